@@ -1,0 +1,1 @@
+"""Ironing, auctions, and the pricing rules of the paper."""

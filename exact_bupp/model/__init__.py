@@ -1,0 +1,1 @@
+"""Exact numbers, distributions, instances, and what the buyer does at given prices."""

@@ -1,0 +1,107 @@
+"""The buyer's value for one item: finitely many exact values with exact probabilities."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+from typing import Any, Self, TypeAlias
+
+from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.numbers import (
+    Number,
+    brief,
+    exact,
+    in_units,
+    nonnegative,
+    order_keys,
+    to_text,
+)
+
+Masses: TypeAlias = Mapping[Any, Number] | Iterable[tuple[Number, Number]]
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Distribution:
+    """A distribution given as `{value: probability}`, or as such pairs.
+
+    Values are sorted, repeated ones merged and those of mass zero dropped. With `normalize`
+    the masses are weights; without it they must sum to exactly 1, or `InputError` is raised.
+
+    >>> Distribution({2: 0.25, 1: "3/4"})
+    Distribution({'1': '3/4', '2': '1/4'})
+    """
+
+    values: tuple[Fraction, ...]
+    weights: tuple[int, ...]
+    """The probabilities as coprime positive integers."""
+
+    def __init__(self, masses: Masses, *, normalize: bool = False) -> None:
+        merged: dict[tuple[int, int], tuple[Fraction, Fraction]] = {}
+        for position, (written_value, written_mass) in enumerate(_pairs(masses), 1):
+            try:
+                value = nonnegative(written_value, "value")
+                mass = nonnegative(written_mass, "mass")
+            except InputError as error:
+                raise InputError(f"entry {position}: {error}") from None
+            if mass:
+                key = value.as_integer_ratio()  # hashes and sorts much faster than a Fraction
+                merged[key] = (value, merged[key][1] + mass if key in merged else mass)
+        if not merged:
+            raise InputError("no value has a positive probability")
+        atoms = dict(zip(order_keys(list(merged)), merged.values(), strict=True))
+        values, ordered = zip(*(atoms[key] for key in sorted(atoms)), strict=True)
+        weights, unit = in_units(ordered)
+        if not normalize and unit * sum(weights) != 1:
+            raise InputError(
+                f"the probabilities sum to {brief(unit * sum(weights))}, not 1;"
+                " correct them, or rescale them with --normalize (normalize=True in Python)"
+            )
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "weights", tuple(weights))
+
+    @classmethod
+    def from_samples(cls, samples: Iterable[Number]) -> Self:
+        """The empirical distribution of some observations."""
+        return cls(((sample, 1) for sample in samples), normalize=True)
+
+    @cached_property
+    def probabilities(self) -> tuple[Fraction, ...]:
+        """The probability of each of `values`."""
+        return tuple(Fraction(weight, self._below[-1]) for weight in self.weights)
+
+    def survival(self, price: Number) -> Fraction:
+        """Pr[v >= price]."""
+        with at("price"):
+            below = self._below[bisect_left(self.values, exact(price))]
+        return Fraction(self._below[-1] - below, self._below[-1])
+
+    @cached_property
+    def _below(self) -> tuple[int, ...]:
+        return (0, *accumulate(self.weights))
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((*(value.as_integer_ratio() for value in self.values), self.weights))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __repr__(self) -> str:
+        pairs = zip(self.values, self.probabilities, strict=True)
+        return f"Distribution({ {to_text(value): to_text(mass) for value, mass in pairs} })"
+
+
+def _pairs(masses: Any) -> list[tuple[Any, ...]]:
+    entries = masses.items() if hasattr(masses, "items") else masses
+    try:
+        pairs = [() if isinstance(entry, str | bytes) else tuple(entry) for entry in entries]
+    except TypeError:
+        pairs = [()]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError(
+            "expected {value: probability} or (value, probability) pairs;"
+            " for observations use Distribution.from_samples"
+        )
+    return pairs

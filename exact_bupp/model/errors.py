@@ -1,0 +1,31 @@
+"""The one error that bad input raises, and the one warning that doubtful input gives."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place, outermost first, then the cause."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used, but perhaps not as its author meant."""
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    """Put `place` in front of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def shorten(text: str, length: int = 60) -> str:
+    """Cut the middle out of a text that would drown its message."""
+    return text if len(text) <= length else f"{text[: length - 15]}...{text[-12:]}"
+
+
+def quote(text: str) -> str:
+    """A user's text as it may stand in a message: short, with control characters escaped."""
+    return repr(shorten(text))

@@ -1,0 +1,123 @@
+"""Exact numbers: how text and foreign numbers become fractions, and fractions become text.
+
+Long integers pass through `Decimal`, which is exempt from the interpreter's 4,300-digit limit on
+converting between `int` and `str`. That limit is global state, and stays as the user set it.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+from math import gcd, lcm
+from numbers import Rational, Real
+from typing import TypeAlias
+
+from exact_bupp.model.errors import InputError, quote, shorten
+
+Number: TypeAlias = int | float | str | Fraction | Decimal
+
+MAX_DIGITS = 200_000
+MAX_EXPONENT = 10_000
+
+_RATIO = re.compile(r"([+-]?[0-9]+) */ *([0-9]+)")
+_DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?([0-9]+))?")
+
+
+def exact(number: object) -> Fraction:
+    """The fraction that a number means as written. A float means its shortest decimal.
+
+    >>> exact(0.1), exact("2/3"), exact("1e-3")
+    (Fraction(1, 10), Fraction(2, 3), Fraction(1, 1000))
+    """
+    if isinstance(number, str):
+        return _parse(number.strip())
+    if type(number) is Fraction and type(number.numerator) is type(number.denominator) is int:
+        return number
+    if isinstance(number, bool):
+        raise InputError(f"{str(number).lower()} is not a number")
+    if isinstance(number, Rational):
+        # A Fraction built from numpy integers keeps them, and would overflow silently.
+        return Fraction(int(number.numerator), int(number.denominator))
+    if isinstance(number, Real | Decimal):
+        return _parse(str(number))
+    raise InputError(f"expected a number, not {type(number).__name__}")
+
+
+def nonnegative(number: object, what: str) -> Fraction:
+    """`exact`, for a number that may not be below zero."""
+    result = exact(number)
+    if result.numerator < 0:
+        raise InputError(f"the {what} {brief(result)} is negative")
+    return result
+
+
+def whole(number: object, what: str, least: int, most: int) -> int:
+    """`exact`, for a count."""
+    result = exact(number)
+    if result.denominator != 1 or not least <= result <= most:
+        raise InputError(
+            f"{what} must be a whole number from {least:,} to {most:,}, not {brief(result)}"
+        )
+    return result.numerator
+
+
+def _parse(written: str) -> Fraction:
+    if len(written) < 19 and written.isascii() and written.isdigit():
+        return Fraction(int(written))
+    if len(written) > MAX_DIGITS:
+        raise InputError(f"{quote(written)} is longer than the limit of {MAX_DIGITS:,} digits")
+    if match := _RATIO.fullmatch(written):
+        numerator, denominator = (int(Decimal(part)) for part in match.groups())
+        if denominator == 0:
+            raise InputError(f"{quote(written)} divides by zero")
+        return Fraction(numerator, denominator)
+    if match := _DECIMAL.fullmatch(written):
+        if match[1] and Decimal(match[1]) > MAX_EXPONENT:
+            raise InputError(f"{quote(written)} has an exponent past the limit of {MAX_EXPONENT:,}")
+        return Fraction(*Decimal(written).as_integer_ratio())
+    raise InputError(
+        f"{quote(written)} is not a number; write an integer, a decimal such as 0.25"
+        " or a fraction such as 2/3"
+    )
+
+
+def to_text(number: Fraction | int) -> str:
+    """An exact number in lowest terms. Unlike `str`, it works at any length.
+
+    >>> to_text(Fraction(22, 18))
+    '11/9'
+    """
+    top, bottom = number.numerator, number.denominator
+    if top.bit_length() + bottom.bit_length() < 2000:
+        return f"{top}" if bottom == 1 else f"{top}/{bottom}"
+    return f"{Decimal(top)}" if bottom == 1 else f"{Decimal(top)}/{Decimal(bottom)}"
+
+
+def brief(number: Fraction | int) -> str:
+    """A number for an error message."""
+    return shorten(to_text(number))
+
+
+def rounded(number: Fraction, digits: int = 7) -> Decimal:
+    """A decimal near the number, for display only. It neither overflows nor underflows."""
+    context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[])
+    return context.divide(Decimal(number.numerator), Decimal(number.denominator))
+
+
+def in_units(numbers: Iterable[Fraction]) -> tuple[list[int], Fraction]:
+    """The numbers as multiples of the greatest unit that measures them all, and that unit."""
+    listed = list(numbers)
+    scale = lcm(*{number.denominator for number in listed})
+    multiples = [number.numerator * (scale // number.denominator) for number in listed]
+    common = gcd(*multiples) or 1
+    return [multiple // common for multiple in multiples], Fraction(common, scale)
+
+
+def order_keys(ratios: Sequence[tuple[int, int]]) -> list[int]:
+    """Integers that compare exactly as the (numerator, positive denominator) pairs do.
+
+    Unequal ratios differ by at least 1/d^2, where d is the greatest denominator, so they still
+    differ when multiplied by d^2 and rounded down. Sorting these beats sorting fractions.
+    """
+    scale = max((denominator for _, denominator in ratios), default=1) ** 2
+    return [numerator * scale // denominator for numerator, denominator in ratios]

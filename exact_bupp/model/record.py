@@ -1,0 +1,23 @@
+"""A `repr` for results that survives fractions of any length."""
+
+from dataclasses import dataclass, fields
+from fractions import Fraction
+
+from exact_bupp.model.numbers import to_text
+
+
+@dataclass(frozen=True, repr=False)
+class Record:
+    """Base of the frozen results. Subclasses pass `repr=False` to inherit this one."""
+
+    def __repr__(self) -> str:
+        shown = (f"{f.name}={_show(getattr(self, f.name))}" for f in fields(self) if f.repr)
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _show(value: object) -> str:
+    if isinstance(value, Fraction):
+        return f"Fraction({to_text(value.numerator)}, {to_text(value.denominator)})"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_show, value))}{',' if len(value) == 1 else ''})"
+    return repr(value)
