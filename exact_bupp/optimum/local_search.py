@@ -1,0 +1,48 @@
+"""A good pricing to start from. The better it is, the smaller the proof.
+
+Each move is a short branch and bound in a small box around the incumbent, so the local search
+needs no arithmetic of its own and runs on either engine.
+"""
+
+from collections.abc import Iterator
+
+from exact_bupp.mechanisms.chain import Chain
+from exact_bupp.optimum.grid import Box, Grid, Point
+from exact_bupp.optimum.search import Engine, Incumbent
+
+_CHAIN_SAMPLES = 12
+_LINE_NODES = 60
+_BOX_NODES = 100
+_BOX_FRACTIONS = (8, 32, 128)
+
+
+def chain_points(grid: Grid, chain: Chain) -> Iterator[Point]:
+    """Pricings spread along the chain. The best on the whole chain earns half of Myerson."""
+    for position in sorted({len(chain.links) * k // _CHAIN_SAMPLES for k in range(_CHAIN_SAMPLES)}):
+        yield grid.point(chain.prices(position))
+
+
+def climb(grid: Grid, best: Incumbent, engine: Engine) -> None:
+    """Improve the incumbent until neither one price nor all prices together find a gain."""
+    low, high = grid.root
+    while True:
+        before = best.score
+        for i in range(len(low)):
+            if low[i] < high[i]:
+                line = Box(best.point, best.point).with_range(i, low[i], high[i])
+                engine.probe(line, _LINE_NODES)
+        if best.score > before:
+            continue
+        # Prices held together by a tie only gain by moving together.
+        for fraction in _BOX_FRACTIONS:
+            engine.probe(_around(best.point, grid.root, fraction), _BOX_NODES)
+        if best.score == before:
+            return
+
+
+def _around(point: Point, root: Box, fraction: int) -> Box:
+    radius = max(point) // fraction + 1
+    return Box(
+        tuple(max(low, price - radius) for low, price in zip(root.low, point, strict=True)),
+        tuple(min(high, price + radius) for high, price in zip(root.high, point, strict=True)),
+    )
