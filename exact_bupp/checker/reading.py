@@ -1,0 +1,92 @@
+"""Strict reading. What the format does not specify is rejected, never skipped."""
+
+import json
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+Item: TypeAlias = tuple[tuple[Fraction, Fraction], ...]
+"""(value, probability) pairs, values ascending."""
+
+MAX_DIGITS = 2_000_000
+
+
+class Rejected(Exception):
+    """The certificate does not prove what it states."""
+
+
+class Unreadable(Exception):
+    """The file is not JSON."""
+
+
+def require(condition: bool, reason: str) -> None:
+    """Reject unless `condition` holds."""
+    if not condition:
+        raise Rejected(reason)
+
+
+def parse(data: bytes) -> object:
+    """JSON without repeated keys, which a reader and a program might take differently."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        require(len(dict(pairs)) == len(pairs), "an object repeats a key")
+        return dict(pairs)
+
+    try:
+        return json.loads(data, object_pairs_hook=unique)
+    except (ValueError, RecursionError) as error:
+        raise Unreadable(f"not JSON: {error}") from None
+
+
+def fields(thing: object, place: str, *keys: str) -> list[Any]:
+    """The values of an object that has exactly these keys."""
+    if not isinstance(thing, dict) or set(thing) != set(keys):
+        raise Rejected(f"{place} must be an object with exactly the keys {', '.join(keys)}")
+    return [thing[key] for key in keys]
+
+
+def filled(thing: object, place: str) -> list[Any]:
+    """A list that is not empty."""
+    if not isinstance(thing, list) or not thing:
+        raise Rejected(f"{place} must be a list that is not empty")
+    return thing
+
+
+def natural(text: str, place: str) -> int:
+    """A run of ASCII digits. `Decimal` avoids the interpreter's limit of 4,300 of them."""
+    require(text.isascii() and text.isdigit(), f"{place}: expected a natural number")
+    require(len(text) <= MAX_DIGITS, f"{place}: more than the limit of {MAX_DIGITS:,} digits")
+    return int(text) if len(text) < 600 else int(Decimal(text))
+
+
+def number(thing: object, place: str) -> Fraction:
+    """A non-negative number, written "a" or "a/b"."""
+    match = re.fullmatch(r"([0-9]+)(?:/([1-9][0-9]*))?", thing) if isinstance(thing, str) else None
+    if match is None:
+        raise Rejected(f'{place} must be a non-negative number in a string, such as "2" or "11/9"')
+    return Fraction(natural(match[1], place), natural(match[2] or "1", place))
+
+
+def show(amount: Fraction) -> str:
+    """A number of any length, in lowest terms."""
+    top, bottom = Decimal(amount.numerator), Decimal(amount.denominator)
+    return f"{top}" if bottom == 1 else f"{top}/{bottom}"
+
+
+def read_items(instance: object) -> list[Item]:
+    """The distributions of an instance."""
+    items = []
+    for i, entry in enumerate(filled(fields(instance, "instance", "items")[0], "instance.items")):
+        place = f"instance.items[{i}]"
+        name, written, masses = fields(entry, place, "name", "values", "probabilities")
+        require(isinstance(name, str), f"{place}.name must be a string")
+        values = [number(v, f"a value of {place}") for v in filled(written, f"{place}.values")]
+        masses = filled(masses, f"{place}.probabilities")
+        masses = [number(mass, f"a probability of {place}") for mass in masses]
+        require(len(values) == len(masses), f"{place} needs one probability for each value")
+        require(values == sorted(set(values)), f"{place}.values must strictly ascend")
+        require(min(masses) > 0, f"{place}.probabilities must be positive")
+        require(sum(masses) == 1, f"{place}.probabilities must sum to 1")
+        items.append(tuple(zip(values, masses, strict=True)))
+    return items

@@ -1,0 +1,43 @@
+"""The one way to a valid verdict."""
+
+from dataclasses import dataclass
+
+from .pricing import check_pricing
+from .reading import Rejected, parse, require
+
+FORMAT = "exact-bupp-certificate"
+KINDS = {"optimal-pricing": check_pricing}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`statement` says what a valid certificate proves; `reason` why another was rejected."""
+
+    valid: bool
+    statement: str | None = None
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+def check(certificate: object) -> Verdict:
+    """Judge a certificate that is already parsed."""
+    try:
+        if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
+            raise Rejected(f'not a certificate: expected an object whose format is "{FORMAT}"')
+        version, kind = certificate.get("version"), certificate.get("kind")
+        require(type(version) is int and version == 1, "this checker reads only version 1")
+        if not isinstance(kind, str) or kind not in KINDS:
+            raise Rejected(f"kind must be one of {', '.join(KINDS)}")
+        return Verdict(True, statement=KINDS[kind](certificate))
+    except Rejected as error:
+        return Verdict(False, reason=str(error))
+
+
+def check_bytes(data: bytes) -> Verdict:
+    """Judge the content of a file. Raises `Unreadable` if it is not JSON."""
+    try:
+        return check(parse(data))
+    except Rejected as error:
+        return Verdict(False, reason=str(error))
