@@ -1,0 +1,85 @@
+"""The arguments that several commands share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import wraps
+from typing import Any
+
+import click
+
+from exact_bupp.formats.files import require_writable
+from exact_bupp.formats.loading import load
+from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.numbers import nonnegative
+
+Command = Callable[..., int]
+
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+certificate_option = click.option(
+    "--certificate", "out", metavar="OUT", help="Write a proof for `verify` to this file."
+)
+
+
+def _seconds(_: click.Context, __: click.Parameter, text: str | None) -> Fraction | None:
+    with at("--time-limit"):
+        return None if text is None else nonnegative(text, "number of seconds")
+
+
+time_limit_option = click.option(
+    "--time-limit", metavar="S", callback=_seconds, help="Stop after S seconds with what is known."
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, and how to read it."""
+
+    file: str
+    options: dict[str, Any]
+
+    def load(self) -> Instance:
+        """The instance in it."""
+        return load(self.file, **self.options)
+
+
+_READING = {
+    "normalize": click.option(
+        "--normalize", is_flag=True, help="Rescale probabilities that do not sum to 1."
+    ),
+    "item_column": click.option("--item-column", metavar="NAME", help="A table's item column."),
+    "value_column": click.option("--value-column", metavar="NAME", help="A table's value column."),
+}
+
+
+def reading_options(command: Command) -> Command:
+    """Add the options that say how to read `file`, and pass both on as `source`."""
+
+    @wraps(command)
+    def with_source(file: str | None, **given: Any) -> int:
+        options = {name: given.pop(name) for name in _READING}
+        return command(source=None if file is None else Source(file, options), **given)
+
+    for option in reversed(_READING.values()):
+        option(with_source)
+    return with_source
+
+
+def instance_argument(command: Command) -> Command:
+    """Add the argument FILE with its reading options."""
+    return click.argument("file")(reading_options(command))
+
+
+def require_output(out: str | None, *inputs: str) -> None:
+    """Refuse, before any work, a file that could not be written."""
+    if out == "-":
+        raise InputError("standard output carries the result; give the output file a name")
+    if out is not None:
+        require_writable(out, inputs=inputs)
+
+
+def listed(text: str) -> list[str | None]:
+    """`1,9/2,none` as a list."""
+    words = (word.strip() for word in text.split(","))
+    return [None if word.lower() in ("none", "null") else word for word in words]

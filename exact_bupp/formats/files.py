@@ -1,0 +1,105 @@
+"""Bytes in and out. A file that is being written is complete or absent."""
+
+import codecs
+import errno
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TextIO, TypeAlias
+
+from exact_bupp.model.errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def label(path: PathLike) -> str:
+    """How a message names a file."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a path, not {type(path).__name__}")
+    return "standard input" if path == "-" else os.fspath(path)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """A file's content, or standard input for `-`."""
+    try:
+        return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read it: {_cause(error)}") from None
+
+
+def decode(data: bytes) -> str:
+    """Text in UTF-8, or in the encoding that a byte-order mark declares."""
+    encoding = "utf-8-sig"
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line}: not UTF-8 text; save the file as UTF-8") from None
+    if "\0" in text:
+        raise InputError("not UTF-8 text, as it holds zero bytes; save the file as UTF-8")
+    return text
+
+
+def require_writable(path: PathLike, *, inputs: tuple[PathLike, ...] = ()) -> None:
+    """Fail before a long computation, not after it, and never replace one of its inputs."""
+    with _blaming(path):
+        target = Path(os.path.realpath(path))
+        if target.is_dir():
+            raise IsADirectoryError(errno.EISDIR, "it is a folder")
+        if not _is_stream(path):
+            with open(scratch := _scratch_for(target), "x"):
+                scratch.unlink()
+        clash = target.exists() and any(os.path.exists(p) and target.samefile(p) for p in inputs)
+    if clash:
+        raise InputError(f"{label(path)}: this is the input file; choose another name")
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[TextIO]:
+    """A stream whose content replaces `path` only when the block ends without an error."""
+    with _blaming(path):
+        if _is_stream(path):
+            with open(path, "w", encoding="utf-8") as stream:
+                yield stream
+            return
+        target = Path(os.path.realpath(path))
+        scratch = _scratch_for(target)
+        try:
+            with open(scratch, "x", encoding="utf-8", newline="\n") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            with suppress(FileNotFoundError):
+                scratch.chmod(stat.S_IMODE(target.stat().st_mode))
+            os.replace(scratch, target)
+        finally:
+            scratch.unlink(missing_ok=True)
+
+
+def _is_stream(path: PathLike) -> bool:
+    """A device or a pipe is written to, since replacing it would destroy it."""
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+
+
+def _scratch_for(target: Path) -> Path:
+    return target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.part")
+
+
+@contextmanager
+def _blaming(path: PathLike) -> Iterator[None]:
+    name = label(path)
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{name}: cannot write it: {_cause(error)}") from None
+
+
+def _cause(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

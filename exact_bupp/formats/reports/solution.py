@@ -1,0 +1,95 @@
+"""The optimum beside Myerson's auction and the paper's pricing."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from exact_bupp.formats.layout import amount, counted, ratio
+from exact_bupp.formats.report import Block, Report, Table
+from exact_bupp.mechanisms.myerson import myerson_revenue
+from exact_bupp.mechanisms.rules import virtual_pricing
+from exact_bupp.model.choice import sales
+from exact_bupp.model.numbers import to_text
+from exact_bupp.optimum.indifference import indifference_tree
+from exact_bupp.optimum.solve import Solution
+
+
+def solution_report(solution: Solution, *, explain: bool, list_all: bool) -> Report:
+    """The report of `solve`."""
+    instance, best = solution.instance, solution.revenue
+    myerson, paper = myerson_revenue(instance), virtual_pricing(instance)
+    proved = solution.status == "optimal"
+    word = "optimal" if proved else "best found"
+
+    def data() -> dict[str, Any]:
+        result: dict[str, Any] = {
+            "status": solution.status,
+            "names": instance.names,
+            "prices": solution.prices,
+            "revenue": best,
+            "upper_bound": solution.upper_bound,
+            "myerson": myerson,
+            "virtual": {"prices": paper.prices, "revenue": paper.revenue},
+            "ratios": {
+                "myerson_over_revenue": myerson / best if best else None,
+                "revenue_over_virtual": best / paper.revenue if paper.revenue else None,
+                "myerson_over_virtual": myerson / paper.revenue if paper.revenue else None,
+            },
+            "method": solution.method,
+            "engine": solution.engine,
+            "nodes": solution.nodes,
+        }
+        if explain:
+            result["indifferences"] = indifference_tree(instance, solution.prices)
+        if list_all:
+            result["optimal_vertices"] = solution.optimal_vertices
+        return result
+
+    def page() -> Iterator[Block]:
+        effort = f"{counted(solution.nodes, 'node')}, {solution.engine} engine"
+        if proved:
+            yield f"Optimal over all real prices, proved ({effort})."
+        else:
+            yield f"Stopped before a proof ({effort}). These prices may not be optimal."
+        rows = zip(instance.names, solution.prices, paper.prices, strict=True)
+        yield Table(
+            [[name, amount(price), amount(virtual)] for name, price, virtual in rows],
+            ["item", f"{word} price", "virtual pricing (Theorem 35)"],
+        )
+        yield Table(
+            [
+                [f"{word} revenue", amount(best)],
+                *([] if proved else [["proven upper bound", amount(solution.upper_bound)]]),
+                ["Myerson's auction", amount(myerson)],
+                ["virtual pricing", amount(paper.revenue)],
+                [f"Myerson / {word}", ratio(myerson, best)],
+                [f"{word} / virtual", ratio(best, paper.revenue)],
+                ["Myerson / virtual", ratio(myerson, paper.revenue)],
+            ]
+        )
+        if proved or explain:
+            yield "Why these prices: at each, some buyer is indifferent."
+            yield _explanation(solution)
+        if list_all and solution.optimal_vertices is not None:
+            yield f"Optimal vertices: {len(solution.optimal_vertices):,}"
+            yield Table([[to_text(p) for p in point] for point in solution.optimal_vertices])
+
+    return Report(data, page)
+
+
+def _explanation(solution: Solution) -> Table:
+    names, prices = solution.instance.names, solution.prices
+    depth: dict[int | None, int] = {None: -1}
+    rows = []
+    for edge in indifference_tree(solution.instance, prices):
+        depth[edge.item] = depth[edge.parent] + 1
+        if edge.parent is None:
+            other = "buying nothing"
+        else:
+            other = f"{names[edge.parent]} at value {to_text(edge.parent_value)}"
+        head = f"{'  ' * depth[edge.item]}{names[edge.item]} costs {to_text(prices[edge.item])}"
+        rows.append([head, f"at value {to_text(edge.value)} it ties with {other}"])
+    for i, sold in enumerate(sales(solution.instance, prices).sale_probabilities):
+        if i not in depth:
+            why = "no tie holds it down" if sold else "it never sells, and could be withdrawn"
+            rows.append([f"{names[i]} costs {to_text(prices[i])}", why])
+    return Table(rows)

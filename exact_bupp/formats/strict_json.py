@@ -1,0 +1,100 @@
+"""JSON in which numbers stay as written and nothing is silently dropped."""
+
+import json
+from difflib import get_close_matches
+from typing import Any
+
+from exact_bupp.model.errors import InputError, quote
+
+
+class Written(str):
+    """A JSON number, `NaN` or `Infinity`, as the file spells it."""
+
+
+class _Object(dict[str, Any]):
+    """Remembers a repeated key until `fields` knows the place to blame."""
+
+    def __init__(self, pairs: list[tuple[str, Any]]) -> None:
+        super().__init__()
+        self.repeated = None
+        for key, value in pairs:
+            if key in self:
+                self.repeated = key
+            self[key] = value
+
+
+def parse(text: str) -> object:
+    """The document, with `Written` for each number."""
+    try:
+        return json.loads(
+            text,
+            parse_int=Written,
+            parse_float=Written,
+            parse_constant=Written,
+            object_pairs_hook=_Object,
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg.lower()}"
+        ) from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+
+
+def fields(thing: object, known: tuple[str, ...] | None) -> dict[str, Any]:
+    """An object with no key twice, and none outside `known`: a misspelt key changes answers."""
+    if not isinstance(thing, dict):
+        raise InputError(f"expected an object, not {kind_of(thing)}")
+    if isinstance(thing, _Object) and thing.repeated is not None:
+        raise InputError(f"the key {quote(thing.repeated)} appears twice")
+    for key in thing:
+        if known is not None and key not in known:
+            guess = get_close_matches(str(key)[:100].lower(), known, n=1)
+            hint = f"did you mean '{guess[0]}'?" if guess else f"the keys are {', '.join(known)}"
+            raise InputError(f"unknown key {quote(str(key))}; {hint}")
+    return thing
+
+
+def array(parent: dict[str, Any], key: str) -> list[Any]:
+    """The list under a required key."""
+    if key not in parent:
+        raise InputError(f"the key '{key}' is missing")
+    if not isinstance(parent[key], list | tuple):
+        raise InputError(f"{key}: expected a list, not {kind_of(parent[key])}")
+    if not parent[key]:
+        raise InputError(f"{key}: the list is empty")
+    return list(parent[key])
+
+
+def scalar(thing: object) -> Any:
+    """Something that may be a number."""
+    if thing is None or isinstance(thing, list | dict):
+        raise InputError(f"expected a number, not {kind_of(thing)}")
+    return thing
+
+
+def kind_of(thing: object) -> str:
+    """What JSON calls it."""
+    if thing is None or isinstance(thing, bool):
+        return json.dumps(thing)
+    for kind, name in ((Written, "a number"), (str, "text"), (list, "a list"), (dict, "an object")):
+        if isinstance(thing, kind):
+            return name
+    return "a number"
+
+
+def dumps(document: dict[str, Any]) -> str:
+    """JSON laid out for reading: long lists and objects get a line for each member."""
+    return _lay_out(document, "") + "\n"
+
+
+def _lay_out(thing: object, indent: str) -> str:
+    inner = indent + "  "
+    if isinstance(thing, dict) and "values" not in thing and thing:
+        members = [f"{json.dumps(key)}: {_lay_out(value, inner)}" for key, value in thing.items()]
+        brackets = "{}"
+    elif isinstance(thing, list) and thing and (len(thing) > 8 or isinstance(thing[0], dict)):
+        members, brackets = [_lay_out(member, inner) for member in thing], "[]"
+    else:
+        return json.dumps(thing)
+    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(members) + f"\n{indent}{brackets[1]}"

@@ -1,0 +1,106 @@
+"""The definitions, computed the slow and obvious way, and seeded instances to try them on."""
+
+import random
+from fractions import Fraction as F
+from itertools import product
+from math import gcd, lcm, prod
+
+import exact_bupp as bupp
+
+
+def profiles(instance):
+    """Every (values, probability)."""
+    for atoms in product(*(zip(d.values, d.probabilities, strict=True) for d in instance.items)):
+        yield tuple(v for v, _ in atoms), prod(f for _, f in atoms)
+
+
+def pick(prices, values):
+    chosen = None
+    for i, (p, v) in enumerate(zip(prices, values, strict=True)):
+        if p is None or v < p:
+            continue
+        if chosen is None or (v - p, p) > (values[chosen] - prices[chosen], prices[chosen]):
+            chosen = i
+    return chosen
+
+
+def revenue(instance, prices):
+    picks = ((pick(prices, values), f) for values, f in profiles(instance))
+    return sum((prices[i] * f for i, f in picks if i is not None), F(0))
+
+
+def optimum(instance, refine=1):
+    """The best of all multiples of the values' unit / `refine`, withdrawn items included."""
+    values = [v for d in instance.items for v in d.values]
+    scale = lcm(*(v.denominator for v in values))
+    step = F(gcd(*(int(v * scale) for v in values)) or 1, scale * refine)
+    ranges = [[None, *range(int(d.values[-1] / step) + 1)] for d in instance.items]
+    total = prod(sum(d.weights) for d in instance.items)
+    table = [([int(v / step) for v in vs], int(f * total)) for vs, f in profiles(instance)]
+
+    def earned(prices):
+        return sum(prices[i] * w for vs, w in table if (i := pick(prices, vs)) is not None)
+
+    return max(map(earned, product(*ranges))) * step / total
+
+
+def ironed(d):
+    """The hull's slopes by the min-max formula for an isotonic fit, with no hull built."""
+    k = len(d.values)
+    tail = [sum(d.probabilities[j:]) for j in range(k + 1)]
+    curve = [v * s for v, s in zip([*d.values, 0], tail, strict=True)]
+
+    def mean(a, b):
+        return (curve[a] - curve[b + 1]) / (tail[a] - tail[b + 1])
+
+    return [max(min(mean(a, b) for b in range(j, k)) for a in range(j + 1)) for j in range(k)]
+
+
+def myerson(instance):
+    tables = [dict(zip(d.values, ironed(d), strict=True)) for d in instance.items]
+    return sum(
+        f * max(0, *(table[v] for table, v in zip(tables, values, strict=True)))
+        for values, f in profiles(instance)
+    )
+
+
+def instance(seed, items=3, support=3, top=7):
+    """Often with zeros, ties, rational values, repeated items or masses of 1e-30."""
+    rng = random.Random(seed)
+    unit = rng.choice([1, 1, F(1, 2), F(2, 3), F(7, 10)])
+    style = rng.choice(["plain", "plain", "equal", "tiny", "steep"])
+
+    def weight(rank):
+        if style == "tiny" and rng.random() < 0.4:
+            return F(rng.randint(1, 3), 10**30)
+        return {"equal": 1, "steep": F(rng.randint(2, 4), 3**rank)}.get(style, rng.randint(1, 9))
+
+    made = []
+    for _ in range(rng.randint(1, items)):
+        if made and rng.random() < 0.3:
+            made.append(rng.choice(made))
+            continue
+        values = sorted(rng.sample(range(top + 1), max(rng.randint(1, support) for _ in "ab")))
+        pairs = [(v * unit, weight(rank)) for rank, v in enumerate(values)]
+        made.append(bupp.Distribution(pairs, normalize=True))
+    return bupp.Instance(made)
+
+
+def prices(seed, instance):
+    rng = random.Random(f"prices {seed}")
+    pool = [v for d in instance.items for v in d.values]
+    return [
+        rng.choice([None, 0, rng.choice(pool), rng.choice(d.values), rng.choice(pool) * F(2, 3)])
+        for d in instance.items
+    ]
+
+
+def hard(items=25, support=30):
+    """Nearly flat revenue curves: by default far too much to prove while a test waits."""
+    rng = random.Random(0)
+    made = []
+    for _ in range(items):
+        values = sorted(rng.sample(range(10, 1000), support))
+        tails = [*sorted((rng.randint(80, 120) * 10**7 // v for v in values), reverse=True), 0]
+        made.append([(v, tails[k] - tails[k + 1]) for k, v in enumerate(values)])
+    return bupp.Instance(bupp.Distribution(pairs, normalize=True) for pairs in made)

@@ -1,0 +1,40 @@
+"""Every expected value in cases/. They come from the paper or from separate brute-force code."""
+
+import json
+from fractions import Fraction as F
+
+import pytest
+
+import exact_bupp as bupp
+from exact_bupp.formats.catalogue import case_files
+
+EXPECTED = {name: json.loads(path.read_text())["expected"] for name, path in case_files().items()}
+
+
+def having(key):
+    return [name for name, expected in EXPECTED.items() if key in expected]
+
+
+@pytest.mark.parametrize("name", having("optimal"))
+@pytest.mark.parametrize("how", [{}, {"kernel": True}, {"kernel": False}, {"method": "exhaustive"}])
+def test_optimum(name, how):
+    instance, expected = bupp.load(name), EXPECTED[name]
+    best = bupp.optimal_pricing(instance, proof=True, **how)
+    assert best.status == "optimal"
+    assert best.revenue == best.upper_bound == F(expected["optimal"])
+    assert bupp.revenue(instance, expected["optimal_prices"]) == best.revenue
+    assert bupp.verify(bupp.certificate(best), instance).valid
+
+
+@pytest.mark.parametrize("name", having("virtual_values"))
+def test_virtual_values(name):
+    for key in ("virtual_values", "ironed_virtual_values"):
+        got = [list(map(str, getattr(bupp.iron(item), key))) for item in bupp.load(name)]
+        assert got == EXPECTED[name][key]
+
+
+@pytest.mark.parametrize("name", having("myerson"))
+def test_myerson_and_the_virtual_pricing(name):
+    instance = bupp.load(name)
+    assert bupp.myerson_revenue(instance) == F(EXPECTED[name]["myerson"])
+    assert bupp.virtual_pricing(instance).revenue == F(EXPECTED[name]["virtual"])
