@@ -5,17 +5,21 @@ prices could rise together. So at an optimum every item that sells has a path of
 to buying nothing, and the shortest such paths form a tree.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
+from typing import TypeAlias
 
 from exact_bupp.model.choice import ranked_atoms
-from exact_bupp.model.instance import Instance, as_prices
+from exact_bupp.model.instance import Instance, Prices, as_prices
 from exact_bupp.model.numbers import Number
 from exact_bupp.model.record import Record
 
 _NOTHING = -1
+_Ties: TypeAlias = dict[int, dict[int, Fraction]]
+"""For each item: what some buyer of it likes as well, and at what utility."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,28 +39,46 @@ def indifference_tree(
     instance: Instance, prices: Iterable[Number | None]
 ) -> tuple[Indifference, ...]:
     """The tree's edges, depth first from buying nothing. Items without a path are left out."""
-    import networkx as nx
-
     offered = as_prices(instance, prices)
     price = {i: p for i, p in enumerate(offered) if p is not None} | {_NOTHING: Fraction(0)}
+    ties = _ties(instance, offered, price)
+    children = defaultdict(list)
+    for item, parent in sorted(_parents(ties).items(), reverse=True):
+        children[parent].append((item, parent))
+    edges, stack = [], children[_NOTHING]
+    while stack:
+        item, parent = stack.pop()
+        level, named = ties[item][parent], None if parent == _NOTHING else parent
+        edges.append(Indifference(item, price[item] + level, named, price[parent] + level))
+        stack += children[item]
+    return tuple(edges)
 
+
+def _ties(instance: Instance, offered: Prices, price: dict[int, Fraction]) -> _Ties:
     def utility(atom: tuple[int, int]) -> Fraction:
         return instance.items[atom[0]].values[atom[1]] - price[atom[0]]
 
-    graph: nx.DiGraph[int] = nx.DiGraph()
-    graph.add_node(_NOTHING)
+    ties: _Ties = {}
     for level, group in groupby(ranked_atoms(instance, offered), key=utility):
         tied = list(group)
-        # Once an item's lowest value is passed, no later atom is ever the buyer's choice.
-        last = next((r for r, (_, k) in enumerate(tied) if k == 0), None)
-        for rank, (i, _) in enumerate(tied if last is None else tied[: last + 1]):
-            parents = [j for j, _ in tied[rank + 1 :]] if level else [_NOTHING]
-            graph.add_edges_from(((j, i) for j in parents), utility=level)
-        if last is not None:
-            break
-    edges = []
-    for parent, item in nx.dfs_edges(nx.bfs_tree(graph, _NOTHING, sort_neighbors=sorted)):
-        level = graph.edges[parent, item]["utility"]
-        named = None if parent == _NOTHING else parent
-        edges.append(Indifference(item, price[item] + level, named, price[parent] + level))
-    return tuple(edges)
+        for rank, (i, k) in enumerate(tied):
+            if level == 0:
+                ties[i] = {_NOTHING: level}
+            elif rank + 1 < len(tied):
+                ties.setdefault(i, {}).update((j, level) for j, _ in tied[rank + 1 :])
+            if k == 0:  # this item's lowest value beats every later atom
+                return ties
+    return ties
+
+
+def _parents(ties: _Ties) -> dict[int, int]:
+    """For each item the tie on a shortest path to buying nothing."""
+    if all(len(rivals) == 1 for rivals in ties.values()):
+        # Nothing to choose, and importing networkx would double the time of a tiny solve.
+        return {item: next(iter(rivals)) for item, rivals in ties.items()}
+    import networkx as nx
+
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_edges_from((rival, item) for item, rivals in ties.items() for rival in rivals)
+    graph.add_node(_NOTHING)
+    return dict(nx.bfs_predecessors(graph, _NOTHING, sort_neighbors=sorted))

@@ -152,3 +152,10 @@ def test_each_item_that_sells_at_an_optimum_hangs_in_the_tree(seed):
             for values, _ in brute.profiles(instance)
         )
     assert placed - {None} == {brute.pick(prices, v) for v, _ in brute.profiles(instance)} - {None}
+
+
+def test_the_tree_takes_the_shortest_path_of_ties():
+    # At utility 1 the last item ties with both others, but only the first is tied to nothing.
+    instance = Instance([{1: 0.5, 2: 0.5}, {0: 0.5, 4: 0.5}, {0: 0.5, 6: 0.5}])
+    tree = bupp.indifference_tree(instance, [1, 3, 5])
+    assert [(edge.item, edge.parent) for edge in tree] == [(0, None), (1, 0), (2, 0)]
