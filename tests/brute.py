@@ -104,3 +104,53 @@ def hard(items=25, support=30):
         tails = [*sorted((rng.randint(80, 120) * 10**7 // v for v in values), reverse=True), 0]
         made.append([(v, tails[k] - tails[k + 1]) for k, v in enumerate(values)])
     return bupp.Instance(bupp.Distribution(pairs, normalize=True) for pairs in made)
+
+
+def steep(seed, items=5, support=3):
+    """Rare high values with nearly equal revenue, where the paper's bounds are tightest."""
+    rng = random.Random(f"steep {seed}")
+    made = []
+    for _ in range(rng.randint(2, items)):
+        if made and rng.random() < 0.6:
+            made.append(made[-1])
+            continue
+        values = sorted({1, *(rng.randint(2, 2 ** rng.randint(1, 5)) for _ in range(support - 1))})
+        tails = [1, *sorted((F(1, v + rng.randint(0, 1)) for v in values[1:]), reverse=True), 0]
+        made.append({v: tails[k] - tails[k + 1] for k, v in enumerate(values)})
+    return bupp.Instance(made)
+
+
+def chi(instance, prices):
+    return sum(f for values, f in profiles(instance) if pick(prices, values) is None)
+
+
+def rules(instance):
+    """Each rule's revenue, by walking its definition."""
+    tables = [list(zip(d.values, ironed(d), strict=True)) for d in instance]
+
+    def r(nu):
+        return [next((v for v, s in table if s >= nu), None) for table in tables]
+
+    def around_half(pricings):
+        k = next(k for k, p in enumerate(pricings) if chi(instance, p) >= F(1, 2))
+        return pricings[max(k - 1, 0) : k + 1]
+
+    links = sorted({(s, i) for i, table in enumerate(tables) for _, s in table if s >= 0})
+    chain = [r(0)]
+    for nu, i in links:
+        up = next((v for v, s in tables[i] if s > nu), None)
+        chain.append([*chain[-1][:i], up, *chain[-1][i + 1 :]])
+    values = sorted({v for d in instance for v in d.values})
+    printed = max((nu for nu, _ in links if chi(instance, r(nu)) <= F(1, 2)), default=0)
+    candidates = {
+        "virtual": around_half(chain),
+        "prophet": [r(myerson(instance) / 2)],
+        "best-virtual": chain,
+        "single": [[v] * len(instance) for v in values],
+        "reserve": [r(0)],
+        "reserve-floor": around_half(
+            [[max(p, v) for p in r(0)] for v in [*values, values[-1] + 1]]
+        ),
+        "as-printed": [r(printed)],
+    }
+    return {rule: max(revenue(instance, p) for p in ps) for rule, ps in candidates.items()}

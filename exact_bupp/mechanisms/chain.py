@@ -15,6 +15,11 @@ from exact_bupp.model.instance import Instance, Prices, require_instance
 from exact_bupp.model.numbers import order_keys
 
 
+def virtual_prices(instance: Instance, virtual_price: Fraction) -> Prices:
+    """r(nu), rounded down."""
+    return tuple(iron(item).inverse(virtual_price) for item in instance)
+
+
 class Link(NamedTuple):
     """One ironed interval of one item."""
 
@@ -30,7 +35,7 @@ class Chain:
     def __init__(self, instance: Instance) -> None:
         require_instance(instance)
         self.instance = instance
-        self.start: Prices = tuple(iron(item).monopoly_price for item in instance)
+        self.start = virtual_prices(instance, Fraction(0))
         links = []
         for i, item in enumerate(instance):
             ironed = iron(item).ironed_virtual_values

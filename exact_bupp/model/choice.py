@@ -11,7 +11,7 @@ from fractions import Fraction
 from math import prod
 
 from exact_bupp.model.instance import Instance, Prices, as_prices, as_profile
-from exact_bupp.model.numbers import Number, order_keys
+from exact_bupp.model.numbers import Number, order_keys, weighted_sum
 from exact_bupp.model.race import race
 from exact_bupp.model.record import Record
 
@@ -97,5 +97,6 @@ def _buyers(instance: Instance, prices: Prices) -> tuple[list[int], int]:
 
 
 def _payment(prices: Prices, buyers: list[int], total: int) -> Fraction:
-    paid = (p * weight for p, weight in zip(prices, buyers, strict=True) if p is not None)
-    return sum(paid, Fraction(0)) / total
+    return (
+        weighted_sum((p, w) for p, w in zip(prices, buyers, strict=True) if p is not None) / total
+    )

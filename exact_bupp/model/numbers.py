@@ -121,3 +121,12 @@ def order_keys(ratios: Sequence[tuple[int, int]]) -> list[int]:
     """
     scale = max((denominator for _, denominator in ratios), default=1) ** 2
     return [numerator * scale // denominator for numerator, denominator in ratios]
+
+
+def weighted_sum(terms: Iterable[tuple[Fraction, int]]) -> Fraction:
+    """The sum of number x weight. Summing by denominator keeps long weights in plain integers."""
+    sums: dict[int, int] = {}
+    for number, weight in terms:
+        sums[number.denominator] = sums.get(number.denominator, 0) + number.numerator * weight
+    scale = lcm(*sums)
+    return Fraction(sum(top * (scale // bottom) for bottom, top in sums.items()), scale)

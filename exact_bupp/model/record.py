@@ -20,4 +20,6 @@ def _show(value: object) -> str:
         return f"Fraction({to_text(value.numerator)}, {to_text(value.denominator)})"
     if isinstance(value, tuple):
         return f"({', '.join(map(_show, value))}{',' if len(value) == 1 else ''})"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key!r}: {_show(entry)}' for key, entry in value.items())}}}"
     return repr(value)
