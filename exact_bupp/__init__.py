@@ -15,13 +15,25 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from exact_bupp.checker import Verdict
+    from exact_bupp.claims.audit import Finding, audit
+    from exact_bupp.claims.claim import ClaimResult, claim
+    from exact_bupp.claims.family import Family
+    from exact_bupp.claims.limit import Limit, limit
+    from exact_bupp.claims.quantities import Quantities
+    from exact_bupp.claims.statement import Comparison, Hypothesis, Statement, statement
     from exact_bupp.formats.catalogue import cases
     from exact_bupp.formats.certificates import certificate, verify
-    from exact_bupp.formats.loading import load
+    from exact_bupp.formats.loading import load, load_family
     from exact_bupp.formats.saving import save
+    from exact_bupp.mechanisms.accounting import discount, revenue_lower_bound
+    from exact_bupp.mechanisms.analogue import RegularAnalogue
+    from exact_bupp.mechanisms.auction import Outcome
     from exact_bupp.mechanisms.ironing import Ironing, iron
-    from exact_bupp.mechanisms.myerson import myerson_revenue
-    from exact_bupp.mechanisms.rules import Pricing, virtual_pricing
+    from exact_bupp.mechanisms.maximum import welfare
+    from exact_bupp.mechanisms.myerson import MyersonAuction, myerson_revenue
+    from exact_bupp.mechanisms.pricing_auction import PricingAuction
+    from exact_bupp.mechanisms.rules import Pricing, price, virtual_pricing
+    from exact_bupp.mechanisms.vickrey import VickreyAuction
     from exact_bupp.model.choice import Sales, choice, revenue, sales
     from exact_bupp.model.distribution import Distribution
     from exact_bupp.model.errors import InputError, InputWarning
@@ -31,44 +43,78 @@ if TYPE_CHECKING:
     from exact_bupp.optimum.solve import Progress, Solution, optimal_pricing
 
 __all__ = [
+    "ClaimResult",
+    "Comparison",
     "Distribution",
+    "Family",
+    "Finding",
+    "Hypothesis",
     "Indifference",
     "InputError",
     "InputWarning",
     "Instance",
     "Ironing",
+    "Limit",
+    "MyersonAuction",
+    "Outcome",
     "Pricing",
+    "PricingAuction",
     "Progress",
+    "Quantities",
+    "RegularAnalogue",
     "Sales",
     "Solution",
+    "Statement",
     "Verdict",
+    "VickreyAuction",
+    "audit",
     "cases",
     "certificate",
     "choice",
+    "claim",
+    "discount",
     "exact",
     "indifference_tree",
     "iron",
+    "limit",
     "load",
+    "load_family",
     "myerson_revenue",
     "optimal_pricing",
+    "price",
     "revenue",
+    "revenue_lower_bound",
     "sales",
     "save",
+    "statement",
     "to_text",
     "verify",
     "virtual_pricing",
+    "welfare",
 ]
 
 # A name is imported on first use, so that a small job pays only for what it needs.
 _HOMES = {
     "checker": "Verdict",
+    "claims.audit": "Finding audit",
+    "claims.claim": "ClaimResult claim",
+    "claims.family": "Family",
+    "claims.limit": "Limit limit",
+    "claims.quantities": "Quantities",
+    "claims.statement": "Comparison Hypothesis Statement statement",
     "formats.catalogue": "cases",
     "formats.certificates": "certificate verify",
-    "formats.loading": "load",
+    "formats.loading": "load load_family",
     "formats.saving": "save",
+    "mechanisms.accounting": "discount revenue_lower_bound",
+    "mechanisms.analogue": "RegularAnalogue",
+    "mechanisms.auction": "Outcome",
     "mechanisms.ironing": "Ironing iron",
-    "mechanisms.myerson": "myerson_revenue",
-    "mechanisms.rules": "Pricing virtual_pricing",
+    "mechanisms.maximum": "welfare",
+    "mechanisms.myerson": "MyersonAuction myerson_revenue",
+    "mechanisms.pricing_auction": "PricingAuction",
+    "mechanisms.rules": "Pricing price virtual_pricing",
+    "mechanisms.vickrey": "VickreyAuction",
     "model.choice": "Sales choice revenue sales",
     "model.distribution": "Distribution",
     "model.errors": "InputError InputWarning",

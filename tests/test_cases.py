@@ -6,6 +6,7 @@ from fractions import Fraction as F
 import pytest
 
 import exact_bupp as bupp
+from exact_bupp.claims.quantities import NAMES
 from exact_bupp.formats.catalogue import case_files
 
 EXPECTED = {name: json.loads(path.read_text())["expected"] for name, path in case_files().items()}
@@ -33,8 +34,18 @@ def test_virtual_values(name):
         assert got == EXPECTED[name][key]
 
 
-@pytest.mark.parametrize("name", having("myerson"))
-def test_myerson_and_the_virtual_pricing(name):
-    instance = bupp.load(name)
-    assert bupp.myerson_revenue(instance) == F(EXPECTED[name]["myerson"])
-    assert bupp.virtual_pricing(instance).revenue == F(EXPECTED[name]["virtual"])
+@pytest.mark.parametrize(("name", "key"), [(name, key) for key in NAMES for name in having(key)])
+def test_each_named_quantity(name, key):
+    assert getattr(bupp.Quantities(bupp.load(name)), key) == F(EXPECTED[name][key])
+
+
+@pytest.mark.parametrize("name", having("limits"))
+def test_limits(name):
+    for expression, expected in EXPECTED[name]["limits"].items():
+        assert str(bupp.limit(bupp.load_family(name), expression).limit) == expected
+
+
+@pytest.mark.parametrize("name", having("members"))
+def test_members_of_families(name):
+    for n, member in EXPECTED[name]["members"].items():
+        assert bupp.load(name, settings={"n": n}) == bupp.load(member)

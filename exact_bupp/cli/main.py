@@ -21,6 +21,10 @@ _MODULES = {
     "revenue": "pricing",
     "iron": "pricing",
     "price": "pricing",
+    "auction": "auction",
+    "audit": "audit",
+    "claim": "claim",
+    "limit": "limit",
     "cases": "cases",
 }
 

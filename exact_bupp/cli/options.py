@@ -1,17 +1,19 @@
 """The arguments that several commands share."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any
 
 import click
 
+from exact_bupp.claims.family import Family, counts, member_prices, settle
 from exact_bupp.formats.files import require_writable
-from exact_bupp.formats.loading import load
-from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.instance import Instance
+from exact_bupp.formats.loading import blaming, fixed, read
+from exact_bupp.model.errors import InputError, at, quote
+from exact_bupp.model.instance import Instance, Prices, as_prices
 from exact_bupp.model.numbers import nonnegative
 
 Command = Callable[..., int]
@@ -22,14 +24,26 @@ certificate_option = click.option(
 )
 
 
-def _seconds(_: click.Context, __: click.Parameter, text: str | None) -> Fraction | None:
+def seconds(_: click.Context, __: click.Parameter, text: str | None) -> Fraction | None:
     with at("--time-limit"):
         return None if text is None else nonnegative(text, "number of seconds")
 
 
 time_limit_option = click.option(
-    "--time-limit", metavar="S", callback=_seconds, help="Stop after S seconds with what is known."
+    "--time-limit", metavar="S", callback=seconds, help="Stop after S seconds with what is known."
 )
+
+
+def _settings(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    settings = {}
+    for setting in (part for entry in given for part in entry.split(",")):
+        name, equals, value = setting.partition("=")
+        if not equals or name.strip() in settings:
+            raise InputError(
+                f"--set: expected NAME=VALUE, once for each name, not {quote(setting)}"
+            )
+        settings[name.strip()] = value
+    return settings
 
 
 @dataclass(frozen=True)
@@ -37,14 +51,41 @@ class Source:
     """A file, and how to read it."""
 
     file: str
+    settings: dict[str, str]
     options: dict[str, Any]
 
-    def load(self) -> Instance:
+    @cached_property
+    def content(self) -> Instance | Family:
+        """What it holds."""
+        with blaming(self.file):
+            return read(self.file, **self.options)
+
+    @cached_property
+    def instance(self) -> Instance:
         """The instance in it."""
-        return load(self.file, **self.options)
+        content = self.content
+        with blaming(self.file):
+            return fixed(content, self.settings)
+
+    def prices(self, text: str, option: str = "--prices") -> Prices:
+        """A list of prices, which may use a family's parameters and end in `...`."""
+        sizes, known = [len(self.instance)], {}
+        if isinstance(self.content, Family):
+            known = settle(self.content, self.settings)
+            sizes = counts(self.content, known)
+        with at(option):
+            return as_prices(self.instance, member_prices(listed(text), sizes, known))
 
 
 _READING = {
+    "settings": click.option(
+        "--set",
+        "settings",
+        metavar="NAME=VALUE",
+        multiple=True,
+        callback=_settings,
+        help="Fix a family's parameter.",
+    ),
     "normalize": click.option(
         "--normalize", is_flag=True, help="Rescale probabilities that do not sum to 1."
     ),
@@ -59,7 +100,8 @@ def reading_options(command: Command) -> Command:
     @wraps(command)
     def with_source(file: str | None, **given: Any) -> int:
         options = {name: given.pop(name) for name in _READING}
-        return command(source=None if file is None else Source(file, options), **given)
+        settings = options.pop("settings")
+        return command(source=None if file is None else Source(file, settings, options), **given)
 
     for option in reversed(_READING.values()):
         option(with_source)
@@ -81,5 +123,5 @@ def require_output(out: str | None, *inputs: str) -> None:
 
 def listed(text: str) -> list[str | None]:
     """`1,9/2,none` as a list."""
-    words = (word.strip() for word in text.split(","))
+    words = (word.strip() for word in re.split(r",(?![^()]*\))", text))
     return [None if word.lower() in ("none", "null") else word for word in words]

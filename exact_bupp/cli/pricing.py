@@ -6,9 +6,8 @@ from exact_bupp.cli import options
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, show
 from exact_bupp.formats.reports.pricing import ironing_report, pricing_report, sales_report
-from exact_bupp.mechanisms.rules import virtual_pricing
+from exact_bupp.mechanisms.rules import RULES, price
 from exact_bupp.model.choice import sales
-from exact_bupp.model.errors import at
 
 
 @click.command("revenue")
@@ -21,10 +20,7 @@ def revenue_command(source: Source, prices: str, as_json: bool) -> int:
     \b
     Example: exact-bupp revenue price-outside-the-support --prices 9/2,none
     """
-    instance = source.load()
-    with at("--prices"):
-        sold = sales(instance, options.listed(prices))
-    show(sales_report(instance, sold), as_json)
+    show(sales_report(source.instance, sales(source.instance, source.prices(prices))), as_json)
     return DONE
 
 
@@ -37,12 +33,12 @@ def iron_command(source: Source, as_json: bool) -> int:
     \b
     Example: exact-bupp iron ironed-interval
     """
-    show(ironing_report(source.load()), as_json)
+    show(ironing_report(source.instance), as_json)
     return DONE
 
 
 @click.command("price")
-@click.option("--rule", type=click.Choice(["virtual"]), default="virtual", show_default=True)
+@click.option("--rule", type=click.Choice(list(RULES)), default="virtual", show_default=True)
 @options.json_flag
 @options.instance_argument
 def price_command(source: Source, rule: str, as_json: bool) -> int:
@@ -51,6 +47,6 @@ def price_command(source: Source, rule: str, as_json: bool) -> int:
     \b
     Example: exact-bupp price ironed-interval
     """
-    instance = source.load()
-    show(pricing_report(instance, virtual_pricing(instance)), as_json)
+    instance = source.instance
+    show(pricing_report(instance, price(instance, rule)), as_json)
     return DONE

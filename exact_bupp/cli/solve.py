@@ -41,7 +41,7 @@ def solve_command(
     """
     if list_all and method == "auto":
         raise InputError("--all needs --method exhaustive")
-    instance = source.load()
+    instance = source.instance
     options.require_output(out, source.file)
     with status_line() as status, stop_on_interrupt() as stop:
         solution = optimal_pricing(
@@ -78,7 +78,7 @@ def verify_command(path: str, source: Source | None, as_json: bool) -> int:
     \b
     Example: exact-bupp verify proof.json --instance price-outside-the-support
     """
-    verdict = verify(path, source.load() if source else None)
+    verdict = verify(path, source.instance if source else None)
     key, words = ("statement", verdict.statement) if verdict else ("reason", verdict.reason)
     line = f"{'VALID' if verdict else 'REJECTED'}. {words}"
     show(Report(lambda: {"valid": verdict.valid, key: words}, lambda: [line]), as_json)

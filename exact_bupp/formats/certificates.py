@@ -1,12 +1,12 @@
 """Certificates: built from the solver's results, judged by the independent checker."""
 
+import json
 from typing import Any
 
 from exact_bupp import checker
 from exact_bupp.checker import Verdict
-from exact_bupp.formats import strict_json
-from exact_bupp.formats.files import PathLike, decode, label, read_bytes
-from exact_bupp.formats.instance_json import instance_document, read_instance
+from exact_bupp.formats.files import PathLike, label, read_bytes
+from exact_bupp.formats.instance_json import instance_document, read_family
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.instance import Instance, default_name, require_instance
 from exact_bupp.model.numbers import to_text
@@ -60,8 +60,8 @@ def verify(certificate: PathLike | dict[str, Any], instance: Instance | None = N
                 raise InputError(str(error)) from None
         if instance is None or not verdict.valid:
             return verdict
-        document = strict_json.fields(strict_json.parse(decode(data)), None)
-    if instance and verdict and (difference := _difference(read_instance(document), instance)):
+        document = json.loads(data)
+    if instance and verdict and (difference := _difference(read_family(document).at(), instance)):
         return Verdict(False, reason=f"the certificate is about another instance: {difference}")
     return verdict
 

@@ -1,21 +1,20 @@
 """Instances as JSON."""
 
-from collections.abc import Callable
-from fractions import Fraction
 from typing import Any
 
+from exact_bupp.claims.family import Family, Group
 from exact_bupp.formats.strict_json import Written, array, fields, kind_of, scalar
-from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError, at, quote
-from exact_bupp.model.instance import MAX_ITEMS, Instance, default_name
-from exact_bupp.model.numbers import exact, nonnegative, to_text, whole
+from exact_bupp.model.expression import FUNCTIONS, NAME, Expression, parse_expression
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.numbers import exact, to_text
 
 FORMAT = "exact-bupp-instance"
 VERSION = 1
 
 _NOTES = ("name", "description", "comment", "source")
-_TOP_KEYS = ("items", "format", "version", "expected", *_NOTES)
-_ITEM_KEYS = ("values", "probabilities", "weights", "copies", *_NOTES)
+_TOP_KEYS = ("items", "parameters", "format", "version", "expected", *_NOTES)
+_ITEM_KEYS = ("values", "probabilities", "weights", "copies", "index", *_NOTES)
 
 
 def instance_body(document: object) -> dict[str, Any]:
@@ -32,28 +31,19 @@ def instance_body(document: object) -> dict[str, Any]:
     return top
 
 
-def read_instance(document: object, *, normalize: bool = False) -> Instance:
-    """The instance in a parsed document."""
-    return read_items(array(fields(instance_body(document), _TOP_KEYS), "items"), normalize, scalar)
-
-
-def read_items(entries: list[Any], normalize: bool, number: Callable[[object], Any]) -> Instance:
-    """The instance with these entries of `items`. `number` reads each of their numbers."""
-    items: list[Distribution] = []
-    names: list[str] = []
-    for position, entry in enumerate(entries):
-        with at(item_place(position, entry)):
-            item = fields(entry, _ITEM_KEYS)
-            with at("copies"):
-                copies = whole(number(item.get("copies", 1)), "the number", 0, MAX_ITEMS)
-            if len(items) + copies > MAX_ITEMS:
-                raise InputError(f"more than the limit of {MAX_ITEMS:,} items")
-            name = item_name(item)
-            for copy in range(copies):
-                numbered = name if copies == 1 else f"{name} #{copy + 1}"
-                names.append(default_name(len(names)) if name is None else str(numbered))
-            items += [_distribution(item, normalize, number)] * copies
-    return Instance(items, names)
+def read_family(document: object, *, normalize: bool = False) -> Family:
+    """The family in a parsed document; a plain instance is one without parameters."""
+    body = fields(instance_body(document), _TOP_KEYS)
+    parameters: list[str] = []
+    for name in array(body, "parameters") if "parameters" in body else []:
+        with at("parameters"):
+            parameters.append(_new_name(name, parameters))
+    groups = []
+    for position, entry in enumerate(array(body, "items")):
+        place = item_place(position, entry)
+        with at(place):
+            groups.append(_group(place, fields(entry, _ITEM_KEYS), parameters))
+    return Family(tuple(parameters), tuple(groups), normalize)
 
 
 def item_place(position: int, entry: object) -> str:
@@ -70,8 +60,13 @@ def item_name(item: dict[str, Any]) -> str | None:
     return str.__str__(name) if isinstance(name, Written) else name
 
 
-def atom_lists(item: dict[str, Any]) -> tuple[list[Any], list[Any], str]:
-    """An entry's values, its masses, and the key of the masses."""
+def _new_name(name: object, taken: list[str]) -> str:
+    if not isinstance(name, str) or not NAME.fullmatch(name) or name in (*taken, *FUNCTIONS):
+        raise InputError(f"{quote(str(name))} is not a new name of letters, digits and _")
+    return str(name)
+
+
+def _group(place: str, item: dict[str, Any], parameters: list[str]) -> Group:
     values = array(item, "values")
     if ("probabilities" in item) == ("weights" in item):
         raise InputError("give exactly one of the keys 'probabilities' and 'weights'")
@@ -79,24 +74,29 @@ def atom_lists(item: dict[str, Any]) -> tuple[list[Any], list[Any], str]:
     masses = array(item, key)
     if len(masses) != len(values):
         raise InputError(f"there are {len(values)} values but {len(masses)} {key}")
-    return values, masses, key
+    with at("copies"):
+        copies = _number(item.get("copies", 1), parameters)
+    with at("index"):
+        index = _new_name(item["index"], parameters) if "index" in item else None
+    names = [*parameters, index] if index else parameters
+    columns = _column(values, "values", names), _column(masses, key, names)
+    return Group(place, item_name(item), *columns, key, copies, index)
 
 
-def _distribution(
-    item: dict[str, Any], normalize: bool, number: Callable[[object], Any]
-) -> Distribution:
-    def column(written: list[Any], key: str, what: str) -> list[Fraction]:
-        numbers = []
-        for position, entry in enumerate(written):
-            try:
-                numbers.append(nonnegative(number(entry), what))
-            except InputError as error:
-                raise InputError(f"{key}[{position}]: {error}") from None
-        return numbers
+def _column(written: list[Any], key: str, names: list[str]) -> tuple[Expression, ...]:
+    numbers = []
+    for position, entry in enumerate(written):
+        try:
+            numbers.append(_number(entry, names))
+        except InputError as error:
+            raise InputError(f"{key}[{position}]: {error}") from None
+    return tuple(numbers)
 
-    values, masses, key = atom_lists(item)
-    pairs = zip(column(values, "values", "value"), column(masses, key, "mass"), strict=True)
-    return Distribution(pairs, normalize=normalize or key == "weights")
+
+def _number(written: object, names: list[str]) -> Expression:
+    if names and isinstance(written, str) and not isinstance(written, Written):
+        return parse_expression(written, names)
+    return exact(scalar(written))
 
 
 def instance_document(instance: Instance) -> dict[str, Any]:

@@ -49,3 +49,9 @@ def table(rows: Iterable[Sequence[str]], indent: str = "") -> str:
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """`1 item`, `2,000 items`."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def compact(number: Fraction) -> str:
+    """The number itself if it is short, or else a decimal marked as rounded."""
+    text = to_text(number)
+    return text if len(text) <= 15 else f"~{rounded(number):g}"

@@ -2,21 +2,27 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, TypeAlias
 
+from exact_bupp.claims.family import Family, member
 from exact_bupp.formats import strict_json
 from exact_bupp.formats.catalogue import case_files
 from exact_bupp.formats.files import PathLike, decode, label, read_bytes
-from exact_bupp.formats.instance_json import read_instance
+from exact_bupp.formats.instance_json import read_family
 from exact_bupp.formats.tables import read_table
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import Instance
+from exact_bupp.model.numbers import Number
+
+Source: TypeAlias = PathLike | Mapping[str, Any]
 
 
 def load(
-    source: PathLike | Mapping[str, Any],
+    source: Source,
     *,
+    settings: Mapping[str, Number] | None = None,
     normalize: bool = False,
     item_column: str | None = None,
     value_column: str | None = None,
@@ -24,21 +30,51 @@ def load(
     """Read a JSON instance or a table. Raises `InputError` with the file, place and cause.
 
     `source` is a path, `-` for standard input, the name of a case, or an already parsed document.
+    `settings` fixes the parameters of a family.
 
-    >>> len(load("price-outside-the-support"))
-    2
+    >>> len(load("lemma-21", settings={"n": 5}))
+    5
     """
+    with blaming(source):
+        found = read(
+            source, normalize=normalize, item_column=item_column, value_column=value_column
+        )
+        return fixed(found, settings or {})
+
+
+def load_family(source: Source, *, normalize: bool = False) -> Family:
+    """Read a JSON file with `parameters`, for `limit` or `Family.at`."""
+    with blaming(source):
+        found = read(source, normalize=normalize)
+        if not isinstance(found, Family):
+            raise InputError("a family is a JSON file with parameters")
+        return found
+
+
+def blaming(source: Source) -> AbstractContextManager[None]:
+    """Name the file in errors."""
+    return nullcontext() if isinstance(source, Mapping) else at(label(source))
+
+
+def read(source: Source, *, normalize: bool, **columns: Any) -> Instance | Family:
+    """What the source holds, with any parameters still open."""
     if isinstance(source, Mapping):
-        return read_instance(dict(source), normalize=normalize)
-    with at(label(source)):
-        text = read_source(source)
-        if not is_json(source, text):
-            return read_table(
-                text, item_column=item_column, value_column=value_column, normalize=normalize
-            )
-        if item_column or value_column:
-            raise InputError("--item-column and --value-column are for tables, and this is JSON")
-        return read_instance(strict_json.parse(text), normalize=normalize)
+        return read_family(dict(source), normalize=normalize)
+    text = read_source(source)
+    if not is_json(source, text):
+        return read_table(text, normalize=normalize, **columns)
+    if any(columns.values()):
+        raise InputError("--item-column and --value-column are for tables, and this is JSON")
+    return read_family(strict_json.parse(text), normalize=normalize)
+
+
+def fixed(found: Instance | Family, settings: Mapping[str, Number]) -> Instance:
+    """The instance at these settings."""
+    if isinstance(found, Family):
+        return member(found, settings)
+    if settings:
+        raise InputError("--set is for a family, and this has no parameters")
+    return found
 
 
 def read_source(source: PathLike) -> str:

@@ -19,7 +19,7 @@ _LIKE_A_MASS = re.compile(r"prob|weight|count(?!r|y)|freq|mass|pmf|chance|^(p|pr
 
 
 def read_table(
-    text: str, *, item_column: str | None, value_column: str | None, normalize: bool
+    text: str, *, normalize: bool, item_column: str | None = None, value_column: str | None = None
 ) -> Instance:
     """The instance in a comma- or tab-separated table with a header."""
     rows = _rows(text)

@@ -174,3 +174,8 @@ def test_the_checker_has_no_float_no_assert_and_only_the_standard_library():
             assert {alias.name for alias in node.names} <= sys.stdlib_module_names
         if isinstance(node, ast.ImportFrom) and node.level != 1:
             assert node.module.split(".")[0] in sys.stdlib_module_names
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
+def test_the_instance_is_compared_as_the_checker_read_it(valid, file, encoding):
+    assert bupp.verify(file(json.dumps(valid).encode(encoding)), bupp.load(valid))

@@ -1,0 +1,132 @@
+"""Run statements on an instance."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from fractions import Fraction
+from functools import partial
+from typing import Literal
+
+from exact_bupp.claims.claim import decide
+from exact_bupp.claims.paper import STATEMENTS
+from exact_bupp.claims.paper.workbench import Workbench
+from exact_bupp.claims.quantities import NotEvaluated
+from exact_bupp.claims.statement import Comparison, Statement
+from exact_bupp.model.errors import InputError, quote
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.numbers import Number
+from exact_bupp.model.record import Record
+from exact_bupp.optimum.watch import Watch
+
+
+@dataclass(frozen=True, repr=False)
+class Finding(Record):
+    """One statement on one instance. `left`, `right` and `slack` are its tightest trial's."""
+
+    id: str
+    status: Literal["holds", "violated", "not-applicable"]
+    statement: Statement = field(repr=False)
+    hypotheses: dict[str, bool] = field(repr=False)
+    """Whether the instance meets each."""
+    reason: str | None = None
+    evaluated: bool = field(default=True, repr=False)
+    """False where the statement applies but is out of reach."""
+    trials: tuple[Comparison, ...] = field(default=(), repr=False)
+
+    @property
+    def tightest(self) -> Comparison | None:
+        """The trial of least slack, failures first. 0 <= 0 only if there is no other."""
+        return min(
+            self.trials, key=lambda t: (t.holds, t.left == t.right == 0, t.slack), default=None
+        )
+
+    @property
+    def left(self) -> Fraction | None:
+        """The left side."""
+        return self.tightest.left if self.tightest else None
+
+    @property
+    def right(self) -> Fraction | None:
+        """The right side."""
+        return self.tightest.right if self.tightest else None
+
+    @property
+    def slack(self) -> Fraction | None:
+        """The distance from failing."""
+        return self.tightest.slack if self.tightest else None
+
+
+def audit(
+    instance: Instance,
+    statements: Iterable[Statement | str] | None = None,
+    *,
+    prices: Iterable[Number | None] | None = None,
+    virtual_price: Number | None = None,
+    ignore_hypotheses: bool = False,
+    time_limit: Number | None = 10,
+) -> dict[str, Finding]:
+    """Check the paper's statements, or those given by id or as `Statement`, on an instance.
+
+    `prices` and `virtual_price` join the parameters tried. `time_limit` bounds the search for the
+    optimum; without the optimum, the trials that need it are left out.
+
+    >>> audit(Instance([{1: "9/10", 9: "1/10"}] * 3), ["lemma-41"])["lemma-41"].status
+    'violated'
+    """
+    if isinstance(statements, str | Statement):
+        statements = [statements]
+    chosen = [_find(s) for s in (STATEMENTS if statements is None else statements)]
+    if len({s.id for s in chosen}) < len(set(chosen)):
+        raise InputError("two statements have the same id")
+    bench = Workbench(instance, Watch(time_limit), prices, virtual_price)
+    findings = {}
+    for statement in chosen:
+        findings[statement.id] = examine(statement, bench, ignore_hypotheses)
+        if findings[statement.id].status == "violated" and statement.repair in STATEMENTS:
+            repair = STATEMENTS[statement.repair]
+            if repair.id not in findings and repair not in chosen:
+                findings[repair.id] = examine(repair, bench, ignore_hypotheses)
+    return findings
+
+
+def examine(statement: Statement, bench: Workbench, ignore_hypotheses: bool = False) -> Finding:
+    """One statement's finding."""
+    met: dict[str, bool] = {}
+    finding = partial(Finding, statement.id, statement=statement, hypotheses=met)
+    try:
+        met.update((h.text, bool(h.test(bench))) for h in statement.hypotheses)
+        unmet = [text for text, true in met.items() if not true]
+        if unmet and not ignore_hypotheses:
+            return finding("not-applicable", reason=f"it assumes that {unmet[0]}")
+        offered = _trials(statement, bench)
+    except NotEvaluated as why:
+        return finding("not-applicable", reason=f"not evaluated: {why}", evaluated=False)
+    trials = tuple(trial for trial in offered if ignore_hypotheses or not trial.outside)
+    if not trials:
+        reason = offered[0].outside if offered else "it has nothing to compare on this instance"
+        return finding("not-applicable", reason=reason)
+    return finding("holds" if all(t.holds for t in trials) else "violated", trials=trials)
+
+
+def _trials(statement: Statement, bench: Workbench) -> list[Comparison]:
+    if statement.check is None:
+        result = decide(statement.text, bench)
+        if result.left is None or result.right is None:
+            raise NotEvaluated("the optimum was not proved in the time allowed")
+        return [Comparison(result.left, result.relation, result.right, result.quantities)]
+    made = statement.check(bench)
+    trials = list(made) if isinstance(made, Iterable) else [made]
+    if not all(isinstance(trial, Comparison) for trial in trials):
+        raise InputError(f"the check of {quote(statement.id)} must yield Comparison objects")
+    return trials
+
+
+def _find(statement: Statement | str) -> Statement:
+    if isinstance(statement, Statement):
+        return statement
+    if statement not in STATEMENTS:
+        guess = get_close_matches(str(statement)[:100].lower(), STATEMENTS, n=3)
+        raise InputError(
+            f"no statement {quote(str(statement))}; try {', '.join(guess or STATEMENTS)}"
+        )
+    return STATEMENTS[statement]

@@ -1,0 +1,80 @@
+"""A claim such as `myerson <= 2 * vickrey`, decided exactly on one instance."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+from threading import Event
+
+from exact_bupp.claims.quantities import NAMES, NotEvaluated, Quantities
+from exact_bupp.model.errors import at
+from exact_bupp.model.expression import (
+    RELATIONS,
+    Comparisons,
+    evaluate,
+    names_in,
+    parse_comparisons,
+)
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.numbers import Number
+from exact_bupp.model.record import Record
+from exact_bupp.optimum.watch import Watch
+
+
+@dataclass(frozen=True, repr=False)
+class ClaimResult(Record):
+    """`holds`, `left` and `right` are `None` if a stop came before the optimum was proved.
+
+    Of a chain of comparisons, the first that fails is shown, or else the last.
+    """
+
+    claim: str
+    holds: bool | None
+    left: Fraction | None
+    relation: str
+    right: Fraction | None
+    quantities: dict[str, Fraction]
+    instance: Instance = field(repr=False)
+    _source: Quantities = field(repr=False, compare=False)
+
+    def __bool__(self) -> bool:
+        return bool(self.holds)
+
+
+def claim(
+    instance: Instance, text: str, *, time_limit: Number | None = None, stop: Event | None = None
+) -> ClaimResult:
+    """Decide a claim. docs/claims.md gives the language.
+
+    >>> result = claim(Instance([{1: "9/10", 9: "1/10"}] * 3), "myerson <= 2 * vickrey")
+    >>> result.holds, result.left, result.right
+    (False, Fraction(63, 25), Fraction(306, 125))
+    """
+    return decide(text, Quantities(instance, Watch(time_limit, stop)))
+
+
+def parse_claim(text: str) -> Comparisons:
+    """The claim's tree."""
+    with at("claim"):
+        return parse_comparisons(text, NAMES)
+
+
+def decide(text: str, quantities: Quantities) -> ClaimResult:
+    """`claim`, on quantities that the caller set up."""
+    parsed = parse_claim(text)
+    result = partial(ClaimResult, text, instance=quantities.instance, _source=quantities)
+    known: dict[str, Fraction] = {}
+    names = names_in(*parsed.sides)
+    for name in names:
+        try:
+            known[name] = getattr(quantities, name)
+        except NotEvaluated:
+            continue
+    if len(known) < len(names):
+        return result(None, None, parsed.relations[0], None, known)
+    with at("claim"):
+        sides = [evaluate(side, known.__getitem__) for side in parsed.sides]
+    for (left, right), relation in zip(pairwise(sides), parsed.relations, strict=True):
+        if not RELATIONS[relation](left, right):
+            return result(False, left, relation, right, known)
+    return result(True, left, relation, right, known)

@@ -1,0 +1,149 @@
+"""Families: instances whose numbers are expressions in parameters."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from exact_bupp.model.distribution import Distribution
+from exact_bupp.model.errors import InputError, at, quote
+from exact_bupp.model.expression import Expression, evaluate, parse_expression
+from exact_bupp.model.instance import MAX_ITEMS, Instance, default_name
+from exact_bupp.model.numbers import Number, exact, nonnegative, whole
+
+MAX_ATOMS = 20_000_000
+ELLIPSES = ("...", "\u2026")
+
+
+class Group(NamedTuple):
+    """One entry of a file's `items`: copies that are identical unless they use their index."""
+
+    place: str
+    name: str | None
+    values: tuple[Expression, ...]
+    masses: tuple[Expression, ...]
+    mass_key: str
+    copies: Expression
+    counter: str | None
+
+
+@dataclass(frozen=True)
+class Family:
+    """Made by `load_family`. A plain instance is a family with no parameters."""
+
+    parameters: tuple[str, ...]
+    _groups: tuple[Group, ...]
+    _normalize: bool
+
+    def at(self, **settings: Number) -> Instance:
+        """The member with these values of the parameters."""
+        return member(self, settings)
+
+
+def settle(family: Family, settings: Mapping[str, Number], *, free: int = 0) -> dict[str, Fraction]:
+    """The settings as exact numbers, which must leave `free` parameters open."""
+    known = {}
+    for name, value in settings.items():
+        if name not in family.parameters:
+            listed = ", ".join(family.parameters) or "none"
+            raise InputError(f"no parameter {quote(str(name))}; the parameters are {listed}")
+        with at(f"parameter {name}"):
+            known[name] = exact(value)
+    unset = [name for name in family.parameters if name not in known]
+    if len(unset) > free:
+        raise InputError(f"this is a family; fix {unset[-1]} with --set {unset[-1]}=5, for example")
+    if len(unset) < free:
+        raise InputError("a limit needs a family with a parameter that is not set")
+    return known
+
+
+def counts(family: Family, known: Mapping[str, Fraction]) -> list[int]:
+    """The number of copies in each group."""
+    result, items, atoms = [], 0, 0
+    for group in family._groups:
+        with at(group.place):
+            with at("copies"):
+                copies = whole(
+                    evaluate(group.copies, known.__getitem__), "the number", 0, MAX_ITEMS
+                )
+            items, atoms = items + copies, atoms + copies * len(group.values)
+            if items > MAX_ITEMS or atoms > MAX_ATOMS:
+                raise InputError(f"past the limit of {MAX_ITEMS:,} items or {MAX_ATOMS:,} values")
+        result.append(copies)
+    return result
+
+
+def member(family: Family, settings: Mapping[str, Number]) -> Instance:
+    """`Family.at`."""
+    known = settle(family, settings)
+    items: list[Distribution] = []
+    names: list[str] = []
+    for group, copies in zip(family._groups, counts(family, known), strict=True):
+        normalize = family._normalize or group.mass_key == "weights"
+        for copy in range(1, copies + 1):
+            if group.counter is not None:
+                with at(f"{group.place}, {group.counter} = {copy}"):
+                    items.append(
+                        _distribution(group, known | {group.counter: Fraction(copy)}, normalize)
+                    )
+            else:
+                with at(group.place):
+                    items.append(items[-1] if copy > 1 else _distribution(group, known, normalize))
+            numbered = group.name if copies == 1 else f"{group.name} #{copy}"
+            names.append(default_name(len(names)) if group.name is None else str(numbered))
+    return Instance(items, names)
+
+
+def _distribution(group: Group, known: Mapping[str, Fraction], normalize: bool) -> Distribution:
+    def column(expressions: Sequence[Expression], key: str, what: str) -> list[Fraction]:
+        numbers = []
+        for position, entry in enumerate(expressions):
+            try:
+                number = (
+                    entry if isinstance(entry, Fraction) else evaluate(entry, known.__getitem__)
+                )
+                numbers.append(nonnegative(number, what))
+            except InputError as error:
+                raise InputError(f"{key}[{position}]: {error}") from None
+        return numbers
+
+    values, masses = (
+        column(group.values, "values", "value"),
+        column(group.masses, group.mass_key, "mass"),
+    )
+    return Distribution(zip(values, masses, strict=True), normalize=normalize)
+
+
+def parse_prices(
+    prices: Sequence[Number | None], names: Sequence[str]
+) -> tuple[list[Expression | None], bool]:
+    """The prices as expressions, and whether `...` repeats the last of them."""
+    written = list(prices)
+    repeats = False
+    for k, entry in enumerate(written):
+        if entry in ELLIPSES:
+            if k == 0 or written[k + 1 :] not in ([], [written[k - 1]]):
+                raise InputError("'...' repeats the price before it to the end, as in 1,n,...,n")
+            written, repeats = written[:k], True
+            break
+    parsed: list[Expression | None] = []
+    for position, entry in enumerate(written, 1):
+        with at(f"price {position}"):
+            if isinstance(entry, str) and names:
+                parsed.append(parse_expression(entry, names))
+            else:
+                parsed.append(None if entry is None else exact(entry))
+    return parsed, repeats
+
+
+def member_prices(
+    prices: Sequence[Number | None], sizes: Sequence[int], known: Mapping[str, Fraction]
+) -> list[Fraction | None]:
+    """A price for each item, from one for each item or, in a family, for each group of `sizes`."""
+    parsed, repeats = parse_prices(prices, list(known))
+    numbers = [None if p is None else evaluate(p, known.__getitem__) for p in parsed]
+    if repeats:
+        return numbers + numbers[-1:] * (sum(sizes) - len(numbers))
+    if known and len(numbers) == len(sizes):
+        return [price for price, size in zip(numbers, sizes, strict=True) for _ in range(size)]
+    return numbers

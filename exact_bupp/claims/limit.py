@@ -1,0 +1,158 @@
+"""A quantity of a family as a closed form in its parameter, with the limit."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from exact_bupp.claims.asymptotics import limit_of
+from exact_bupp.claims.closed_forms import ClosedForms, Kind
+from exact_bupp.claims.eventually import Eventually, Symbolic, rational
+from exact_bupp.claims.family import Family, counts, member, member_prices, parse_prices, settle
+from exact_bupp.claims.quantities import NAMES, Quantities
+from exact_bupp.model.choice import revenue
+from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.expression import (
+    ARITHMETIC,
+    Apply,
+    Expression,
+    Operations,
+    evaluate,
+    fold,
+    names_in,
+    parse_expression,
+)
+from exact_bupp.model.numbers import Number, exact
+
+_MAX_MEMBERS_CHECKED = 64
+_MAX_ITEMS_CHECKED = 300
+_BEYOND = "it rests on terms smaller than each power of the parameter that was tried"
+
+
+@dataclass(frozen=True)
+class Limit:
+    """`expression` and `limit` are sympy objects."""
+
+    parameter: str
+    expression: Any
+    valid_from: int
+    """The form is proved for each whole parameter from here on, wherever it is defined."""
+    limit: Any
+    """As the parameter grows; `None` where `reason` says why there is no answer."""
+    reason: str | None = None
+
+
+def limit(
+    family: Family,
+    expression: str,
+    prices: Sequence[Number | None] | None = None,
+    settings: Mapping[str, Number] | None = None,
+) -> Limit:
+    """The closed form of an expression over `revenue`, `single`, `myerson` and `welfare`.
+
+    `prices` has an expression for each group of copies, or for each item with `...` repeating the
+    last. `settings` fixes all parameters but one. `InputError` says why there is no closed form.
+    """
+    if not isinstance(family, Family):
+        raise InputError(f"expected a Family from load_family, not {type(family).__name__}")
+    known = settle(family, settings or {}, free=1)
+    (name,) = set(family.parameters) - set(known)
+    with at("expression"):
+        tree = parse_expression(expression, [*family.parameters, "revenue", *NAMES])
+    order = Eventually(name)
+    forms = ClosedForms(family, known, order)
+    formulas: dict[str, Callable[[], Symbolic]] = {
+        "revenue": lambda: forms.revenue(_priced(forms, prices, family, known)),
+        "single": forms.single,
+        "myerson": forms.myerson,
+        "welfare": forms.welfare,
+        "n": lambda: sum(kind.copies for kind in forms.kinds),
+    }
+    values = {name: order.symbol} | {key: rational(value) for key, value in known.items()}
+    for used in names_in(tree):
+        if used not in values and used not in formulas:
+            raise InputError(
+                f"no closed form is known for {used}; there is for {', '.join(formulas)}"
+            )
+        if used not in values:
+            values[used] = formulas[used]()
+    form = _combine(tree, values, order)
+
+    def direct(k: int) -> Fraction:
+        here = known | {name: Fraction(k)}
+        sizes = counts(family, here)
+        if sum(sizes) > _MAX_ITEMS_CHECKED:
+            raise InputError("too large to check")
+        quantities = Quantities(member(family, here))
+        if "revenue" in values and "revenue" not in here:
+            offered = member_prices(prices or [], sizes, here)
+            here["revenue"] = revenue(quantities.instance, offered)
+        return evaluate(tree, lambda x: here[x] if x in here else getattr(quantities, x))
+
+    # Below the last root the argument is silent, so each member there is computed on its own.
+    start = order.start
+    while start > max(1, order.start - _MAX_MEMBERS_CHECKED):
+        try:
+            if rational(direct(start - 1)) != form.subs(order.symbol, start - 1):
+                break
+        except ValueError:
+            break
+        start -= 1
+    value = limit_of(form)
+    return Limit(name, form, start, value, _BEYOND if value is None else None)
+
+
+def _priced(
+    forms: ClosedForms,
+    prices: Sequence[Number | None] | None,
+    family: Family,
+    known: dict[str, Fraction],
+) -> list[tuple[Kind, Symbolic | None]]:
+    """The kinds, divided so that each has one price."""
+    if prices is None:
+        raise InputError("revenue needs prices, such as --prices 1,n,...")
+    with at("prices"):
+        parsed, repeats = parse_prices(prices, family.parameters)
+        waiting = [None if p is None else forms.order.function(p, known) for p in parsed]
+        if not repeats and len(waiting) == len(forms.kinds):
+            return list(zip(forms.kinds, waiting, strict=True))
+        if not repeats and len(waiting) != sum(kind.copies for kind in forms.kinds):
+            raise InputError(
+                f"give one for each of the {len(forms.kinds)} entries of items,"
+                " or end with ... to repeat the last"
+            )
+        priced = []
+        for copies, atoms in forms.kinds:
+            while len(waiting) > 1 and forms.order.sign(copies):
+                priced.append((Kind(sympy.Integer(1), atoms), waiting.pop(0)))
+                copies -= 1
+            priced.append((Kind(copies, atoms), waiting[0]))
+        if len(waiting) > 1:
+            raise InputError("there are more prices than items")
+        return priced
+
+
+def _combine(tree: Expression, values: dict[str, Symbolic], order: Eventually) -> Symbolic:
+    def divide(a: Symbolic, b: Symbolic) -> Symbolic:
+        if b.is_rational_function(order.symbol) and not order.sign(b):
+            raise InputError("expression: it divides by zero")
+        return a / b
+
+    def power(base: Symbolic, exponent: Symbolic) -> Symbolic:
+        if not exponent.is_Integer or abs(exponent) > 20 or sympy.count_ops(base) > 2000:
+            raise InputError("expression: an exponent must be a whole number from -20 to 20")
+        if base.is_Rational:
+            return order.function(Apply("^", ("b", "e")), {"b": exact(base), "e": exact(exponent)})
+        return base**exponent if exponent >= 0 else divide(sympy.Integer(1), base**-exponent)
+
+    operations: Operations = {
+        **ARITHMETIC,
+        "/": divide,
+        "^": power,
+        "abs": lambda a: sympy.Max(a, -a, evaluate=False),
+        "max": lambda *a: sympy.Max(*a, evaluate=False),
+        "min": lambda *a: -sympy.Max(*(-x for x in a), evaluate=False),
+    }
+    return fold(tree, lambda x: values[x] if isinstance(x, str) else rational(x), operations)

@@ -1,0 +1,71 @@
+"""The named quantities of one instance, each computed once and only when asked for."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property, partial
+
+from exact_bupp.mechanisms.maximum import welfare
+from exact_bupp.mechanisms.myerson import myerson_revenue
+from exact_bupp.mechanisms.rules import RULES, Pricing, price
+from exact_bupp.mechanisms.vickrey import VickreyAuction
+from exact_bupp.model.instance import Instance, require_instance
+from exact_bupp.optimum.solve import Run, Solution
+from exact_bupp.optimum.watch import Watch
+
+
+class NotEvaluated(Exception):
+    """A quantity is out of reach on this instance. The message says why."""
+
+
+def _optimal(quantities: "Quantities") -> Fraction:
+    if quantities._solution.status != "optimal":
+        raise NotEvaluated("the optimum was not proved in the time allowed")
+    return quantities._solution.revenue
+
+
+def _rule(rule: str, quantities: "Quantities") -> Fraction:
+    return quantities._pricing(rule).revenue
+
+
+_DEFINITIONS: dict[str, Callable[["Quantities"], Fraction]] = {
+    "optimal": _optimal,
+    "myerson": lambda q: myerson_revenue(q.instance),
+    "vickrey": lambda q: VickreyAuction(q.instance).revenue,
+    "welfare": lambda q: welfare(q.instance),
+    "n": lambda q: Fraction(len(q.instance)),
+    **{rule.replace("-", "_"): partial(_rule, rule) for rule in RULES},
+}
+NAMES = tuple(_DEFINITIONS)
+
+
+class Quantities:
+    """`instance`, and an attribute for each name of the claim language.
+
+    >>> Quantities(Instance([{1: "2/3", 2: "1/3"}] * 2)).myerson
+    Fraction(4, 3)
+    """
+
+    instance: Instance
+
+    def __init__(
+        self, instance: Instance, _watch: Watch | None = None, _proof: bool = False
+    ) -> None:
+        require_instance(instance)
+        self.instance = instance
+        self._watch, self._proof = _watch or Watch(), _proof
+        self._pricings: dict[str, Pricing] = {}
+
+    def __getattr__(self, name: str) -> Fraction:
+        if name not in _DEFINITIONS:
+            raise AttributeError(f"no quantity {name!r}; the names are {', '.join(NAMES)}")
+        value = self.__dict__[name] = _DEFINITIONS[name](self)
+        return value
+
+    @cached_property
+    def _solution(self) -> Solution:
+        return Run(self.instance, self._watch).solve("auto", self._proof, None)
+
+    def _pricing(self, rule: str) -> Pricing:
+        if rule not in self._pricings:
+            self._pricings[rule] = price(self.instance, rule)
+        return self._pricings[rule]

@@ -1,0 +1,68 @@
+"""The command `auction`."""
+
+from typing import Any
+
+import click
+
+from exact_bupp.cli import options
+from exact_bupp.cli.options import Source
+from exact_bupp.cli.terminal import DONE, show
+from exact_bupp.formats.layout import amount
+from exact_bupp.formats.report import Report, Table
+from exact_bupp.mechanisms.auction import Auction
+from exact_bupp.mechanisms.myerson import MyersonAuction
+from exact_bupp.mechanisms.pricing_auction import PricingAuction
+from exact_bupp.mechanisms.vickrey import VickreyAuction
+from exact_bupp.model.errors import InputError, at
+
+
+@click.command("auction")
+@click.option(
+    "--mechanism",
+    type=click.Choice(["myerson", "vickrey", "pricing"]),
+    default="myerson",
+    show_default=True,
+)
+@click.option("--bids", metavar="B,...", help="Show the outcome on these bids.")
+@click.option("--seller-value", metavar="NU", help="For myerson; default 0.")
+@click.option("--reserves", metavar="P,...", help="For vickrey; default the monopoly prices.")
+@click.option("--prices", metavar="P,...", help="For pricing, the auction A_p of Lemma 5.")
+@options.json_flag
+@options.instance_argument
+def auction_command(
+    source: Source, mechanism: str, bids: str | None, as_json: bool, **given: str | None
+) -> int:
+    """Show an auction's expected revenue, with one bidder for each item.
+
+    \b
+    Example: exact-bupp auction price-outside-the-support --mechanism vickrey --bids 5,3.5
+    """
+    auction = _auction(source, mechanism, given)
+    data: dict[str, Any] = {"revenue": auction.revenue, "no_sale": auction.no_sale}
+    rows = [["expected revenue", amount(auction.revenue)], ["no sale", amount(auction.no_sale)]]
+    if bids is not None:
+        with at("--bids"):
+            outcome = auction.run(bids.split(","))
+        name = None if outcome.winner is None else source.instance.names[outcome.winner]
+        data |= {"winner": outcome.winner, "winner_name": name, "payment": outcome.payment}
+        rows += [["winner", name or "nobody"], ["payment", amount(outcome.payment)]]
+    show(Report(lambda: {"mechanism": mechanism, **data}, lambda: [Table(rows)]), as_json)
+    return DONE
+
+
+def _auction(source: Source, mechanism: str, given: dict[str, str | None]) -> Auction:
+    own = given.pop(
+        {"myerson": "seller_value", "vickrey": "reserves", "pricing": "prices"}[mechanism]
+    )
+    for name, value in given.items():
+        if value is not None:
+            raise InputError(f"--{name.replace('_', '-')} is not for --mechanism {mechanism}")
+    if mechanism == "myerson":
+        return MyersonAuction(source.instance, 0 if own is None else own)
+    if mechanism == "vickrey":
+        return VickreyAuction(
+            source.instance, None if own is None else source.prices(own, "--reserves")
+        )
+    if own is None:
+        raise InputError("--mechanism pricing needs --prices")
+    return PricingAuction(source.instance, source.prices(own))

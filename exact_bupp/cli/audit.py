@@ -1,0 +1,56 @@
+"""The command `audit`."""
+
+from fractions import Fraction
+
+import click
+
+from exact_bupp.claims.audit import audit
+from exact_bupp.cli import options
+from exact_bupp.cli.options import Source
+from exact_bupp.cli.terminal import DONE, NO, show
+from exact_bupp.formats.reports.audit import audit_report
+
+
+@click.command("audit")
+@click.option("--only", metavar="ID,...", multiple=True, help="Show these statements, in full.")
+@click.option("--details", is_flag=True, help="Show every trial, and each proof line by line.")
+@click.option("--prices", metavar="P,...", help="Also try this pricing.")
+@click.option("--virtual-price", metavar="NU", help="Also try this virtual price.")
+@click.option(
+    "--ignore-hypotheses", is_flag=True, help="Evaluate statements where they do not apply."
+)
+@click.option(
+    "--time-limit",
+    metavar="S",
+    default="10",
+    callback=options.seconds,
+    show_default=True,
+    help="For the optimum.",
+)
+@options.json_flag
+@options.instance_argument
+def audit_command(
+    source: Source,
+    only: tuple[str, ...],
+    details: bool,
+    prices: str | None,
+    virtual_price: str | None,
+    ignore_hypotheses: bool,
+    time_limit: Fraction,
+    as_json: bool,
+) -> int:
+    """Check each statement of the paper on an instance. Exits 1 if one is violated.
+
+    \b
+    Example: exact-bupp audit section-5-1-loses-more-than-3 --only section-5.1
+    """
+    findings = audit(
+        source.instance,
+        [name.strip() for entry in only for name in entry.split(",")] or None,
+        prices=None if prices is None else source.prices(prices),
+        virtual_price=virtual_price,
+        ignore_hypotheses=ignore_hypotheses,
+        time_limit=time_limit,
+    )
+    show(audit_report(findings, details=details or bool(only)), as_json)
+    return NO if any(finding.status == "violated" for finding in findings.values()) else DONE

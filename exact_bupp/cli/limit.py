@@ -1,0 +1,45 @@
+"""The command `limit`."""
+
+from typing import Any
+
+import click
+
+from exact_bupp.claims.family import Family
+from exact_bupp.cli import options
+from exact_bupp.cli.options import Source
+from exact_bupp.cli.terminal import DONE, STOPPED, show
+from exact_bupp.formats.loading import blaming
+from exact_bupp.formats.report import Report, Table
+from exact_bupp.model.errors import InputError
+
+
+@click.command("limit")
+@click.option("--prices", metavar="P,...", help="For `revenue`: by entry of items, or as 1,n,...")
+@options.json_flag
+@options.instance_argument
+@click.argument("expression")
+def limit_command(source: Source, expression: str, prices: str | None, as_json: bool) -> int:
+    """Give a quantity of a family as a closed form in its parameter, with the limit.
+
+    Names: revenue (of --prices), single, myerson, welfare, and the parameters.
+
+    \b
+    Example: exact-bupp limit lemma-21 "revenue / single" --prices 1,n,...
+    """
+    from exact_bupp.claims.limit import limit
+
+    family = source.content
+    with blaming(source.file):
+        if not isinstance(family, Family):
+            raise InputError("a limit needs a family: a JSON file with parameters")
+        listed = None if prices is None else options.listed(prices)
+        found = limit(family, expression, listed, source.settings)
+    data: dict[str, Any] = vars(found) | {"expression": str(found.expression)}
+    data["limit"] = None if found.limit is None else str(found.limit)
+    rows = [
+        [expression, data["expression"]],
+        ["proved for", f"each whole {found.parameter} >= {found.valid_from} where it is defined"],
+        ["limit", data["limit"] or f"unknown: {found.reason}"],
+    ]
+    show(Report(lambda: data, lambda: [Table(rows)]), as_json)
+    return STOPPED if found.limit is None else DONE
