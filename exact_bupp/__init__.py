@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from exact_bupp.claims.family import Family
     from exact_bupp.claims.limit import Limit, limit
     from exact_bupp.claims.quantities import Quantities
+    from exact_bupp.claims.search.search import SearchProgress, SearchResult, search
     from exact_bupp.claims.statement import Comparison, Hypothesis, Statement, statement
     from exact_bupp.formats.catalogue import cases
     from exact_bupp.formats.certificates import certificate, verify
@@ -63,6 +64,8 @@ __all__ = [
     "Quantities",
     "RegularAnalogue",
     "Sales",
+    "SearchProgress",
+    "SearchResult",
     "Solution",
     "Statement",
     "Verdict",
@@ -86,6 +89,7 @@ __all__ = [
     "revenue_lower_bound",
     "sales",
     "save",
+    "search",
     "statement",
     "to_text",
     "verify",
@@ -101,6 +105,7 @@ _HOMES = {
     "claims.family": "Family",
     "claims.limit": "Limit limit",
     "claims.quantities": "Quantities",
+    "claims.search.search": "SearchProgress SearchResult search",
     "claims.statement": "Comparison Hypothesis Statement statement",
     "formats.catalogue": "cases",
     "formats.certificates": "certificate verify",

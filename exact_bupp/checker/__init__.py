@@ -3,7 +3,8 @@
 Copy this folder anywhere and run `python -S -m checker CERTIFICATE`. The format, and a proof of
 each lemma cited here, are in docs/certificates.md of exact-bupp.
 
-Read it in this order: reading.py, market.py, replay.py, pricing.py, verdict.py.
+For an optimal pricing read reading.py, market.py, replay.py, pricing.py and verdict.py. A claim
+adds quantities.py and claim.py.
 """
 
 from .reading import Unreadable

@@ -42,7 +42,7 @@ def parse(data: bytes) -> object:
 def fields(thing: object, place: str, *keys: str) -> list[Any]:
     """The values of an object that has exactly these keys."""
     if not isinstance(thing, dict) or set(thing) != set(keys):
-        raise Rejected(f"{place} must be an object with exactly the keys {', '.join(keys)}")
+        raise Rejected(f"{place} must be an object with exactly the keys ({', '.join(keys)})")
     return [thing[key] for key in keys]
 
 

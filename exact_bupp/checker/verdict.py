@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+from .claim import check_claim
 from .pricing import check_pricing
 from .reading import Rejected, parse, require
 
 FORMAT = "exact-bupp-certificate"
-KINDS = {"optimal-pricing": check_pricing}
+KINDS = {"optimal-pricing": check_pricing, "claim": check_claim}
 
 
 @dataclass(frozen=True)

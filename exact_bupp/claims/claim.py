@@ -42,15 +42,20 @@ class ClaimResult(Record):
 
 
 def claim(
-    instance: Instance, text: str, *, time_limit: Number | None = None, stop: Event | None = None
+    instance: Instance,
+    text: str,
+    *,
+    proof: bool = False,
+    time_limit: Number | None = None,
+    stop: Event | None = None,
 ) -> ClaimResult:
-    """Decide a claim. docs/claims.md gives the language.
+    """Decide a claim. docs/claims.md gives the language; `proof` keeps what a certificate needs.
 
     >>> result = claim(Instance([{1: "9/10", 9: "1/10"}] * 3), "myerson <= 2 * vickrey")
     >>> result.holds, result.left, result.right
     (False, Fraction(63, 25), Fraction(306, 125))
     """
-    return decide(text, Quantities(instance, Watch(time_limit, stop)))
+    return decide(text, Quantities(instance, Watch(time_limit, stop), proof))
 
 
 def parse_claim(text: str) -> Comparisons:

@@ -24,6 +24,7 @@ _MODULES = {
     "auction": "auction",
     "audit": "audit",
     "claim": "claim",
+    "search": "search",
     "limit": "limit",
     "cases": "cases",
 }

@@ -5,13 +5,13 @@ from fractions import Fraction
 import click
 
 from exact_bupp.cli import options
+from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.options import Source
-from exact_bupp.cli.terminal import DONE, NO, STOPPED, say, show, status_line, stop_on_interrupt
-from exact_bupp.formats.certificates import certificate, verify
+from exact_bupp.cli.terminal import DONE, NO, STOPPED, show, status_line, stop_on_interrupt
+from exact_bupp.formats.certificates import verify
 from exact_bupp.formats.layout import decimal
 from exact_bupp.formats.report import Report
 from exact_bupp.formats.reports.solution import solution_report
-from exact_bupp.formats.saving import save
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.numbers import brief
 from exact_bupp.optimum.solve import METHODS, Progress, optimal_pricing
@@ -52,13 +52,8 @@ def solve_command(
             progress=lambda progress: status(_progress(progress)),
             stop=stop,
         )
-    try:
-        if out is not None and solution.status == "optimal":
-            save(certificate(solution), out)
-        elif out is not None:
-            say(f"warning: {out} was not written, because the proof is not finished")
-    finally:  # a full disk must not cost the answer
-        show(solution_report(solution, explain=explain, list_all=list_all), as_json)
+    report = solution_report(solution, explain=explain, list_all=list_all)
+    finish(report, as_json, out, solution if solution.status == "optimal" else None)
     return DONE if solution.status == "optimal" else STOPPED
 
 

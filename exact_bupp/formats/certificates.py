@@ -1,26 +1,36 @@
 """Certificates: built from the solver's results, judged by the independent checker."""
 
 import json
-from typing import Any
+from typing import Any, TypeAlias
 
 from exact_bupp import checker
 from exact_bupp.checker import Verdict
+from exact_bupp.claims.claim import ClaimResult, decide
+from exact_bupp.claims.quantities import Quantities
+from exact_bupp.claims.search.search import SearchResult
 from exact_bupp.formats.files import PathLike, label, read_bytes
 from exact_bupp.formats.instance_json import instance_document, read_family
 from exact_bupp.model.errors import InputError, at, quote
+from exact_bupp.model.expression import respelled
 from exact_bupp.model.instance import Instance, default_name, require_instance
-from exact_bupp.model.numbers import to_text
+from exact_bupp.model.numbers import rounded, to_text
 from exact_bupp.optimum.solve import Solution, optimal_pricing
 
 FORMAT = "exact-bupp-certificate"
 VERSION = 1
 
+Certifiable: TypeAlias = Solution | ClaimResult | SearchResult
 
-def certificate(result: Solution) -> dict[str, Any]:
+
+def certificate(result: Certifiable) -> dict[str, Any]:
     """The certificate of a result, ready for `save` or `verify`.
 
     If the result was computed without `proof=True`, the search runs again to write the proof.
     """
+    if isinstance(result, SearchResult):
+        result = _as_claim(result)
+    if isinstance(result, ClaimResult):
+        return _header("claim", result.instance) | _claim(result)
     if not isinstance(result, Solution):
         raise InputError(f"expected a result to certify, not {type(result).__name__}")
     return _header("optimal-pricing", result.instance) | _optimum(result)
@@ -29,6 +39,32 @@ def certificate(result: Solution) -> dict[str, Any]:
 def _header(kind: str, instance: Instance) -> dict[str, Any]:
     body = instance_document(instance)
     return {"format": FORMAT, "version": VERSION, "kind": kind, "instance": body}
+
+
+def _as_claim(result: SearchResult) -> ClaimResult:
+    wish = result._goal.wish
+    if result.instance is None or not isinstance(wish, str):
+        raise InputError("only an instance found for a text, not a function, has a certificate")
+    if result.value is not None:
+        wish = f"{wish} >= {rounded(result.value, down=True)}"
+    return decide(wish, Quantities(result.instance, _proof=True))
+
+
+def _claim(result: ClaimResult) -> dict[str, Any]:
+    if result.left is None or result.right is None:
+        raise InputError("the claim was not decided, so there is nothing to certify")
+    proof = {}
+    if "optimal" in result.quantities:
+        optimum = _optimum(result._source._solution)
+        proof["optimal"] = {"prices": optimum["prices"], "proof": optimum["proof"]}
+    return {
+        "claim": respelled(result.claim),
+        "holds": result.holds,
+        "left": to_text(result.left),
+        "right": to_text(result.right),
+        "quantities": {name: to_text(value) for name, value in result.quantities.items()},
+        "proof": proof,
+    }
 
 
 def _optimum(solution: Solution) -> dict[str, Any]:

@@ -72,6 +72,17 @@ def parse_comparisons(text: str, names: Collection[str]) -> Comparisons:
     return parsed
 
 
+def respelled(text: str) -> str:
+    """Text that parses, with one spelling for each sign and number and plain spaces."""
+
+    def token(match: re.Match[str]) -> str:
+        if match[0][0] in "0123456789.":
+            return re.sub(r"(?<![0-9.])0+(?=[0-9])", "", match[0].lower())
+        return _SPELLINGS.get(match[0], match[0])
+
+    return " ".join(_TOKEN.sub(token, text).split())
+
+
 def names_in(*expressions: Expression) -> list[str]:
     """The names used, in order of appearance."""
     found: list[str] = []

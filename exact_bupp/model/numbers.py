@@ -6,7 +6,7 @@ converting between `int` and `str`. That limit is global state, and stays as the
 
 import re
 from collections.abc import Iterable, Sequence
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from math import gcd, lcm
 from numbers import Rational, Real
@@ -98,9 +98,11 @@ def brief(number: Fraction | int) -> str:
     return shorten(to_text(number))
 
 
-def rounded(number: Fraction, digits: int = 7) -> Decimal:
-    """A decimal near the number, for display only. It neither overflows nor underflows."""
-    context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[])
+def rounded(number: Fraction, digits: int = 7, *, down: bool = False) -> Decimal:
+    """A decimal near the number, or just below it. It neither overflows nor underflows."""
+    context = Context(
+        digits, ROUND_FLOOR if down else ROUND_HALF_EVEN, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[]
+    )
     return context.divide(Decimal(number.numerator), Decimal(number.denominator))
 
 

@@ -4,16 +4,27 @@ from collections.abc import Callable
 from typing import TypeVar, cast
 
 import numba
+from numba.core.cpu import CPUTargetOptions
 
 F = TypeVar("F", bound=Callable[..., object])
+
+_SETTINGS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# No compiled function allocates, so reference counts can go, which speeds compiling and running.
+if hasattr(CPUTargetOptions, "_nrt"):
+    _SETTINGS["_nrt"] = False
 
 
 def compiled(function: F) -> F:
     """Compile on first use. The machine code is cached wherever numba can write."""
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(F, numba.njit(cache=True, **_SETTINGS)(function))
     except RuntimeError:  # no writable cache folder
-        return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(F, numba.njit(**_SETTINGS)(function))
+
+
+def helper(function: F) -> F:
+    """For a function that only compiled code calls. Python must not: it has no way in."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_SETTINGS)(function))
 
 
 def is_loaded(function: Callable[..., object]) -> bool:

@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from exact_bupp.optimum.jit import compiled
+from exact_bupp.optimum.jit import compiled, helper
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
@@ -77,7 +77,7 @@ def new_scratch(items: int) -> Scratch:
     )
 
 
-@compiled
+@helper
 def _favourite(value: Ints, top: Ints, high: Ints) -> tuple[int, int, int]:
     """The (item, utility, price) of the best atom not yet passed; item -1 is no purchase."""
     j, utility, price = -1, 0, 0
@@ -88,7 +88,7 @@ def _favourite(value: Ints, top: Ints, high: Ints) -> tuple[int, int, int]:
     return j, utility, price
 
 
-@compiled
+@helper
 def _bound_b(
     market: Market, low: Ints, high: Ints, work: Scratch, cutoff: float, counters: Ints
 ) -> float:
@@ -138,7 +138,7 @@ def _bound_b(
     return corner
 
 
-@compiled
+@helper
 def _thefts(
     market: Market,
     low: Ints,
@@ -185,7 +185,7 @@ def _thefts(
     return total
 
 
-@compiled
+@helper
 def _survivors(work: Scratch, i: int, width: int, needed: float) -> tuple[int, int]:
     """A range that holds every discount of item i whose term of B may exceed `needed`."""
     sold = work.sold[i]
@@ -204,7 +204,7 @@ def _survivors(work: Scratch, i: int, width: int, needed: float) -> tuple[int, i
     return least, most if gained - (most + 1) * sold <= needed else width
 
 
-@compiled
+@helper
 def _order(twin: Ints, low: Ints, high: Ints) -> tuple[bool, bool]:
     """`Grid.ordered` in place. Returns whether the box changed, and whether it is empty."""
     changed = empty = False
@@ -218,14 +218,14 @@ def _order(twin: Ints, low: Ints, high: Ints) -> tuple[bool, bool]:
     return changed, empty
 
 
-@compiled
+@helper
 def _write(walk: Walk, number: int | np.int64) -> None:
     if len(walk.log):
         walk.log[walk.counters[LOGGED]] = number
         walk.counters[LOGGED] += 1
 
 
-@compiled
+@helper
 def _shrink(walk: Walk, work: Scratch, low: Ints, high: Ints, excess: float) -> bool:
     """Shrink a box whose bound B is `excess` too high. Returns whether to bound it again."""
     header, count, again = walk.counters[LOGGED], 0, False
@@ -247,7 +247,7 @@ def _shrink(walk: Walk, work: Scratch, low: Ints, high: Ints, excess: float) -> 
     return again
 
 
-@compiled
+@helper
 def _branch(market: Market, work: Scratch, low: Ints, high: Ints) -> tuple[int, int]:
     """The item with most at stake, and its value nearest the middle of its range."""
     item, stake = -1, -1.0
@@ -273,7 +273,10 @@ def explore(market: Market, walk: Walk, work: Scratch, node_limit: int, proving:
     """
     stack, counters, log, best, target = walk
     n, margin = len(best), market.margin
-    cutoff_scale = NEGLIGIBLE / ((n + len(market.value) + 2.0) * (market.value.max() + 1.0))
+    greatest = 0
+    for i in range(n):
+        greatest = max(greatest, market.value[market.start[i + 1] - 1])
+    cutoff_scale = NEGLIGIBLE / ((n + len(market.value) + 2.0) * (greatest + 1.0))
     while counters[DEPTH]:
         depth = counters[DEPTH]
         if counters[NODES] >= node_limit or 0 < len(log) < counters[LOGGED] + 3 * n + 8:

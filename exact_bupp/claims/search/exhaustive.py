@@ -1,0 +1,53 @@
+"""Every instance of a finite class, decided exactly.
+
+Instances that differ only in the order of their items, or in the scale of their values, count once,
+but only where the goal provably cannot tell them apart.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations_with_replacement, product
+from math import gcd
+
+from exact_bupp.claims.search.goal import Goal
+from exact_bupp.claims.search.ledger import Ledger
+from exact_bupp.claims.search.space import Space
+from exact_bupp.model.distribution import Distribution
+from exact_bupp.model.instance import Instance
+from exact_bupp.optimum.watch import Watch
+
+
+def members(space: Space, goal: Goal, watch: Watch) -> Iterator[Instance]:
+    """The class, in order of each instance's most complicated item."""
+    seen: list[Distribution] = []
+    for newest in space.candidates():
+        watch.check()
+        if not space.allows(newest):
+            continue
+        for size in range(1, space.items + 1):
+            for items in _holding(newest, [] if space.identical else seen, size, goal.order_free):
+                if not goal.scale_free or gcd(*(v.numerator for d in items for v in d.values)) <= 1:
+                    yield Instance(items)
+        if not space.identical and space.items > 1:
+            seen.append(newest)
+
+
+def _holding(
+    newest: Distribution, seen: list[Distribution], size: int, order_free: bool
+) -> Iterator[tuple[Distribution, ...]]:
+    """The tuples over `seen` and `newest` that use `newest`."""
+    if order_free:
+        for rest in combinations_with_replacement([*seen, newest], size - 1):
+            yield (*rest, newest)
+        return
+    for first in range(size):
+        yield from product(*[seen] * first, [newest], *[[*seen, newest]] * (size - first - 1))
+
+
+def cover(space: Space, ledger: Ledger) -> bool:
+    """Judge members until one refutes or the budget ends. Returns whether none was left."""
+    for instance in members(space, ledger.goal, ledger.watch):
+        if ledger.refuted or not ledger.left(1):
+            return False
+        ledger.judge(instance)
+        ledger.evaluations += 1
+    return True

@@ -1,0 +1,138 @@
+"""What a search wants: a claim to fail, or a quantity to be large."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import pairwise
+from math import inf, isnan
+from numbers import Real
+from typing import NamedTuple, TypeAlias
+
+from exact_bupp.claims.claim import ClaimResult, parse_claim
+from exact_bupp.claims.quantities import NAMES, NotEvaluated, Quantities
+from exact_bupp.claims.statement import Comparison
+from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.expression import (
+    RELATIONS,
+    Apply,
+    Expression,
+    Undefined,
+    evaluate,
+    names_in,
+    parse_expression,
+)
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.numbers import exact, rounded
+from exact_bupp.optimum.watch import Stopped, Watch
+
+Wish: TypeAlias = str | Callable[[Instance], object]
+
+_ORDER_MATTERS = {"virtual", "best_virtual"}  # the chain breaks ties by index
+_TINY = Fraction(1, 10**12)
+
+
+class Judged(NamedTuple):
+    """An instance, exactly scored."""
+
+    instance: Instance
+    score: Fraction
+    refutes: bool = False
+    left: Fraction | None = None
+    right: Fraction | None = None
+
+    @property
+    def guide(self) -> float:
+        """The score as a float, to steer by."""
+        return float(rounded(self.score, 17))
+
+
+class Goal:
+    """For a claim the score is the relative violation, which is positive once it fails."""
+
+    def __init__(self, wish: Wish, *, refuting: bool) -> None:
+        self.wish, self.refuting = wish, refuting
+        self.tree: Expression | None = None
+        self.scale_free = self.order_free = False
+        if callable(wish):
+            return
+        if refuting:
+            self._sides, self._relations = parse_claim(wish)
+            links = zip(pairwise(self._sides), self._relations, strict=True)
+            gaps = tuple(_violation(left, relation, right) for (left, right), relation in links)
+            self.tree = gaps[0] if len(gaps) == 1 else Apply("max", gaps)
+            self.scale_free = _degree(Apply("+", self._sides)) is not None
+        else:
+            with at("expression"):
+                self.tree = parse_expression(wish, NAMES)
+            self.scale_free = _degree(self.tree) == 0
+        self.order_free = _ORDER_MATTERS.isdisjoint(names_in(self.tree))
+
+    def judge(self, instance: Instance, watch: Watch) -> Judged | None:
+        """`None` where the goal divides by zero."""
+        watch.check()
+        try:
+            if callable(self.wish):
+                return self._from_function(instance, self.wish(instance))
+            return self._from_text(instance, Quantities(instance, watch))
+        except (Undefined, ZeroDivisionError):
+            return None
+        except NotEvaluated:
+            raise Stopped from None
+
+    def _from_text(self, instance: Instance, quantities: Quantities) -> Judged:
+        def value(tree: Expression) -> Fraction:
+            return evaluate(tree, lambda name: getattr(quantities, name))
+
+        if not self.refuting and self.tree is not None:
+            return Judged(instance, value(self.tree))
+        links = zip(pairwise(map(value, self._sides)), self._relations, strict=True)
+        judged = [_compared(instance, left, relation, right) for (left, right), relation in links]
+        return next((j for j in judged if j.refutes), max(judged, key=lambda j: j.score))
+
+    def _from_function(self, instance: Instance, answer: object) -> Judged | None:
+        if not self.refuting:
+            if isinstance(answer, Real) and not isinstance(answer, bool):
+                endless = isinstance(answer, float) and (isnan(answer) or abs(answer) == inf)
+                return None if endless else Judged(instance, exact(answer))
+            raise InputError(f"the function must return a number, not {type(answer).__name__}")
+        if isinstance(answer, Comparison | ClaimResult):
+            if answer.left is None or answer.right is None:
+                return None
+            return _compared(instance, answer.left, answer.relation, answer.right)
+        if type(answer).__name__ in ("bool", "bool_"):
+            return Judged(instance, Fraction(not answer), not answer)
+        raise InputError(
+            f"the function must return a bool or a Comparison, not {type(answer).__name__}"
+        )
+
+
+def _violation(left: Expression, relation: str, right: Expression) -> Expression:
+    size = Apply("+", (Apply("+", (Apply("abs", (left,)), Apply("abs", (right,)))), _TINY))
+    excess = Apply("/", (Apply("-", (left, right)), size))
+    if relation in ("==", "!="):
+        excess = Apply("abs", (excess,))
+    return excess if relation in ("<", "<=", "==") else Apply("negate", (excess,))
+
+
+def _compared(instance: Instance, left: Fraction, relation: str, right: Fraction) -> Judged:
+    score = evaluate(_violation(left, relation, right), exact)
+    return Judged(instance, score, not RELATIONS[relation](left, right), left, right)
+
+
+def _degree(tree: Expression) -> Fraction | None:
+    """The d such that scaling all values by c scales the expression by c^d, if one is evident."""
+    if not isinstance(tree, Apply):
+        return Fraction(isinstance(tree, str) and tree != "n")
+    if tree.operation == "^":
+        base, exponent = _degree(tree.operands[0]), tree.operands[1]
+        return base * exponent if base is not None and isinstance(exponent, Fraction) else None
+    degrees = [_degree(operand) for operand in tree.operands]
+    known = [degree for degree in degrees if degree is not None]
+    if len(known) < len(degrees):
+        return None
+    if tree.operation in ("*", "/"):
+        return known[0] + known[1] if tree.operation == "*" else known[0] - known[1]
+    # Zero has every degree.
+    alike = {d for d, operand in zip(known, tree.operands, strict=True) if operand != 0} or {
+        known[0]
+    }
+    return alike.pop() if len(alike) == 1 else None

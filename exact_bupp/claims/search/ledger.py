@@ -1,0 +1,37 @@
+"""The account of a search: what it has tried, and the best that it has seen."""
+
+from exact_bupp.claims.search.goal import Goal, Judged
+from exact_bupp.model.instance import Instance
+from exact_bupp.optimum.watch import Watch
+
+
+class Ledger:
+    """Only an exact score enters it."""
+
+    def __init__(self, goal: Goal, watch: Watch, budget: int | None) -> None:
+        self.goal, self.watch, self.budget = goal, watch, budget
+        self.best: Judged | None = None
+        self.evaluations = 0
+        self.exact_evaluations = 0
+
+    @property
+    def refuted(self) -> bool:
+        """Whether the best instance is a counterexample."""
+        return self.best is not None and self.best.refutes
+
+    def left(self, wanted: int) -> int:
+        """So many evaluations, or what the budget still allows."""
+        return (
+            wanted if self.budget is None else max(min(wanted, self.budget - self.evaluations), 0)
+        )
+
+    def judge(self, instance: Instance) -> Judged | None:
+        """Score an instance, and keep it if it is the best."""
+        judged = self.goal.judge(instance, self.watch)
+        self.exact_evaluations += 1
+        if judged and (
+            self.best is None
+            or (judged.refutes, judged.score) > (self.best.refutes, self.best.score)
+        ):
+            self.best = judged
+        return judged

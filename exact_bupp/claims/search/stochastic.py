@@ -1,0 +1,215 @@
+"""The stochastic engine: generations of annealing chains, whose best sketches are judged exactly.
+
+A chain depends only on the seed, its number, and the best sketch of earlier generations. So the
+same seed and budget give the same result, however the chains are scheduled.
+"""
+
+import math
+import random
+import time
+from collections.abc import Iterator
+from itertools import count, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from exact_bupp.claims.search import annealer
+from exact_bupp.claims.search.annealer import BEST, COOLING, CURRENT, FLOOR, HEAT, Chain
+from exact_bupp.claims.search.goal import Goal
+from exact_bupp.claims.search.ledger import Ledger
+from exact_bupp.claims.search.moves import TAIL, TOTAL, VALUE, mutate, uniform
+from exact_bupp.claims.search.scoring import SCORED, program_of
+from exact_bupp.claims.search.shrinking import roundings
+from exact_bupp.claims.search.space import Space
+from exact_bupp.model.distribution import Distribution
+from exact_bupp.model.expression import names_in
+from exact_bupp.model.instance import Instance
+from exact_bupp.optimum.kernel import Floats
+from exact_bupp.optimum.watch import Stopped, Watch
+
+_CHAINS = 4
+_FIRST_STEPS, _MOST_STEPS = 1500, 150_000
+_SLOW_STEPS = 10  # a chain scored in Python is this many times shorter
+_HOT, _WARM, _COLD = 1e-2, 5e-4, 3e-6
+
+
+class Sketch(NamedTuple):
+    """A sketch, the number of items that it stands for, and its float score."""
+
+    rows: Floats
+    items: int
+    score: float = -math.inf
+
+    def instance(self) -> Instance:
+        """Rounded as the annealer rounds it."""
+        made = []
+        for row in self.rows.tolist():
+            total = int(row[TOTAL][0])
+            tails = [math.floor(tail * total + 0.5) for tail in row[TAIL]]
+            weights = [a - b for a, b in pairwise([*tails, 0])]
+            values = [int(value + 0.5) for value in row[VALUE]]
+            made.append(Distribution(zip(values, weights, strict=True), normalize=True))
+        return Instance(made * (self.items // len(made)))
+
+
+def sketch_of(instance: Instance, space: Space) -> Sketch:
+    """A sketch near an instance, squeezed into a space that may be smaller."""
+    items = instance.items[: 1 if space.identical else space.items]
+    squeeze = min(1, space.max_value / (max(item.values[-1] for item in items) or 1))
+    rows = np.zeros((len(items), 3, space.support))
+    for row, item in zip(rows, items, strict=True):
+        values = ((item.values[0],) * space.support + item.values)[-space.support :]
+        row[VALUE] = [float(value * squeeze) for value in values]
+        row[TAIL] = [1.0, *(float(item.survival(value)) for value in values[1:])]
+        row[TOTAL] = space.max_denominator
+    return Sketch(rows, min(len(instance), space.items))
+
+
+def is_compiled(goal: Goal) -> bool:
+    """Whether floats can score the goal; otherwise each candidate is scored exactly."""
+    return goal.tree is not None and set(names_in(goal.tree)) <= set(SCORED)
+
+
+def warm_up(space: Space, goal: Goal, watch: Watch) -> None:
+    """Compile, or load from the cache."""
+    idle = _Runner(space, Ledger(goal, watch, None), "", None, 1)
+    chain = idle.chain
+    if is_compiled(goal):
+        watch.wait_for(lambda: idle.advance(0))
+    else:
+        watch.wait_for(lambda: mutate(chain.trial, chain.rng, chain.max_value, chain.max_total))
+
+
+def explore(space: Space, ledger: Ledger, seed: int | str, start: Sketch | None = None) -> None:
+    """Anneal until the claim is refuted or the budget is spent."""
+    best = start
+    steps = _FIRST_STEPS
+    for generation in count():
+        length = steps if is_compiled(ledger.goal) else steps // _SLOW_STEPS
+        length = ledger.left(_CHAINS * length)
+        if ledger.refuted or not length:
+            return
+        shares = [(length + c) // _CHAINS for c in range(_CHAINS)]
+        runners = [
+            _Runner(space, ledger, f"{seed} {generation} {c}", best if c < 2 else None, share)
+            for c, share in enumerate(shares)
+            if share
+        ]
+        try:
+            for runner in runners:
+                runner.run()
+        except Stopped:
+            # What the chains hold is worth a moment more.
+            ledger.watch = Watch(2)
+            _settle(space, ledger, max((r.result for r in runners), key=lambda s: s.score), best)
+            raise
+        for runner in runners:
+            best = _settle(space, ledger, runner.result, best)
+        steps = min(steps * 3 // 2, _MOST_STEPS)
+
+
+def _settle(space: Space, ledger: Ledger, sketch: Sketch, best: Sketch | None) -> Sketch | None:
+    """Judge a chain's result exactly if it may matter. Returns the better sketch."""
+    better = best is None or sketch.score > best.score
+    close = ledger.goal.refuting and sketch.score > -1e-4
+    if sketch.score == -math.inf or ledger.refuted or not (better or close):
+        return best
+    instance = sketch.instance()
+    judged = ledger.judge(instance) if instance in space else None
+    if close and not ledger.refuted:  # an equality may need round numbers
+        for rounded in dict.fromkeys(roundings(instance)):
+            if rounded in space and not ledger.refuted:
+                ledger.judge(rounded)
+    if judged is None or (best is not None and judged.guide <= best.score):
+        return best
+    return sketch._replace(score=judged.guide)
+
+
+class _Runner:
+    """One chain, from a given sketch or a random one."""
+
+    def __init__(
+        self, space: Space, ledger: Ledger, seed: str, start: Sketch | None, steps: int
+    ) -> None:
+        rng = random.Random(seed)
+        self._space, self._ledger, self._steps = space, ledger, steps
+        heat = _HOT if start is None else _WARM * 10 ** rng.uniform(-1, 1)
+        rows, self._items, _ = start or _random_sketch(space, rng)
+        scores = np.full(5, -math.inf)
+        scores[HEAT], scores[COOLING] = heat, (_COLD / heat) ** (1 / steps)
+        scores[FLOOR] = 0.5 if ledger.goal.refuting else 1e-9
+        self.chain = Chain(
+            current=rows.copy(),
+            trial=rows.copy(),
+            best=rows.copy(),
+            scores=scores,
+            rng=np.array([rng.getrandbits(63)], np.int64),
+            hint=np.zeros(self._items, np.int64),
+            max_value=space.max_value,
+            max_total=space.max_denominator,
+            shape=2 if space.mhr else int(space.regular),
+        )
+        tree = ledger.goal.tree
+        self._program = program_of(tree) if tree is not None and is_compiled(ledger.goal) else None
+        self._bench = annealer.new_bench(space, self._items)
+
+    @property
+    def result(self) -> Sketch:
+        return Sketch(self.chain.best, self._items, float(self.chain.scores[BEST]))
+
+    def run(self) -> None:
+        for steps in self._slices():
+            self._ledger.watch.check()
+            self.advance(steps)
+            self._ledger.evaluations += steps
+
+    def _slices(self) -> Iterator[int]:
+        """The steps, in portions that each take a moment."""
+        left, size = self._steps, 1
+        while left and not self._ledger.refuted:
+            size, started = min(size, left), time.monotonic()
+            yield size
+            left -= size
+            if self._program is not None:
+                size = 2 * size if time.monotonic() - started < 0.02 else max(size // 2, 1)
+
+    def advance(self, steps: int) -> None:
+        chain, scores = self.chain, self.chain.scores
+        if self._program is not None:
+            annealer.anneal(chain, self._bench, self._program, steps)
+            return
+        for _ in range(steps):
+            chain.trial[:] = chain.current
+            mutate(chain.trial, chain.rng, chain.max_value, chain.max_total)
+            instance = Sketch(chain.trial, self._items).instance()
+            judged = self._ledger.judge(instance) if instance in self._space else None
+            new = judged.guide if judged else -math.inf
+            scale = scores[HEAT] * max(abs(scores[CURRENT]), scores[FLOOR])
+            scores[HEAT] *= scores[COOLING]
+            if new >= scores[CURRENT] + scale * math.log(uniform(chain.rng)):
+                chain.current[:], scores[CURRENT] = chain.trial, new
+            if new > scores[BEST]:
+                chain.best[:], scores[BEST] = chain.trial, new
+
+
+def _random_sketch(space: Space, rng: random.Random) -> Sketch:
+    items = space.items if rng.random() < 0.85 else rng.randint(1, space.items)
+    rows = np.zeros((1 if space.identical else items, 3, space.support))
+    spread = min(space.max_value, 10 ** rng.uniform(0.2, 2.5))
+    base = math.sqrt(space.max_value / spread) / 3 + 2 / 3
+    for i, row in enumerate(rows):
+        # Two values always have the required shape, and the moves can add more.
+        distinct = min(2, space.support) if space.regular or space.mhr else space.support
+        steps = sorted(spread ** rng.random() for _ in range(distinct))
+        steps += steps[-1:] * (space.support - distinct)
+        row[VALUE] = [base * step for step in steps]
+        row[TAIL] = [
+            1.0,
+            *sorted(
+                (min(1, rng.uniform(0.3, 1.3) * steps[0] / s) for s in steps[1:]), reverse=True
+            ),
+        ]
+        row[TOTAL] = space.max_denominator
+        if i and rng.random() < 0.3:
+            row[:] = rows[i - 1]
+    return Sketch(rows, items)
