@@ -26,6 +26,8 @@ _MODULES = {
     "claim": "claim",
     "search": "search",
     "limit": "limit",
+    "check": "check",
+    "corpus": "check",
     "cases": "cases",
 }
 

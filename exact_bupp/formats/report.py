@@ -18,7 +18,14 @@ class Table:
     header: list[str] | None = None
 
 
-Block: TypeAlias = str | Table
+@dataclass(frozen=True)
+class Lines:
+    """Text that is already laid out."""
+
+    lines: list[str]
+
+
+Block: TypeAlias = str | Table | Lines
 
 
 @dataclass(frozen=True)
@@ -48,4 +55,6 @@ def _plain(thing: object) -> object:
 def _text(block: Block) -> str:
     if isinstance(block, str):
         return printable(block)
+    if isinstance(block, Lines):
+        return "\n".join(map(printable, block.lines))
     return table([block.header, *block.rows] if block.header else block.rows, indent="  ")

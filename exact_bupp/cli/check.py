@@ -1,0 +1,85 @@
+"""The commands `check` and `corpus`."""
+
+import math
+from typing import Any
+
+import click
+
+from exact_bupp.cli import options
+from exact_bupp.cli.terminal import DONE, NO, show
+from exact_bupp.formats.instance_json import instance_document
+from exact_bupp.formats.report import Lines, Report
+from exact_bupp.testing import QUANTITIES, Failure, Program, check, corpus, save_cases
+from exact_bupp.testing.corpus import generated
+from exact_bupp.testing.running import TOLERANCE
+from exact_bupp.testing.stored import cases_document
+
+_seed = click.option("--seed", type=click.IntRange(0), default=0, metavar="S", show_default=True)
+
+
+@click.command("check")
+@click.option("--quantity", type=click.Choice(QUANTITIES), required=True)
+@click.option("--command", required=True, help="The program to start. No shell reads it.")
+@_seed
+@click.option("--cases", type=int, default=200, metavar="N", show_default=True, help="To generate.")
+@click.option("--tolerance", default=TOLERANCE, metavar="T", show_default=True, help="Relative.")
+@click.option("--ratio", metavar="R", help="Accept prices that earn 1/R of the expected revenue.")
+@click.option("--strict", is_flag=True, help="Fail also on a tie that rounding flipped.")
+@click.option("--timeout", type=float, default=10, metavar="S", show_default=True, help="Per case.")
+@click.option("--save-failures", "out", metavar="OUT", help="Write the failing cases here.")
+@click.option("--replay", metavar="FILE", help="Run only the cases in this file.")
+@options.json_flag
+def check_command(
+    command: str, timeout: float, out: str | None, as_json: bool, **given: Any
+) -> int:
+    """Hold a float program against exact answers. Exits 1 if it disagrees.
+
+    \b
+    Example: exact-bupp check --quantity revenue --command "python mine.py"
+    """
+    options.require_output(out)
+    report = check(Program(command, timeout), **given)
+    lists = {key: list(map(_plain, getattr(report, key))) for key in ("failures", "rounding")}
+    try:
+        if out is not None and report.failures:
+            save_cases((failure.case for failure in report.failures), out)
+    finally:
+        show(
+            Report(lambda: vars(report) | lists, lambda: [Lines(str(report).split("\n"))]), as_json
+        )
+    return DONE if report.passed else NO
+
+
+def _plain(failure: Failure) -> dict[str, Any]:
+    case = {"instance": instance_document(failure.case.instance), "prices": failure.case.prices}
+    rest = {key: value for key, value in vars(failure).items() if key != "case"}
+    return rest | case | {"got": _finite(failure.got)}
+
+
+def _finite(got: object) -> object:
+    """JSON has no NaN."""
+    if isinstance(got, list):
+        return list(map(_finite, got))
+    return repr(got) if isinstance(got, float) and not math.isfinite(got) else got
+
+
+@click.command("corpus")
+@click.option("--output", metavar="OUT", help="Write it here, not to standard output.")
+@click.option("--cases", type=click.IntRange(0, 10**6), default=0, metavar="N", help="To generate.")
+@_seed
+@options.json_flag
+def corpus_command(output: str | None, cases: int, seed: int, as_json: bool) -> int:
+    """Export the test cases with exact answers and nearest doubles.
+
+    \b
+    Example: exact-bupp corpus --output corpus.json
+    """
+    options.require_output(output)
+    chosen = [*corpus(), *generated(seed, cases, 3)]
+    if output is None:
+        show(Report(lambda: cases_document(chosen), list), as_json=True)
+    else:
+        save_cases(chosen, output)
+        line = f"Wrote {len(chosen):,} cases to {output}."
+        show(Report(lambda: {"output": output, "cases": len(chosen)}, lambda: [line]), as_json)
+    return DONE

@@ -1,0 +1,76 @@
+"""One input to an implementation: exact, and as the doubles that it is given."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from exact_bupp.model.distribution import Distribution, Masses
+from exact_bupp.model.errors import InputError
+from exact_bupp.model.instance import Instance, as_profile
+from exact_bupp.model.numbers import Number, in_units, to_text
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Case:
+    """An instance, with prices for the quantity `revenue`. They default to the lowest values."""
+
+    instance: Instance
+    prices: tuple[Fraction, ...]
+    name: str = field(compare=False)
+
+    def __init__(
+        self,
+        instance: Instance | Iterable[Distribution | Masses],
+        prices: Iterable[Number] | None = None,
+        name: str = "",
+    ) -> None:
+        market = instance if isinstance(instance, Instance) else Instance(instance)
+        offered = as_profile(
+            market, [d.values[0] for d in market] if prices is None else prices, "price"
+        )
+        if max(*offered, *(item.values[-1] for item in market)) > 10**300:
+            raise InputError("a value or a price is too large for a double")
+        object.__setattr__(self, "instance", market)
+        object.__setattr__(self, "prices", offered)
+        object.__setattr__(self, "name", name)
+
+    def arguments(self, quantity: str) -> tuple[Any, ...]:
+        """`(items,)` or, for `revenue`, `(items, prices)`; an item is (values, probabilities)."""
+        items = [(_doubles(item.values), _doubles(item.probabilities)) for item in self.instance]
+        return (items, _doubles(self.prices)) if quantity == "revenue" else (items,)
+
+    def __repr__(self) -> str:
+        return source(self, with_prices=True)
+
+
+def request(case: Case, quantity: str) -> dict[str, Any]:
+    """What a program is sent."""
+    items, *prices = case.arguments(quantity)
+    message = {"items": [{"values": values, "probabilities": masses} for values, masses in items]}
+    return message | ({"prices": prices[0]} if prices else {})
+
+
+def source(case: Case, *, with_prices: bool) -> str:
+    """The Python that builds a case."""
+
+    def literal(number: Fraction) -> int | str:
+        return number.numerator if number.denominator == 1 else to_text(number)
+
+    items = [
+        dict(zip(map(literal, item.values), map(literal, item.probabilities), strict=True))
+        for item in case.instance
+    ]
+    return f"Case({items}, {list(map(literal, case.prices))})" if with_prices else f"Case({items})"
+
+
+def survives_floats(numbers: Iterable[Fraction], bits: int) -> bool:
+    """Whether the numbers are multiples of one power of 2, each of at most so many bits."""
+    listed = list(numbers)
+    multiples, unit = in_units(listed)
+    odd = unit.numerator // (unit.numerator & -unit.numerator)
+    return unit.denominator.bit_count() == 1 and max(multiples) * odd < 2**bits
+
+
+def _doubles(numbers: Iterable[Fraction]) -> list[float]:
+    return [float(number) for number in numbers]

@@ -1,0 +1,134 @@
+"""An implementation in any language, spoken to one JSON line at a time."""
+
+import json
+import os
+import shlex
+import signal
+import subprocess
+import threading
+from collections.abc import Sequence
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import IO, Any, cast
+
+from exact_bupp.model.errors import InputError, quote
+
+MAX_LINE = 2**20
+_KEPT_OF_ERRORS = 1000
+
+
+@dataclass(frozen=True)
+class Program:
+    """A command, as words or as text to split. It is started once, and never through a shell."""
+
+    command: str | Sequence[str]
+    timeout: float = 10
+    """Seconds for each answer, the first of which includes starting up."""
+
+
+class Breakdown(Exception):
+    """An implementation crashed, or ran out of time."""
+
+    def __init__(self, message: str, kind: str = "crash") -> None:
+        super().__init__(message)
+        self.kind = kind
+
+
+class Conversation:
+    """A running program. After a breakdown it is ended, and `alive` is false."""
+
+    def __init__(self, program: Program) -> None:
+        if not 0 < program.timeout < 10**6:
+            raise InputError("the timeout must be a positive number of seconds, under a million")
+        command = program.command
+        try:
+            words = (
+                shlex.split(command, posix=os.name == "posix")
+                if isinstance(command, str)
+                else command
+            )
+            if not words:
+                raise ValueError("it is empty")
+            pipe = subprocess.PIPE
+            self._process = subprocess.Popen(
+                words, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0, start_new_session=True
+            )
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"cannot start the command {quote(str(command))}: {cause}") from None
+        self._timeout, self._errors, self.alive = program.timeout, b"", True
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
+
+    def _listen(self) -> None:
+        with cast(IO[bytes], self._process.stderr) as stream:
+            while chunk := stream.read(2**16):
+                self._errors = (self._errors + chunk)[-_KEPT_OF_ERRORS:]
+
+    def ask(self, message: dict[str, Any]) -> object:
+        """The program's `result`. Raises `Breakdown`."""
+        reply: Future[object] = Future()
+
+        def exchange() -> None:
+            try:
+                reply.set_result(_result(self._exchange(json.dumps(message).encode() + b"\n")))
+            except Exception as error:
+                reply.set_exception(error)
+
+        threading.Thread(target=exchange, daemon=True).start()
+        try:
+            return reply.result(self._timeout)
+        except TimeoutError:
+            words, kind = f"no answer in {self._timeout:g} s; is the output flushed?", "timeout"
+        except (OSError, EOFError):
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(1)
+            words, kind = f"it gave no answer, and its exit code is {self._process.poll()}", "crash"
+        except Breakdown as breakdown:
+            words, kind = str(breakdown), "crash"
+        self.end()
+        said = self._errors.decode(errors="replace").strip()
+        raise Breakdown(f"{words}; its last words: {said}" if said else words, kind)
+
+    def _exchange(self, line: bytes) -> bytes:
+        sink, source = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
+        with suppress(BrokenPipeError):  # what it printed before it left may say why
+            while line:
+                line = line[sink.write(line) :]
+        answer = b""
+        while b"\n" not in answer:
+            if len(answer) > MAX_LINE:
+                raise Breakdown(f"it printed over {MAX_LINE:,} bytes without ending the line")
+            if not (chunk := source.read(2**16)):
+                raise EOFError
+            answer += chunk
+        return answer
+
+    def end(self, grace: float = 0) -> None:
+        """Close its input, wait at most `grace` seconds, and kill it with whatever it started."""
+        if not self.alive:
+            return
+        self.alive = False
+        cast(IO[bytes], self._process.stdin).close()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(grace)
+        with suppress(ProcessLookupError, PermissionError):
+            if hasattr(os, "killpg"):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.kill()
+        self._process.wait()
+        self._listener.join(1)
+        cast(IO[bytes], self._process.stdout).close()
+
+
+def _result(output: bytes) -> object:
+    line, _, rest = output.partition(b"\n")
+    try:
+        result = json.loads(line)["result"]
+    except (ValueError, KeyError, TypeError, RecursionError):
+        shown = quote(line.decode(errors="replace"))
+        raise Breakdown(f'expected a line {{"result": ...}}, not {shown}') from None
+    if rest.strip():
+        raise Breakdown("it printed more than one line for one case")
+    return result

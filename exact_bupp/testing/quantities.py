@@ -1,0 +1,271 @@
+"""Each quantity's exact answer, and the judgement of a float answer against it.
+
+With t the tolerance, a number may be off by t times itself, plus t / 10,000 times the size of what
+a careful program has to subtract on the way. So ill-conditioned cases get the room that they need,
+and the others stay strict.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
+from typing import Any, Literal, NamedTuple
+
+from exact_bupp.formats.layout import compact
+from exact_bupp.mechanisms.ironing import iron
+from exact_bupp.mechanisms.myerson import myerson_revenue
+from exact_bupp.mechanisms.rules import virtual_pricing
+from exact_bupp.model.choice import revenue
+from exact_bupp.model.errors import quote
+from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.numbers import exact, in_units, rounded, to_text
+from exact_bupp.optimum.solve import optimal_pricing
+from exact_bupp.testing.case import Case, survives_floats
+from exact_bupp.testing.conventions import CHEAPEST, revenue_with_ties
+from exact_bupp.testing.ties import virtual_revenues
+
+_NOISE = Fraction(1, 10_000)
+
+
+class Nonsense(Exception):
+    """An answer that is not made of numbers."""
+
+
+class Judgement(NamedTuple):
+    """`tie` is another member of an exact tie, and `cost` the revenue lost."""
+
+    status: Literal["right", "tie", "rounding", "wrong-value"]
+    message: str = ""
+    cost: Fraction | None = None
+
+
+RIGHT = Judgement("right")
+
+
+class Quantity(ABC):
+    """One thing that an implementation may compute."""
+
+    depth: int
+    """0 for a number, 1 for a list, 2 for a list of lists."""
+    is_pricing = False
+
+    @abstractmethod
+    def answer(self, case: Case) -> Any:
+        """The exact result."""
+
+    @abstractmethod
+    def matches(self, case: Case, want: Any, got: Any, tolerance: Fraction) -> bool:
+        """Whether `got` is as good as the exact result `want`, under whatever convention."""
+
+    @abstractmethod
+    def judge(self, case: Case, got: Any, tolerance: Fraction, ratio: Fraction | None) -> Judgement:
+        """The verdict on an answer that `read` accepted."""
+
+    def read(self, answer: object, depth: int | None = None) -> Any:
+        """The answer as floats in lists."""
+        depth = self.depth if depth is None else depth
+        answer = answer.tolist() if hasattr(answer, "tolist") else answer
+        if depth and hasattr(answer, "__iter__") and not isinstance(answer, str | bytes | Mapping):
+            return [self.read(part, depth - 1) for part in answer]
+        if not depth and self.is_pricing and (answer is None or answer == math.inf):
+            return None
+        if not depth and isinstance(answer, Real | Decimal) and not isinstance(answer, bool):
+            try:
+                return float(answer)
+            except OverflowError:
+                return math.nan
+        raise Nonsense(f"expected {'a list' if depth else 'a number'}, not {quote(repr(answer))}")
+
+
+def _near(want: Fraction, got: float | Fraction, tolerance: Fraction, size: Fraction) -> bool:
+    room = tolerance * (abs(want) + _NOISE * size)
+    return math.isfinite(got) and abs(Fraction(got) - want) <= room
+
+
+def _top(instance: Instance) -> Fraction:
+    return max(item.values[-1] for item in instance)
+
+
+def _off(want: Fraction, got: float) -> str:
+    text = f"expected {rounded(want, 15):g}, got {got!r}"
+    if want and _near(want, got, Fraction(1, 10**6), Fraction(0)):
+        return f"{text}: close, as single precision would be"
+    return text
+
+
+class _Number(Quantity):
+    depth = 0
+
+    def __init__(self, compute: Callable[[Case], Fraction]) -> None:
+        self._compute = compute
+
+    def answer(self, case: Case) -> Fraction:
+        return self._compute(case)
+
+    def matches(self, case: Case, want: Fraction, got: float, tolerance: Fraction) -> bool:
+        return _near(want, got, tolerance, _top(case.instance))
+
+    def judge(
+        self, case: Case, got: float, tolerance: Fraction, ratio: Fraction | None
+    ) -> Judgement:
+        want = self.answer(case)
+        return (
+            RIGHT
+            if self.matches(case, want, got, tolerance)
+            else Judgement("wrong-value", _off(want, got))
+        )
+
+
+class _Revenue(_Number):
+    def judge(
+        self, case: Case, got: float, tolerance: Fraction, ratio: Fraction | None
+    ) -> Judgement:
+        verdict = super().judge(case, got, tolerance, ratio)
+        numbers = [*case.prices, *(value for item in case.instance for value in item.values)]
+        if verdict is RIGHT or survives_floats(numbers, 52):
+            return verdict
+        # A value equal to its price is the same double, so rounding cannot lose that sale.
+        worst, want = revenue_with_ties(case, order=CHEAPEST), self.answer(case)
+        if worst < got < want or self.matches(case, worst, got, tolerance):
+            return Judgement(
+                "rounding", f"a tie in utility was lost: {verdict.message}", want - exact(got)
+            )
+        return verdict
+
+
+class _Slopes(Quantity):
+    depth = 2
+
+    def __init__(self, attribute: str) -> None:
+        self._attribute = attribute
+
+    def answer(self, case: Case) -> list[Sequence[Fraction]]:
+        return [getattr(iron(item), self._attribute) for item in case.instance]
+
+    def matches(self, case: Case, want: Any, got: Any, tolerance: Fraction) -> bool:
+        return self._fault(case, want, got, tolerance) is None
+
+    def judge(self, case: Case, got: Any, tolerance: Fraction, ratio: Fraction | None) -> Judgement:
+        fault = self._fault(case, self.answer(case), got, tolerance)
+        return RIGHT if fault is None else Judgement("wrong-value", fault)
+
+    def _fault(self, case: Case, want: Any, got: Any, tolerance: Fraction) -> str | None:
+        if list(map(len, got)) != list(map(len, want)):
+            return f"expected lists of the lengths {list(map(len, want))}"
+        for i, item in enumerate(case.instance):
+            for value, mass, a, b in zip(
+                item.values, item.probabilities, want[i], got[i], strict=True
+            ):
+                # A slope is a difference of revenues over a difference of probabilities.
+                if not _near(a, b, tolerance, (item.values[-1] + abs(a)) / mass):
+                    return f"item {i + 1} at value {to_text(value)}: {_off(a, b)}"
+        return None
+
+
+class _Pricing(Quantity):
+    """Prices are judged by what they earn, exactly."""
+
+    depth = 1
+    is_pricing = True
+
+    def __init__(self, compute: Callable[[Instance], Prices]) -> None:
+        self._compute = compute
+
+    def answer(self, case: Case) -> Prices:
+        return self._compute(case.instance)
+
+    def _earnings(self, instance: Instance, prices: Prices) -> list[Fraction]:
+        return [revenue(instance, prices)]
+
+    def _same(
+        self, case: Case, want: list[Fraction], got: list[Fraction], tolerance: Fraction
+    ) -> bool:
+        pairs = zip(want, got, strict=True)
+        return all(_near(a, b, tolerance, _top(case.instance)) for a, b in pairs)
+
+    def matches(self, case: Case, want: Prices, got: Any, tolerance: Fraction) -> bool:
+        if not _are_prices(case, got):
+            return False
+        earned = self._earnings(case.instance, _meant(case, got, tolerance))
+        return self._same(case, self._earnings(case.instance, want), earned, tolerance)
+
+    def _tie(self, case: Case, earned: list[Fraction], tolerance: Fraction) -> str | None:
+        """`tie` or `rounding`, if either accounts for another revenue."""
+        return None
+
+    def judge(self, case: Case, got: Any, tolerance: Fraction, ratio: Fraction | None) -> Judgement:
+        if not _are_prices(case, got):
+            return Judgement(
+                "wrong-value", "expected a price of at least 0, or none, for each item"
+            )
+        want = self.answer(case)
+        best = self._earnings(case.instance, want)
+
+        def enough(earned: list[Fraction]) -> bool:
+            if ratio is not None:
+                earned = [min(ratio * a, b) for a, b in zip(earned, best, strict=True)]
+            return self._same(case, best, earned, tolerance)
+
+        literal = _meant(case, got, Fraction(0))
+        earned = self._earnings(case.instance, literal)
+        if enough(earned):
+            return RIGHT if literal == want or ratio is not None else Judgement("tie")
+        cost = sum(best, Fraction(0)) - sum(earned)
+        text = "these prices earn {}, not {}".format(
+            *(", ".join(map(compact, x)) for x in (earned, best))
+        )
+        snapped = self._earnings(case.instance, _meant(case, got, tolerance))
+        if enough(snapped):
+            return Judgement("rounding", f"a price just misses a tie: {text}", cost)
+        excuse = self._tie(case, snapped, tolerance)
+        if excuse == "rounding":
+            return Judgement("rounding", f"no sale has probability exactly 1/2: {text}", cost)
+        return Judgement("tie") if excuse else Judgement("wrong-value", text, cost)
+
+
+class _Monopoly(_Pricing):
+    def _earnings(self, instance: Instance, prices: Prices) -> list[Fraction]:
+        pairs = zip(instance, prices, strict=True)
+        return [Fraction(0) if p is None else p * item.survival(p) for item, p in pairs]
+
+
+class _Virtual(_Pricing):
+    def _tie(self, case: Case, earned: list[Fraction], tolerance: Fraction) -> str | None:
+        bits = 52 // len(case.instance)
+        certain = all(survives_floats(item.probabilities, bits) for item in case.instance)
+        for excuse in ("tie",) if certain else ("tie", "rounding"):
+            others = virtual_revenues(case.instance, half_may_round=excuse == "rounding")
+            if any(self._same(case, [other], earned, tolerance) for other in others):
+                return excuse
+        return None
+
+
+def _are_prices(case: Case, got: list[float | None]) -> bool:
+    return len(got) == len(case.instance) and all(p is None or 0 <= p < math.inf for p in got)
+
+
+def _meant(case: Case, got: list[float | None], tolerance: Fraction) -> Prices:
+    """The prices, each moved to the instance's grid if it is that point's double, or near it."""
+    _, unit = in_units(value for item in case.instance for value in item.values)
+
+    def read(price: float, top: Fraction) -> Fraction:
+        point = round(Fraction(price) / unit) * unit
+        return (
+            point if float(point) == price or _near(point, price, tolerance, top) else exact(price)
+        )
+
+    return tuple(None if p is None else read(p, _top(case.instance)) for p in got)
+
+
+DEFINITIONS: dict[str, Quantity] = {
+    "revenue": _Revenue(lambda case: revenue(case.instance, case.prices)),
+    "myerson_revenue": _Number(lambda case: myerson_revenue(case.instance)),
+    "virtual_values": _Slopes("virtual_values"),
+    "ironed_virtual_values": _Slopes("ironed_virtual_values"),
+    "monopoly_prices": _Monopoly(lambda market: tuple(iron(d).monopoly_price for d in market)),
+    "virtual_pricing": _Virtual(lambda market: virtual_pricing(market).prices),
+    "optimal_pricing": _Pricing(lambda market: optimal_pricing(market).prices),
+}
+QUANTITIES = tuple(DEFINITIONS)

@@ -1,0 +1,67 @@
+"""Cases in a file, with exact answers and nearest doubles: saved failures, or the corpus."""
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import Any
+
+from exact_bupp.formats import strict_json
+from exact_bupp.formats.files import PathLike, decode, label, read_bytes, writing
+from exact_bupp.formats.instance_json import instance_document
+from exact_bupp.formats.loading import load
+from exact_bupp.model.choice import revenue
+from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.numbers import to_text
+from exact_bupp.testing.case import Case, request
+from exact_bupp.testing.quantities import DEFINITIONS
+
+FORMAT = "exact-bupp-cases"
+VERSION = 1
+
+
+def cases_document(cases: Iterable[Case]) -> dict[str, Any]:
+    """The content of such a file."""
+    entries = []
+    for case in cases:
+        answers = {name: quantity.answer(case) for name, quantity in DEFINITIONS.items()}
+        for name in ("virtual_pricing", "optimal_pricing"):
+            answers[f"{name}_revenue"] = revenue(case.instance, answers[name])
+        entries.append(
+            {
+                "name": case.name,
+                "instance": instance_document(case.instance),
+                "prices": list(map(to_text, case.prices)),
+                "input": request(case, "revenue"),
+                "exact": {name: _mapped(to_text, answer) for name, answer in answers.items()},
+                "nearest": {name: _mapped(float, answer) for name, answer in answers.items()},
+            }
+        )
+    return {"format": FORMAT, "version": VERSION, "cases": entries}
+
+
+def save_cases(cases: Iterable[Case], path: PathLike) -> None:
+    """Write cases with the answer to every quantity."""
+    text = strict_json.dumps(cases_document(cases))
+    with writing(path) as stream:
+        stream.write(text)
+
+
+def load_cases(path: PathLike) -> list[Case]:
+    """Read what `save_cases` wrote. The stored answers are not trusted, and not read."""
+    with at(label(path)):
+        document = strict_json.fields(strict_json.parse(decode(read_bytes(path))), None)
+        if (document.get("format"), document.get("version")) != (FORMAT, str(VERSION)):
+            raise InputError(f"expected the format {FORMAT}, version {VERSION}")
+        cases = []
+        for position, entry in enumerate(strict_json.array(document, "cases")):
+            with at(f"cases[{position}]"):
+                case = strict_json.fields(entry, None)
+                cases.append(
+                    Case(load(case), strict_json.array(case, "prices"), str(case.get("name", "")))
+                )
+        return cases
+
+
+def _mapped(convert: Callable[[Fraction], object], answer: Any) -> object:
+    if isinstance(answer, list | tuple):
+        return [_mapped(convert, part) for part in answer]
+    return None if answer is None else convert(answer)
