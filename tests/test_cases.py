@@ -49,3 +49,15 @@ def test_limits(name):
 def test_members_of_families(name):
     for n, member in EXPECTED[name]["members"].items():
         assert bupp.load(name, settings={"n": n}) == bupp.load(member)
+
+
+@pytest.mark.parametrize("name", having("continuous"))
+def test_continuous_cases(name):
+    compute = {
+        "optimal": lambda instance: bupp.optimal_pricing(instance).revenue,
+        "virtual": lambda instance: bupp.virtual_pricing(instance).revenue,
+        "myerson": bupp.myerson_revenue,
+    }
+    for key, expected in EXPECTED[name]["continuous"].items():
+        value = compute[key](bupp.load(name))
+        assert str(getattr(value, "exact", value)) == expected

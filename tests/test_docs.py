@@ -47,8 +47,8 @@ def test_examples(page, cli):
             assert program == "exact-bupp"
             ran = cli(*arguments)
             printed, shown = (" ".join(text.split()) for text in (ran.err + ran.out, shown))
-            shown = re.sub(r" ?\.\.\. ?", "...", shown)
-            assert doctest.OutputChecker().check_output(shown, printed, FLAGS), ran.err + ran.out
+            pattern = ".*".join(map(re.escape, re.split(r" ?\.\.\.(?!\.) ?", shown)))
+            assert re.fullmatch(pattern, printed), ran.err + ran.out
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,19 +1,20 @@
 """Run statements on an instance."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from fractions import Fraction
-from functools import partial
-from typing import Literal
+from functools import cached_property, partial
+from typing import Any, Literal
 
 from exact_bupp.claims.claim import decide
 from exact_bupp.claims.paper import STATEMENTS
 from exact_bupp.claims.paper.workbench import Workbench
 from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, Statement
-from exact_bupp.model.errors import InputError, quote
-from exact_bupp.model.instance import Instance
+from exact_bupp.model.dispatch import is_continuous
+from exact_bupp.model.errors import InputError, Undecided, quote
+from exact_bupp.model.instance import require_instance
 from exact_bupp.model.numbers import Number
 from exact_bupp.model.record import Record
 from exact_bupp.optimum.watch import Watch
@@ -33,12 +34,21 @@ class Finding(Record):
     """False where the statement applies but is out of reach."""
     trials: tuple[Comparison, ...] = field(default=(), repr=False)
 
-    @property
+    @cached_property
     def tightest(self) -> Comparison | None:
         """The trial of least slack, failures first. 0 <= 0 only if there is no other."""
-        return min(
-            self.trials, key=lambda t: (t.holds, t.left == t.right == 0, t.slack), default=None
-        )
+
+        def rank(trial: Comparison) -> tuple[bool, bool, Fraction | float]:
+            numbers = trial.left, trial.right, trial.slack
+            left, right, slack = (x if isinstance(x, Fraction) else float(x) for x in numbers)
+            return trial.holds, left == right == 0, slack
+
+        return min(self.trials, key=rank, default=None)
+
+    @property
+    def estimate(self) -> bool:
+        """Whether some trial on continuous items is not proved."""
+        return any(trial.estimate for trial in self.trials)
 
     @property
     def left(self) -> Fraction | None:
@@ -57,7 +67,7 @@ class Finding(Record):
 
 
 def audit(
-    instance: Instance,
+    instance: Any,
     statements: Iterable[Statement | str] | None = None,
     *,
     prices: Iterable[Number | None] | None = None,
@@ -70,6 +80,7 @@ def audit(
     `prices` and `virtual_price` join the parameters tried. `time_limit` bounds the search for the
     optimum; without the optimum, the trials that need it are left out.
 
+    >>> from exact_bupp import Instance
     >>> audit(Instance([{1: "9/10", 9: "1/10"}] * 3), ["lemma-41"])["lemma-41"].status
     'violated'
     """
@@ -78,7 +89,14 @@ def audit(
     chosen = [_find(s) for s in (STATEMENTS if statements is None else statements)]
     if len({s.id for s in chosen}) < len(set(chosen)):
         raise InputError("two statements have the same id")
-    bench = Workbench(instance, Watch(time_limit), prices, virtual_price)
+    bench: Any
+    if is_continuous(instance):
+        from exact_bupp.claims.paper.densities import DensityWorkbench, for_densities
+
+        bench = DensityWorkbench(instance, prices, virtual_price)
+        chosen = [replace(for_densities(statement), repair=None) for statement in chosen]
+    else:
+        bench = Workbench(instance, Watch(time_limit), prices, virtual_price)
     findings = {}
     for statement in chosen:
         findings[statement.id] = examine(statement, bench, ignore_hypotheses)
@@ -99,7 +117,7 @@ def examine(statement: Statement, bench: Workbench, ignore_hypotheses: bool = Fa
         if unmet and not ignore_hypotheses:
             return finding("not-applicable", reason=f"it assumes that {unmet[0]}")
         offered = _trials(statement, bench)
-    except NotEvaluated as why:
+    except (NotEvaluated, Undecided) as why:
         return finding("not-applicable", reason=f"not evaluated: {why}", evaluated=False)
     trials = tuple(trial for trial in offered if ignore_hypotheses or not trial.outside)
     if not trials:
@@ -110,6 +128,7 @@ def examine(statement: Statement, bench: Workbench, ignore_hypotheses: bool = Fa
 
 def _trials(statement: Statement, bench: Workbench) -> list[Comparison]:
     if statement.check is None:
+        require_instance(bench.instance)
         result = decide(statement.text, bench)
         if result.left is None or result.right is None:
             raise NotEvaluated("the optimum was not proved in the time allowed")

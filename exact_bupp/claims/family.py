@@ -8,7 +8,7 @@ from typing import NamedTuple
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.expression import Expression, evaluate, parse_expression
-from exact_bupp.model.instance import MAX_ITEMS, Instance, default_name
+from exact_bupp.model.instance import MAX_ITEMS, Instance, copy_names
 from exact_bupp.model.numbers import Number, exact, nonnegative, whole
 
 MAX_ATOMS = 20_000_000
@@ -89,8 +89,7 @@ def member(family: Family, settings: Mapping[str, Number]) -> Instance:
             else:
                 with at(group.place):
                     items.append(items[-1] if copy > 1 else _distribution(group, known, normalize))
-            numbered = group.name if copies == 1 else f"{group.name} #{copy}"
-            names.append(default_name(len(names)) if group.name is None else str(numbered))
+        names += copy_names(group.name, copies, len(names))
     return Instance(items, names)
 
 

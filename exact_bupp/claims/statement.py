@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from numbers import Rational
 from typing import Any, NamedTuple
 
-from exact_bupp.model.errors import InputError
+from exact_bupp.model.errors import InputError, Undecided
 from exact_bupp.model.expression import RELATIONS
 from exact_bupp.model.numbers import exact
 from exact_bupp.model.record import Record
@@ -29,6 +30,8 @@ class Comparison(Record):
         if self.relation not in RELATIONS:
             raise InputError(f"the relation must be one of {' '.join(RELATIONS)}")
         for side in ("left", "right"):
+            if hasattr(getattr(self, side), "estimate"):  # a Real, from continuous items
+                continue
             if not isinstance(getattr(self, side), Rational):
                 raise InputError(f"the {side} side must be an int or a Fraction, to be exact")
             object.__setattr__(self, side, exact(getattr(self, side)))
@@ -36,14 +39,27 @@ class Comparison(Record):
     @property
     def holds(self) -> bool:
         """Whether it is true, and each step of its chain."""
-        true = RELATIONS[self.relation](self.left, self.right)
-        return bool(true) and all(step.holds for step in self.chain)
+        return self._verdict[0] and all(step.holds for step in self.chain)
+
+    @property
+    def estimate(self) -> bool:
+        """Whether `holds` rests on an oracle, or on two enclosures that overlap."""
+        return self._verdict[1] or any(step.estimate for step in self.chain)
+
+    @cached_property
+    def _verdict(self) -> tuple[bool, bool]:
+        try:
+            true = bool(RELATIONS[self.relation](self.left, self.right))
+        except Undecided:
+            return self.relation in ("<=", ">=", "=="), True
+        return true, any(getattr(side, "estimate", False) for side in (self.left, self.right))
 
     @property
     def slack(self) -> Fraction:
         """How far it is from failing; negative once it is past that."""
         gap = self.right - self.left
-        return {"<": gap, ">": -gap, "=": -abs(gap), "!": abs(gap)}[self.relation[0]]
+        gap = abs(gap) if self.relation in ("==", "!=") else gap
+        return -gap if self.relation[0] in ">=" else gap
 
 
 class Hypothesis(NamedTuple):

@@ -26,6 +26,7 @@ _MODULES = {
     "claim": "claim",
     "search": "search",
     "limit": "limit",
+    "discretize": "discretize",
     "check": "check",
     "corpus": "check",
     "cases": "cases",

@@ -13,7 +13,7 @@ from exact_bupp.claims.family import Family, counts, member_prices, settle
 from exact_bupp.formats.files import require_writable
 from exact_bupp.formats.loading import blaming, fixed, read
 from exact_bupp.model.errors import InputError, at, quote
-from exact_bupp.model.instance import Instance, Prices, as_prices
+from exact_bupp.model.instance import Prices, exact_prices
 from exact_bupp.model.numbers import nonnegative
 
 Command = Callable[..., int]
@@ -55,14 +55,14 @@ class Source:
     options: dict[str, Any]
 
     @cached_property
-    def content(self) -> Instance | Family:
+    def content(self) -> Any:
         """What it holds."""
         with blaming(self.file):
             return read(self.file, **self.options)
 
     @cached_property
-    def instance(self) -> Instance:
-        """The instance in it."""
+    def instance(self) -> Any:
+        """The instance in it, of whichever kind."""
         content = self.content
         with blaming(self.file):
             return fixed(content, self.settings)
@@ -74,7 +74,7 @@ class Source:
             known = settle(self.content, self.settings)
             sizes = counts(self.content, known)
         with at(option):
-            return as_prices(self.instance, member_prices(listed(text), sizes, known))
+            return exact_prices(member_prices(listed(text), sizes, known), len(self.instance))
 
 
 _READING = {

@@ -1,13 +1,18 @@
 """The commands `revenue`, `iron` and `price`."""
 
+from typing import Any
+
 import click
 
 from exact_bupp.cli import options
 from exact_bupp.cli.options import Source
-from exact_bupp.cli.terminal import DONE, show
+from exact_bupp.cli.terminal import DONE, say, show
 from exact_bupp.formats.reports.pricing import ironing_report, pricing_report, sales_report
-from exact_bupp.mechanisms.rules import RULES, price
+from exact_bupp.mechanisms.rules import CONTINUOUS_ONLY, RULES, Pricing, price
 from exact_bupp.model.choice import sales
+from exact_bupp.model.dispatch import is_continuous
+from exact_bupp.model.errors import InputError
+from exact_bupp.model.instance import require_instance
 
 
 @click.command("revenue")
@@ -33,20 +38,44 @@ def iron_command(source: Source, as_json: bool) -> int:
     \b
     Example: exact-bupp iron ironed-interval
     """
-    show(ironing_report(source.instance), as_json)
+    if is_continuous(source.instance):
+        from exact_bupp.formats.reports.densities import densities_report
+
+        show(densities_report(source.instance), as_json)
+    else:
+        require_instance(source.instance)
+        show(ironing_report(source.instance), as_json)
     return DONE
 
 
 @click.command("price")
-@click.option("--rule", type=click.Choice(list(RULES)), default="virtual", show_default=True)
+@click.option(
+    "--rule", type=click.Choice([*RULES, *CONTINUOUS_ONLY]), default="virtual", show_default=True
+)
+@click.option("--epsilon", metavar="E", help="For sampled; default 0.1.")
+@click.option("--delta", metavar="D", help="For sampled; default 0.05.")
+@click.option("--seed", type=int, metavar="S", help="For sampled; default 0.")
+@click.option("--max-samples", type=int, metavar="N", help="For sampled; may void the guarantee.")
 @options.json_flag
 @options.instance_argument
-def price_command(source: Source, rule: str, as_json: bool) -> int:
+def price_command(source: Source, rule: str, as_json: bool, **sampling: Any) -> int:
     """Price the items by one of the paper's rules.
 
     \b
-    Example: exact-bupp price ironed-interval
+    Example: exact-bupp price ironed-interval --rule prophet
     """
     instance = source.instance
-    show(pricing_report(instance, price(instance, rule)), as_json)
+    given = {key: value for key, value in sampling.items() if value is not None}
+    pricing: Pricing
+    if rule == "sampled" and is_continuous(source.instance):
+        from exact_bupp.continuous import sampled_pricing
+
+        pricing = sampled_pricing(
+            instance, **given, announce=lambda n: say(f"the guarantee needs {n:,} samples")
+        )
+    elif given and rule != "sampled":
+        raise InputError(f"--{next(iter(given)).replace('_', '-')} is only for --rule sampled")
+    else:
+        pricing = price(instance, rule)
+    show(pricing_report(instance, pricing), as_json)
     return DONE

@@ -13,6 +13,7 @@ from exact_bupp.formats.layout import decimal
 from exact_bupp.formats.report import Report
 from exact_bupp.formats.reports.solution import solution_report
 from exact_bupp.model.errors import InputError
+from exact_bupp.model.instance import require_instance
 from exact_bupp.model.numbers import brief
 from exact_bupp.optimum.solve import METHODS, Progress, optimal_pricing
 
@@ -43,6 +44,8 @@ def solve_command(
         raise InputError("--all needs --method exhaustive")
     instance = source.instance
     options.require_output(out, source.file)
+    if explain:
+        require_instance(instance)
     with status_line() as status, stop_on_interrupt() as stop:
         solution = optimal_pricing(
             instance,

@@ -12,9 +12,9 @@ from exact_bupp.model.numbers import exact, to_text
 FORMAT = "exact-bupp-instance"
 VERSION = 1
 
-_NOTES = ("name", "description", "comment", "source")
-_TOP_KEYS = ("items", "parameters", "format", "version", "expected", *_NOTES)
-_ITEM_KEYS = ("values", "probabilities", "weights", "copies", "index", *_NOTES)
+NOTES = ("name", "description", "comment", "source")
+TOP_KEYS = ("items", "parameters", "format", "version", "expected", *NOTES)
+_ITEM_KEYS = ("values", "probabilities", "weights", "copies", "index", *NOTES)
 
 
 def instance_body(document: object) -> dict[str, Any]:
@@ -33,7 +33,7 @@ def instance_body(document: object) -> dict[str, Any]:
 
 def read_family(document: object, *, normalize: bool = False) -> Family:
     """The family in a parsed document; a plain instance is one without parameters."""
-    body = fields(instance_body(document), _TOP_KEYS)
+    body = fields(instance_body(document), TOP_KEYS)
     parameters: list[str] = []
     for name in array(body, "parameters") if "parameters" in body else []:
         with at("parameters"):

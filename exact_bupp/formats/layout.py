@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from typing import Any
 
 from exact_bupp.model.numbers import rounded, to_text
 
@@ -27,12 +28,25 @@ def amount(number: Fraction | None) -> str:
     """An exact number with its decimal beside it; `None` is an item not offered."""
     if number is None:
         return "not offered"
+    number = _simplest(number)
+    if not isinstance(number, Fraction):
+        return str(number)
     return f"{to_text(number)} {decimal(number)}".rstrip()
 
 
 def ratio(numerator: Fraction, denominator: Fraction) -> str:
     """An exact ratio, where there is one."""
-    return amount(numerator / denominator) if denominator else "undefined"
+    return amount(quotient(numerator, denominator)) if denominator else "undefined"
+
+
+def quotient(numerator: Any, denominator: Any) -> Any:
+    """Of fractions or reals; `None` if it is undefined."""
+    return _simplest(numerator / denominator) if denominator else None
+
+
+def _simplest(number: Any) -> Any:
+    """A `Real` that is rational as a fraction. Its module is too slow to import for nothing."""
+    return number if isinstance(number, Fraction) else number._settled()
 
 
 def table(rows: Iterable[Sequence[str]], indent: str = "") -> str:
@@ -53,5 +67,8 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 def compact(number: Fraction) -> str:
     """The number itself if it is short, or else a decimal marked as rounded."""
+    number = _simplest(number)
+    if not isinstance(number, Fraction):
+        return f"~{float(number):.7g}"
     text = to_text(number)
     return text if len(text) <= 15 else f"~{rounded(number):g}"

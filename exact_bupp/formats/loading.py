@@ -10,10 +10,9 @@ from exact_bupp.claims.family import Family, member
 from exact_bupp.formats import strict_json
 from exact_bupp.formats.catalogue import case_files
 from exact_bupp.formats.files import PathLike, decode, label, read_bytes
-from exact_bupp.formats.instance_json import read_family
+from exact_bupp.formats.instance_json import instance_body, read_family
 from exact_bupp.formats.tables import read_table
 from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import Number
 
 Source: TypeAlias = PathLike | Mapping[str, Any]
@@ -26,10 +25,11 @@ def load(
     normalize: bool = False,
     item_column: str | None = None,
     value_column: str | None = None,
-) -> Instance:
+) -> Any:
     """Read a JSON instance or a table. Raises `InputError` with the file, place and cause.
 
     `source` is a path, `-` for standard input, the name of a case, or an already parsed document.
+    The result is an `Instance`, or a `ContinuousInstance` if the items have densities.
     `settings` fixes the parameters of a family.
 
     >>> len(load("lemma-21", settings={"n": 5}))
@@ -56,19 +56,29 @@ def blaming(source: Source) -> AbstractContextManager[None]:
     return nullcontext() if isinstance(source, Mapping) else at(label(source))
 
 
-def read(source: Source, *, normalize: bool, **columns: Any) -> Instance | Family:
+def read(source: Source, *, normalize: bool, **columns: Any) -> Any:
     """What the source holds, with any parameters still open."""
     if isinstance(source, Mapping):
-        return read_family(dict(source), normalize=normalize)
+        return _from_json(dict(source), normalize)
     text = read_source(source)
     if not is_json(source, text):
         return read_table(text, normalize=normalize, **columns)
     if any(columns.values()):
         raise InputError("--item-column and --value-column are for tables, and this is JSON")
-    return read_family(strict_json.parse(text), normalize=normalize)
+    return _from_json(strict_json.parse(text), normalize)
 
 
-def fixed(found: Instance | Family, settings: Mapping[str, Number]) -> Instance:
+def _from_json(document: object, normalize: bool) -> Any:
+    body = instance_body(document)
+    items = body["items"] if isinstance(body.get("items"), list) else []
+    if any(isinstance(item, dict) and {"pieces", "distribution"} & set(item) for item in items):
+        from exact_bupp.formats.continuous_json import read_continuous
+
+        return read_continuous(body, normalize=normalize)
+    return read_family(body, normalize=normalize)
+
+
+def fixed(found: Any, settings: Mapping[str, Number]) -> Any:
     """The instance at these settings."""
     if isinstance(found, Family):
         return member(found, settings)

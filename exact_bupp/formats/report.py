@@ -44,9 +44,19 @@ class Report:
         return "\n\n".join(map(_text, self.page()))
 
 
-def _plain(thing: object) -> object:
+def _plain(thing: Any) -> object:
     if isinstance(thing, Fraction):
         return to_text(thing)
+    if hasattr(thing, "_settled"):  # a Real, whose module is too slow to import for nothing
+        if isinstance(simpler := thing._settled(), Fraction):
+            return simpler
+        exact = None if thing.exact is None else str(thing.exact)
+        return {
+            "exact": exact,
+            "lower": thing.lower,
+            "upper": thing.upper,
+            "estimate": thing.estimate,
+        }
     if is_dataclass(thing):
         return {field.name: getattr(thing, field.name) for field in fields(thing)}
     raise TypeError(f"no JSON form for {type(thing).__name__}")

@@ -4,7 +4,7 @@ import json
 from difflib import get_close_matches
 from typing import Any
 
-from exact_bupp.model.errors import InputError, quote
+from exact_bupp.model.errors import InputError, at, quote
 
 
 class Written(str):
@@ -98,3 +98,11 @@ def _lay_out(thing: object, indent: str) -> str:
     else:
         return json.dumps(thing)
     return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(members) + f"\n{indent}{brackets[1]}"
+
+
+def required(parent: dict[str, Any], key: str) -> Any:
+    """The number or text under a key."""
+    if key not in parent:
+        raise InputError(f"the key '{key}' is missing")
+    with at(key):
+        return scalar(parent[key])

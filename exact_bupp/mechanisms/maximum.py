@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from math import prod
 
+from exact_bupp.model.dispatch import any_kind
 from exact_bupp.model.instance import Instance, require_instance
 from exact_bupp.model.numbers import order_keys, weighted_sum
 from exact_bupp.model.race import race
 
 
+@any_kind
 def welfare(instance: Instance) -> Fraction:
     """E[max v]: what the buyer would gain if every item were free.
 

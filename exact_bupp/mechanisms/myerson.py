@@ -8,12 +8,14 @@ from math import prod
 from exact_bupp.mechanisms.auction import Priority, SupportAuction
 from exact_bupp.mechanisms.chain import Chain
 from exact_bupp.mechanisms.ironing import iron
+from exact_bupp.model.dispatch import any_kind
 from exact_bupp.model.errors import at
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import Number, nonnegative, weighted_sum
 from exact_bupp.model.race import race
 
 
+@any_kind
 def myerson_revenue(instance: Instance) -> Fraction:
     """E[max(0, greatest ironed virtual value)]. No pricing earns more (Lemma 5).
 

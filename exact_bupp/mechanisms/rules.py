@@ -10,11 +10,14 @@ from exact_bupp.mechanisms.chain import Chain, virtual_prices
 from exact_bupp.mechanisms.maximum import best_common_price
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.model.choice import no_sale, revenue
+from exact_bupp.model.dispatch import any_kind
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance, Prices, require_instance
 from exact_bupp.model.record import Record
 
 HALF = Fraction(1, 2)
+IDENTICAL_RATIO = Fraction(217, 100)
+CONTINUOUS_ONLY = ("one-in-n", "sampled")
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,6 +32,7 @@ class Pricing(Record):
     """A proved bound on Myerson's revenue over this one, or `None`."""
 
 
+@any_kind
 def price(instance: Instance, rule: str = "virtual") -> Pricing:
     """The pricing of a rule; docs/model.md defines them.
 
@@ -37,6 +41,8 @@ def price(instance: Instance, rule: str = "virtual") -> Pricing:
     """
     require_instance(instance)
     name = str(rule).replace("_", "-")
+    if name in CONTINUOUS_ONLY:
+        raise InputError(f"the rule {name} is for continuous items")
     if name not in RULES:
         raise InputError(f"the rule must be one of {', '.join(RULES)}, not {rule!r}")
     proposals = ((revenue(instance, prices), prices) for prices in RULES[name].propose(instance))
@@ -99,7 +105,7 @@ def _as_printed(instance: Instance) -> list[Prices]:
 
 def _if_identical(instance: Instance) -> Fraction | None:
     # Theorem 20 assumes regularity, but for identical items the prophet pricing is a common price.
-    return Fraction(217, 100) if len(set(instance)) == 1 else None
+    return IDENTICAL_RATIO if len(set(instance)) == 1 else None
 
 
 def _if_seldom_sold(instance: Instance) -> Fraction | None:

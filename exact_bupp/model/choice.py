@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
 
+from exact_bupp.model.dispatch import any_kind
 from exact_bupp.model.instance import Instance, Prices, as_prices, as_profile
 from exact_bupp.model.numbers import Number, order_keys, weighted_sum
 from exact_bupp.model.race import race
@@ -39,6 +40,7 @@ def choice(
     return -max(options)[2] if options else None
 
 
+@any_kind
 def revenue(instance: Instance, prices: Iterable[Number | None]) -> Fraction:
     """The expected payment at these prices; `None` withdraws an item.
 
@@ -49,6 +51,7 @@ def revenue(instance: Instance, prices: Iterable[Number | None]) -> Fraction:
     return _payment(offered, *_buyers(instance, offered))
 
 
+@any_kind
 def sales(instance: Instance, prices: Iterable[Number | None]) -> Sales:
     """The revenue, with the probability that each item sells and that none does."""
     offered = as_prices(instance, prices)

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the place, outermost first, then the cause."""
 
 
+class Undecided(InputError):
+    """Two real numbers agree to every digit computed, and their algebra is out of reach."""
+
+
 class InputWarning(UserWarning):
     """Input that was used, but perhaps not as its author meant."""
 

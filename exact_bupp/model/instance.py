@@ -33,20 +33,15 @@ class Instance:
         self, items: Iterable[Distribution | Masses], names: Iterable[str] | None = None
     ) -> None:
         distributions = []
-        for index, item in enumerate(_listed(items, "distributions")):
+        for index, item in enumerate(listed(items, "distributions")):
             with at(default_name(index)):
                 distributions.append(item if isinstance(item, Distribution) else Distribution(item))
         if not 1 <= len(distributions) <= MAX_ITEMS:
             raise InputError(
                 f"an instance has from 1 to {MAX_ITEMS:,} items, not {len(distributions):,}"
             )
-        if names is None:
-            names = map(default_name, range(len(distributions)))
-        labels = tuple(_listed(names, "names"))
-        if len(labels) != len(distributions) or not all(isinstance(n, str) for n in labels):
-            raise InputError(f"names must be {len(distributions)} strings, one for each item")
         object.__setattr__(self, "items", tuple(distributions))
-        object.__setattr__(self, "names", labels)
+        object.__setattr__(self, "names", named(names, len(distributions)))
 
     def __len__(self) -> int:
         return len(self.items)
@@ -60,8 +55,25 @@ def default_name(index: int) -> str:
     return f"item {index + 1}"
 
 
+def named(names: Iterable[str] | None, items: int) -> tuple[str, ...]:
+    """A name for each item."""
+    labels = tuple(map(default_name, range(items)) if names is None else listed(names, "names"))
+    if len(labels) != items or not all(isinstance(label, str) for label in labels):
+        raise InputError(f"names must be {items} strings, one for each item")
+    return labels
+
+
+def copy_names(name: str | None, copies: int, before: int) -> list[str]:
+    """The names of an item's copies, which follow so many other items."""
+    if name is None:
+        return [default_name(before + k) for k in range(copies)]
+    return [name] if copies == 1 else [f"{name} #{k + 1}" for k in range(copies)]
+
+
 def require_instance(instance: object) -> None:
     """Refuse anything but an `Instance` where a public function is entered."""
+    if hasattr(instance, "refusal"):  # another kind of instance, which knows why it will not do
+        raise InputError(instance.refusal)
     if not isinstance(instance, Instance):
         raise InputError(
             f"expected an Instance, not {type(instance).__name__};"
@@ -72,11 +84,21 @@ def require_instance(instance: object) -> None:
 def as_prices(instance: Instance, prices: Iterable[Number | None], what: str = "price") -> Prices:
     """One exact, non-negative number or `None` for each item."""
     require_instance(instance)
-    listed = _listed(prices, f"{what}s")
-    if len(listed) != len(instance):
-        raise InputError(f"expected one {what} for each item: {len(instance)}, not {len(listed)}")
+    return exact_prices(prices, len(instance), what)
+
+
+def one_each(things: Iterable[T], items: int, what: str) -> list[T]:
+    """A list with one entry for each item."""
+    given = listed(things, f"{what}s")
+    if len(given) != items:
+        raise InputError(f"expected one {what} for each item: {items}, not {len(given)}")
+    return given
+
+
+def exact_prices(prices: Iterable[Number | None], items: int, what: str = "price") -> Prices:
+    """`as_prices`, for so many items of any kind."""
     result = []
-    for position, price in enumerate(listed, 1):
+    for position, price in enumerate(one_each(prices, items, what), 1):
         with at(f"{what} {position}"):
             result.append(None if price is None else nonnegative(price, what))
     return tuple(result)
@@ -90,7 +112,8 @@ def as_profile(instance: Instance, values: Iterable[Number], what: str) -> tuple
     return tuple(number for number in numbers if number is not None)
 
 
-def _listed(things: Iterable[T], what: str) -> list[T]:
+def listed(things: Iterable[T], what: str) -> list[T]:
+    """A list of things that come in an order."""
     # These can be iterated, but not in a way that gives one thing for each item in order.
     if isinstance(things, str | bytes | Mapping | Set) or not isinstance(things, Iterable):
         raise InputError(f"expected a list of {what}, not {type(things).__name__}")

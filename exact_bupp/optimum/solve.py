@@ -10,6 +10,7 @@ from exact_bupp.mechanisms.chain import Chain
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import sales
+from exact_bupp.model.dispatch import any_kind
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance, require_instance
 from exact_bupp.model.numbers import Number
@@ -58,6 +59,7 @@ class Progress(Record):
     revenue: Fraction
 
 
+@any_kind
 def optimal_pricing(
     instance: Instance,
     *,

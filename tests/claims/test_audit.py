@@ -12,6 +12,8 @@ from exact_bupp.mechanisms.pricing_auction import PricingAuction
 from tests import brute
 
 D = {1: "9/10", 9: "1/10"}
+CONTINUOUS = ("lemma-38", "theorem-39", "theorem-44")
+DISCRETE = {name: statement for name, statement in STATEMENTS.items() if name not in CONTINUOUS}
 FALSE_AS_PRINTED = {"section-5.1", "lemma-41"}
 
 
@@ -73,7 +75,7 @@ BREAKAGES = [
 ]
 
 
-@pytest.mark.parametrize("statement", STATEMENTS.values(), ids=STATEMENTS)
+@pytest.mark.parametrize("statement", DISCRETE.values(), ids=DISCRETE)
 def test_each_statement_holds_somewhere_and_fails_there_with_a_side_broken(statement):
     def fails(instance, breakage):
         with pytest.MonkeyPatch.context() as monkeypatch:

@@ -13,14 +13,13 @@ from exact_bupp.claims.paper.workbench import (
     spread,
 )
 from exact_bupp.claims.statement import Comparison, Hypothesis, statement
-from exact_bupp.mechanisms.rules import HALF
+from exact_bupp.mechanisms.rules import HALF, IDENTICAL_RATIO
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Prices
 
 _ONE = Fraction(1)
-_IID_RATIO = Fraction(217, 100)
 # The series for 1/e alternates, and this partial sum ends on a negative term.
-_BELOW_ONE_OVER_E = sum((Fraction((-1) ** k, factorial(k)) for k in range(14)), ZERO)
+BELOW_ONE_OVER_E = sum((Fraction((-1) ** k, factorial(k)) for k in range(14)), ZERO)
 
 
 @statement("corollary-6", "R^M <= R^(M_nu) + nu chi(M_nu) for nu >= 0.")
@@ -157,7 +156,7 @@ def lemma_15(w: Workbench) -> Iterator[Comparison]:
     p = (_rare_prices(w) or item.values[-1:])[0]
     outside = None if _sold(w, p) == 1 else "it assumes a price with q exactly 1/n"
     where = {"p": p, "right": "a rational just below 1/e"}
-    yield Comparison(w.chi(_common(w, p)), "<=", _BELOW_ONE_OVER_E, where, outside=outside)
+    yield Comparison(w.chi(_common(w, p)), "<=", BELOW_ONE_OVER_E, where, outside=outside)
 
 
 @statement("fact-16", "R^p = p (1 - chi(p)) for a common price p.")
@@ -176,7 +175,7 @@ def fact_16(w: Workbench) -> Iterator[Comparison]:
     ),
 )
 def lemma_17(w: Workbench) -> Iterator[Comparison]:
-    yield Comparison(w.myerson, "<=", _IID_RATIO * w.revenue(w.r(_nu_e(w))), {"nu": _nu_e(w)})
+    yield Comparison(w.myerson, "<=", IDENTICAL_RATIO * w.revenue(w.r(_nu_e(w))), {"nu": _nu_e(w)})
 
 
 @statement("lemma-18", "R^p >= n p q / 2 for a common price p with q <= 1/n.", IDENTICAL)
@@ -207,13 +206,13 @@ lemma_19 = statement(
     ),
 )
 def theorem_20(w: Workbench) -> Iterator[Comparison]:
-    return _approximates(w, _IID_RATIO, _nu_e(w))
+    return _approximates(w, IDENTICAL_RATIO, _nu_e(w))
 
 
 @statement("theorem-20-single", "The best common price is a 2.17-approximation.", IDENTICAL)
 def theorem_20_single(w: Workbench) -> Iterator[Comparison]:
     for name, benchmark in w.benchmarks.items():
-        yield Comparison(benchmark, "<=", _IID_RATIO * w.single, {"left": name})
+        yield Comparison(benchmark, "<=", IDENTICAL_RATIO * w.single, {"left": name})
 
 
 def _two_point(high: Fraction, chance: Fraction) -> Distribution:

@@ -7,7 +7,7 @@ from math import ceil, comb
 
 from exact_bupp.claims.paper.workbench import REGULAR, ZERO, Workbench
 from exact_bupp.claims.quantities import NotEvaluated
-from exact_bupp.claims.statement import Comparison, Hypothesis, statement
+from exact_bupp.claims.statement import Comparison, Hypothesis, Statement, statement
 from exact_bupp.mechanisms.accounting import discount
 from exact_bupp.mechanisms.rules import HALF, floors_around_half
 from exact_bupp.model.choice import sales
@@ -50,7 +50,9 @@ def _discounts_are_safe(
 
 
 def _scaled(prices: Prices, lowest: Callable[[int], bool], low: Fraction, high: Fraction) -> Prices:
-    return tuple(p and p * (low if lowest(i) else high) for i, p in enumerate(prices))
+    return tuple(
+        None if p is None else p * (low if lowest(i) else high) for i, p in enumerate(prices)
+    )
 
 
 @statement("lemma-36", "R^p' >= (1 - 2e) R^p if each p'_i / p_i is in [1 - e, 1 - e + e^2].")
@@ -63,6 +65,17 @@ def corollary_37(w: Workbench) -> Iterator[Comparison]:
     return _discounts_are_safe(
         w, lambda p, e, lowest: discount(w.instance, _scaled(p, lowest, 1 - e * e, Fraction(1)), e)
     )
+
+
+_DENSITIES = Hypothesis("the items have regular densities", lambda _: False)
+
+# These two are checked in densities.py.
+lemma_38 = Statement(
+    "lemma-38", "Some grid pricing is within 1 - e^2 of r(nu_1/2).", lambda _: (), (_DENSITIES,)
+)
+theorem_39 = Statement(
+    "theorem-39", "The rule sampled is a (3 + O(e))-approximation.", lambda _: (), (_DENSITIES,)
+)
 
 
 @statement(
@@ -139,3 +152,8 @@ theorem_43 = statement(
         lambda w: _floor_halves(w) or w.chi(w.r(ZERO)) > HALF,
     ),
 )(_floor_earns_a_third)
+
+
+@statement("theorem-44", "The rule reserve-floor is a 6-approximation.", _DENSITIES)
+def theorem_44(w: Workbench) -> Iterator[Comparison]:
+    yield Comparison(w.myerson, "<=", 6 * w.reserve_floor)

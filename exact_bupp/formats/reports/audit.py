@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from exact_bupp.claims.audit import Finding
 from exact_bupp.claims.statement import Comparison
@@ -15,7 +15,10 @@ def audit_report(findings: Mapping[str, Finding], *, details: bool) -> Report:
 
     def page() -> Iterator[Block]:
         yield Table(
-            [[f.id, f.status, f.reason or _sides(f.tightest)] for f in findings.values()],
+            [
+                [f.id, f.status + " (estimate)" * f.estimate, f.reason or _sides(f.tightest)]
+                for f in findings.values()
+            ],
             ["statement", "status", "tightest trial"],
         )
         shown: dict[str, Finding] = {}
@@ -46,7 +49,7 @@ def _sides(trial: Comparison | None) -> str:
 
 def _parameters(trial: Comparison) -> str:
     return "; ".join(
-        f"{key}: {compact(value) if isinstance(value, Fraction) else value}"
+        f"{key}: {value if isinstance(value, str | int) else compact(cast(Fraction, value))}"
         for key, value in trial.parameters.items()
     )
 
@@ -96,6 +99,7 @@ def _finding(finding: Finding) -> dict[str, Any]:
         "hypotheses": finding.hypotheses,
         "reason": finding.reason,
         "evaluated": finding.evaluated,
+        "estimate": finding.estimate,
         "left": finding.left,
         "relation": tightest and tightest.relation,
         "right": finding.right,

@@ -35,6 +35,7 @@ def pricing_report(instance: Instance, pricing: Pricing) -> Report:
         rows = zip(instance.names, pricing.prices, strict=True)
         yield Table([[name, amount(p)] for name, p in rows], ["item", f"{pricing.rule} price"])
         bound = pricing.guarantee
+        extra = {k: v for k, v in vars(pricing).items() if k not in Pricing.__dataclass_fields__}
         yield Table(
             [
                 ["revenue", amount(pricing.revenue)],
@@ -42,6 +43,11 @@ def pricing_report(instance: Instance, pricing: Pricing) -> Report:
                 ["Myerson's auction", amount(myerson)],
                 ["Myerson / revenue", ratio(myerson, pricing.revenue)],
                 ["guarantee", f"at most {amount(bound)}" if bound else "none for this instance"],
+                *(
+                    [key.replace("_", " "), str(extra[key])]
+                    for key in extra
+                    if extra[key] is not None
+                ),
             ]
         )
 

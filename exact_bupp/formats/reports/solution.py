@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from exact_bupp.formats.layout import amount, counted, ratio
+from exact_bupp.formats.layout import amount, counted, quotient, ratio
 from exact_bupp.formats.report import Block, Report, Table
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import sales
+from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import to_text
 from exact_bupp.optimum.indifference import indifference_tree
 from exact_bupp.optimum.solve import Solution
@@ -19,6 +20,8 @@ def solution_report(solution: Solution, *, explain: bool, list_all: bool) -> Rep
     myerson, paper = myerson_revenue(instance), virtual_pricing(instance)
     proved = solution.status == "optimal"
     word = "optimal" if proved else "best found"
+    estimate = getattr(solution.upper_bound, "estimate", False)
+    bound = "estimated upper bound" if estimate else "proven upper bound"
 
     def data() -> dict[str, Any]:
         result: dict[str, Any] = {
@@ -30,9 +33,9 @@ def solution_report(solution: Solution, *, explain: bool, list_all: bool) -> Rep
             "myerson": myerson,
             "virtual": {"prices": paper.prices, "revenue": paper.revenue},
             "ratios": {
-                "myerson_over_revenue": myerson / best if best else None,
-                "revenue_over_virtual": best / paper.revenue if paper.revenue else None,
-                "myerson_over_virtual": myerson / paper.revenue if paper.revenue else None,
+                "myerson_over_revenue": quotient(myerson, best),
+                "revenue_over_virtual": quotient(best, paper.revenue),
+                "myerson_over_virtual": quotient(myerson, paper.revenue),
             },
             "method": solution.method,
             "engine": solution.engine,
@@ -48,6 +51,8 @@ def solution_report(solution: Solution, *, explain: bool, list_all: bool) -> Rep
         effort = f"{counted(solution.nodes, 'node')}, {solution.engine} engine"
         if proved:
             yield f"Optimal over all real prices, proved ({effort})."
+        elif solution.method == "bracket":
+            yield f"A bracket, not an optimum: no pricing earns more than the {bound}."
         else:
             yield f"Stopped before a proof ({effort}). These prices may not be optimal."
         rows = zip(instance.names, solution.prices, paper.prices, strict=True)
@@ -58,7 +63,7 @@ def solution_report(solution: Solution, *, explain: bool, list_all: bool) -> Rep
         yield Table(
             [
                 [f"{word} revenue", amount(best)],
-                *([] if proved else [["proven upper bound", amount(solution.upper_bound)]]),
+                *([] if proved else [[bound, amount(solution.upper_bound)]]),
                 ["Myerson's auction", amount(myerson)],
                 ["virtual pricing", amount(paper.revenue)],
                 [f"Myerson / {word}", ratio(myerson, best)],
@@ -66,7 +71,7 @@ def solution_report(solution: Solution, *, explain: bool, list_all: bool) -> Rep
                 ["Myerson / virtual", ratio(myerson, paper.revenue)],
             ]
         )
-        if proved or explain:
+        if explain or (proved and isinstance(instance, Instance)):
             yield "Why these prices: at each, some buyer is indifferent."
             yield _explanation(solution)
         if list_all and solution.optimal_vertices is not None:

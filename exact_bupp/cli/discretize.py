@@ -1,0 +1,48 @@
+"""The command `discretize`."""
+
+import click
+
+from exact_bupp.cli import options
+from exact_bupp.cli.options import Source
+from exact_bupp.cli.terminal import DONE, show
+from exact_bupp.formats.instance_json import instance_document
+from exact_bupp.formats.layout import amount, counted
+from exact_bupp.formats.report import Report, Table
+from exact_bupp.formats.saving import save
+
+
+@click.command("discretize")
+@click.option("--step", required=True, metavar="H", help="Round values to multiples of H.")
+@click.option(
+    "--round", "direction", type=click.Choice(["down", "up"]), default="down", show_default=True
+)
+@click.option("--output", metavar="OUT", help="Write the discrete instance here.")
+@options.json_flag
+@options.instance_argument
+def discretize_command(
+    source: Source, step: str, direction: str, output: str | None, as_json: bool
+) -> int:
+    """Turn continuous items into an exact discrete instance, with a proved loss.
+
+    \b
+    Example: exact-bupp discretize two-uniform --step 0.01 --output grid.json
+    """
+    from exact_bupp.continuous import discretize
+
+    options.require_output(output, source.file)
+    made = discretize(source.instance, step, round_up=direction == "up")
+    if output is not None:
+        save(made.instance, output)
+    rows = [
+        ["discrete instance", counted(sum(len(item.values) for item in made.instance), "value")],
+        ["Myerson's revenue moves by at most", amount(made.myerson_loss)],
+        ["the optimal revenue moves by at most", amount(made.optimal_loss)],
+    ]
+    show(
+        Report(
+            lambda: vars(made) | {"instance": instance_document(made.instance)},
+            lambda: [Table(rows)],
+        ),
+        as_json,
+    )
+    return DONE

@@ -1,0 +1,224 @@
+"""What every continuous item can answer, and an instance of such items."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact_bupp.continuous.real import Real, Scalar, ends, scalar
+from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.instance import listed, named, one_each
+from exact_bupp.model.numbers import nonnegative
+
+Floats: TypeAlias = NDArray[np.float64]
+Offers: TypeAlias = tuple[Scalar, ...]
+"""A price for each item, or `None`."""
+
+MAX_ITEMS = 100
+ZERO = Fraction(0)
+
+
+class IronedInterval(NamedTuple):
+    """Values from `low` to `high` share the ironed virtual value `level`."""
+
+    low: Scalar
+    high: Scalar
+    level: Scalar
+
+
+class Density(ABC):
+    """The buyer's value for one item, on the bounded support from `low` to `high`."""
+
+    low: Fraction
+    high: Fraction
+    breakpoints: tuple[Fraction, ...]
+    """The support's ends, and where the density is not smooth."""
+    degree: int | None = None
+    """Of the density, if it is piecewise polynomial."""
+    top_mass = ZERO
+    """The probability of exactly `high`."""
+    proved = True
+    """False for a black box, about which nothing is proved."""
+
+    @abstractmethod
+    def survival(self, price: Scalar) -> Scalar:
+        """Pr[v >= price]."""
+
+    @abstractmethod
+    def density(self, value: Scalar, /) -> Scalar:
+        """The density just above `value`, or at the top just below it."""
+
+    @abstractmethod
+    def inverse(self, virtual_price: Scalar, *, round_up: bool = False) -> Scalar:
+        """r(nu): the least, or the greatest, maximiser of (v - nu) S(v); `None` above the top."""
+
+    @abstractmethod
+    def price(self, probability: Scalar) -> Scalar:
+        """The greatest price that sells with at least this probability."""
+
+    @property
+    @abstractmethod
+    def ironed_intervals(self) -> tuple[IronedInterval, ...]:
+        """Where the revenue curve leaves its concave hull, or runs straight along it."""
+
+    @property
+    @abstractmethod
+    def regular(self) -> bool:
+        """Whether the virtual value never falls (Definition 4)."""
+
+    @property
+    @abstractmethod
+    def mhr(self) -> bool:
+        """Whether the hazard rate never falls (Definition 3)."""
+
+    def cdf(self, value: Scalar) -> Scalar:
+        """Pr[v < value]."""
+        return 1 - self.survival(value)
+
+    def virtual_value(self, value: Scalar) -> Scalar:
+        """v - S(v) / f(v)."""
+        v = scalar(value)
+        if v == self.high:
+            return self.high
+        density = self.density(v)
+        if not density:
+            raise InputError("there is no virtual value where the density is 0")
+        return v - self.survival(v) / density
+
+    def ironed_virtual_value(self, value: Scalar) -> Scalar:
+        """The slope of the revenue curve's hull."""
+        v = scalar(value)
+        for low, high, level in self.ironed_intervals:
+            if low <= v < high:
+                return level
+        return self.virtual_value(v)
+
+    @cached_property
+    def monopoly_price(self) -> Scalar:
+        """r(0)."""
+        return self.inverse(ZERO)
+
+    def analogue_survival(self, price: Scalar) -> Scalar:
+        """Pr[v >= price] under F-bar, the regular analogue of section 4."""
+        p = scalar(price)
+        for low, high, level in self.ironed_intervals:
+            if low < p < high:
+                return (low - level) * self.survival(low) / (p - level)
+        return self.survival(p)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        """Independent draws, in floats."""
+        points, tails = self._table
+        return np.interp(-rng.random(size), -tails, points)
+
+    def _survivals(self, prices: Floats) -> Floats:
+        """Many values of `survival`, roughly and at once."""
+        points, tails = self._table
+        return np.interp(prices, points, tails, right=0)
+
+    def _survival_bounds(self, price: Fraction) -> tuple[Fraction, Fraction]:
+        """Bounds on `survival`, which hold if `proved`."""
+        return ends(self.survival(price))
+
+    def _peak(self) -> Fraction | None:
+        """A proved upper bound on the density, if there is one."""
+        return None
+
+    def _levels(self) -> list[Scalar]:
+        """The virtual prices at which `inverse` may jump or bend."""
+        first = [self.virtual_value(self.low)] if self.density(self.low) else []
+        return [*first, *(interval.level for interval in self.ironed_intervals), self.high]
+
+    def _float_survival(self, price: float) -> float:
+        return float(self.survival(Fraction(price)))
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats]:
+        """Points and their survival, closer together where it falls fast."""
+        coarse = {
+            *np.linspace(float(self.low), float(self.high), 1025).tolist(),
+            *map(float, self.breakpoints),
+        }
+        waiting = [(x, self._float_survival(x)) for x in sorted(coarse, reverse=True)]
+        table = [waiting.pop()]
+        while waiting:
+            (a, high), (b, low) = table[-1], waiting[-1]
+            if high - low > max(high / 100, 1e-9) and b - a > 1e-9 * b and len(table) < 10**5:
+                waiting.append(((a + b) / 2, self._float_survival((a + b) / 2)))
+            else:
+                table.append(waiting.pop())
+        points, tails = np.array(table).T
+        return points, tails
+
+
+@dataclass(frozen=True, init=False)
+class ContinuousInstance:
+    """Independent items, each a `Density`."""
+
+    items: tuple[Density, ...]
+    names: tuple[str, ...]
+
+    refusal = "this needs discrete items; `discretize` makes them"
+
+    def __init__(self, items: Iterable[Density], names: Iterable[str] | None = None) -> None:
+        densities = listed(items, "densities")
+        if not all(isinstance(item, Density) for item in densities):
+            raise InputError("every item must be continuous; discrete ones cannot be mixed in")
+        if not 1 <= len(densities) <= MAX_ITEMS:
+            raise InputError(f"a continuous instance has from 1 to {MAX_ITEMS} items")
+        first: dict[Density, Density] = {}  # equal items share what is computed about them
+        object.__setattr__(self, "items", tuple(first.setdefault(item, item) for item in densities))
+        object.__setattr__(self, "names", named(names, len(densities)))
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __iter__(self) -> Iterator[Density]:
+        return iter(self.items)
+
+
+def require_continuous(instance: object) -> None:
+    """Refuse anything else."""
+    if not isinstance(instance, ContinuousInstance):
+        raise InputError("this needs continuous items")
+
+
+def kinds(instance: ContinuousInstance) -> Counter[Density]:
+    """Each distinct item, with its number of copies."""
+    return Counter(instance.items)
+
+
+def is_polynomial(instance: ContinuousInstance) -> bool:
+    """Whether exact algebra applies."""
+    return all(item.degree is not None for item in instance)
+
+
+def as_offers(instance: ContinuousInstance, prices: Iterable[Any], what: str = "price") -> Offers:
+    """One number of at least 0, or `None`, for each item."""
+    require_continuous(instance)
+    offers = []
+    for position, price in enumerate(one_each(prices, len(instance), what), 1):
+        with at(f"{what} {position}"):
+            keep = price is None or (isinstance(price, Real) and ends(price)[1] >= 0)
+            offers.append(price if keep else nonnegative(price, what))
+    return tuple(offers)
+
+
+def virtual_prices(instance: ContinuousInstance, nu: Scalar, *, round_up: bool = False) -> Offers:
+    """r(nu)."""
+    prices = {item: item.inverse(nu, round_up=round_up) for item in kinds(instance)}
+    return tuple(prices[item] for item in instance)
+
+
+def no_sale(instance: ContinuousInstance, prices: Offers) -> Scalar:
+    """The paper's chi."""
+    chi: Scalar = Fraction(1)
+    for item, price in zip(instance, prices, strict=True):
+        chi = chi if price is None else chi * item.cdf(price)
+    return chi

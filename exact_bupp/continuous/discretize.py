@@ -1,0 +1,76 @@
+"""An exact discrete instance near a continuous one, with the loss that is proved for it."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate, pairwise
+from math import floor, isqrt
+
+from exact_bupp.continuous.density import (
+    ZERO,
+    ContinuousInstance,
+    Density,
+    kinds,
+    require_continuous,
+)
+from exact_bupp.mechanisms.myerson import myerson_revenue
+from exact_bupp.model.distribution import Distribution
+from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.numbers import Number, exact, rounded
+from exact_bupp.model.record import Record
+
+MAX_POINTS = 200_000
+_PRECISION = 10**15
+
+
+@dataclass(frozen=True, repr=False)
+class Discretization(Record):
+    """The losses bound the change in a revenue either way. docs/continuous.md proves them."""
+
+    instance: Instance
+    step: Fraction
+    myerson_loss: Fraction
+    optimal_loss: Fraction
+    estimate: bool
+    """True if an item is a black box, so that the losses are not proved."""
+
+
+def discretize(
+    instance: ContinuousInstance, step: Number, *, round_up: bool = False
+) -> Discretization:
+    """Round each value down, or up, to a multiple of `step`.
+
+    The two roundings bracket Myerson's revenue. They do not bracket the optimal revenue, which
+    can fall when values rise.
+    """
+    require_continuous(instance)
+    with at("step"):
+        h = exact(step)
+        if h <= 0 or sum(item.high - item.low for item in kinds(instance)) > MAX_POINTS * h:
+            raise InputError(f"it must be positive, and give at most {MAX_POINTS:,} values")
+    made = {item: _rounded(item, h, round_up) for item in kinds(instance)}
+    discrete = Instance((made[item][0] for item in instance), instance.names)
+    # Each probability that had to be rounded moves a revenue by at most itself times the top value.
+    noise = sum(made[item][1] for item in instance) * (max(item.high for item in instance) + h)
+    loss = h + 2 * root_above(h * (myerson_revenue(discrete) + noise)) + noise
+    estimate = not all(item.proved for item in instance)
+    return Discretization(discrete, h, h + noise, -Fraction(rounded(-loss, 4, down=True)), estimate)
+
+
+def _rounded(item: Density, step: Fraction, round_up: bool) -> tuple[Distribution, Fraction]:
+    """The distribution, and a bound on its total variation from the truly rounded one."""
+    points = [k * step for k in range(floor(item.low / step), floor(item.high / step) + 2)]
+    bounds = [item._survival_bounds(point) for point in points]
+    tails = [
+        a if a == b else Fraction(floor(max(a, ZERO) * _PRECISION), _PRECISION) for a, b in bounds
+    ]
+    tails = list(accumulate(tails, min))
+    error = sum((upper - tail for (_, upper), tail in zip(bounds, tails, strict=True)), ZERO)
+    values = (point + step * round_up for point in points)
+    return Distribution(zip(values, (a - b for a, b in pairwise(tails)), strict=False)), error
+
+
+def root_above(number: Fraction) -> Fraction:
+    """A fraction just above the square root."""
+    scale = 10**9 * number.denominator
+    return Fraction(isqrt(number.numerator * number.denominator * 10**18) + 1, scale)

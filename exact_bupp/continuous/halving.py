@@ -1,0 +1,149 @@
+"""The virtual price, and the price floor, at which no sale has probability 1/2."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from fractions import Fraction
+from math import prod
+
+import sympy
+
+from exact_bupp.continuous.density import (
+    ZERO,
+    ContinuousInstance,
+    Offers,
+    is_polynomial,
+    kinds,
+    no_sale,
+    require_continuous,
+    virtual_prices,
+)
+from exact_bupp.continuous.piecewise import Piecewise
+from exact_bupp.continuous.polynomials import Poly, between, poly, solutions
+from exact_bupp.continuous.real import Scalar, X, ascending, enclosed, ends, estimated, settled
+from exact_bupp.mechanisms.rules import HALF
+
+_MAX_ELIMINATED_DEGREE = 40
+_HALVINGS = 110
+
+
+def half_virtual_price(instance: ContinuousInstance) -> Scalar:
+    """max(0, nu_1/2): the least nu >= 0 at which r(nu), rounded up, has chi >= 1/2.
+
+    >>> half_virtual_price(ContinuousInstance([Piecewise([(0, 1, 1)])] * 2)).exact
+    -1 + sqrt(2)
+    """
+    return crossing(instance)[0]
+
+
+def crossing(instance: ContinuousInstance) -> tuple[Scalar, list[Offers]]:
+    """The virtual price, and Theorem 35's pricings: one, or two around a jump of chi."""
+    require_continuous(instance)
+
+    def chi(nu: Scalar, round_up: bool = False) -> Scalar:
+        return no_sale(instance, virtual_prices(instance, nu, round_up=round_up))
+
+    levels = ascending([ZERO, *(t for item in kinds(instance) for t in item._levels() if t > 0)])
+    k = bisect_left(levels, True, key=lambda nu: chi(nu, True) >= HALF)
+    if k and chi(levels[k]) > HALF:
+        low, high = levels[k - 1 : k + 1]
+        nu = _solve(chi, low, high, _chain_candidates(instance, low, high), is_polynomial(instance))
+        return nu, [virtual_prices(instance, nu)]
+    pair, raised = (
+        [virtual_prices(instance, levels[k])],
+        virtual_prices(instance, levels[k], round_up=True),
+    )
+    for i in range(len(instance)):
+        if no_sale(instance, pair[-1]) < HALF:
+            pair = [pair[-1], (*pair[-1][:i], raised[i], *pair[-1][i + 1 :])]
+    return settled(levels[k]), pair
+
+
+def half_floor(instance: ContinuousInstance) -> list[Offers]:
+    """Section 5.3: max(r_i(0), v) with chi = 1/2, or r(0) if chi starts above that."""
+    reserves = tuple(item.monopoly_price for item in instance)
+
+    def floored(floor: Scalar) -> Offers:
+        return tuple(max(reserve, floor) for reserve in reserves)
+
+    cuts = ascending([*reserves, *(x for item in kinds(instance) for x in item.breakpoints)])
+    cuts.append(cuts[-1] + 1)
+    k = bisect_left(cuts, True, key=lambda floor: no_sale(instance, floored(floor)) >= HALF)
+    if not k or no_sale(instance, floored(cuts[k])) == HALF:
+        return [floored(cuts[k])]
+    low, high, inside = cuts[k - 1], cuts[k], between(*cuts[k - 1 : k + 1])
+    candidates = None
+    if is_polynomial(instance):
+        moving = [item for item in instance if item.monopoly_price < inside]
+        fixed = prod(
+            (item.cdf(item.monopoly_price) for item in instance if item not in moving),
+            start=Fraction(1),
+        )
+        rising = prod((cdf_near(item, inside) for item in moving), start=poly(1))
+        candidates = solutions(poly(-HALF), rising, fixed, low, high)
+    elif no_sale(instance, floored(low + (high - low) / 10**9)) >= HALF:  # a jump, at an atom
+        return [floored(low), floored(inside)]
+    exact = is_polynomial(instance)
+    return [floored(_solve(lambda v: no_sale(instance, floored(v)), low, high, candidates, exact))]
+
+
+def cdf_near(item: object, point: Fraction) -> Poly:
+    """The polynomial that a piecewise item's cdf equals around a point that is no breakpoint."""
+    if isinstance(item, Piecewise) and item.low < point < item.high:
+        return 1 - item.piece_at(point).survival
+    return poly(int(isinstance(item, Piecewise) and point > item.high))
+
+
+def _solve(
+    chi: Callable[[Scalar], Scalar],
+    low: Scalar,
+    high: Scalar,
+    candidates: list[Scalar] | None,
+    exact: bool,
+) -> Scalar:
+    """Where a rising function passes 1/2: one of the candidates, or else a narrow enclosure."""
+    for _ in range(_HALVINGS if exact else 45):
+        if candidates is not None:
+            candidates = [x for x in candidates if low <= x <= high]
+            if len(candidates) == 1:
+                return settled(candidates[0])
+        if ends(low)[1] >= ends(high)[0]:
+            break
+        middle = between(low, high)
+        here = chi(middle)
+        if exact and here == HALF:
+            return middle
+        low, high = (
+            (middle, high) if (here < HALF if exact else float(here) < 0.5) else (low, middle)
+        )
+    return enclosed(low, high) if exact else estimated((float(low) + float(high)) / 2)
+
+
+def _chain_candidates(
+    instance: ContinuousInstance, low: Scalar, high: Scalar
+) -> list[Scalar] | None:
+    """Between two levels each price stays on one piece, and can be eliminated from chi = 1/2."""
+    inside, v = between(low, high), sympy.Symbol("v")
+    fixed, moving = Fraction(1), []
+    for item, copies in kinds(instance).items():
+        if not isinstance(item, Piecewise):
+            return None
+        price = item.inverse(inside)
+        if price is None or price in item.breakpoints:
+            fixed *= 1 if price is None else item.cdf(price) ** copies
+        else:
+            moving.append((item.piece_at(price), copies))
+    roots = prod(piece.survival.degree() for piece, _ in moving)
+    if (
+        roots * sum(copies * piece.survival.degree() for piece, copies in moving)
+        > _MAX_ELIMINATED_DEGREE
+    ):
+        return None
+    # After each step, z is the product of the remaining items' cdfs.
+    z = sympy.Symbol("z")
+    equation = z * fixed - HALF
+    for piece, copies in moving:
+        tail, density = (p.as_expr().subs(X, v) for p in (piece.survival, piece.density))
+        stationary = sympy.cancel((tail - (v - X) * density) / sympy.gcd(tail, density))
+        equation = sympy.resultant(equation.subs(z, z * (1 - tail) ** copies), stationary, v)
+    relation = poly(equation.subs(z, 1))
+    return None if relation.is_zero else solutions(relation, poly(0), ZERO, low, high)

@@ -1,0 +1,183 @@
+"""The oracle model of section 2: an item known only through its cdf and density.
+
+Everything here is an estimate in floats, from a table of at least a thousand points refined by
+bisection. A feature narrower than the table's spacing can be missed.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval
+from exact_bupp.continuous.piecewise import support as checked_support
+from exact_bupp.continuous.real import Scalar, estimated, scalar
+from exact_bupp.model.errors import InputError
+from exact_bupp.model.numbers import Number
+
+_NOISE = 1e-12
+
+
+def bisect(is_past: Callable[[float], bool], low: float, high: float) -> float:
+    """Where a test turns from false to true."""
+    for _ in range(60):
+        middle = (low + high) / 2
+        if middle in (low, high):
+            break
+        low, high = (low, middle) if is_past(middle) else (middle, high)
+    return (low + high) / 2
+
+
+class Oracle(Density):
+    """`cdf` and `density` take a float. `sample(rng, size)` defaults to inverting a table of `cdf`.
+
+    >>> print(Oracle(lambda v: v * v, lambda v: 2 * v, (0, 1)).monopoly_price)
+    ~ 0.577350269 (estimate)
+    """
+
+    proved = False
+
+    def __init__(
+        self,
+        cdf: Callable[[float], Any],
+        density: Callable[[float], Any],
+        support: tuple[Number, Number],
+        sample: Callable[[np.random.Generator, int], Any] | None = None,
+    ) -> None:
+        self.low, self.high = self.breakpoints = checked_support(*support)
+        self._cdf, self._density, self._sample = cdf, density, sample
+        first, last = (float(cdf(float(end))) for end in self.breakpoints)
+        if not (abs(first) < 1e-9 and abs(last - 1) < 1e-9):
+            raise InputError(
+                f"the cdf must run from 0 to 1 over the support, not {first} to {last}"
+            )
+
+    @classmethod
+    def from_scipy(cls, frozen: Any, support: tuple[Number, Number] | None = None) -> Self:
+        """A frozen continuous distribution of scipy. With `support` it is truncated to that."""
+        if not all(hasattr(frozen, name) for name in ("cdf", "pdf", "ppf", "support")):
+            raise InputError(
+                "expected a frozen continuous distribution, such as scipy.stats.beta(2, 2)"
+            )
+        low, high = map(float, frozen.support() if support is None else map(scalar, support))
+        if low < 0 or high == math.inf:
+            raise InputError("values must be at least 0 and bounded; truncate with support=(a, b)")
+        below = float(frozen.cdf(low))
+        mass = float(frozen.cdf(high)) - below
+        if not mass > 1e-6:
+            raise InputError("the support holds too little of the distribution for floats")
+        return cls(
+            lambda v: (frozen.cdf(v) - below) / mass,
+            lambda v: frozen.pdf(v) / mass,
+            support or (low, high),
+            lambda rng, size: frozen.ppf(below + mass * rng.random(size)),
+        )
+
+    def _float_survival(self, price: float) -> float:
+        tail = 1 - float(self._cdf(price))
+        if not -1e-9 < tail < 1 + 1e-9:
+            raise InputError(f"the cdf at {price} is {1 - tail}, which is not a probability")
+        return min(max(tail, 0.0), 1.0)
+
+    def survival(self, price: Scalar) -> Scalar:
+        p = float(scalar(price))
+        if p <= self.low or p >= self.high:
+            return Fraction(p <= self.low)
+        return estimated(self._float_survival(p), 1)
+
+    def density(self, value: Scalar) -> Scalar:
+        v = float(scalar(value))
+        inside = float(self.low) <= v <= float(self.high)
+        return estimated(min(float(self._density(v)), 1e300)) if inside else ZERO
+
+    def price(self, probability: Scalar) -> Scalar:
+        q = float(scalar(probability))
+        return self._point(
+            bisect(lambda v: self._float_survival(v) < q, float(self.low), float(self.high))
+        )
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        if self._sample is None:
+            return super().sample(rng, size)
+        return np.asarray(self._sample(rng, size), dtype=float)
+
+    def _point(self, value: float) -> Scalar:
+        return estimated(value, float(self.high))
+
+    def _maximiser(self, nu: float) -> float:
+        points, tails = self._table
+        k = int(np.argmax((points - nu) * tails))
+        if tails[k] == 0:
+            k = max(int(np.argmax(tails == 0)), 1)
+        near = points[max(k - 1, 0)], points[min(k + 1, len(points) - 1)]
+        return bisect(
+            lambda v: (v - nu) * float(self._density(v)) >= self._float_survival(v),
+            *map(float, near),
+        )
+
+    def inverse(self, virtual_price: Scalar, *, round_up: bool = False) -> Scalar:
+        nu = scalar(virtual_price)
+        if nu >= self.high:
+            return self.high if nu == self.high and not round_up else None
+        for low, high, level in self.ironed_intervals:
+            if nu == level:
+                return high if round_up else low
+        return self._point(self._maximiser(float(nu)))
+
+    @cached_property
+    def ironed_intervals(self) -> tuple[IronedInterval, ...]:
+        return () if self.regular else tuple(self._bridges())
+
+    def _bridges(self) -> Iterator[IronedInterval]:
+        points, tails = self._table
+        heights = points * tails
+        k = 0
+        while k < len(points) - 1 and tails[k] > _NOISE:
+            with np.errstate(all="ignore"):
+                slopes = (heights[k] - heights[k + 1 :]) / (tails[k] - tails[k + 1 :])
+            reach = (
+                k + 1 + int(np.argmin(np.where(tails[k] - tails[k + 1 :] > _NOISE, slopes, np.inf)))
+            )
+            if reach > k + 2:
+                yield self._bridge(k, reach)
+            k = reach
+
+    def _bridge(self, first: int, last: int) -> IronedInterval:
+        """Refine a bridge of the table's hull, by making it tangent at each end in turn."""
+        points, tail = self._table[0], self._float_survival
+        found = [float(points[first]), float(points[last])]
+        for _ in range(6):
+            a, b = found
+            nu = (a * tail(a) - b * tail(b)) / (tail(a) - tail(b))
+
+            def is_past(v: float, nu: float = nu) -> bool:
+                return (v - nu) * float(self._density(v)) >= tail(v)
+
+            around = (
+                (points[max(k - 1, 0)], points[min(k + 1, len(points) - 1)]) for k in (first, last)
+            )
+            found = [bisect(is_past, float(low), float(high)) for low, high in around]
+        return IronedInterval(*map(self._point, (*found, nu)))
+
+    @cached_property
+    def _rents(self) -> tuple[Floats, Floats]:
+        """The table's points, and S / f there, short of the far tail where that is noise."""
+        points, tails = self._table
+        if np.any(np.diff(tails) > 1e-9):
+            raise InputError("the cdf falls somewhere")
+        kept = (tails > 1e-6) & (tails < 1)
+        densities = np.array([float(self._density(v)) for v in points[kept].tolist()])
+        return points[kept], tails[kept] / np.maximum(densities, 1e-200)
+
+    @cached_property
+    def regular(self) -> bool:
+        points, rents = self._rents
+        return bool(np.all(np.diff(points - rents) >= -1e-8 * (points + rents)[:-1]))
+
+    @cached_property
+    def mhr(self) -> bool:
+        rents = self._rents[1]
+        return bool(np.all(np.diff(rents) <= 1e-8 * rents[:-1]))

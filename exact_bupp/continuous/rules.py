@@ -1,0 +1,114 @@
+"""The pricing rules for continuous items."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import pairwise
+from math import prod
+
+import numpy as np
+
+from exact_bupp.continuous.auctions import MyersonAuction
+from exact_bupp.continuous.density import (
+    ZERO,
+    ContinuousInstance,
+    Offers,
+    is_polynomial,
+    kinds,
+    no_sale,
+    virtual_prices,
+)
+from exact_bupp.continuous.halving import cdf_near, crossing, half_floor
+from exact_bupp.continuous.integrals import revenue_of
+from exact_bupp.continuous.oracle import bisect
+from exact_bupp.continuous.polynomials import poly, roots
+from exact_bupp.continuous.real import Real, Scalar, X, estimated, first_best, settled
+from exact_bupp.continuous.sampled import sampled_pricing
+from exact_bupp.mechanisms.rules import HALF, IDENTICAL_RATIO, RULES, Pricing, price
+from exact_bupp.model.dispatch import also
+from exact_bupp.model.errors import InputError
+
+Proposal = tuple[list[Offers], Fraction | None]
+
+
+def is_regular(instance: ContinuousInstance) -> bool:
+    """The paper's hypothesis: a density, and virtual values that never fall."""
+    return all(item.regular and not item.top_mass for item in kinds(instance))
+
+
+def _proved_regular(instance: ContinuousInstance) -> bool:
+    return all(item.proved for item in instance) and is_regular(instance)
+
+
+def _prophet(instance: ContinuousInstance) -> Proposal:
+    myerson = MyersonAuction(instance).revenue
+    if isinstance(myerson, Real) and not myerson.estimate and myerson.exact is None:
+        # Any nu earns at least min(nu, Myerson - nu), so a known nu just below half will do.
+        lower, upper = myerson.lower, myerson.upper
+        return [virtual_prices(instance, lower / 2)], Fraction(
+            int(2 * upper / lower * 10**6) + 1, 10**6
+        )
+    return [virtual_prices(instance, myerson / 2)], Fraction(2)
+
+
+def _single(instance: ContinuousInstance) -> Proposal:
+    def earned(p: Scalar) -> Scalar:
+        return p * (1 - no_sale(instance, (p,) * len(instance)))
+
+    cuts = sorted({point for item in kinds(instance) for point in item.breakpoints})
+    candidates: list[Scalar] = list(cuts)
+    if is_polynomial(instance):
+        for a, b in pairwise(cuts):
+            unsold = prod((cdf_near(item, (a + b) / 2) for item in instance), start=poly(1))
+            candidates += roots((poly(X) * (1 - unsold)).diff(X), a, b)
+    else:
+        grid = np.unique(np.concatenate([item._table[0] for item in kinds(instance)]))
+        k = int(np.argmax(grid * (1 - prod(1 - item._survivals(grid) for item in instance))))
+        low, high = float(grid[max(k - 20, 0)]), float(grid[min(k + 20, len(grid) - 1)])
+
+        def falling(p: float) -> bool:
+            cdfs = [float(item.cdf(p)) for item in instance]
+            rise = sum(
+                float(d.density(p)) * prod(cdfs[:i] + cdfs[i + 1 :]) for i, d in enumerate(instance)
+            )
+            return p * rise >= 1 - prod(cdfs)
+
+        candidates.append(estimated(bisect(falling, low, high)))
+    best = first_best(sorted(candidates), earned)
+    return [(best,) * len(instance)], IDENTICAL_RATIO if len(kinds(instance)) == 1 else None
+
+
+def _one_in_n(instance: ContinuousInstance) -> Proposal:
+    if len(kinds(instance)) > 1:
+        raise InputError("the rule one-in-n, of Theorem 20, is for identical items")
+    item = instance.items[0]
+    common = max(item.monopoly_price, item.price(Fraction(1, len(instance))))
+    return [(common,) * len(instance)], IDENTICAL_RATIO if _proved_regular(instance) else None
+
+
+def _reserve(instance: ContinuousInstance) -> Proposal:
+    reserves = virtual_prices(instance, ZERO)
+    return [reserves], Fraction(2) if no_sale(instance, reserves) >= HALF else None
+
+
+CONTINUOUS_RULES: dict[str, Callable[[ContinuousInstance], Proposal]] = {
+    "virtual": lambda instance: (crossing(instance)[1], Fraction(3)),
+    "prophet": _prophet,
+    "single": _single,
+    "one-in-n": _one_in_n,
+    "reserve": _reserve,
+    "reserve-floor": lambda m: (half_floor(m), Fraction(6) if _proved_regular(m) else None),
+}
+
+
+@also(price, ContinuousInstance)
+def _price(instance: ContinuousInstance, rule: str = "virtual") -> Pricing:
+    name = str(rule).replace("_", "-")
+    if name == "sampled":
+        return sampled_pricing(instance)
+    if name not in CONTINUOUS_RULES:
+        why = f"{name} is for discrete items; " * (name in RULES)
+        raise InputError(f"{why}the rule must be one of {', '.join(CONTINUOUS_RULES)}, sampled")
+    proposals, guarantee = CONTINUOUS_RULES[name](instance)
+    earned, prices = first_best([(revenue_of(instance, p), p) for p in proposals], lambda c: c[0])
+    unsold = settled(no_sale(instance, prices))
+    return Pricing(name, tuple(map(settled, prices)), settled(earned), unsold, guarantee)

@@ -1,0 +1,143 @@
+"""Definition 7, the approximate uniform virtual price algorithm, with its repairs.
+
+- Each item's grid has the ratio 1/(1 - eps^2) that Corollary 37 needs, and starts at r(0). No
+  price that matters is lower, so step 3 is always defined and a lowest value of 0 does no harm.
+- Step 4 ranges over the grids' virtual values.
+- The number of samples has log(2|P|/delta), and M is Lemma 40's: the candidates' spread of prices.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil, prod
+
+import numpy as np
+
+from exact_bupp.continuous.density import (
+    ZERO,
+    ContinuousInstance,
+    Density,
+    Floats,
+    kinds,
+    no_sale,
+    require_continuous,
+    virtual_prices,
+)
+from exact_bupp.continuous.integrals import revenue_of
+from exact_bupp.continuous.real import ends, interval_of, iv, settled
+from exact_bupp.mechanisms.rules import HALF, Pricing
+from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.numbers import Number, exact, rounded, whole
+
+_MAX_GRID = 200_000
+_MAX_WORK = 2 * 10**10
+_BATCH = 20_000
+
+
+@dataclass(frozen=True, repr=False)
+class SampledPricing(Pricing):
+    """The guarantee holds with probability at least `confidence` over the samples."""
+
+    samples_needed: int
+    samples: int
+    confidence: Fraction | None
+
+
+def sampled_pricing(
+    instance: ContinuousInstance,
+    *,
+    epsilon: Number = "0.1",
+    delta: Number = "0.05",
+    seed: int = 0,
+    max_samples: int | None = None,
+    announce: Callable[[int], None] | None = None,
+) -> SampledPricing:
+    """The candidate pricing that earns most on a sample of buyers.
+
+    `announce` is told the number of samples that the guarantee needs, before any is drawn. A lower
+    `max_samples` withdraws the guarantee.
+    """
+    require_continuous(instance)
+    e, d = _share(epsilon, "epsilon", HALF), _share(delta, "delta", Fraction(1))
+    rng = np.random.default_rng(whole(seed, "the seed", 0, 2**64))
+    cap = None if max_samples is None else whole(max_samples, "the number of samples", 1, 10**18)
+    for name, item in zip(instance.names, instance, strict=True):
+        if item.top_mass or not item.regular:
+            flaw = "has an atom" if item.top_mass else "is not regular"
+            raise InputError(
+                f"the rule sampled needs regular densities, and {name} {flaw}; use virtual"
+            )
+    prices, needed, drawn = virtual_prices(instance, ZERO), 0, 0
+    if no_sale(instance, prices) < HALF:
+        candidates = [
+            tuple(p * (1 - e + e * e) for p in point) for point in grid_pricings(instance, e)
+        ]
+        spread = max(candidates[-1]) / min(candidates[0])
+        needed = ceil(4 * spread**2 / e**2 * ends(iv.log(interval_of(2 * len(candidates) / d)))[1])
+        drawn = needed if cap is None else min(needed, cap)
+        if cap is None and needed * len(candidates) * len(instance) > _MAX_WORK:
+            raise InputError(
+                f"the guarantee needs {needed:,} samples for each of {len(candidates):,} pricings;"
+                " raise --epsilon, or give --max-samples"
+            )
+        if announce is not None:
+            announce(needed)
+        prices = candidates[_best_on_sample(instance, np.array(candidates, float), rng, drawn)]
+    proved = drawn == needed and all(item.proved for item in instance)
+    return SampledPricing(
+        rule="sampled",
+        prices=tuple(map(settled, prices)),
+        revenue=settled(revenue_of(instance, prices)),
+        no_sale=settled(no_sale(instance, prices)),
+        guarantee=3 * (1 + e) / ((1 - e) * (1 - 2 * e)) if proved else None,
+        samples_needed=needed,
+        samples=drawn,
+        confidence=(1 - d if needed else Fraction(1)) if proved else None,
+    )
+
+
+def _share(number: Number, name: str, bound: Fraction) -> Fraction:
+    with at(name):
+        if not 0 < exact(number) < bound:
+            raise InputError(f"it must lie strictly between 0 and {bound}")
+    return exact(number)
+
+
+def grid_pricings(
+    instance: ContinuousInstance, epsilon: Fraction
+) -> Iterator[tuple[Fraction, ...]]:
+    """Steps 2 to 4: r'(nu) as nu rises through the grids' virtual values, while chi <= 1/2."""
+    copies = kinds(instance)
+    grids = {item: _grid(item, epsilon) for item in copies}
+    prices = {item: next(grid) for item, grid in grids.items()}
+    following = {item: next(grid, None) for item, grid in grids.items()}
+    for _ in range(_MAX_GRID):
+        if prod(item.cdf(prices[item]) ** n for item, n in copies.items()) > HALF:
+            return
+        yield tuple(prices[item] for item in instance)
+        steps = [(ends(d.virtual_value(v))[0], d, v) for d, v in following.items() if v is not None]
+        if not steps:
+            return
+        _, item, value = min(steps, key=lambda step: step[0])
+        prices[item], following[item] = value, next(grids[item], None)
+    raise InputError(f"epsilon gives more than the limit of {_MAX_GRID:,} candidate pricings")
+
+
+def _grid(item: Density, epsilon: Fraction) -> Iterator[Fraction]:
+    digits = 6 + 2 * len(str(int(1 / epsilon)))
+    point = max(Fraction(rounded(ends(item.monopoly_price)[0], digits, down=True)), item.low)
+    while point < item.high:
+        yield point
+        point = Fraction(rounded(point / (1 - epsilon**2), digits, down=True))
+
+
+def _best_on_sample(
+    instance: ContinuousInstance, candidates: Floats, rng: np.random.Generator, size: int
+) -> int:
+    earned = np.zeros(len(candidates))
+    for done in range(0, size, _BATCH):
+        values = np.column_stack([item.sample(rng, min(_BATCH, size - done)) for item in instance])
+        for k, prices in enumerate(candidates):
+            utilities = values - prices
+            earned[k] += prices[utilities.argmax(axis=1)][utilities.max(axis=1) >= 0].sum()
+    return int(earned.argmax())

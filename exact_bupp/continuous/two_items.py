@@ -1,0 +1,139 @@
+"""The global optimum for two items with piecewise-constant densities.
+
+The lines p = a, q = b and p - q = a - b, for breakpoints a and b, cut the box of the supports into
+convex cells. The revenue is continuous, and on each cell it is a cubic in the prices (p, q).
+Its maximum is at a corner, at a stationary point along an edge, or at one inside.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import pairwise, product
+from typing import Any, TypeAlias
+
+import sympy
+from sympy.polys.rings import ring
+
+from exact_bupp.continuous.piecewise import Piecewise
+from exact_bupp.continuous.polynomials import poly, roots
+from exact_bupp.continuous.real import Scalar, X, ends, first_best, settled
+from exact_bupp.optimum.watch import Watch
+
+Point: TypeAlias = tuple[Scalar, Scalar]
+
+_RING, _P, _Q = ring("p q", sympy.QQ)
+
+
+def _lifted(number: Fraction) -> Any:
+    return sympy.QQ(number.numerator, number.denominator)
+
+
+def _at(cubic: Any, point: Point) -> Scalar:
+    p, q = point
+    return sum(
+        (
+            Fraction(int(c.numerator), int(c.denominator)) * p**i * q**j
+            for (i, j), c in cubic.items()
+        ),
+        Fraction(0),
+    )
+
+
+def two_item_optimum(
+    first: Piecewise, second: Piecewise, watch: Watch
+) -> tuple[Point, Scalar, int]:
+    """The prices, their revenue, and the number of cells."""
+    cells = []
+    for corners in _cells(first, second):
+        watch.check()
+        centre = tuple(sum(axis, Fraction(0)) / len(corners) for axis in zip(*corners, strict=True))
+        cubic = _P * _sold(first, second, _P, _Q, *centre) + _Q * _sold(
+            second, first, _Q, _P, *centre[::-1]
+        )
+        cells.append((_ceiling(cubic, corners), cubic, corners))
+    candidates, bar = [], Fraction(0)
+    for ceiling, cubic, corners in sorted(cells, key=lambda cell: -cell[0]):
+        if ceiling < bar:
+            break
+        watch.check()
+        for point in (*corners, *_along_edges(cubic, corners), *_inside(cubic, corners)):
+            candidates.append((_at(cubic, point), point))
+            bar = max(bar, ends(candidates[-1][0])[0])
+    candidates.sort(key=lambda candidate: [ends(price) for price in candidate[1]])
+    revenue, (p, q) = first_best(candidates, lambda candidate: candidate[0])
+    return (settled(p), settled(q)), settled(revenue), len(cells)
+
+
+def _cells(first: Piecewise, second: Piecewise) -> Iterator[list[Point]]:
+    """Each cell's corners, in order around it."""
+    gaps = sorted({a - b for a, b in product(first.breakpoints, second.breakpoints)})
+    for (a, b), (c, d) in product(pairwise(first.breakpoints), pairwise(second.breakpoints)):
+        for low, high in pairwise(gap for gap in gaps if a - d <= gap <= b - c):
+            yield _clipped(_clipped([(a, c), (b, c), (b, d), (a, d)], low, 1), high, -1)
+
+
+def _clipped(corners: list[Point], gap: Fraction, side: int) -> list[Point]:
+    """The part of a polygon with side (p - q - gap) >= 0."""
+    kept = []
+    for (p, q), (r, s) in pairwise([*corners, corners[0]]):
+        here, there = side * (p - q - gap), side * (r - s - gap)
+        if here >= 0:
+            kept.append((p, q))
+        if here * there < 0:
+            t = here / (here - there)
+            kept.append((p + t * (r - p), q + t * (s - q)))
+    return kept
+
+
+def _sold(
+    item: Piecewise, rival: Piecewise, own: Any, other: Any, price: Fraction, rival_price: Fraction
+) -> Any:
+    """The probability that `item` sells, as a polynomial that is right near the given prices."""
+    cuts = {a - price: _lifted(a) - own for a in item.breakpoints}
+    cuts |= {b - rival_price: _lifted(b) - other for b in rival.breakpoints}
+    cuts[Fraction(0)] = _RING.zero
+    total = _RING.zero
+    for low, high in pairwise(sorted(u for u in cuts if u >= 0)):
+        middle = (low + high) / 2
+        value = rival_price + middle
+        # The rival's cdf is linear here, so its mean is its value at the middle.
+        drift = other + (cuts[low] + cuts[high]) / 2 - _lifted(value)
+        mean = drift * _lifted(rival.density(value)) + _lifted(rival.cdf(value))
+        total += (cuts[high] - cuts[low]) * mean * _lifted(item.density(price + middle))
+    return total
+
+
+def _ceiling(cubic: Any, corners: list[Point]) -> Fraction:
+    """An upper bound on the cell, term by term from the lowest prices in it."""
+    (p, width), (q, height) = (
+        (min(axis), max(axis) - min(axis)) for axis in zip(*corners, strict=True)
+    )
+    local = cubic.compose([(_P, _P + _lifted(p)), (_Q, _Q + _lifted(q))])
+    rising = _RING({powers: c for powers, c in local.items() if c > 0 or not any(powers)})
+    return Fraction(_at(rising, (width, height)))
+
+
+def _along_edges(cubic: Any, corners: list[Point]) -> Iterator[Point]:
+    for (p, q), (r, s) in pairwise([*corners, corners[0]]):
+        path = [(x, _P * _lifted(b - a) + _lifted(a)) for x, a, b in ((_P, p, r), (_Q, q, s))]
+        along = cubic.compose(path).diff(_P).as_expr().subs(_RING.symbols[0], X)
+        for t in roots(poly(along), 0, 1):
+            yield settled(p + t * (r - p)), settled(q + t * (s - q))
+
+
+def _inside(cubic: Any, corners: list[Point]) -> Iterator[Point]:
+    """Points of the cell that include its isolated stationary points.
+
+    A common factor of a cubic's two derivatives vanishes on lines. The revenue is constant along
+    them, so their value is also found where they meet the boundary.
+    """
+    if not cubic:
+        return
+    _, across, up = (part.as_expr() for part in cubic.diff(_P).cofactors(cubic.diff(_Q)))
+    p, q = _RING.symbols
+    axes = []
+    for (kept, gone), span in zip(((p, q), (q, p)), zip(*corners, strict=True), strict=True):
+        axes.append(
+            roots(poly(sympy.resultant(across, up, gone).subs(kept, X)), min(span), max(span))
+        )
+    gaps = [a - b for a, b in corners]
+    yield from ((a, b) for a, b in product(*axes) if min(gaps) < a - b < max(gaps))
