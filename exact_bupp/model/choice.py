@@ -35,7 +35,12 @@ def choice(
     >>> choice(Instance([{0.2: 1}, {0.3: 1}]), prices=[0.1, 0.2], values=[0.2, 0.3])
     1
     """
-    offers = zip(as_prices(instance, prices), as_profile(instance, values, "value"), strict=True)
+    return favourite(as_prices(instance, prices), as_profile(instance, values, "value"))
+
+
+def favourite(prices: Prices, values: Iterable[Fraction]) -> int | None:
+    """`choice`, on numbers that are already exact."""
+    offers = zip(prices, values, strict=True)
     options = [(v - p, p, -i) for i, (p, v) in enumerate(offers) if p is not None and v >= p]
     return -max(options)[2] if options else None
 

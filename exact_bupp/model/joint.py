@@ -1,0 +1,121 @@
+"""A buyer given as a list of types, whose values may be correlated."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice, product
+from math import prod
+from typing import Any, NamedTuple
+
+from exact_bupp.model.choice import Sales, favourite, revenue, sales
+from exact_bupp.model.dispatch import also
+from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.instance import (
+    MAX_ITEMS,
+    Instance,
+    exact_prices,
+    listed,
+    named,
+    require_instance,
+)
+from exact_bupp.model.numbers import Number, in_units, nonnegative, rounded, weighted_sum
+
+
+@dataclass(frozen=True, init=False)
+class JointInstance:
+    """Types as (values, weight) pairs. Weights are normalised, and repeated types merged.
+
+    >>> revenue(JointInstance([([1, 2], 3), ([4, 0], 1)]), [4, 2])
+    Fraction(5, 2)
+    """
+
+    types: tuple[tuple[Fraction, ...], ...]
+    weights: tuple[int, ...]
+    names: tuple[str, ...]
+
+    refusal = (
+        "this needs independent items, and a joint distribution may be correlated: virtual values"
+        " and Myerson's bound mean nothing there"
+    )
+
+    def __init__(
+        self, types: Iterable[tuple[Iterable[Number], Number]], names: Iterable[str] | None = None
+    ) -> None:
+        merged: dict[tuple[Fraction, ...], Fraction] = {}
+        width = 0
+        for position, entry in enumerate(listed(types, "(values, weight) pairs")):
+            with at(f"types[{position}]"):
+                if not isinstance(entry, tuple | list) or len(entry) != 2:
+                    raise InputError("expected (values, weight)")
+                values = tuple(nonnegative(value, "value") for value in listed(entry[0], "values"))
+                width = width or len(values)
+                if len(values) != width or not 0 < width <= MAX_ITEMS:
+                    raise InputError(f"expected {width or 'some'} values, not {len(values)}")
+                if weight := nonnegative(entry[1], "weight"):
+                    merged[values] = merged.get(values, 0) + weight
+        if not merged:
+            raise InputError("no type has a positive weight")
+        object.__setattr__(self, "types", tuple(sorted(merged)))
+        object.__setattr__(self, "weights", tuple(in_units(map(merged.__getitem__, self.types))[0]))
+        object.__setattr__(self, "names", named(names, width))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def probabilities(self) -> tuple[Fraction, ...]:
+        """The probability of each of `types`."""
+        total = sum(self.weights)
+        return tuple(Fraction(weight, total) for weight in self.weights)
+
+
+class Profiles(NamedTuple):
+    """Every profile of an instance, in multiples of `unit`, with the last item changing fastest."""
+
+    values: list[tuple[int, ...]]
+    weights: list[int]
+    unit: Fraction
+
+
+def profile_count(instance: Instance | JointInstance) -> int:
+    """How many profiles there are."""
+    if isinstance(instance, JointInstance):
+        return len(instance.types)
+    require_instance(instance)
+    return prod(len(item.values) for item in instance)
+
+
+def profiles(instance: Instance | JointInstance, limit: int, purpose: str) -> Profiles:
+    """The profiles, or a refusal that gives their number."""
+    if (count := profile_count(instance)) > limit:
+        size = f"{count:,}" if count < 10**15 else f"about {rounded(Fraction(count), 2):g}"
+        raise InputError(
+            f"{purpose} lists the profiles: there are {size}, and the limit is {limit:,}"
+        )
+    rows = instance.types if isinstance(instance, JointInstance) else [d.values for d in instance]
+    multiples, unit = in_units(value for row in rows for value in row)
+    flat = iter(multiples)
+    whole = [tuple(islice(flat, len(row))) for row in rows]
+    if isinstance(instance, JointInstance):
+        return Profiles(whole, list(instance.weights), unit)
+    return Profiles(
+        list(product(*whole)), list(map(prod, product(*(d.weights for d in instance)))), unit
+    )
+
+
+@also(sales, JointInstance)
+def _sales(instance: JointInstance, prices: Iterable[Any]) -> Sales:
+    offered, total = exact_prices(prices, len(instance)), sum(instance.weights)
+    buyers = [0] * len(instance)
+    for values, weight in zip(instance.types, instance.weights, strict=True):
+        if (i := favourite(offered, values)) is not None:
+            buyers[i] += weight
+    paid = weighted_sum((p, w) for p, w in zip(offered, buyers, strict=True) if p is not None)
+    chances = tuple(Fraction(weight, total) for weight in buyers)
+    return Sales(offered, paid / total, 1 - sum(chances, Fraction(0)), chances)
+
+
+@also(revenue, JointInstance)
+def _revenue(instance: JointInstance, prices: Iterable[Any]) -> Fraction:
+    return _sales(instance, prices).revenue

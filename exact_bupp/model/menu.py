@@ -1,0 +1,77 @@
+"""Menus of lotteries. The buyer takes an entry of greatest utility if that is at least 0.
+
+Ties go to the dearest entry, then to the first.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
+from operator import mul
+
+from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.instance import Instance, listed
+from exact_bupp.model.joint import JointInstance, profiles
+from exact_bupp.model.numbers import Number, brief, in_units, nonnegative, weighted_sum
+from exact_bupp.model.record import Record
+
+MAX_MENU_PROFILES = 2_000_000
+_MAX_COMPARISONS = 50_000_000
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Lottery(Record):
+    """The probability of getting each item, which sum to at most 1, and the price of that."""
+
+    allocation: tuple[Fraction, ...]
+    price: Fraction
+
+    def __init__(self, allocation: Iterable[Number], price: Number) -> None:
+        with at("allocation"):
+            chances = tuple(nonnegative(x, "probability") for x in listed(allocation, "numbers"))
+            if sum(chances) > 1:
+                raise InputError(f"the probabilities sum to {brief(sum(chances))}, more than 1")
+        with at("price"):
+            object.__setattr__(self, "price", nonnegative(price, "price"))
+        object.__setattr__(self, "allocation", chances)
+
+
+@dataclass(frozen=True, repr=False)
+class MenuSales(Record):
+    """What a menu sells. `no_sale` is the probability that no entry is bought."""
+
+    menu: tuple[Lottery, ...]
+    revenue: Fraction
+    no_sale: Fraction
+    sale_probabilities: tuple[Fraction, ...]
+    """For each entry."""
+
+
+def menu_sales(instance: Instance | JointInstance, menu: Iterable[Lottery]) -> MenuSales:
+    """The exact revenue of a menu, by going through the profiles.
+
+    >>> coins = Instance([{0: "1/2", 2: "1/2"}] * 2)
+    >>> menu_sales(coins, [Lottery(["1/2", "1/2"], 1)]).revenue
+    Fraction(3, 4)
+    """
+    entries = tuple(listed(menu, "lotteries"))
+    limit = min(MAX_MENU_PROFILES, _MAX_COMPARISONS // max(len(entries), 1))
+    values, weights, unit = profiles(instance, limit, "the revenue of this menu")
+    for position, entry in enumerate(entries):
+        if not isinstance(entry, Lottery) or len(entry.allocation) != len(instance):
+            raise InputError(f"menu[{position}]: expected a lottery over {len(instance)} items")
+    flat = iter(in_units(x for e in entries for x in (*e.allocation, e.price / unit))[0])
+    offers = [(tuple(islice(flat, len(instance))), next(flat), -k) for k in range(len(entries))]
+    buyers = [0] * len(entries)
+    for profile, weight in zip(values, weights, strict=True):
+        ranked = [(sum(map(mul, x, profile)) - price, price, k) for x, price, k in offers]
+        if ranked and (best := max(ranked))[0] >= 0:
+            buyers[-best[2]] += weight
+    total = sum(weights)
+    return MenuSales(
+        menu=entries,
+        revenue=weighted_sum((entry.price, w) for entry, w in zip(entries, buyers, strict=True))
+        / total,
+        no_sale=Fraction(total - sum(buyers), total),
+        sale_probabilities=tuple(Fraction(weight, total) for weight in buyers),
+    )

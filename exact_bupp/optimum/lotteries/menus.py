@@ -1,0 +1,105 @@
+"""The optimal menu of lotteries."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import comb, prod
+from threading import Event
+from typing import Literal
+
+from exact_bupp.model.errors import InputError
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.joint import JointInstance, Profiles, profiles
+from exact_bupp.model.menu import Lottery, menu_sales
+from exact_bupp.model.numbers import Number
+from exact_bupp.model.record import Record
+from exact_bupp.optimum.lotteries.simplex import Vertex
+from exact_bupp.optimum.watch import Stopped, Watch
+
+MAX_PROFILES = 4096
+MAX_CLASSES = 1024
+_REFINEMENTS = 30
+
+
+@dataclass(frozen=True, repr=False)
+class MenuSolution(Record):
+    """If stopped, the menu sells every item at the best common price."""
+
+    status: Literal["optimal", "stopped"]
+    menu: tuple[Lottery, ...]
+    revenue: Fraction
+    upper_bound: Fraction
+    instance: Instance | JointInstance = field(repr=False)
+    _flows: tuple[tuple[int, int, Fraction], ...] = field(default=(), repr=False)
+
+
+def optimal_menu(
+    instance: Instance | JointInstance,
+    *,
+    time_limit: Number | None = None,
+    stop: Event | None = None,
+) -> MenuSolution:
+    """The menu that earns most among all menus of lotteries.
+
+    >>> optimal_menu(Instance([{4: "1/2", 6: "1/5", 7: "3/10"}] * 2)).revenue
+    Fraction(114, 25)
+    """
+    return solve_menu(instance, Watch(time_limit, stop))
+
+
+def solve_menu(instance: Instance | JointInstance, watch: Watch) -> MenuSolution:
+    """`optimal_menu`, under the caller's watch."""
+    listed = profiles(instance, MAX_PROFILES, "the optimal lottery")
+    groups, classes = defaultdict(list), len(listed.values)
+    if isinstance(instance, Instance):
+        for i, item in enumerate(instance):
+            groups[item].append(i)
+        classes = prod(
+            comb(len(d.values) + len(group) - 1, len(group)) for d, group in groups.items()
+        )
+    if classes > MAX_CLASSES or classes * len(instance) > 20 * MAX_CLASSES:
+        raise InputError(
+            f"the optimal lottery has {classes:,} classes of profiles over {len(instance):,} items;"
+            f" the limit is {MAX_CLASSES:,} classes, and {20 * MAX_CLASSES:,} for their product"
+        )
+    try:
+        return _solved(instance, listed, list(groups.values()), watch)
+    except Stopped:
+        return _stopped(instance, listed)
+
+
+def _solved(
+    instance: Instance | JointInstance, listed: Profiles, groups: list[list[int]], watch: Watch
+) -> MenuSolution:
+    from exact_bupp.optimum.lotteries.program import MenuProgram
+    from exact_bupp.optimum.lotteries.proposer import Proposer
+
+    model = MenuProgram(listed, groups)
+    program = model.program
+    proposer = Proposer(program, watch)
+    while model.add(model.tempted(proposer.solve())):
+        pass
+    for _ in range(_REFINEMENTS):
+        vertex = Vertex(program, proposer.tight_rows(), watch)
+        model.add(model.exactly_tempted(vertex.point, watch))
+        slacks, duals = list(map(vertex.slack, range(len(program.rows)))), vertex.duals()
+        if min(*slacks, *duals) >= 0:
+            break
+        proposer.refine(vertex, slacks, duals)
+        if set(proposer.tight_rows()) == set(vertex.tight):
+            break
+    vertex.optimise()
+    while model.add(model.exactly_tempted(vertex.point, watch)):
+        vertex.optimise()
+    revenue = model.scale * sum(cost * vertex.point[j] for j, cost in program.costs.items())
+    menu, flows = tuple(model.menu(vertex.point)), tuple(model.flows(vertex))
+    return MenuSolution("optimal", menu, revenue, revenue, instance, flows)
+
+
+def _stopped(instance: Instance | JointInstance, listed: Profiles) -> MenuSolution:
+    tops = [(max(profile), weight) for profile, weight in zip(*listed[:2], strict=True)]
+    price = max({top for top, _ in tops}, key=lambda p: p * sum(w for top, w in tops if top >= p))
+    items = range(len(instance))
+    menu = tuple(Lottery([int(i == j) for j in items], price * listed.unit) for i in items)
+    welfare = listed.unit * sum(top * weight for top, weight in tops) / sum(listed.weights)
+    return MenuSolution("stopped", menu, menu_sales(instance, menu).revenue, welfare, instance)
