@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from exact_bupp.claims.statement import Comparison, Hypothesis, Statement, statement
     from exact_bupp.formats.catalogue import cases
     from exact_bupp.formats.certificates import certificate, verify
-    from exact_bupp.formats.loading import load, load_family
+    from exact_bupp.formats.checkpoint import Checkpoint
+    from exact_bupp.formats.loading import load, load_family, load_menu
     from exact_bupp.formats.saving import save
     from exact_bupp.mechanisms.accounting import discount, revenue_lower_bound
     from exact_bupp.mechanisms.analogue import RegularAnalogue
@@ -39,11 +40,15 @@ if TYPE_CHECKING:
     from exact_bupp.model.distribution import Distribution
     from exact_bupp.model.errors import InputError, InputWarning
     from exact_bupp.model.instance import Instance
+    from exact_bupp.model.joint import JointInstance
+    from exact_bupp.model.menu import Lottery, MenuSales, menu_sales
     from exact_bupp.model.numbers import exact, to_text
     from exact_bupp.optimum.indifference import Indifference, indifference_tree
+    from exact_bupp.optimum.lotteries.menus import MenuSolution, optimal_menu
     from exact_bupp.optimum.solve import Progress, Solution, optimal_pricing
 
 __all__ = [
+    "Checkpoint",
     "ClaimResult",
     "Comparison",
     "Distribution",
@@ -55,7 +60,11 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Ironing",
+    "JointInstance",
     "Limit",
+    "Lottery",
+    "MenuSales",
+    "MenuSolution",
     "MyersonAuction",
     "Outcome",
     "Pricing",
@@ -82,7 +91,10 @@ __all__ = [
     "limit",
     "load",
     "load_family",
+    "load_menu",
+    "menu_sales",
     "myerson_revenue",
+    "optimal_menu",
     "optimal_pricing",
     "price",
     "revenue",
@@ -109,7 +121,8 @@ _HOMES = {
     "claims.statement": "Comparison Hypothesis Statement statement",
     "formats.catalogue": "cases",
     "formats.certificates": "certificate verify",
-    "formats.loading": "load load_family",
+    "formats.checkpoint": "Checkpoint",
+    "formats.loading": "load load_family load_menu",
     "formats.saving": "save",
     "mechanisms.accounting": "discount revenue_lower_bound",
     "mechanisms.analogue": "RegularAnalogue",
@@ -124,8 +137,11 @@ _HOMES = {
     "model.distribution": "Distribution",
     "model.errors": "InputError InputWarning",
     "model.instance": "Instance",
+    "model.joint": "JointInstance",
+    "model.menu": "Lottery MenuSales menu_sales",
     "model.numbers": "exact to_text",
     "optimum.indifference": "Indifference indifference_tree",
+    "optimum.lotteries.menus": "MenuSolution optimal_menu",
     "optimum.solve": "Progress Solution optimal_pricing",
 }
 

@@ -10,6 +10,9 @@ import exact_bupp as bupp
 
 def profiles(instance):
     """Every (values, probability)."""
+    if isinstance(instance, bupp.JointInstance):
+        yield from zip(instance.types, instance.probabilities, strict=True)
+        return
     for atoms in product(*(zip(d.values, d.probabilities, strict=True) for d in instance.items)):
         yield tuple(v for v, _ in atoms), prod(f for _, f in atoms)
 
@@ -31,11 +34,13 @@ def revenue(instance, prices):
 
 def optimum(instance, refine=1):
     """The best of all multiples of the values' unit / `refine`, withdrawn items included."""
-    values = [v for d in instance.items for v in d.values]
+    rows = list(profiles(instance))
+    values = [v for vs, _ in rows for v in vs]
     scale = lcm(*(v.denominator for v in values))
     step = F(gcd(*(int(v * scale) for v in values)) or 1, scale * refine)
-    ranges = [[None, *range(int(d.values[-1] / step) + 1)] for d in instance.items]
-    total = prod(sum(d.weights) for d in instance.items)
+    tops = [max(vs[i] for vs, _ in rows) for i in range(len(instance))]
+    ranges = [[None, *range(int(top / step) + 1)] for top in tops]
+    total = lcm(*(f.denominator for _, f in rows))
     table = [([int(v / step) for v in vs], int(f * total)) for vs, f in profiles(instance)]
 
     def earned(prices):
@@ -96,14 +101,33 @@ def prices(seed, instance):
 
 
 def hard(items=25, support=30):
-    """Nearly flat revenue curves: by default far too much to prove while a test waits."""
+    """Near substitutes: by default far too much to prove while a test waits."""
     rng = random.Random(0)
-    made = []
-    for _ in range(items):
-        values = sorted(rng.sample(range(10, 1000), support))
-        tails = [*sorted((rng.randint(80, 120) * 10**7 // v for v in values), reverse=True), 0]
-        made.append([(v, tails[k] - tails[k + 1]) for k, v in enumerate(values)])
-    return bupp.Instance(bupp.Distribution(pairs, normalize=True) for pairs in made)
+    ladders = (
+        [(100 * (k + 1) + rng.randint(-30, 30), rng.randint(5, 9)) for k in range(support)]
+        for _ in range(items)
+    )
+    return bupp.Instance(bupp.Distribution(pairs, normalize=True) for pairs in ladders)
+
+
+def joint(seed):
+    rng = random.Random(f"joint {seed}")
+    items, unit = rng.randint(1, 3), rng.choice([1, F(2, 3)])
+    return bupp.JointInstance(
+        ([rng.randint(0, 7) * unit for _ in range(items)], rng.choice([1, 1, 3, F(1, 10**30)]))
+        for _ in range(rng.randint(1, 8))
+    )
+
+
+def menu_revenue(instance, menu):
+    total = F(0)
+    for values, f in profiles(instance):
+        worth = [sum(x * v for x, v in zip(e.allocation, values, strict=True)) for e in menu]
+        total += (
+            f
+            * max([(0, 0), *((w - e.price, e.price) for w, e in zip(worth, menu, strict=True))])[1]
+        )
+    return total
 
 
 def steep(seed, items=5, support=3):

@@ -3,11 +3,11 @@
 Copy this folder anywhere and run `python -S -m checker CERTIFICATE`. The format, and a proof of
 each lemma cited here, are in docs/certificates.md of exact-bupp.
 
-For an optimal pricing read reading.py, market.py, replay.py, pricing.py and verdict.py. A claim
-adds quantities.py and claim.py.
+For an optimal pricing read reading.py, market.py, bounds.py, replay.py, pricing.py and verdict.py.
+A lottery adds lottery.py, and a claim quantities.py and claim.py.
 """
 
-from .reading import Unreadable
-from .verdict import Verdict, check, check_bytes
+from .reading import MAX_MEGABYTES, Rejected, Unreadable, read
+from .verdict import Verdict, check
 
-__all__ = ["Unreadable", "Verdict", "check", "check_bytes"]
+__all__ = ["MAX_MEGABYTES", "Rejected", "Unreadable", "Verdict", "check", "read"]

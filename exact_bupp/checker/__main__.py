@@ -1,21 +1,25 @@
 """`python -S -m checker CERTIFICATE` exits 0 if it is valid, 1 if rejected, 2 if unreadable."""
 
+import argparse
 import sys
-from pathlib import Path
 
-from . import Unreadable, check_bytes
+from . import MAX_MEGABYTES, Rejected, Unreadable, Verdict, check, read
 
 
-def main(arguments: list[str]) -> int:
-    """Check one file, or standard input for `-`."""
-    if len(arguments) != 1:
-        print("usage: python -S -m checker CERTIFICATE", file=sys.stderr)
-        return 2
+def main() -> int:
+    """Check one file."""
+    parser = argparse.ArgumentParser("python -S -m checker", description=__doc__)
+    parser.add_argument("certificate", help="a path, or - for standard input")
+    parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument("--max-megabytes", type=int, default=MAX_MEGABYTES)
+    path, workers, megabytes = vars(parser.parse_args()).values()
     try:
-        path = arguments[0]
-        verdict = check_bytes(sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes())
+        with sys.stdin.buffer if path == "-" else open(path, "rb") as stream:
+            verdict = check(read(stream, megabytes), workers)
+    except Rejected as error:
+        verdict = Verdict(False, reason=str(error))
     except (OSError, Unreadable) as error:
-        print(f"error: {arguments[0]}: {error}", file=sys.stderr)
+        print(f"error: {path}: {error}", file=sys.stderr)
         return 2
     except (KeyboardInterrupt, MemoryError):
         print("stopped before a verdict: interrupted, or out of memory", file=sys.stderr)
@@ -25,4 +29,4 @@ def main(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())

@@ -12,9 +12,11 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from .pricing import prove_optimum
+from .lottery import menu_revenue, profiles, prove_menu
+from .market import Market
+from .pricing import prove_ceiling, prove_revenue, read_market
 from .quantities import Quantities
-from .reading import Rejected, fields, read_items, require, show
+from .reading import HEADER, Rejected, fields, require, show
 
 MAX_BITS = 8_000_000
 RELATIONS = {
@@ -81,39 +83,44 @@ def decide(claim: object, names: dict[str, Fraction]) -> tuple[bool, Fraction, F
     return True, sides[-2], sides[-1]
 
 
-def check_claim(certificate: object) -> str:
+def quantity(market: Market, name: object, stated: object, proof: Any, workers: int) -> Fraction:
+    """The true value of a name."""
+    if name == "optimal":
+        prices, steps = fields(proof[name], "proof.optimal", "prices", "proof")
+        earned = prove_revenue(market, prices, stated)
+        prove_ceiling(market, earned, steps, workers)
+        return earned
+    if name == "lottery":
+        menu, flows = fields(proof[name], "proof.lottery", "menu", "proof")
+        return prove_menu(market, menu, stated, flows)
+    if name == "menu":
+        return menu_revenue(market, proof[name])
+    if name == "n":
+        return Fraction(len(market.root[0]))
+    if name == "welfare" and not market.items:
+        return market.unit * sum(max(values) * w for values, w in profiles(market)) / market.mass
+    definitions = Quantities(market).definitions() if market.items else {}
+    require(name in definitions, "quantities has a name that means nothing for this instance")
+    return definitions[str(name)]()
+
+
+def check_claim(certificate: object, workers: int) -> str:
     """What the certificate proves, in words."""
-    keys = "format", "version", "kind", "instance", "claim", "holds", "left", "right", "quantities"
-    *_, instance, claim, holds, left, right, stated, proof = fields(
-        certificate, "the certificate", *keys, "proof"
-    )
-    items = read_items(instance)
-    own = Quantities(items)
-    definitions = own.definitions()
+    keys = *HEADER, "claim", "holds", "left", "right", "quantities", "proof"
+    instance, claim, holds, left, right, stated, proof = fields(
+        certificate, "the certificate", *keys
+    )[3:]
+    market = read_market(instance)
     require(isinstance(stated, dict), "quantities must be an object")
-    proofs = [name for name in PROVED if name in stated]
-    fields(proof, "proof", *proofs)
-    names = {}
-    for name, written in stated.items():
-        require(name in definitions or name in proofs, "quantities has an unknown name")
-        names[name] = (
-            PROVED[name](own, written, proof[name]) if name in proofs else definitions[name]()
-        )
-        require(show(names[name]) == written, f"{name} is not the stated number in lowest terms")
+    fields(proof, "proof", *(name for name in ("optimal", "lottery", "menu") if name in stated))
+    names = {name: quantity(market, name, stated[name], proof, workers) for name in stated}
+    for name, value in names.items():
+        require(show(value) == stated[name], f"{name} is not the stated number in lowest terms")
     true, a, b = decide(claim, names)
     require(holds is true, f"holds must be {str(true).lower()}")
     require((left, right) == (show(a), show(b)), "left and right are not the sides in lowest terms")
     shown = "".join(f"; {name} = {show(value)}" for name, value in names.items())
     return (
-        f"On the certificate's instance of {len(items)} independent item{'s' * (len(items) > 1)},"
-        f" the claim {claim} {'holds' if true else 'is violated'}: its sides are {show(a)} and"
-        f" {show(b)}{shown}."
+        f"On the certificate's instance of {market.words}, the claim {claim}"
+        f" {'holds' if true else 'is violated'}: its sides are {show(a)} and {show(b)}{shown}."
     )
-
-
-def _optimal(own: Quantities, revenue: object, proof: object) -> Fraction:
-    prices, steps = fields(proof, "proof.optimal", "prices", "proof")
-    return prove_optimum(own.market, prices, revenue, steps)
-
-
-PROVED = {"optimal": _optimal}

@@ -1,7 +1,7 @@
-"""Revenue and the two bounds for independent items, in integers.
+"""An instance in integers, and its profiles sorted by what the buyer does.
 
 Values and prices are counted in `unit`, and probabilities in 1/`mass`. A box is two lists, `low`
-and `high`. Every `//` below divides a product by one of its factors, so it is exact.
+and `high`. Every `//` here and in bounds.py divides a product by one of its factors.
 """
 
 from collections import defaultdict
@@ -10,16 +10,21 @@ from fractions import Fraction
 from math import gcd, lcm, prod
 from typing import Any
 
-from .reading import Item
+from .reading import Item, Type
+
+
+def unit_of(numbers: list[Fraction]) -> Fraction:
+    """The greatest rational that divides them all."""
+    scale = lcm(*(number.denominator for number in numbers))
+    return Fraction(gcd(*(int(number * scale) for number in numbers)) or 1, scale)
 
 
 class Market:
-    """An instance in integers."""
+    """Independent items."""
 
     def __init__(self, items: list[Item]) -> None:
-        values = [value for item in items for value, _ in item]
-        scale = lcm(*(value.denominator for value in values))
-        self.unit = Fraction(gcd(*(int(value * scale) for value in values)) or 1, scale)
+        self.items = items
+        self.unit = unit_of([value for item in items for value, _ in item])
         self.masses = [lcm(*(mass.denominator for _, mass in item)) for item in items]
         self.mass = prod(self.masses)
         self.atoms = [  # (value, weight) for each item, values descending
@@ -32,6 +37,7 @@ class Market:
         for i, item in enumerate(items):
             groups[item].append(i)
         self.identical = list(groups.values())
+        self.words = f"{len(items)} independent item{'s' * (len(items) > 1)}"
 
     def cases(self, prices: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
         """Partition the profiles by what the buyer does at `prices` (Lemma 3).
@@ -61,45 +67,34 @@ class Market:
     def revenue(self, prices: Sequence[Fraction | None]) -> Fraction:
         """The expected payment, with prices and result in the instance's own units."""
         counted = [None if price is None else price / self.unit for price in prices]
-        paid = sum(payment * weight for _, _, payment, weight, _, _ in self.cases(counted))
+        whole = [int(p) if p is not None and p.denominator == 1 else p for p in counted]
+        paid = sum(payment * weight for _, _, payment, weight, _, _ in self.cases(whole))
         return self.unit * paid / self.mass
 
-    def bound_a(self, low: list[int], high: list[int]) -> int:
-        """Lemma 4: each buyer pays at most the greatest of her payment and her thieves' q."""
-        total = 0
-        for bought, utility, payment, weight, rest, mass in self.cases(high):
-            thieves = []
-            for i, atoms in enumerate(rest):
-                for value, own in atoms if i != bought else ():
-                    q = value - utility
-                    if q < low[i] or q <= payment:
-                        break
-                    thieves.append((q, i, own))
-            mass = list(mass)
-            for q, i, own in sorted(thieves, reverse=True):
-                if weight:
-                    taken = weight // mass[i] * own
-                    total += taken * q
-                    weight -= taken
-                    mass[i] -= own
-            total += weight * payment
-        return total
 
-    def parts_of_b(
-        self, low: list[int], high: list[int]
-    ) -> tuple[int, list[int], list[dict[int, int]]]:
-        """Lemma 5: R(high), each x_i, and the jump of each G_i at each discount."""
-        corner, sold = 0, [0] * len(high)
-        jumps: list[dict[int, int]] = [defaultdict(int) for _ in high]
-        for bought, utility, payment, weight, rest, mass in self.cases(high):
-            corner += weight * payment
-            for i, atoms in enumerate(rest):
-                if i == bought:
-                    sold[i] += weight
-                    continue
-                for value, own in atoms:
-                    q = value - utility
-                    if q < low[i] or q <= payment:
-                        break
-                    jumps[i][high[i] - q] += weight // mass[i] * (own * (q - payment))
-        return corner, sold, jumps
+class JointMarket(Market):
+    """A list of types. Each is a case of its own, and no items count as identical."""
+
+    def __init__(self, types: list[Type]) -> None:
+        self.items, self.identical = [], []
+        self.unit = unit_of([value for values, _ in types for value in values])
+        self.mass = lcm(*(mass.denominator for _, mass in types))
+        self.types = [
+            ([int(v / self.unit) for v in values], int(mass * self.mass)) for values, mass in types
+        ]
+        self.rests = [[[(value, 1)] for value in values] for values, _ in self.types]
+        columns = list(zip(*(values for values, _ in self.types), strict=True))
+        self.root = list(map(min, columns)), list(map(max, columns))
+        self.words = f"{len(columns)} item{'s' * (len(columns) > 1)} and {len(types)} buyer types"
+
+    def cases(self, prices: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
+        offered, ones = [(i, p) for i, p in enumerate(prices) if p is not None], [1] * len(prices)
+        for (values, weight), rest in zip(self.types, self.rests, strict=True):
+            utility, price, minus_i = max(
+                [(values[i] - p, p, -i) for i, p in offered], default=(-1, 0, 0)
+            )
+            yield (
+                (-minus_i, utility, price, weight, rest, ones)
+                if utility >= 0
+                else (None, 0, 0, weight, rest, ones)
+            )

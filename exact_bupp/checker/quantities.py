@@ -30,10 +30,10 @@ def ironed(item: Item) -> list[Fraction]:
 
 
 class Quantities:
-    """One instance's auctions and pricing rules."""
+    """The auctions and pricing rules of independent items."""
 
-    def __init__(self, items: list[Item]) -> None:
-        self.market = Market(items)
+    def __init__(self, market: Market) -> None:
+        self.market, items = market, market.items
         self.values = [[value for value, _ in item] for item in items]
         self.ironed = [ironed(item) for item in items]
         self.below = [[ZERO, *accumulate(mass for _, mass in item)] for item in items]
@@ -104,7 +104,6 @@ class Quantities:
         revenue, floors = self.market.revenue, [*self.levels, self.levels[-1] + 1]
         selling = (nu for nu in self.nus if self.chi(self.at(nu)) <= HALF)
         return {
-            "n": lambda: Fraction(len(self.values)),
             "myerson": self.myerson,
             "vickrey": self.vickrey,
             "welfare": lambda: sum(

@@ -1,15 +1,23 @@
 """Strict reading. What the format does not specify is rejected, never skipped."""
 
+import gzip
+import io
 import json
 import re
+import zlib
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 Item: TypeAlias = tuple[tuple[Fraction, Fraction], ...]
 """(value, probability) pairs, values ascending."""
 
-MAX_DIGITS = 2_000_000
+Type: TypeAlias = tuple[list[Fraction], Fraction]
+"""A value for each item, and a probability."""
+
+HEADER = "format", "version", "kind", "instance"
+MAX_DIGITS = 200_000
+MAX_MEGABYTES = 100
 
 
 class Rejected(Exception):
@@ -17,7 +25,7 @@ class Rejected(Exception):
 
 
 class Unreadable(Exception):
-    """The file is not JSON."""
+    """The file is not JSON, or is too large."""
 
 
 def require(condition: bool, reason: str) -> None:
@@ -26,15 +34,29 @@ def require(condition: bool, reason: str) -> None:
         raise Rejected(reason)
 
 
-def parse(data: bytes) -> object:
-    """JSON without repeated keys, which a reader and a program might take differently."""
+def read(stream: IO[bytes], megabytes: int = MAX_MEGABYTES) -> object:
+    """JSON, perhaps in gzip, without repeated keys: a reader and a program might differ on those.
+
+    The limits keep a small file from unpacking or parsing into more than about 1 GB.
+    """
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(dict(pairs)) == len(pairs), "an object repeats a key")
         return dict(pairs)
 
+    limit = megabytes * 10**6
     try:
-        return json.loads(data, object_pairs_hook=unique)
+        data = stream.read(limit + 1)
+        if data.startswith(b"\x1f\x8b") and len(data) <= limit:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
+        parts = data.count(b",") + 2 * data.count(b"[") + 4 * data.count(b"{")
+        if len(data) > limit or parts > limit // 25:
+            raise Unreadable(
+                f"past the limit of {megabytes} MB, or {limit // 25:,} parts; see --max-megabytes"
+            )
+        return json.loads(data, object_pairs_hook=unique, parse_int=lambda text: int(text[:100]))
+    except (OSError, EOFError, zlib.error) as error:
+        raise Unreadable(f"cannot be read: {error}") from None
     except (ValueError, RecursionError) as error:
         raise Unreadable(f"not JSON: {error}") from None
 
@@ -90,3 +112,19 @@ def read_items(instance: object) -> list[Item]:
         require(sum(masses) == 1, f"{place}.probabilities must sum to 1")
         items.append(tuple(zip(values, masses, strict=True)))
     return items
+
+
+def read_types(instance: object) -> list[Type]:
+    """The buyer types of a joint instance."""
+    names, entries = fields(instance, "instance", "names", "types")
+    require(all(isinstance(n, str) for n in filled(names, "instance.names")), "a name is no string")
+    types = []
+    for t, entry in enumerate(filled(entries, "instance.types")):
+        place = f"instance.types[{t}]"
+        written, mass = fields(entry, place, "values", "probability")
+        values = [number(v, f"a value of {place}") for v in filled(written, f"{place}.values")]
+        require(len(values) == len(names), f"{place} needs one value for each name")
+        types.append((values, number(mass, f"{place}.probability")))
+    require(min(mass for _, mass in types) > 0, "the types' probabilities must be positive")
+    require(sum(mass for _, mass in types) == 1, "the types' probabilities must sum to 1")
+    return types

@@ -1,109 +1,93 @@
 """Replay a proof that no prices earn more than a target.
 
 The invariant: if any prices beat the target, so do some integer prices that ascend along
-identical items and lie in a box on the stack. The stack starts as the root box, which comes from
-the instance alone, and the proof succeeds only by emptying it.
+identical items and lie in a box on the stack or the shelf. At first there is only the root box,
+which comes from the instance alone, and the proof succeeds only by leaving no box.
 """
 
-from bisect import bisect_right
+from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from functools import partial
+from itertools import pairwise
 from math import floor
-from typing import TypeAlias
+from multiprocessing import get_context
 
+from .bounds import Bound, Box
 from .market import Market
 from .reading import Rejected, filled, natural, require
 
-Box: TypeAlias = tuple[list[int], list[int]]
 
+def replay(market: Market, proof: object, revenue: Fraction, workers: int) -> None:
+    """Return only if no real prices earn more than `revenue`.
 
-class BoundB:
-    """Lemma 5 on one box: revenue is at most `corner` + the sum of h_i(high_i - p_i)."""
-
-    def __init__(self, market: Market, box: Box) -> None:
-        self.corner, self.sold, jumps = market.parts_of_b(*box)
-        self.discounts = [sorted(jump) for jump in jumps]
-        self.gains = [
-            [0, *accumulate(jump[d] for d in discounts)]
-            for jump, discounts in zip(jumps, self.discounts, strict=True)
-        ]
-        self.terms = [self.peak(i, 0, b - a) for i, (a, b) in enumerate(zip(*box, strict=True))]
-        self.total = self.corner + sum(self.terms)
-
-    def peak(self, i: int, first: int, last: int) -> int:
-        """The maximum of h_i(d) = G_i(d) - d x_i on first <= d <= last.
-
-        Between the jumps of G_i it falls, so the maximum is at `first` or at a jump.
-        """
-        discounts = self.discounts[i]
-        places = [first, *(d for d in discounts if first < d <= last)]
-        return max(self.gains[i][bisect_right(discounts, d)] - d * self.sold[i] for d in places)
-
-
-def replay(market: Market, proof: object, revenue: Fraction) -> None:
-    """Return only if no real prices earn more than `revenue`."""
+    Each worker follows every step, and computes the bounds of every `workers`-th.
+    """
     target = floor(revenue * market.mass / market.unit)  # the bounds are integers
-    stack = [market.root]
-    for position, step in enumerate(filled(proof, "proof")):
-        place = f"proof[{position}]"
-        require(isinstance(step, str), f"{place} must be a string")
-        require(len(stack) > 0, f"{place} comes after the last box was closed")
-        rule, *words = step.split(" ")
-        numbers = [natural(word, place) for word in words]
+    follow_share = partial(follow, market, filled(proof, "proof"), target, workers)
+    if workers == 1:
+        follow_share(0)
+    else:
+        with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
+            list(pool.map(follow_share, range(workers)))
+
+
+def follow(market: Market, proof: list[object], target: int, shares: int, share: int) -> None:
+    """One pass over the steps."""
+    stack: list[Box] = []
+    shelf, shelved = {0: [market.root]}, 1
+    for position, step in enumerate(proof):
         try:
-            stack += apply(market, stack.pop(), rule, numbers, target)
+            rule, *words = step.split(" ") if isinstance(step, str) else [""]
+            numbers = [natural(word, "a number") for word in words]
+            if rule == "take" and len(numbers) == 1:
+                require(numbers[0] in shelf, "no such bundle is on the shelf")
+                stack += shelf.pop(numbers[0])
+            elif rule == "park" and len(numbers) == 1:
+                require(0 < numbers[0] <= len(stack), "the stack does not have so many boxes")
+                stack, shelf[shelved] = stack[: -numbers[0]], stack[-numbers[0] :]
+                shelved += 1
+            else:
+                require(len(stack) > 0, "the stack has no box for this step")
+                box = stack.pop()
+                stack += parts(box, rule, numbers, market.identical)
+                if rule in ("B", "C") and position % shares == share:
+                    justify(Bound(rule, market, box), numbers, target)
         except Rejected as error:
-            raise Rejected(f"{place}: {error}") from None
-    require(len(stack) == 0, f"the proof ends with {len(stack)} of its boxes still open")
+            raise Rejected(f"proof[{position}]: {error}") from None
+    require(not stack and not shelf, "the proof ends with boxes still open")
 
 
-def apply(market: Market, box: Box, rule: str, numbers: list[int], target: int) -> list[Box]:
-    """The boxes that are left of `box` after one step. The last is treated first."""
-    if rule == "A" and not numbers:
-        require(market.bound_a(*box) <= target, "bound A exceeds the revenue")
-        return []
-    if rule == "B" and not numbers:
-        require(BoundB(market, box).total <= target, "bound B exceeds the revenue")
-        return []
+def parts(box: Box, rule: str, numbers: list[int], identical: list[list[int]]) -> list[Box]:
+    """What is left of a box after a step. The last part is treated first."""
+    low, high = list(box[0]), list(box[1])
+    if rule in ("B", "C") and len(numbers) % 3 == 0:
+        for i, first, last in zip(numbers[0::3], numbers[1::3], numbers[2::3], strict=True):
+            require(
+                i < len(low) and low[i] <= first <= last <= high[i], "a range is not in its box"
+            )
+            low[i], high[i] = first, last
+        return [(low, high)] if numbers else []
     if rule == "split" and len(numbers) == 2:
-        return split(box, *numbers)
-    if rule == "shrink" and numbers and len(numbers) % 3 == 0:
-        return [shrink(box, BoundB(market, box), numbers, target)]
-    if rule == "order" and not numbers:
-        return order(box, market.identical)
+        i, price = numbers
+        require(i < len(low) and low[i] <= price < high[i], "the split is not inside its box")
+        low[i], high[i] = price + 1, price
+        return [(box[0], high), (low, box[1])]
+    if rule == "order" and not numbers:  # Lemma 2
+        for group in identical:
+            for i, j in pairwise(group):
+                low[j] = max(low[j], low[i])
+            for j, i in pairwise(reversed(group)):
+                high[i] = min(high[i], high[j])
+        return [(low, high)] if all(a <= b for a, b in zip(low, high, strict=True)) else []
     raise Rejected("not a step of this format")
 
 
-def split(box: Box, i: int, price: int) -> list[Box]:
-    """An integer is at most `price`, or at least `price` + 1."""
-    low, high = box
-    require(i < len(low) and low[i] <= price < high[i], "the split is not inside its box")
-    return [
-        (low, [*high[:i], price, *high[i + 1 :]]),
-        ([*low[:i], price + 1, *low[i + 1 :]], high),
-    ]
-
-
-def shrink(box: Box, bound: BoundB, numbers: list[int], target: int) -> Box:
-    """Lemma 6: drop prices that fail even with every other term of B at its maximum."""
-    low, high = box
-    new_low, new_high = list(low), list(high)
+def justify(bound: Bound, numbers: list[int], target: int) -> None:
+    """The bound rules out its whole box or, by Lemma 6, what lies outside the given ranges."""
+    require(bool(numbers) or bound.total <= target, "the bound exceeds the revenue")
+    low, high = bound.low, bound.high
     for i, first, last in zip(numbers[0::3], numbers[1::3], numbers[2::3], strict=True):
-        require(i < len(low) and low[i] <= first <= last <= high[i], "a range is not in its box")
         for a, b in ((low[i], first - 1), (last + 1, high[i])):
             if a <= b:
                 best = bound.total - bound.terms[i] + bound.peak(i, high[i] - b, high[i] - a)
-                require(best <= target, f"item {i} loses prices that bound B does not rule out")
-        new_low[i], new_high[i] = first, last
-    return new_low, new_high
-
-
-def order(box: Box, identical: list[list[int]]) -> list[Box]:
-    """Lemma 2: keep only the prices that ascend along identical items."""
-    low, high = list(box[0]), list(box[1])
-    for group in identical:
-        for i, j in pairwise(group):
-            low[j] = max(low[j], low[i])
-        for j, i in pairwise(reversed(group)):
-            high[i] = min(high[i], high[j])
-    return [(low, high)] if all(a <= b for a, b in zip(low, high, strict=True)) else []
+                require(best <= target, f"item {i} loses prices that the bound does not rule out")

@@ -1,5 +1,6 @@
 """A claim such as `myerson <= 2 * vickrey`, decided exactly on one instance."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -16,6 +17,8 @@ from exact_bupp.model.expression import (
     parse_comparisons,
 )
 from exact_bupp.model.instance import Instance
+from exact_bupp.model.joint import JointInstance
+from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number
 from exact_bupp.model.record import Record
 from exact_bupp.optimum.watch import Watch
@@ -34,7 +37,7 @@ class ClaimResult(Record):
     relation: str
     right: Fraction | None
     quantities: dict[str, Fraction]
-    instance: Instance = field(repr=False)
+    instance: Instance | JointInstance = field(repr=False)
     _source: Quantities = field(repr=False, compare=False)
 
     def __bool__(self) -> bool:
@@ -42,9 +45,10 @@ class ClaimResult(Record):
 
 
 def claim(
-    instance: Instance,
+    instance: Instance | JointInstance,
     text: str,
     *,
+    menu: Iterable[Lottery] | None = None,
     proof: bool = False,
     time_limit: Number | None = None,
     stop: Event | None = None,
@@ -55,7 +59,7 @@ def claim(
     >>> result.holds, result.left, result.right
     (False, Fraction(63, 25), Fraction(306, 125))
     """
-    return decide(text, Quantities(instance, Watch(time_limit, stop), proof))
+    return decide(text, Quantities(instance, Watch(time_limit, stop), proof, menu))
 
 
 def parse_claim(text: str) -> Comparisons:

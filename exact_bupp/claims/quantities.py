@@ -1,15 +1,20 @@
 """The named quantities of one instance, each computed once and only when asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cached_property, partial
+from typing import Any
 
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import RULES, Pricing, price
 from exact_bupp.mechanisms.vickrey import VickreyAuction
+from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance, require_instance
-from exact_bupp.optimum.solve import Run, Solution
+from exact_bupp.model.joint import JointInstance
+from exact_bupp.model.menu import Lottery, menu_sales
+from exact_bupp.optimum.lotteries.menus import MenuSolution, solve_menu
+from exact_bupp.optimum.solve import Run, Settings, Solution
 from exact_bupp.optimum.watch import Watch
 
 
@@ -23,12 +28,26 @@ def _optimal(quantities: "Quantities") -> Fraction:
     return quantities._solution.revenue
 
 
+def _lottery(quantities: "Quantities") -> Fraction:
+    if quantities._best_menu.status != "optimal":
+        raise NotEvaluated("the optimal lottery was not proved in the time allowed")
+    return quantities._best_menu.revenue
+
+
+def _menu(quantities: "Quantities") -> Fraction:
+    if quantities._menu is None:
+        raise InputError("the name menu is the revenue of a given menu; give one with --menu")
+    return menu_sales(quantities.instance, quantities._menu).revenue
+
+
 def _rule(rule: str, quantities: "Quantities") -> Fraction:
     return quantities._pricing(rule).revenue
 
 
 _DEFINITIONS: dict[str, Callable[["Quantities"], Fraction]] = {
     "optimal": _optimal,
+    "lottery": _lottery,
+    "menu": _menu,
     "myerson": lambda q: myerson_revenue(q.instance),
     "vickrey": lambda q: VickreyAuction(q.instance).revenue,
     "welfare": lambda q: welfare(q.instance),
@@ -45,12 +64,18 @@ class Quantities:
     Fraction(4, 3)
     """
 
-    instance: Instance
+    instance: Any
 
     def __init__(
-        self, instance: Instance, _watch: Watch | None = None, _proof: bool = False
+        self,
+        instance: Instance | JointInstance,
+        _watch: Watch | None = None,
+        _proof: bool = False,
+        _menu: Iterable[Lottery] | None = None,
     ) -> None:
-        require_instance(instance)
+        if not isinstance(instance, JointInstance):
+            require_instance(instance)
+        self._menu = None if _menu is None else tuple(_menu)
         self.instance = instance
         self._watch, self._proof = _watch or Watch(), _proof
         self._pricings: dict[str, Pricing] = {}
@@ -63,7 +88,11 @@ class Quantities:
 
     @cached_property
     def _solution(self) -> Solution:
-        return Run(self.instance, self._watch).solve("auto", self._proof, None)
+        return Run(self.instance, self._watch, Settings(proof=self._proof)).solve()
+
+    @cached_property
+    def _best_menu(self) -> MenuSolution:
+        return solve_menu(self.instance, self._watch)
 
     def _pricing(self, rule: str) -> Pricing:
         if rule not in self._pricings:

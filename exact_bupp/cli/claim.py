@@ -9,21 +9,29 @@ from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, NO, STOPPED, stop_on_interrupt
+from exact_bupp.formats.loading import load_menu
 from exact_bupp.formats.reports.claim import claim_report
 
 
 @click.command("claim")
+@options.menu_option
 @options.time_limit_option
 @options.certificate_option
 @options.json_flag
 @options.instance_argument
 @click.argument("text", metavar="CLAIM")
 def claim_command(
-    source: Source, text: str, time_limit: Fraction | None, out: str | None, as_json: bool
+    source: Source,
+    text: str,
+    menu: str | None,
+    time_limit: Fraction | None,
+    out: str | None,
+    as_json: bool,
 ) -> int:
     """Decide a comparison exactly. Exits 1 if it is violated.
 
-    Names: optimal, myerson, vickrey, welfare, n, and each rule's revenue, as in best_virtual.
+    Names: optimal, lottery, menu (of --menu), myerson, vickrey, welfare, n, and each rule's
+    revenue, as in best_virtual.
 
     \b
     Example: exact-bupp claim lemma-41-loses-more-than-2 "myerson <= 2 * vickrey"
@@ -31,6 +39,13 @@ def claim_command(
     instance = source.instance
     options.require_output(out, source.file)
     with stop_on_interrupt() as stop:
-        result = claim(instance, text, proof=out is not None, time_limit=time_limit, stop=stop)
+        result = claim(
+            instance,
+            text,
+            menu=None if menu is None else load_menu(menu),
+            proof=out is not None,
+            time_limit=time_limit,
+            stop=stop,
+        )
     finish(claim_report(result), as_json, out, None if result.holds is None else result)
     return {True: DONE, False: NO, None: STOPPED}[result.holds]

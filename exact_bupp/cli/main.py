@@ -25,6 +25,7 @@ _MODULES = {
     "audit": "audit",
     "claim": "claim",
     "search": "search",
+    "lottery": "lottery",
     "limit": "limit",
     "discretize": "discretize",
     "check": "check",

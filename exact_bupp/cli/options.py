@@ -24,6 +24,15 @@ certificate_option = click.option(
 )
 
 
+workers_option = click.option(
+    "--workers",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="Default: every core, if the job is large.",
+)
+menu_option = click.option("--menu", metavar="FILE", help="A menu of lotteries.")
+
+
 def seconds(_: click.Context, __: click.Parameter, text: str | None) -> Fraction | None:
     with at("--time-limit"):
         return None if text is None else nonnegative(text, "number of seconds")

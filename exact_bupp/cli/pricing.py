@@ -7,25 +7,37 @@ import click
 from exact_bupp.cli import options
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, say, show
+from exact_bupp.formats.loading import load_menu
+from exact_bupp.formats.reports.menus import menu_sales_report
 from exact_bupp.formats.reports.pricing import ironing_report, pricing_report, sales_report
 from exact_bupp.mechanisms.rules import CONTINUOUS_ONLY, RULES, Pricing, price
 from exact_bupp.model.choice import sales
 from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import require_instance
+from exact_bupp.model.menu import menu_sales
 
 
 @click.command("revenue")
-@click.option("--prices", required=True, metavar="P,...", help="One for each item, or none.")
+@click.option("--prices", metavar="P,...", help="One for each item, or none.")
+@options.menu_option
 @options.json_flag
 @options.instance_argument
-def revenue_command(source: Source, prices: str, as_json: bool) -> int:
-    """Show what given prices earn.
+def revenue_command(source: Source, prices: str | None, menu: str | None, as_json: bool) -> int:
+    """Show what given prices, or a menu of lotteries, earn.
 
     \b
     Example: exact-bupp revenue price-outside-the-support --prices 9/2,none
     """
-    show(sales_report(source.instance, sales(source.instance, source.prices(prices))), as_json)
+    if prices is not None and menu is None:
+        report = sales_report(source.instance, sales(source.instance, source.prices(prices)))
+    elif menu is not None and prices is None:
+        report = menu_sales_report(
+            source.instance.names, menu_sales(source.instance, load_menu(menu))
+        )
+    else:
+        raise InputError("give exactly one of --prices and --menu")
+    show(report, as_json)
     return DONE
 
 

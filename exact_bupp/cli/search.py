@@ -35,6 +35,7 @@ from exact_bupp.model.numbers import rounded
     help=f"A stochastic search without a budget takes {DEFAULT_SECONDS}.",
 )
 @click.option("--output", metavar="OUT", help="Write the instance found to this file.")
+@options.workers_option
 @options.certificate_option
 @options.json_flag
 def search_command(out: str | None, output: str | None, as_json: bool, **given: Any) -> int:

@@ -1,20 +1,22 @@
 """The commands `solve` and `verify`."""
 
-from fractions import Fraction
+from typing import Any
 
 import click
 
+from exact_bupp.checker import MAX_MEGABYTES
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, NO, STOPPED, show, status_line, stop_on_interrupt
 from exact_bupp.formats.certificates import verify
-from exact_bupp.formats.layout import decimal
+from exact_bupp.formats.checkpoint import Checkpoint
+from exact_bupp.formats.layout import compact
 from exact_bupp.formats.report import Report
 from exact_bupp.formats.reports.solution import solution_report
+from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import require_instance
-from exact_bupp.model.numbers import brief
 from exact_bupp.optimum.solve import METHODS, Progress, optimal_pricing
 
 
@@ -23,6 +25,17 @@ from exact_bupp.optimum.solve import METHODS, Progress, optimal_pricing
 @click.option("--all", "list_all", is_flag=True, help="List every optimal vertex (exhaustive).")
 @click.option("--explain", is_flag=True, help="Add the tree of indifferences to the JSON.")
 @options.time_limit_option
+@click.option(
+    "--gap",
+    default="0",
+    metavar="G",
+    help="Stop once no pricing can earn over 1 + G times as much.",
+)
+@options.workers_option
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on the workers of a trusted Dask scheduler."
+)
+@click.option("--checkpoint", metavar="FILE", help="Keep the state here, and go on from it.")
 @options.certificate_option
 @options.json_flag
 @options.instance_argument
@@ -31,9 +44,10 @@ def solve_command(
     method: str | None,
     list_all: bool,
     explain: bool,
-    time_limit: Fraction | None,
+    checkpoint: str | None,
     out: str | None,
     as_json: bool,
+    **settings: Any,
 ) -> int:
     """Find the optimal prices, and prove them optimal.
 
@@ -43,40 +57,53 @@ def solve_command(
     if list_all and method == "auto":
         raise InputError("--all needs --method exhaustive")
     instance = source.instance
-    options.require_output(out, source.file)
-    if explain:
+    options.require_output(out, source.file, *([checkpoint] if checkpoint else []))
+    options.require_output(checkpoint, source.file)
+    if explain and is_continuous(instance):
         require_instance(instance)
     with status_line() as status, stop_on_interrupt() as stop:
         solution = optimal_pricing(
             instance,
             method=method or ("exhaustive" if list_all else "auto"),
-            time_limit=time_limit,
+            checkpoint=None if checkpoint is None else Checkpoint(checkpoint),
             proof=out is not None,
             progress=lambda progress: status(_progress(progress)),
             stop=stop,
+            **settings,
         )
     report = solution_report(solution, explain=explain, list_all=list_all)
-    finish(report, as_json, out, solution if solution.status == "optimal" else None)
+    finish(report, as_json, out, solution)
     return DONE if solution.status == "optimal" else STOPPED
 
 
 def _progress(progress: Progress) -> str:
-    best = decimal(progress.revenue) or f"= {brief(progress.revenue)}"
-    return f"{progress.seconds:.1f} s, {progress.nodes:,} nodes, best revenue {best} (Ctrl-C stops)"
+    best, bound = compact(progress.revenue), compact(progress.upper_bound)
+    return (
+        f"{progress.seconds:.1f} s, {progress.nodes:,} nodes, best revenue {best}, at most {bound}"
+    )
 
 
 @click.command("verify")
 @click.argument("path", metavar="CERTIFICATE")
 @click.option("--instance", "file", metavar="FILE", help="Require it to be about this instance.")
+@options.workers_option
+@click.option(
+    "--max-megabytes",
+    type=int,
+    default=MAX_MEGABYTES,
+    metavar="N",
+    show_default=True,
+    help="Refuse a larger file.",
+)
 @options.json_flag
 @options.reading_options
-def verify_command(path: str, source: Source | None, as_json: bool) -> int:
+def verify_command(path: str, source: Source | None, as_json: bool, **settings: Any) -> int:
     """Check a certificate with the independent checker.
 
     \b
     Example: exact-bupp verify proof.json --instance price-outside-the-support
     """
-    verdict = verify(path, source.instance if source else None)
+    verdict = verify(path, source.instance if source else None, **settings)
     key, words = ("statement", verdict.statement) if verdict else ("reason", verdict.reason)
     line = f"{'VALID' if verdict else 'REJECTED'}. {words}"
     show(Report(lambda: {"valid": verdict.valid, key: words}, lambda: [line]), as_json)

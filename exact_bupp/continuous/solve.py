@@ -22,7 +22,7 @@ from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.model.dispatch import also
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.numbers import Number, rounded
-from exact_bupp.optimum.solve import Run, Solution, optimal_pricing
+from exact_bupp.optimum.solve import Run, Settings, Solution, optimal_pricing
 from exact_bupp.optimum.watch import Stopped, Watch
 
 _DEFAULT_SECONDS = 10
@@ -37,12 +37,10 @@ def _optimal_pricing(
     time_limit: Number | None = None,
     proof: bool = False,
     stop: Event | None = None,
-    **_: Any,
+    **others: Any,
 ) -> Solution:
-    if proof or method != "auto":
-        raise InputError(
-            "certificates and --method are for discrete items; `discretize` makes them"
-        )
+    if proof or method != "auto" or others.get("scheduler") or others.get("checkpoint"):
+        raise InputError("these options are for discrete items; `discretize` makes them")
     result: Callable[..., Solution] = partial(Solution, instance=cast(Any, instance))
     pieces = [item for item in instance if isinstance(item, Piecewise)]
     if len(instance) == len(pieces) == 1:
@@ -65,7 +63,7 @@ def _bracket(instance: ContinuousInstance, watch: Watch) -> tuple[Any, ...]:
     step = Fraction(rounded(widest / _VALUES.get(len(instance), 8), 2))
     coarse = discretize(instance, step)
     noise = coarse.myerson_loss - step
-    discrete = Run(coarse.instance, watch).solve("auto", False, None)
+    discrete = Run(coarse.instance, watch, Settings()).solve()
     tops = [item.high for item in instance]
     starts = [discrete.prices, *crossing(instance)[1]]
     floats = [

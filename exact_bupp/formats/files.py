@@ -2,17 +2,22 @@
 
 import codecs
 import errno
+import gzip
+import io
 import os
 import stat
 import sys
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import TextIO, TypeAlias
+from typing import IO, TypeAlias, cast
 
 from exact_bupp.model.errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+MAX_BYTES = 100 * 10**6
 
 
 def label(path: PathLike) -> str:
@@ -22,12 +27,29 @@ def label(path: PathLike) -> str:
     return "standard input" if path == "-" else os.fspath(path)
 
 
-def read_bytes(path: PathLike) -> bytes:
-    """A file's content, or standard input for `-`."""
+@contextmanager
+def reading(path: PathLike) -> Iterator[IO[bytes]]:
+    """A file, or standard input for `-`."""
     try:
-        return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+        stream = nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb")  # noqa: SIM115
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read it: {_cause(error)}") from None
+    with stream as opened:
+        yield opened
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """A file's content, unpacked if it is in gzip."""
+    with reading(path) as stream:
+        try:
+            data = stream.read(MAX_BYTES + 1)
+            if data.startswith(b"\x1f\x8b") and len(data) <= MAX_BYTES:
+                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"cannot read it: {_cause(error)}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
+    return data
 
 
 def decode(data: bytes) -> str:
@@ -56,24 +78,28 @@ def require_writable(path: PathLike, *, inputs: tuple[PathLike, ...] = ()) -> No
         if not _is_stream(path):
             with open(scratch := _scratch_for(target), "x"):
                 scratch.unlink()
-        clash = target.exists() and any(os.path.exists(p) and target.samefile(p) for p in inputs)
+        clash = any(Path(os.path.realpath(p)) == target for p in inputs if p != "-")
     if clash:
-        raise InputError(f"{label(path)}: this is the input file; choose another name")
+        raise InputError(f"{label(path)}: this file is also an input; choose another name")
 
 
 @contextmanager
-def writing(path: PathLike) -> Iterator[TextIO]:
+def writing(path: PathLike) -> Iterator[IO[bytes]]:
     """A stream whose content replaces `path` only when the block ends without an error."""
     with _blaming(path):
         if _is_stream(path):
-            with open(path, "w", encoding="utf-8") as stream:
+            with open(path, "wb") as stream:
                 yield stream
             return
         target = Path(os.path.realpath(path))
         scratch = _scratch_for(target)
         try:
-            with open(scratch, "x", encoding="utf-8", newline="\n") as stream:
-                yield stream
+            with open(scratch, "xb") as stream:
+                if target.suffix == ".gz":
+                    with gzip.GzipFile("", "wb", 6, stream, mtime=0) as packed:
+                        yield cast(IO[bytes], packed)
+                else:
+                    yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
             with suppress(FileNotFoundError):

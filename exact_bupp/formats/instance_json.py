@@ -3,10 +3,12 @@
 from typing import Any
 
 from exact_bupp.claims.family import Family, Group
+from exact_bupp.formats.joint_json import joint_document
 from exact_bupp.formats.strict_json import Written, array, fields, kind_of, scalar
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.expression import FUNCTIONS, NAME, Expression, parse_expression
 from exact_bupp.model.instance import Instance
+from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.numbers import exact, to_text
 
 FORMAT = "exact-bupp-instance"
@@ -20,7 +22,7 @@ _ITEM_KEYS = ("values", "probabilities", "weights", "copies", "index", *NOTES)
 def instance_body(document: object) -> dict[str, Any]:
     """The object that holds the instance: the document, or what a certificate or result carries."""
     top = fields(document, None)
-    if "instance" in top and "items" not in top:
+    if "instance" in top and "items" not in top and "types" not in top:
         with at("instance"):
             top = fields(top["instance"], None)
     if top.get("format", FORMAT) != FORMAT:
@@ -99,8 +101,10 @@ def _number(written: object, names: list[str]) -> Expression:
     return exact(scalar(written))
 
 
-def instance_document(instance: Instance) -> dict[str, Any]:
+def instance_document(instance: Instance | JointInstance) -> dict[str, Any]:
     """The canonical form: named items, values ascending, probabilities positive."""
+    if isinstance(instance, JointInstance):
+        return joint_document(instance)
     return {
         "items": [
             {

@@ -10,9 +10,11 @@ from exact_bupp.claims.family import Family, member
 from exact_bupp.formats import strict_json
 from exact_bupp.formats.catalogue import case_files
 from exact_bupp.formats.files import PathLike, decode, label, read_bytes
-from exact_bupp.formats.instance_json import instance_body, read_family
+from exact_bupp.formats.instance_json import TOP_KEYS, instance_body, read_family
+from exact_bupp.formats.joint_json import read_joint, read_menu
 from exact_bupp.formats.tables import read_table
 from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number
 
 Source: TypeAlias = PathLike | Mapping[str, Any]
@@ -29,7 +31,7 @@ def load(
     """Read a JSON instance or a table. Raises `InputError` with the file, place and cause.
 
     `source` is a path, `-` for standard input, the name of a case, or an already parsed document.
-    The result is an `Instance`, or a `ContinuousInstance` if the items have densities.
+    The result is an `Instance`, a `JointInstance` or a `ContinuousInstance`.
     `settings` fixes the parameters of a family.
 
     >>> len(load("lemma-21", settings={"n": 5}))
@@ -51,6 +53,14 @@ def load_family(source: Source, *, normalize: bool = False) -> Family:
         return found
 
 
+def load_menu(source: Source) -> tuple[Lottery, ...]:
+    """Read a menu of lotteries from a file that has one: a menu, a result or a certificate."""
+    with blaming(source):
+        if isinstance(source, Mapping):
+            return read_menu(dict(source))
+        return read_menu(strict_json.parse(read_source(source)))
+
+
 def blaming(source: Source) -> AbstractContextManager[None]:
     """Name the file in errors."""
     return nullcontext() if isinstance(source, Mapping) else at(label(source))
@@ -70,6 +80,9 @@ def read(source: Source, *, normalize: bool, **columns: Any) -> Any:
 
 def _from_json(document: object, normalize: bool) -> Any:
     body = instance_body(document)
+    if "types" in body:
+        keys = ("types", "names", *(key for key in TOP_KEYS if key not in ("items", "parameters")))
+        return read_joint(strict_json.fields(body, keys), normalize=normalize)
     items = body["items"] if isinstance(body.get("items"), list) else []
     if any(isinstance(item, dict) and {"pieces", "distribution"} & set(item) for item in items):
         from exact_bupp.formats.continuous_json import read_continuous

@@ -1,7 +1,9 @@
 """JSON in which numbers stay as written and nothing is silently dropped."""
 
 import json
+from collections.abc import Iterator
 from difflib import get_close_matches
+from itertools import islice
 from typing import Any
 
 from exact_bupp.model.errors import InputError, at, quote
@@ -85,19 +87,37 @@ def kind_of(thing: object) -> str:
 
 def dumps(document: dict[str, Any]) -> str:
     """JSON laid out for reading: long lists and objects get a line for each member."""
-    return _lay_out(document, "") + "\n"
+    return "".join(pieces(document))
 
 
-def _lay_out(thing: object, indent: str) -> str:
-    inner = indent + "  "
-    if isinstance(thing, dict) and "values" not in thing and thing:
-        members = [f"{json.dumps(key)}: {_lay_out(value, inner)}" for key, value in thing.items()]
-        brackets = "{}"
+def pieces(document: dict[str, Any]) -> Iterator[str]:
+    """`dumps`, a little at a time. An iterator of texts is written as a list."""
+    yield from _lay_out(document, "")
+    yield "\n"
+
+
+def _lay_out(thing: Any, indent: str) -> Iterator[str]:
+    inner, separator = indent + "  ", "\n"
+    if isinstance(thing, Iterator):
+        yield "["
+        while batch := list(islice(thing, 1000)):
+            yield separator + ",\n".join(inner + json.dumps(member) for member in batch)
+            separator = ",\n"
+        yield f"\n{indent}]"
+        return
+    if isinstance(thing, dict) and thing and not {"values", "allocation"} & set(thing):
+        members, brackets = [(f"{json.dumps(key)}: ", value) for key, value in thing.items()], "{}"
     elif isinstance(thing, list) and thing and (len(thing) > 8 or isinstance(thing[0], dict)):
-        members, brackets = [_lay_out(member, inner) for member in thing], "[]"
+        members, brackets = [("", member) for member in thing], "[]"
     else:
-        return json.dumps(thing)
-    return f"{brackets[0]}\n{inner}" + f",\n{inner}".join(members) + f"\n{indent}{brackets[1]}"
+        yield json.dumps(thing)
+        return
+    yield brackets[0]
+    for head, member in members:
+        yield separator + inner + head
+        yield from _lay_out(member, inner)
+        separator = ",\n"
+    yield f"\n{indent}{brackets[1]}"
 
 
 def required(parent: dict[str, Any], key: str) -> Any:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from math import prod
 
-from exact_bupp.model.dispatch import any_kind
+from exact_bupp.model.dispatch import also, any_kind
 from exact_bupp.model.instance import Instance, require_instance
+from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.numbers import order_keys, weighted_sum
 from exact_bupp.model.race import race
 
@@ -43,3 +44,9 @@ def _maxima(instance: Instance) -> Iterator[tuple[Fraction, int]]:
     rivals = race([sum(item.weights) for item in instance], (atom[1:] for atom in atoms))
     for (value, _, weight), others in zip(atoms, rivals, strict=False):
         yield value, weight * others
+
+
+@also(welfare, JointInstance)
+def _welfare(instance: JointInstance) -> Fraction:
+    tops = zip(map(max, instance.types), instance.weights, strict=True)
+    return weighted_sum(tops) / sum(instance.weights)

@@ -2,102 +2,56 @@
 
 At the box's top corner a buyer has utility T and pays c. Lower prices only raise her utility, so
 another item i can earn at most q = v_i - T from her. It is a *thief* if q > c and q is in its
-range. Bound A gives each buyer to her best thief. Bound B charges each item's discount to its own
-buyers and credits it with its thefts, which separates by item. docs/certificates.md proves both.
+range. Both bounds charge each item's discount to its own buyers and credit it with thefts, so both
+are a constant plus a term for each item. B credits every thief with its gain over c, and suits
+items that seldom compete. C concedes the second-best thief's q and credits only the best thief,
+and suits items that often do. docs/certificates.md proves both.
 """
 
-from bisect import bisect_left
+from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import NamedTuple
+from math import prod
 
-from exact_bupp.optimum.grid import Box, Grid
+from exact_bupp.optimum.grid import Box, Buyers, Grid
 from exact_bupp.optimum.watch import Watch
 
 
-class _Buyers(NamedTuple):
-    """The profiles that make one choice, with one utility, at the top corner."""
+class Bound(ABC):
+    """`base` + the sum over items of h_i(discount), as scores. h_i jumps up, and falls between."""
 
-    item: int  # -1 for no purchase
-    utility: int
-    price: int
-    weight: int
-    left: list[int]  # each other item's weight that these profiles range over
-    thieves: list[tuple[int, int, int]]  # (item, first, end): a range of that item's atoms
-
-
-def _buyers(grid: Grid, box: Box, watch: Watch) -> Iterator[_Buyers]:
-    left = list(grid.totals)
-    end = [len(values) for values in grid.values]
-    product = grid.total
-    movable = [i for i in range(len(left)) if box.low[i] < box.high[i]]
-    for loss, rebate, j, own in [*grid.ranked(box.high), (0, 0, -1, 0)]:
-        watch.check()
-        utility, price = -loss, -rebate
-        thieves = []
-        for i in movable:
-            least = utility + max(box.low[i], price + 1)
-            if i != j and grid.values[i][end[i] - 1] >= least:
-                thieves.append((i, bisect_left(grid.values[i], least, 0, end[i]), end[i]))
-        weight = product if j < 0 else product // left[j] * own
-        yield _Buyers(j, utility, price, weight, left, thieves)
-        product -= weight
-        if not product:
-            return
-        left[j] -= own
-        end[j] -= 1
-
-
-def bound_a(grid: Grid, box: Box, watch: Watch, give_up_above: int | None = None) -> int:
-    """E[max(c, the thieves' q)] as a score, or a part of it that exceeds `give_up_above`."""
-    score = 0
-    for buyers in _buyers(grid, box, watch):
-        atoms = [
-            (grid.values[i][k], i, grid.weights[i][k])
-            for i, first, end in buyers.thieves
-            for k in range(first, end)
-        ]
-        left, unstolen = list(buyers.left), buyers.weight
-        for value, i, weight in sorted(atoms, reverse=True):
-            stolen = unstolen // left[i] * weight
-            score += stolen * (value - buyers.utility)
-            unstolen -= stolen
-            left[i] -= weight
-            if not unstolen:
-                break
-        score += unstolen * buyers.price
-        if give_up_above is not None and score > give_up_above:
-            break
-    return score
-
-
-class BoundB:
-    """R(top corner) + the sum over items of max over discounts d of G_i(d) - d x_i, as scores."""
+    name: str
 
     def __init__(self, grid: Grid, box: Box, watch: Watch) -> None:
         self.box = box
-        self.corner = 0
+        self.corner = self.base = 0
         self.sold = [0] * len(box.high)
-        thefts: list[defaultdict[int, int]] = [defaultdict(int, {0: 0}) for _ in box.high]
-        for j, utility, price, weight, left, thieves in _buyers(grid, box, watch):
-            self.corner += weight * price
-            if j >= 0:
-                self.sold[j] += weight
-            for i, first, end in thieves:
-                share, gains = weight // left[i], thefts[i]
-                values, weights, reach = grid.values[i], grid.weights[i], box.high[i] + utility
-                for k in range(first, end):
-                    gains[reach - values[k]] += share * (weights[k] * (values[k] - utility - price))
-        self._steps: list[list[tuple[int, int]]] = []
-        """For each item, (d, G_i(d) - d x_i) at 0 and wherever G_i jumps."""
-        for gains, sold in zip(thefts, self.sold, strict=True):
-            steps, gained = [], 0
-            for discount in sorted(gains):
-                gained += gains[discount]
-                steps.append((discount, gained - discount * sold))
-            self._steps.append(steps)
-        self.terms = [max(net for _, net in steps) for steps in self._steps]
-        self.score = self.corner + sum(self.terms)
+        self._jumps: list[defaultdict[int, int]] = [defaultdict(int, {0: 0}) for _ in box.high]
+        self._bends: list[defaultdict[int, int]] = [defaultdict(int) for _ in box.high]
+        for buyers in grid.buyers(box):
+            watch.check()
+            self.corner += buyers.weight * buyers.price
+            if buyers.item >= 0:
+                self.sold[buyers.item] += buyers.weight
+            if buyers.thieves:
+                self._credit(buyers)
+        self.base += self.corner
+        self._steps = list(map(self._outline, range(len(box.high))))
+        self.terms = [max(height for _, height, _ in steps) for steps in self._steps]
+        self.score = self.base + sum(self.terms)
+
+    @abstractmethod
+    def _credit(self, buyers: Buyers) -> None:
+        """Add one group's thefts."""
+
+    def _outline(self, i: int) -> list[tuple[int, int, int]]:
+        """(discount, h_i there, the rate at which it then falls) at 0 and at each jump or bend."""
+        jumps, bends = self._jumps[i], self._bends[i]
+        steps, last, height, slope = [], 0, 0, self.sold[i]
+        for discount in sorted(jumps.keys() | bends.keys()):
+            height += jumps[discount] - slope * (discount - last)
+            last, slope = discount, slope + bends[discount]
+            steps.append((discount, height, slope))
+        return steps
 
     def shrunk(self, target: int) -> Box:
         """The box less the end ranges that cannot beat `target`, a score below this bound."""
@@ -105,8 +59,56 @@ class BoundB:
         for i, steps in enumerate(self._steps):
             needed = self.terms[i] - (self.score - target)
             alive = [step for step in steps if step[1] > needed]
-            deepest, net = alive[-1]
-            if self.sold[i]:
-                low[i] = max(low[i], high[i] - deepest - (net - needed - 1) // self.sold[i])
+            deepest, height, slope = alive[-1]
+            if slope:
+                low[i] = max(low[i], high[i] - deepest - (height - needed - 1) // slope)
             high[i] -= alive[0][0]
         return Box(tuple(low), tuple(high))
+
+
+class BoundB(Bound):
+    """A thief gains at most q - c, and at most its own price less the victim's lowest."""
+
+    name = "B"
+
+    def _credit(self, buyers: Buyers) -> None:
+        (low, high), (j, price, weight, left, thieves) = self.box, buyers
+        floor = low[j] if j >= 0 else 0
+        for q, i, own in thieves:
+            mass = weight // left[i] * own
+            self._jumps[i][high[i] - q] += mass * (q - price)
+            if (fading := q - price + min(low[i], floor)) > low[i]:
+                self._bends[i][high[i] - fading] += mass
+
+
+class BoundC(Bound):
+    """The best thief gains its lead over the second, which is conceded."""
+
+    name = "C"
+
+    def _credit(self, buyers: Buyers) -> None:
+        """Sweep t upwards. A thief's lead is the integral of Pr[no other thief is above t]."""
+        _, price, weight, left, thieves = buyers
+        below = {i: left[i] for _, i, _ in thieves}
+        calm = weight // prod(below.values())
+        for _, i, own in thieves:
+            below[i] -= own
+        sure = {i for i, rest in below.items() if not rest}  # kept out of the product `calm`
+        calm *= prod(rest for rest in below.values() if rest)
+        lead, seen = dict.fromkeys(below, 0), dict.fromkeys(below, 0)
+        level, area, credited = price, 0, 0
+        for q, i, own in sorted(thieves):
+            if not sure:
+                area += calm * (q - level)
+            elif len(sure) == 1:
+                lead[min(sure)] += calm * (q - level)
+            if below[i]:
+                lead[i] += (area - seen[i]) // below[i]
+                calm //= below[i]
+            sure.discard(i)
+            level, seen[i] = q, area
+            below[i] += own
+            calm *= below[i]
+            self._jumps[i][self.box.high[i] - q] += own * lead[i]
+            credited += own * lead[i]
+        self.base += weight * (level - price) - area - credited

@@ -5,15 +5,18 @@ between each item's least and greatest value, and ascends along identical items.
 Lemmas 1 and 2 of docs/certificates.md.
 """
 
+from abc import ABC, abstractmethod
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
 from math import prod
+from operator import sub
 from typing import NamedTuple, TypeAlias
 
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.joint import JointInstance, profiles
 from exact_bupp.model.numbers import in_units
 from exact_bupp.model.race import race
 
@@ -34,40 +37,34 @@ class Box(NamedTuple):
         )
 
 
-class Grid:
+class Buyers(NamedTuple):
+    """Profiles that make one choice at a box's top corner, and in which items are independent."""
+
+    item: int  # -1 for no purchase
+    price: int
+    weight: int
+    left: list[int]  # each other item's weight that these profiles range over
+    thieves: list[tuple[int, int, int]]  # (q, item, weight of that value)
+
+
+class Grid(ABC):
     """Integer values and weights. A *score* is a revenue in units of `unit / total`."""
 
-    def __init__(self, instance: Instance) -> None:
-        multiples, self.unit = in_units(value for item in instance for value in item.values)
-        flat = iter(multiples)
-        self.values = [tuple(islice(flat, len(item.values))) for item in instance]
-        self.weights = [item.weights for item in instance]
-        self.totals = [sum(weights) for weights in self.weights]
-        self.total = prod(self.totals)
-        self.atoms = len(multiples)
-        self.root = Box(tuple(v[0] for v in self.values), tuple(v[-1] for v in self.values))
-        self.twin: list[int] = []
+    def __init__(self, values: list[Point], unit: Fraction, total: int, atoms: int) -> None:
+        self.values, self.unit, self.total, self.atoms = values, unit, total, atoms
+        self.root = Box(tuple(v[0] for v in values), tuple(v[-1] for v in values))
+        self.twin = [-1] * len(values)
         """For each item the nearest identical item before it, or -1."""
-        latest: dict[Distribution, int] = {}
-        for i, item in enumerate(instance):
-            self.twin.append(latest.get(item, -1))
-            latest[item] = i
 
-    def ranked(self, prices: Sequence[int]) -> list[tuple[int, int, int, int]]:
-        """The affordable atoms as (-utility, -price, item, weight), the buyer's favourite first."""
-        return sorted(
-            (price - values[k], -price, i, self.weights[i][k])
-            for i, (values, price) in enumerate(zip(self.values, prices, strict=True))
-            for k in range(bisect_left(values, price), len(values))
-        )
-
+    @abstractmethod
     def score(self, prices: Sequence[int]) -> int:
         """What integer prices earn."""
-        atoms = self.ranked(prices)
-        rivals = race(self.totals, (atom[2:] for atom in atoms))
-        return -sum(a[1] * a[3] * others for a, others in zip(atoms, rivals, strict=False))
 
-    def revenue(self, score: int) -> Fraction:
+    @abstractmethod
+    def buyers(self, box: Box) -> Iterator[Buyers]:
+        """A partition of the profiles."""
+
+    def revenue(self, score: int | Fraction) -> Fraction:
         """A score in the instance's own units."""
         return self.unit * Fraction(score, self.total)
 
@@ -91,3 +88,84 @@ class Grid:
         for before, i in reversed(pairs):
             high[before] = min(high[before], high[i])
         return Box(tuple(low), tuple(high))
+
+
+class ProductGrid(Grid):
+    """Independent items."""
+
+    def __init__(self, instance: Instance) -> None:
+        multiples, unit = in_units(value for item in instance for value in item.values)
+        flat = iter(multiples)
+        self.weights = [item.weights for item in instance]
+        self.totals = [sum(weights) for weights in self.weights]
+        values = [tuple(islice(flat, len(item.values))) for item in instance]
+        super().__init__(values, unit, prod(self.totals), len(multiples))
+        latest: dict[Distribution, int] = {}
+        for i, item in enumerate(instance):
+            self.twin[i] = latest.get(item, -1)
+            latest[item] = i
+
+    def _ranked(self, prices: Sequence[int]) -> list[tuple[int, int, int, int]]:
+        """The affordable atoms as (-utility, -price, item, weight), the buyer's favourite first."""
+        return sorted(
+            (price - values[k], -price, i, self.weights[i][k])
+            for i, (values, price) in enumerate(zip(self.values, prices, strict=True))
+            for k in range(bisect_left(values, price), len(values))
+        )
+
+    def score(self, prices: Sequence[int]) -> int:
+        atoms = self._ranked(prices)
+        rivals = race(self.totals, (atom[2:] for atom in atoms))
+        return -sum(a[1] * a[3] * others for a, others in zip(atoms, rivals, strict=False))
+
+    def buyers(self, box: Box) -> Iterator[Buyers]:
+        left, product = list(self.totals), self.total
+        end = [len(values) for values in self.values]
+        movable = [i for i in range(len(left)) if box.low[i] < box.high[i]]
+        for loss, rebate, j, own in [*self._ranked(box.high), (0, 0, -1, 0)]:
+            thieves = []
+            for i in movable:
+                values, k, least = self.values[i], end[i] - 1, max(box.low[i], 1 - rebate) - loss
+                while k >= 0 and values[k] >= least and i != j:
+                    thieves.append((values[k] + loss, i, self.weights[i][k]))
+                    k -= 1
+            weight = product if j < 0 else product // left[j] * own
+            yield Buyers(j, -rebate, weight, left, thieves)
+            product -= weight
+            if not product:
+                return
+            left[j] -= own
+            end[j] -= 1
+
+
+class JointGrid(Grid):
+    """A list of types, each a group of its own."""
+
+    def __init__(self, instance: JointInstance) -> None:
+        self.types, self.masses, unit = profiles(instance, len(instance.types), "")
+        values = [tuple(sorted(set(column))) for column in zip(*self.types, strict=True)]
+        super().__init__(values, unit, sum(self.masses), len(self.types) * len(values))
+
+    def score(self, prices: Sequence[int]) -> int:
+        choices = (max(zip(map(sub, values, prices), prices, strict=True)) for values in self.types)
+        return sum(
+            m * price for m, (gain, price) in zip(self.masses, choices, strict=True) if gain >= 0
+        )
+
+    def buyers(self, box: Box) -> Iterator[Buyers]:
+        (low, high), ones = box, [1] * len(self.values)
+        for values, mass in zip(self.types, self.masses, strict=True):
+            utility, price, rank = max(
+                zip(map(sub, values, high), high, range(0, -len(high), -1), strict=True)
+            )
+            if utility < 0:
+                utility, price, rank = 0, 0, 1
+            thieves = [
+                (q, i, 1) for i, v in enumerate(values) if low[i] <= (q := v - utility) > price
+            ]
+            yield Buyers(-rank, price, mass, ones, thieves)
+
+
+def grid_of(instance: Instance | JointInstance) -> Grid:
+    """The grid of either kind of instance."""
+    return JointGrid(instance) if isinstance(instance, JointInstance) else ProductGrid(instance)

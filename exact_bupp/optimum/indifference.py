@@ -12,8 +12,9 @@ from fractions import Fraction
 from itertools import groupby
 from typing import TypeAlias
 
-from exact_bupp.model.choice import ranked_atoms
-from exact_bupp.model.instance import Instance, Prices, as_prices
+from exact_bupp.model.choice import favourite, ranked_atoms
+from exact_bupp.model.instance import Instance, Prices, exact_prices, require_instance
+from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.numbers import Number
 from exact_bupp.model.record import Record
 
@@ -36,12 +37,17 @@ class Indifference(Record):
 
 
 def indifference_tree(
-    instance: Instance, prices: Iterable[Number | None]
+    instance: Instance | JointInstance, prices: Iterable[Number | None]
 ) -> tuple[Indifference, ...]:
     """The tree's edges, depth first from buying nothing. Items without a path are left out."""
-    offered = as_prices(instance, prices)
+    if not isinstance(instance, JointInstance):
+        require_instance(instance)
+    offered = exact_prices(prices, len(instance))
     price = {i: p for i, p in enumerate(offered) if p is not None} | {_NOTHING: Fraction(0)}
-    ties = _ties(instance, offered, price)
+    if isinstance(instance, JointInstance):
+        ties = _joint_ties(instance, offered)
+    else:
+        ties = _ties(instance, offered, price)
     children = defaultdict(list)
     for item, parent in sorted(_parents(ties).items(), reverse=True):
         children[parent].append((item, parent))
@@ -69,6 +75,16 @@ def _ties(instance: Instance, offered: Prices, price: dict[int, Fraction]) -> _T
             if k == 0:  # this item's lowest value beats every later atom
                 return ties
     return ties
+
+
+def _joint_ties(instance: JointInstance, offered: Prices) -> _Ties:
+    ties: _Ties = {}
+    for values in instance.types:
+        utilities = {i: values[i] - p for i, p in enumerate(offered) if p is not None}
+        if (i := favourite(offered, values)) is not None:
+            rivals = {j: u for j, u in (utilities | {_NOTHING: Fraction(0)}).items() if j != i}
+            ties[i] = {j: u for j, u in rivals.items() if u == utilities[i]} | ties.get(i, {})
+    return {i: {_NOTHING: r[_NOTHING]} if _NOTHING in r else r for i, r in ties.items() if r}
 
 
 def _parents(ties: _Ties) -> dict[int, int]:

@@ -1,19 +1,38 @@
-"""The steps of an optimality proof, spelled as docs/certificates.md specifies."""
+"""The steps of a proof, spelled as docs/certificates.md specifies, and kept on disk."""
 
-from collections.abc import Iterable
+import tempfile
+import weakref
+from collections.abc import Iterable, Iterator
+from typing import IO
 
 from exact_bupp.model.numbers import to_text
 
-BOUND_A = "A"
-BOUND_B = "B"
 ORDER = "order"
+MYERSON = "myerson"
 
 
-def split(item: int, price: int) -> str:
-    """Treat the prices of `item` above `price`, then the rest."""
-    return f"split {item} {to_text(price)}"
+def step(word: str, numbers: Iterable[int]) -> str:
+    """A step with its numbers."""
+    return " ".join([word, *map(to_text, numbers)])
 
 
-def shrink(ranges: Iterable[Iterable[int]]) -> str:
-    """Keep only these (item, low, high) ranges."""
-    return " ".join(["shrink", *(to_text(number) for triple in ranges for number in triple)])
+class Proof:
+    """Steps, one a line, in a file that only grows. A short proof stays in memory."""
+
+    def __init__(self, file: IO[bytes] | None = None) -> None:
+        self.file = file or tempfile.SpooledTemporaryFile(2**20)  # noqa: SIM115
+        self.size = self.file.seek(0, 2)
+        weakref.finalize(self, self.file.close)
+
+    def extend(self, steps: Iterable[str]) -> None:
+        """Add steps at the end."""
+        self.file.seek(self.size)
+        self.size += self.file.write("".join(f"{step}\n" for step in steps).encode())
+
+    def __iter__(self) -> Iterator[str]:
+        position = 0
+        while position < self.size:
+            self.file.seek(position)
+            lines = self.file.readlines(2**16)
+            position = self.file.tell()
+            yield from (line.decode().rstrip() for line in lines)

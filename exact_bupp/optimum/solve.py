@@ -1,33 +1,39 @@
 """The optimal pricing: chooses the method and the engine, and says how far the proof got."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
+from math import floor
 from threading import Event
-from typing import Literal
+from typing import Literal, Protocol, cast
 
 from exact_bupp.mechanisms.chain import Chain
+from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import sales
 from exact_bupp.model.dispatch import any_kind
-from exact_bupp.model.errors import InputError
+from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import Instance, require_instance
-from exact_bupp.model.numbers import Number
+from exact_bupp.model.joint import JointInstance
+from exact_bupp.model.numbers import Number, nonnegative, rounded, whole
 from exact_bupp.model.record import Record
-from exact_bupp.optimum.bounds import BoundB, bound_a
-from exact_bupp.optimum.grid import Grid, Point
+from exact_bupp.optimum.crews import Crew, cores, dask_crew, local_crew
+from exact_bupp.optimum.frontier import Frontier
+from exact_bupp.optimum.grid import Grid, Point, grid_of
 from exact_bupp.optimum.local_search import chain_points, climb
-from exact_bupp.optimum.search import Engine, ExactEngine, Incumbent, Tree
+from exact_bupp.optimum.proof import MYERSON, Proof
+from exact_bupp.optimum.search import Incumbent
+from exact_bupp.optimum.tasks import engine_for, fits_kernel
 from exact_bupp.optimum.vertices import vertices
 from exact_bupp.optimum.watch import Stopped, Watch
 
 METHODS = ("auto", "exhaustive")
 
-# Loading the kernel takes longer than a search this small does in exact integers.
+# Loading the kernel takes longer than one task this small does in exact integers.
 _TINY_ATOMS = 25
-_TINY_NODES = 400
-_GRACE_SECONDS = 0.5
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,16 +44,16 @@ class Solution(Record):
     prices: tuple[Fraction, ...]
     revenue: Fraction
     upper_bound: Fraction
-    """No pricing earns more. Never above Myerson's revenue."""
+    """No pricing earns more. For independent items it is never above Myerson's revenue."""
     method: str
     engine: str
     """`compiled` or `exact`."""
     nodes: int
-    """Boxes bounded after the local search, or vertices scored."""
-    instance: Instance = field(repr=False)
+    """Boxes bounded outside the local search, or vertices scored."""
+    instance: Instance | JointInstance = field(repr=False)
     optimal_vertices: tuple[tuple[Fraction, ...], ...] | None = field(default=None, repr=False)
     """Every optimal vertex, from a finished `exhaustive` run."""
-    proof: tuple[str, ...] | None = field(default=None, repr=False)
+    _steps: Callable[[], Iterator[str]] | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,99 +63,162 @@ class Progress(Record):
     seconds: float
     nodes: int
     revenue: Fraction
+    upper_bound: Fraction
+
+
+class Store(Protocol):
+    """Keeps a search's state where a crash cannot reach it. See `Checkpoint`."""
+
+    def _resume(self, run: "Run") -> Frontier:
+        """The stored frontier, or a new one. Also offers the stored incumbent."""
+
+    def _keep(self, run: "Run", *, now: bool) -> None:
+        """Store the state, `now` or if it is time."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to solve; `optimal_pricing` describes each."""
+
+    method: str = "auto"
+    proof: bool = False
+    kernel: bool | None = None
+    gap: Fraction = Fraction(0)
+    workers: int | None = None
+    scheduler: str | None = None
+    checkpoint: Store | None = None
 
 
 @any_kind
 def optimal_pricing(
-    instance: Instance,
+    instance: Instance | JointInstance,
     *,
     method: str = "auto",
     time_limit: Number | None = None,
+    gap: Number = 0,
     proof: bool = False,
     kernel: bool | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: Store | None = None,
     progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> Solution:
     """The prices that earn most among all real prices.
 
     `method` is `auto` (branch and bound) or `exhaustive` (every vertex; for small instances).
-    After `time_limit` seconds, or once `stop` is set, the status is `stopped` and the result holds
-    the best pricing so far. `proof` keeps the steps that a certificate needs. `kernel` forces the
-    compiled kernel on, where the numbers fit it, or off; the revenue is the same either way.
+    The status is `stopped`, with the best pricing so far, after `time_limit` seconds, once `stop`
+    is set, or once no pricing can earn over 1 + `gap` times as much. `proof` keeps the steps that a
+    certificate needs. `kernel` forces the compiled kernel on, where the numbers fit it, or off.
+    `workers` threads, by default one a core, or the Dask `scheduler` at an address share the work,
+    and never change the result. `checkpoint` is a `Checkpoint`.
 
     >>> best = optimal_pricing(Instance([{1: 0.5, 5: 0.5}, {3: 0.5, 3.5: 0.5}]))
     >>> best.status, best.prices, best.revenue
     ('optimal', (Fraction(9, 2), Fraction(3, 1)), Fraction(15, 4))
     """
-    require_instance(instance)
     if method not in METHODS:
         raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
-    run = Run(instance, Watch(time_limit, stop))
+    with at("gap"):
+        allowed = min(nonnegative(gap, "gap"), Fraction(10**9))
+    if method == "exhaustive" and (allowed or scheduler or checkpoint):
+        raise InputError("a gap, a scheduler and a checkpoint are for the method auto")
+    if checkpoint is not None and not hasattr(checkpoint, "_resume"):
+        raise InputError("checkpoint must be a Checkpoint(path)")
+    threads = None if workers is None else whole(workers, "workers", 1, 1024)
+    settings = Settings(method, proof, kernel, allowed, threads, scheduler, checkpoint)
+    run = Run(instance, Watch(time_limit, stop), settings)
     if progress is not None:
         run.watch.report = lambda: progress(
-            Progress(run.watch.seconds, run.nodes, run.grid.revenue(run.best.score))
+            Progress(
+                run.watch.seconds, run.nodes, run.grid.revenue(run.best.score), run.upper_bound
+            )
         )
-    return run.solve(method, proof, kernel)
-
-
-def fits_kernel(grid: Grid, score: int) -> bool:
-    """Whether the kernel's error margin is proved for this grid and an incumbent of this score."""
-    return (
-        max(grid.root.high) < 2**52
-        and score << 400 >= grid.total
-        and grid.atoms * max(map(len, grid.values)) < 2**40
-    )
+    return run.solve()
 
 
 class Run:
     """One solve under a watch that the caller owns."""
 
-    def __init__(self, instance: Instance, watch: Watch) -> None:
-        self.instance, self.watch = instance, watch
-        self.grid = Grid(instance)
-        self.best = Incumbent(self.grid, self.grid.point(virtual_pricing(instance).prices))
-        self._engine: Engine = ExactEngine(self.grid, self.best, watch)
-        self._tree = Tree(self.grid.root)
-        self._earlier_nodes = 0
+    def __init__(
+        self, instance: Instance | JointInstance, watch: Watch, settings: Settings
+    ) -> None:
+        if not isinstance(instance, JointInstance):
+            require_instance(instance)
+        self.instance, self.watch, self.settings = instance, watch, settings
+        self.grid: Grid = grid_of(instance)
+        start = self.grid.root.high
+        if isinstance(instance, Instance):
+            start = self.grid.point(virtual_pricing(instance).prices)
+        self.best = Incumbent(self.grid, start, settings.gap)
+        self.frontier = Frontier.at_root(
+            self.grid, self._ceiling, Proof() if settings.proof else None
+        )
+        self._compiled, self._scored = False, 0
+
+    @cached_property
+    def _limit(self) -> Fraction:
+        """Myerson's revenue, or for a joint instance the welfare."""
+        limit = welfare if isinstance(self.instance, JointInstance) else myerson_revenue
+        return limit(cast(Instance, self.instance))
+
+    @property
+    def _ceiling(self) -> int:
+        return floor(self._limit / self.grid.revenue(1))
 
     @property
     def nodes(self) -> int:
-        """The nodes of all passes."""
-        return self._earlier_nodes + self._tree.nodes
+        """Of both methods."""
+        return self._scored + self.frontier.nodes
 
-    def solve(self, method: str, proof: bool, kernel: bool | None) -> Solution:
-        """Search until the optimum is proved or the watch stops."""
-        optima = None
-        try:
-            if method == "exhaustive":
+    @property
+    def upper_bound(self) -> Fraction:
+        """As far as the search has got."""
+        closed, still_open = self.best.score * (1 + self.best.gap), self.frontier.ceiling
+        if still_open > closed:  # rounded up, since a ceiling's digits mean nothing
+            return min(
+                -Fraction(rounded(-self.grid.revenue(still_open), 9, down=True)), self._limit
+            )
+        return min(self.grid.revenue(closed), self._limit)
+
+    def solve(self) -> Solution:
+        """Search until the optimum is proved, the gap is reached, or the watch stops."""
+        settings, optima = self.settings, None
+        with suppress(Stopped):
+            if settings.method == "exhaustive":
                 optima = self._enumerate()
-            if proof or optima is None:
-                self._branch_and_bound(proof, kernel)
-            proved = True
-        except Stopped:
-            proved = False
+            if settings.proof or optima is None:
+                self._branch_and_bound()
         point = optima[0] if optima else self._tidy(self.best.point)
         self.best.offer(point)
         revenue = self.grid.revenue(self.best.score)
-        upper_bound = revenue if proved or optima else self._upper_bound()
-        steps = self._tree.steps
+        upper_bound = revenue if optima and not settings.proof else self.upper_bound
         return Solution(
-            status="optimal" if proved else "stopped",
+            status="optimal" if upper_bound == revenue else "stopped",
             prices=self.grid.prices(point),
             revenue=revenue,
             upper_bound=upper_bound,
-            method=method,
-            engine=self._engine.name,
+            method=settings.method,
+            engine="compiled" if self._compiled else "exact",
             nodes=self.nodes,
             instance=self.instance,
             optimal_vertices=None if optima is None else tuple(map(self.grid.prices, optima)),
-            proof=tuple(steps) if proved and steps is not None else None,
+            _steps=None if self.frontier.proof is None else lambda: self._steps(upper_bound),
         )
+
+    def _steps(self, upper_bound: Fraction) -> Iterator[str]:
+        if upper_bound < self._limit or not (self.frontier.shelf or self.best.gap):
+            yield from self.frontier.proof or ()
+            yield from self.frontier.closing_steps()
+        elif isinstance(self.instance, Instance):
+            yield MYERSON
+        else:  # bound C is never above the welfare
+            yield from ("take 0", "C")
 
     def _enumerate(self) -> list[Point]:
         optima: list[Point] = []
         for point in vertices(self.grid, self.watch):
-            self._earlier_nodes += 1
+            self._scored += 1
             score = self.grid.score(point)
             if score > self.best.score:
                 self.best.offer(point, score)
@@ -158,73 +227,56 @@ class Run:
                 optima.append(point)
         return sorted(optima)
 
-    def _branch_and_bound(self, proof: bool, kernel: bool | None) -> None:
-        for point in chain_points(self.grid, Chain(self.instance)):
-            self.watch.check()
-            self.best.offer(point)
-        if kernel is None and self.grid.atoms <= _TINY_ATOMS:
-            self._new_pass(proof)
-            while self._tree.open and self._tree.nodes < _TINY_NODES:
-                self._engine.advance(self._tree)
-            if not self._tree.open:
-                return
-        if kernel is not False and fits_kernel(self.grid, self.best.score):
-            from exact_bupp.optimum.compiled import CompiledEngine
-
-            self._engine = CompiledEngine(self.grid, self.best, self.watch)
-        climb(self.grid, self.best, self._engine)
-        wasted = self._pass(proof)
-        if proof and 3 * wasted > self._tree.nodes:
-            self._shorten_proof()
-
-    def _new_pass(self, proof: bool) -> None:
-        self._earlier_nodes = self.nodes
-        self._tree = Tree(self.grid.root, record=proof)
-
-    def _pass(self, proof: bool) -> int:
-        """Close the root box. Returns the nodes spent before the optimum was known."""
-        self._new_pass(proof)
-        wasted = 0
-        while self._tree.open:
-            before = self.best.score
-            self._engine.advance(self._tree)
-            if self.best.score > before:
-                wasted = self._tree.nodes
-                climb(self.grid, self.best, self._engine)
-        return wasted
-
-    def _shorten_proof(self) -> None:
-        """Prove it again from the optimum. A stop now costs nothing: the first proof stands."""
-        first = self._tree.steps or []
+    def _branch_and_bound(self) -> None:
+        store = self.settings.checkpoint
+        if store is None:
+            return self._search(fresh=True)
+        self.frontier = store._resume(self)
+        store._keep(self, now=True)
         try:
-            self._pass(proof=True)
-        except Stopped:
-            self._tree.steps = first
-        self._tree.steps = min(first, self._tree.steps or first, key=len)
+            self._search(fresh=not self.frontier.nodes)
+        except (Stopped, InputError):  # anything else may have come halfway through a merge
+            store._keep(self, now=True)
+            raise
+        store._keep(self, now=True)
 
-    def _upper_bound(self) -> Fraction:
-        """The greatest exact bound on an open box, if that is quick and beats Myerson's revenue."""
-        myerson = myerson_revenue(self.instance)
-        grace, score = Watch(_GRACE_SECONDS), self.best.score
-        try:
-            for box in self._tree.open:
-                bound = BoundB(self.grid, box, grace).score
-                if bound > score:
-                    score = max(score, min(bound, bound_a(self.grid, box, grace, bound)))
-                if self.grid.revenue(score) >= myerson:
-                    return myerson
-        except Stopped:
-            return myerson
-        return self.grid.revenue(score)
+    def _search(self, *, fresh: bool) -> None:
+        settings, grid, best = self.settings, self.grid, self.best
+        if fresh and isinstance(self.instance, Instance):
+            for point in chain_points(grid, Chain(self.instance)):
+                self.watch.check()
+                best.offer(point)
+        if settings.kernel is None and grid.atoms <= _TINY_ATOMS and not settings.scheduler:
+            with local_crew(grid, 1, self.watch) as crew:
+                next(self.frontier.work(grid, best, crew, compiled=False), None)
+        if not self.frontier.shelf:
+            return
+        self._compiled = settings.kernel is not False and fits_kernel(grid, best.score)
+        with self._crew() as crew:
+            engine = engine_for(grid, best, self.watch, self._compiled)
+            if fresh:
+                climb(grid, best, engine)
+            for _ in self.frontier.work(grid, best, crew, self._compiled):
+                if settings.checkpoint is not None:
+                    settings.checkpoint._keep(self, now=False)
+
+    def _crew(self) -> AbstractContextManager[Crew]:
+        if self.settings.scheduler is not None:
+            return dask_crew(self.instance, self.settings.scheduler, self.watch)
+        # Exact integers hold the interpreter's lock, so more threads would only wait.
+        return local_crew(
+            self.grid, self.settings.workers or cores() if self._compiled else 1, self.watch
+        )
 
     def _tidy(self, point: Point) -> Point:
         """An equally good point: unsold items at their top values, identical items ascending."""
-        sold = sales(self.instance, self.grid.prices(point)).sale_probabilities
+        sold = sales(cast(Instance, self.instance), self.grid.prices(point)).sale_probabilities
         prices = [
             p if s else top for p, s, top in zip(point, sold, self.grid.root.high, strict=True)
         ]
-        groups: dict[object, list[int]] = {}
-        for item, price in zip(self.instance, prices, strict=True):
-            groups.setdefault(item, []).append(price)
-        ascending = {item: iter(sorted(group)) for item, group in groups.items()}
-        return tuple(next(ascending[item]) for item in self.instance)
+        firsts: list[int] = []
+        for i, before in enumerate(self.grid.twin):
+            firsts.append(i if before < 0 else firsts[before])
+        places = sorted(range(len(prices)), key=firsts.__getitem__)
+        placed = sorted(zip(places, sorted(zip(firsts, prices, strict=True)), strict=True))
+        return tuple(price for _, (_, price) in placed)

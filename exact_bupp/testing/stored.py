@@ -42,7 +42,7 @@ def save_cases(cases: Iterable[Case], path: PathLike) -> None:
     """Write cases with the answer to every quantity."""
     text = strict_json.dumps(cases_document(cases))
     with writing(path) as stream:
-        stream.write(text)
+        stream.write(text.encode())
 
 
 def load_cases(path: PathLike) -> list[Case]:

@@ -1,4 +1,4 @@
-"""The checker's bounds against their definitions, and against every point of the box."""
+"""Each bound, in the checker, the exact engine and the kernel, against its definition."""
 
 import random
 from fractions import Fraction as F
@@ -6,54 +6,88 @@ from itertools import product
 
 import pytest
 
-from exact_bupp.checker.market import Market
+import exact_bupp as bupp
+from exact_bupp.checker.bounds import Bound
+from exact_bupp.checker.pricing import read_market
 from exact_bupp.checker.reading import Rejected
-from exact_bupp.checker.replay import BoundB, shrink
+from exact_bupp.checker.replay import justify
+from exact_bupp.formats.instance_json import instance_document
+from exact_bupp.optimum.bounds import BoundB, BoundC
+from exact_bupp.optimum.compiled import CompiledEngine
+from exact_bupp.optimum.grid import Box, grid_of
+from exact_bupp.optimum.search import Incumbent
+from exact_bupp.optimum.watch import Watch
 from tests import brute
 
 
-def setting(seed):
-    instance, rng = brute.instance(seed), random.Random(seed)
-    market = Market([tuple(zip(d.values, d.probabilities, strict=True)) for d in instance])
-    ends = [sorted(rng.randint(a, b) for _ in "ab") for a, b in zip(*market.root, strict=True)]
-    scores = {
+def setting(seed, items=3):
+    instance = brute.joint(seed) if seed % 3 == 0 else brute.instance(seed, items)
+    market, rng = read_market(instance_document(instance)), random.Random(seed)
+    ends = [
+        [a, b] if rng.random() < 0.4 else sorted(rng.randint(a, b) for _ in "ab")
+        for a, b in zip(*market.root, strict=True)
+    ]
+    return instance, market, ([a for a, _ in ends], [b for _, b in ends])
+
+
+def scores(instance, market, box):
+    return {
         point: brute.revenue(instance, [p * market.unit for p in point]) * market.mass / market.unit
-        for point in product(*(range(a, b + 1) for a, b in ends))
+        for point in product(*(range(a, b + 1) for a, b in zip(*box, strict=True)))
     }
-    return instance, market, ([a for a, _ in ends], [b for _, b in ends]), scores
 
 
-@pytest.mark.parametrize("seed", range(150))
-def test_the_bounds_are_as_defined_and_hold(seed):
-    instance, market, (low, high), scores = setting(seed)
-    a, corner, nets = F(0), F(0), [[F(0)] * (b - a + 1) for a, b in zip(low, high, strict=True)]
+def by_definition(rule, instance, unit, low, high):
+    constant, nets = F(0), [[F(0)] * (b - a + 1) for a, b in zip(low, high, strict=True)]
     for values, f in brute.profiles(instance):
-        values = [v / market.unit for v in values]
+        values = [v / unit for v in values]
         j = brute.pick(high, values)
-        utility, paid = (0, 0) if j is None else (values[j] - high[j], high[j])
-        reach = {i: v - utility for i, v in enumerate(values)}
-        thieves = {i: q for i, q in reach.items() if q >= low[i] and q > paid}
-        a += f * max([paid, *thieves.values()])
-        corner += f * paid
+        utility, paid, floor = (0, 0, 0) if j is None else (values[j] - high[j], high[j], low[j])
+        thieves = {i: v - utility for i, v in enumerate(values) if low[i] <= v - utility > paid}
+        second = sorted([paid, paid, *thieves.values()])[-2]
+        constant += f * (paid if rule == "B" else second)
         for i, net in enumerate(nets):
             for d in range(len(net)):
                 net[d] -= f * d * (i == j)
-                net[d] += f * (thieves[i] - paid) if i in thieves and high[i] - reach[i] <= d else 0
-    assert market.bound_a(low, high) == a * market.mass >= max(scores.values())
-    b = corner + sum(map(max, nets))
-    assert BoundB(market, (low, high)).total == b * market.mass >= max(scores.values())
+                if i in thieves and high[i] - d <= thieves[i]:
+                    all_of_it = min(thieves[i] - paid, high[i] - d - min(low[i], floor))
+                    net[d] += f * (all_of_it if rule == "B" else max(thieves[i] - second, 0))
+    return constant + sum(map(max, nets))
 
 
-@pytest.mark.parametrize("seed", range(100))
-def test_no_accepted_shrink_loses_a_better_point(seed):
-    _, market, box, scores = setting(seed)
-    bound = BoundB(market, box)
-    for target in sorted(set(scores.values()))[-4:]:
+@pytest.mark.parametrize("seed", range(240))
+def test_the_bounds_are_as_defined(seed):
+    instance, market, box = setting(seed, items=5)
+    grid, solvers = grid_of(instance), Box(*map(tuple, box))
+    expected = {
+        rule: by_definition(rule, instance, market.unit, *box) * market.mass for rule in "BC"
+    }
+    assert {rule: Bound(rule, market, box).total for rule in "BC"} == expected
+    assert {kind.name: kind(grid, solvers, Watch()).score for kind in (BoundB, BoundC)} == expected
+    ceiling = CompiledEngine(grid, Incumbent(grid, solvers.high), Watch()).ceiling(solvers)
+    assert expected[ceiling.bound] <= ceiling.score <= min(expected.values()) + grid.total * 1e-9
+
+
+@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("rule", "BC")
+def test_the_bounds_hold_and_no_accepted_shrink_loses_a_better_point(seed, rule):
+    instance, market, box = setting(seed)
+    bound, table = Bound(rule, market, box), scores(instance, market, box)
+    assert bound.total >= max(table.values())
+    for target in sorted(set(table.values()))[-4:]:
         for i, (a, b) in enumerate(zip(*box, strict=True)):
             for first, last in product(range(a, b + 1), repeat=2):
                 try:
-                    shrink(box, bound, [i, first, last], target)
+                    justify(bound, [i, first, last], target)
                 except Rejected:
                     assert (first, last) != (a, b)
                     continue
-                assert all(first <= p[i] <= last for p, score in scores.items() if score > target)
+                assert all(first <= p[i] <= last for p, score in table.items() if score > target)
+
+
+def test_a_crowd_of_thieves_that_the_kernel_cuts_short():
+    instance = bupp.Instance([dict.fromkeys(range(i, 900, 30), "1/30") for i in range(30)])
+    grid, market = grid_of(instance), read_market(instance_document(instance))
+    box = Box(grid.root.low, (2, *grid.root.high[1:]))
+    ceiling = CompiledEngine(grid, Incumbent(grid, box.high), Watch()).ceiling(box)
+    assert ceiling.score >= Bound(ceiling.bound, market, tuple(map(list, box))).total

@@ -6,6 +6,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.checker.claim import decide
+from exact_bupp.checker.market import Market
 from exact_bupp.checker.quantities import Quantities
 from exact_bupp.checker.reading import Rejected
 from tests import brute
@@ -17,9 +18,8 @@ VALID = json.loads((Path(__file__).parents[1] / "samples/certificate-1-claim.jso
 @pytest.mark.parametrize("seed", range(100))
 def test_the_checkers_quantities_agree_with_the_definitions(seed):
     instance = brute.steep(seed, 4) if seed % 3 == 0 else brute.instance(seed, items=4)
-    own = Quantities([tuple(zip(d.values, d.probabilities, strict=True)) for d in instance])
+    own = Quantities(Market([tuple(zip(d.values, d.probabilities, strict=True)) for d in instance]))
     expected = {rule.replace("-", "_"): value for rule, value in brute.rules(instance).items()} | {
-        "n": len(instance),
         "myerson": brute.myerson(instance),
         "vickrey": bupp.VickreyAuction(instance).revenue,
         "welfare": sum(f * max(values) for values, f in brute.profiles(instance)),

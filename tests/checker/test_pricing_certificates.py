@@ -35,7 +35,9 @@ def is_true(certificate):
 @pytest.fixture(scope="module")
 def valid():
     certificate = json.loads((SAMPLES / "certificate-1-optimal-pricing.json").read_text())
-    assert {"order", "shrink", "split", "A", "B"} <= {s.split()[0] for s in certificate["proof"]}
+    assert {"take", "park", "order", "split", "B", "C"} <= {
+        s.split()[0] for s in certificate["proof"]
+    }
     return certificate
 
 
@@ -53,7 +55,7 @@ def test_a_proof_cut_short_or_run_on_is_rejected(valid):
     proof = valid["proof"]
     for length in range(len(proof)):
         assert not bupp.verify(valid | {"proof": proof[:length]})
-    assert "after the last box" in bupp.verify(valid | {"proof": [*proof, "B"]}).reason
+    assert "has no box" in bupp.verify(valid | {"proof": [*proof, "B"]}).reason
 
 
 def rearranged(proof):
@@ -89,9 +91,20 @@ def test_no_proof_makes_the_runner_up_optimal(seed):
 
     def step():
         i, a, b = rng.randrange(3), rng.randrange(7), rng.randrange(7)
-        return rng.choice(["A", "B", "order", f"split {i} {a}", f"shrink {i} {a} {b}"])
+        return rng.choice(
+            [
+                "B",
+                "C",
+                "order",
+                f"split {i} {a}",
+                f"B {i} {a} {b}",
+                f"C {i} {a} {b}",
+                f"park {i}",
+                f"take {i}",
+            ]
+        )
 
-    invented = ([step() for _ in range(rng.randint(1, 5))] for _ in range(100))
+    invented = (["take 0", *(step() for _ in range(rng.randint(1, 5)))] for _ in range(100))
     for proof in [*rearranged(true["proof"]), *invented]:
         assert not bupp.verify(false | {"proof": proof})
 
@@ -99,32 +112,36 @@ def test_no_proof_makes_the_runner_up_optimal(seed):
 @pytest.mark.parametrize(
     ("proof", "reason"),
     [
-        (["A"], "bound A exceeds"),
-        (["B"], "bound B exceeds"),
-        (["A 1"], "not a step"),
-        (["shrink"], "not a step"),
+        (["C"], "bound exceeds"),
+        (["B"], "bound exceeds"),
+        (["B 1"], "not a step"),
+        (["myerson"], "not a step"),
+        (["take 0"], "no such bundle"),
+        (["park 0"], "so many boxes"),
+        (["park 2"], "so many boxes"),
+        (["park 1"], "still open"),
         (["split 0 -1"], "natural number"),
         (["split 2 5"], "not inside"),
         (["split 0 10"], "not inside"),
         (["split 0 1"], "not inside"),
-        (["shrink 0 9 8"], "not in its box"),
-        (["shrink 0 9 11"], "not in its box"),
-        (["shrink 1 7 7"], "does not rule out"),
-        (["shrink 0 2 2"], "does not rule out"),
+        (["B 0 9 8"], "not in its box"),
+        (["B 0 9 11"], "not in its box"),
+        (["B 1 7 7"], "does not rule out"),
+        (["B 0 2 2"], "does not rule out"),
         (["order"], "still open"),
     ],
 )
 def test_each_guard_rejects(proof, reason):
     certificate = certify(bupp.load("price-outside-the-support"))
-    assert reason in bupp.verify(certificate | {"proof": proof}).reason
+    assert reason in bupp.verify(certificate | {"proof": ["take 0", *proof]}).reason
 
 
 def test_equal_values_alone_do_not_make_items_identical():
     instance = bupp.Instance([{1: 0.5, 2: 0.5}, {1: 0.9, 2: 0.1}])
     # The optimum (2, 1) descends, so this proof holds only if the items may be swapped.
-    proof = ["split 0 1", "split 1 1", "B", "order", "B"]
+    proof = ["take 0", "split 0 1", "split 1 1", "B", "order", "B"]
     false = certify(instance) | {"prices": ["2", "2"], "revenue": "11/10", "proof": proof}
-    assert bupp.verify(false).reason.startswith("proof[4]")
+    assert bupp.verify(false).reason.startswith("proof[5]")
 
 
 def test_a_repeated_key_is_rejected(valid, file):
@@ -132,7 +149,7 @@ def test_a_repeated_key_is_rejected(valid, file):
     assert "repeats a key" in bupp.verify(file(text)).reason
 
 
-@pytest.mark.parametrize("text", ["", "{", "[" * 10**5, "9" * 5000, b"\xff\x00\xff"])
+@pytest.mark.parametrize("text", ["", "{", "[" * 10**5, b"\xff\x00\xff"])
 def test_what_is_not_json_is_bad_input(file, text):
     with pytest.raises(bupp.InputError, match="not JSON"):
         bupp.verify(file(text))

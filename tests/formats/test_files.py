@@ -102,7 +102,7 @@ def test_an_interrupted_write_leaves_things_as_they_were(tmp_path, earlier):
     if earlier:
         (tmp_path / "out").write_text(earlier)
     with pytest.raises(KeyboardInterrupt), writing(tmp_path / "out") as stream:
-        stream.write("half")
+        stream.write(b"half")
         raise KeyboardInterrupt
     assert [path.read_text() for path in tmp_path.iterdir()] == ([earlier] if earlier else [])
 
@@ -124,3 +124,8 @@ def test_writing_through_a_link_keeps_the_link_and_the_mode(file, tmp_path):
     (tmp_path / "link").symlink_to(target)
     bupp.save(MARKET, tmp_path / "link")
     assert (bupp.load(target), target.stat().st_mode & 0o777) == (MARKET, 0o600)
+
+
+def test_the_stored_joint_instance_opens():
+    types = [([1, 4], 1), ([3, 3], 2), ([5, 1], 1), ([2, 0], 1)]
+    assert bupp.load(SAMPLES / "instance-1-joint.json") == bupp.JointInstance(types, ["tea", "jam"])

@@ -7,7 +7,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp import Distribution, Instance
-from exact_bupp.optimum.grid import Grid
+from exact_bupp.optimum.grid import grid_of
 from exact_bupp.optimum.vertices import vertices
 from exact_bupp.optimum.watch import Watch
 from tests import brute
@@ -88,7 +88,7 @@ def test_every_optimal_vertex_is_listed():
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_vertices_are_the_tied_points_each_once(seed):
-    grid = Grid(brute.instance(seed, items=4, top=9))
+    grid = grid_of(brute.instance(seed, items=4, top=9))
 
     def tied(point):
         levels = [{v - p for v in values} for values, p in zip(grid.values, point, strict=True)]
@@ -119,8 +119,8 @@ def test_a_stop_at_any_moment_brackets_the_optimum(how):
         found = bupp.optimal_pricing(instance, stop=StopAfter(looks), proof=True, **how)
         assert bupp.revenue(instance, found.prices) == found.revenue
         assert found.revenue <= optimum <= found.upper_bound <= myerson
-        if found.status == "optimal":
-            assert bupp.verify(bupp.certificate(found)).valid
+        verdict = bupp.verify(bupp.certificate(found))
+        assert ("not say that they are optimal" in verdict.statement) == (found.status == "stopped")
         statuses.add(found.status)
     assert statuses == {"stopped", "optimal"}
 

@@ -24,7 +24,7 @@ from exact_bupp.mechanisms.pricing_auction import PricingAuction
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.mechanisms.vickrey import VickreyAuction
 from exact_bupp.model.choice import no_sale, revenue
-from exact_bupp.model.instance import Instance, Prices, as_prices
+from exact_bupp.model.instance import Instance, Prices, as_prices, require_instance
 from exact_bupp.model.numbers import Number, brief, nonnegative
 from exact_bupp.optimum.watch import Watch
 
@@ -43,6 +43,8 @@ def spread(things: Sequence[T], count: int = 5) -> list[T]:
 class Workbench(Quantities):
     """One instance under audit."""
 
+    instance: Instance
+
     def __init__(
         self,
         instance: Instance,
@@ -50,6 +52,7 @@ class Workbench(Quantities):
         prices: Iterable[Number | None] | None = None,
         virtual_price: Number | None = None,
     ) -> None:
+        require_instance(instance)
         super().__init__(instance, watch)
         self._given_prices = {} if prices is None else {"given": as_prices(instance, prices)}
         self._given_nu = (

@@ -20,8 +20,10 @@ from exact_bupp.claims.search.space import Space
 from exact_bupp.optimum.jit import compiled, helper
 from exact_bupp.optimum.kernel import (
     DEPTH,
+    KNOWN,
     NODES,
     PAUSED,
+    PROPOSE,
     Floats,
     Ints,
     Market,
@@ -69,6 +71,7 @@ def new_bench(space: Space, items: int) -> Bench:
         value=np.zeros(atoms, np.int64),
         hit=np.zeros(atoms),
         miss=np.zeros(atoms),
+        types=np.zeros((0, 0), np.int64),
         twin=twin.astype(np.int64),
         margin=_TOLERANCE,
     )
@@ -77,9 +80,9 @@ def new_bench(space: Space, items: int) -> Bench:
         counters=np.zeros(4, np.int64),
         log=np.zeros(0, np.int64),
         best=np.zeros(items, np.int64),
-        target=np.zeros(1),
+        levels=np.ones(3),
     )
-    return Bench(market, new_sheet(items, atoms), walk, new_scratch(items))
+    return Bench(market, new_sheet(items, atoms), walk, new_scratch(items, atoms))
 
 
 @helper
@@ -129,17 +132,17 @@ def score(sketch: Floats, chain: Chain, bench: Bench, program: Program, needed: 
         low, high = market.value[market.start[i]], market.value[market.start[i + 1] - 1]
         walk.stack[0, 0, i], walk.stack[0, 1, i] = low, high
         sheet.price[i] = walk.best[i] = min(max(chain.hint[i], low), high)
-    walk.target[0] = max(slots[PROPHET], revenue(market, sheet))
+    walk.levels[KNOWN] = max(slots[PROPHET], revenue(market, sheet))
     walk.counters[DEPTH], walk.counters[NODES] = 1, 0
     limit, outcome = 0, PAUSED
     while outcome == PAUSED:
         # The optimum lies between these two, and most expressions are monotone in it.
-        slots[OPTIMAL] = walk.target[0]
+        slots[OPTIMAL] = walk.levels[KNOWN]
         if limit > _MAX_NODES or max(at_myerson, run_program(program)) < needed:
             return -np.inf
         limit += 4 + limit // 2
-        outcome = explore(market, walk, scratch, limit, limit < 0)
-    slots[OPTIMAL] = walk.target[0]
+        outcome = explore(market, walk, scratch, limit, np.int64(PROPOSE))
+    slots[OPTIMAL] = walk.levels[KNOWN]
     return -np.inf if walk.counters[DEPTH] else run_program(program)
 
 

@@ -49,5 +49,5 @@ def cover(space: Space, ledger: Ledger) -> bool:
         if ledger.refuted or not ledger.left(1):
             return False
         ledger.judge(instance)
-        ledger.evaluations += 1
+        ledger.count(1)
     return True

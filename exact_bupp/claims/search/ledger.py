@@ -1,5 +1,7 @@
 """The account of a search: what it has tried, and the best that it has seen."""
 
+from threading import Lock
+
 from exact_bupp.claims.search.goal import Goal, Judged
 from exact_bupp.model.instance import Instance
 from exact_bupp.optimum.watch import Watch
@@ -8,7 +10,8 @@ from exact_bupp.optimum.watch import Watch
 class Ledger:
     """Only an exact score enters it."""
 
-    def __init__(self, goal: Goal, watch: Watch, budget: int | None) -> None:
+    def __init__(self, goal: Goal, watch: Watch, budget: int | None, workers: int = 1) -> None:
+        self.workers, self._lock = workers, Lock()
         self.goal, self.watch, self.budget = goal, watch, budget
         self.best: Judged | None = None
         self.evaluations = 0
@@ -18,6 +21,11 @@ class Ledger:
     def refuted(self) -> bool:
         """Whether the best instance is a counterexample."""
         return self.best is not None and self.best.refutes
+
+    def count(self, evaluations: int) -> None:
+        """Any thread may call this."""
+        with self._lock:
+            self.evaluations += evaluations
 
     def left(self, wanted: int) -> int:
         """So many evaluations, or what the budget still allows."""

@@ -16,6 +16,7 @@ from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import Number, whole
 from exact_bupp.model.record import Record
+from exact_bupp.optimum.crews import cores
 from exact_bupp.optimum.watch import Stopped, Watch
 
 ENGINES = ("stochastic", "exhaustive")
@@ -72,6 +73,7 @@ def search(
     seed: int = 0,
     evaluations: int | None = None,
     time_limit: Number | None = None,
+    workers: int | None = None,
     progress: Callable[[SearchProgress], None] | None = None,
     stop: Event | None = None,
 ) -> SearchResult:
@@ -79,7 +81,8 @@ def search(
 
     `refute` is a claim, or a function of an instance that returns a bool or a `Comparison`.
     `maximize` is an expression, or a function that returns a number. The same `seed` and
-    `evaluations` give the same result. With no budget of either kind, the stochastic engine runs
+    `evaluations` give the same result, for any `workers`.
+    With no budget of either kind, the stochastic engine runs
     for 10 seconds and the exhaustive one to its end. docs/counterexamples.md has the rest.
 
     >>> found = search(refute="optimal == single", items=2, support=2, engine="exhaustive")
@@ -105,7 +108,8 @@ def search(
     budget = None if evaluations is None else whole(evaluations, "evaluations", 1, 10**18)
     if time_limit is None and budget is None and engine == "stochastic":
         time_limit = DEFAULT_SECONDS
-    ledger, complete = Ledger(goal, Watch(time_limit, stop), budget), False
+    threads = cores() if workers is None else whole(workers, "workers", 1, 1024)
+    ledger, complete = Ledger(goal, Watch(time_limit, stop), budget, threads), False
     with suppress(Stopped):
         if engine == "stochastic":
             from exact_bupp.claims.search import stochastic

@@ -8,7 +8,9 @@ import math
 import random
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import count, pairwise
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +29,7 @@ from exact_bupp.model.instance import Instance
 from exact_bupp.optimum.kernel import Floats
 from exact_bupp.optimum.watch import Stopped, Watch
 
-_CHAINS = 4
+_CHAINS, _FEW_CHAINS_FOR = 4, 16
 _FIRST_STEPS, _MOST_STEPS = 1500, 150_000
 _SLOW_STEPS = 10  # a chain scored in Python is this many times shorter
 _HOT, _WARM, _COLD = 1e-2, 5e-4, 3e-6
@@ -86,18 +88,18 @@ def explore(space: Space, ledger: Ledger, seed: int | str, start: Sketch | None 
     steps = _FIRST_STEPS
     for generation in count():
         length = steps if is_compiled(ledger.goal) else steps // _SLOW_STEPS
-        length = ledger.left(_CHAINS * length)
+        chains = _CHAINS if generation < _FEW_CHAINS_FOR else 4 * _CHAINS
+        length = ledger.left(chains * length)
         if ledger.refuted or not length:
             return
-        shares = [(length + c) // _CHAINS for c in range(_CHAINS)]
+        shares = [(length + c) // chains for c in range(chains)]
         runners = [
-            _Runner(space, ledger, f"{seed} {generation} {c}", best if c < 2 else None, share)
+            _Runner(space, ledger, f"{seed} {generation} {c}", best if c % 4 < 2 else None, share)
             for c, share in enumerate(shares)
             if share
         ]
         try:
-            for runner in runners:
-                runner.run()
+            _run_all(runners, ledger)
         except Stopped:
             # What the chains hold is worth a moment more.
             ledger.watch = Watch(2)
@@ -108,6 +110,25 @@ def explore(space: Space, ledger: Ledger, seed: int | str, start: Sketch | None 
         steps = min(steps * 3 // 2, _MOST_STEPS)
 
 
+def _run_all(runners: list["_Runner"], ledger: Ledger) -> None:
+    """In threads where the chains are compiled, and so hold no lock of the interpreter's."""
+    if ledger.workers == 1 or not is_compiled(ledger.goal):
+        for runner in runners:
+            runner.run(ledger.watch)
+        return
+    halt = Event()
+    with ThreadPoolExecutor(ledger.workers) as pool:
+        futures = [pool.submit(runner.run, Watch(None, halt)) for runner in runners]
+        try:
+            ledger.watch.check()
+            while wait(futures, 0.05).not_done:
+                ledger.watch.check()
+        finally:
+            halt.set()
+    for future in futures:
+        future.result()
+
+
 def _settle(space: Space, ledger: Ledger, sketch: Sketch, best: Sketch | None) -> Sketch | None:
     """Judge a chain's result exactly if it may matter. Returns the better sketch."""
     better = best is None or sketch.score > best.score
@@ -116,7 +137,9 @@ def _settle(space: Space, ledger: Ledger, sketch: Sketch, best: Sketch | None) -
         return best
     instance = sketch.instance()
     judged = ledger.judge(instance) if instance in space else None
-    if close and not ledger.refuted:  # an equality may need round numbers
+    if (
+        close and not ledger.refuted and is_compiled(ledger.goal)
+    ):  # an equality may need round numbers
         for rounded in dict.fromkeys(roundings(instance)):
             if rounded in space and not ledger.refuted:
                 ledger.judge(rounded)
@@ -157,11 +180,11 @@ class _Runner:
     def result(self) -> Sketch:
         return Sketch(self.chain.best, self._items, float(self.chain.scores[BEST]))
 
-    def run(self) -> None:
+    def run(self, watch: Watch) -> None:
         for steps in self._slices():
-            self._ledger.watch.check()
+            watch.check()
             self.advance(steps)
-            self._ledger.evaluations += steps
+            self._ledger.count(steps)
 
     def _slices(self) -> Iterator[int]:
         """The steps, in portions that each take a moment."""

@@ -1,4 +1,4 @@
-"""The optimum beside Myerson's auction and the paper's pricing."""
+"""The optimum, beside Myerson's auction and the paper's pricing where items are independent."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,7 +8,8 @@ from exact_bupp.formats.report import Block, Report, Table
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import sales
-from exact_bupp.model.instance import Instance
+from exact_bupp.model.dispatch import is_continuous
+from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.numbers import to_text
 from exact_bupp.optimum.indifference import indifference_tree
 from exact_bupp.optimum.solve import Solution
@@ -17,30 +18,31 @@ from exact_bupp.optimum.solve import Solution
 def solution_report(solution: Solution, *, explain: bool, list_all: bool) -> Report:
     """The report of `solve`."""
     instance, best = solution.instance, solution.revenue
-    myerson, paper = myerson_revenue(instance), virtual_pricing(instance)
     proved = solution.status == "optimal"
     word = "optimal" if proved else "best found"
     estimate = getattr(solution.upper_bound, "estimate", False)
     bound = "estimated upper bound" if estimate else "proven upper bound"
+    columns: dict[str, Any] = {
+        "item": instance.names,
+        f"{word} price": map(amount, solution.prices),
+    }
+    beside: dict[str, Any] = {"myerson": None, "virtual": None, "ratios": None}
+    ratios = {}
+    if not isinstance(instance, JointInstance):
+        myerson, paper = myerson_revenue(instance), virtual_pricing(instance)
+        columns["virtual pricing (Theorem 35)"] = map(amount, paper.prices)
+        beside = {"myerson": myerson, "virtual": {"prices": paper.prices, "revenue": paper.revenue}}
+        ratios = {
+            "myerson_over_revenue": (f"Myerson / {word}", myerson, best),
+            "revenue_over_virtual": (f"{word} / virtual", best, paper.revenue),
+            "myerson_over_virtual": ("Myerson / virtual", myerson, paper.revenue),
+        }
 
     def data() -> dict[str, Any]:
-        result: dict[str, Any] = {
-            "status": solution.status,
-            "names": instance.names,
-            "prices": solution.prices,
-            "revenue": best,
-            "upper_bound": solution.upper_bound,
-            "myerson": myerson,
-            "virtual": {"prices": paper.prices, "revenue": paper.revenue},
-            "ratios": {
-                "myerson_over_revenue": quotient(myerson, best),
-                "revenue_over_virtual": quotient(best, paper.revenue),
-                "myerson_over_virtual": quotient(myerson, paper.revenue),
-            },
-            "method": solution.method,
-            "engine": solution.engine,
-            "nodes": solution.nodes,
-        }
+        keys = "status", "prices", "revenue", "upper_bound", "method", "engine", "nodes"
+        result = {key: getattr(solution, key) for key in keys} | {"names": instance.names} | beside
+        if ratios:
+            result["ratios"] = {key: quotient(a, b) for key, (_, a, b) in ratios.items()}
         if explain:
             result["indifferences"] = indifference_tree(instance, solution.prices)
         if list_all:
@@ -55,25 +57,18 @@ def solution_report(solution: Solution, *, explain: bool, list_all: bool) -> Rep
             yield f"A bracket, not an optimum: no pricing earns more than the {bound}."
         else:
             yield f"Stopped before a proof ({effort}). These prices may not be optimal."
-        rows = zip(instance.names, solution.prices, paper.prices, strict=True)
-        yield Table(
-            [[name, amount(price), amount(virtual)] for name, price, virtual in rows],
-            ["item", f"{word} price", "virtual pricing (Theorem 35)"],
-        )
-        yield Table(
-            [
-                [f"{word} revenue", amount(best)],
-                *([] if proved else [[bound, amount(solution.upper_bound)]]),
+        yield Table(list(map(list, zip(*columns.values(), strict=True))), list(columns))
+        rows = [[f"{word} revenue", amount(best)]]
+        rows += [] if proved else [[bound, amount(solution.upper_bound)]]
+        if ratios:
+            rows += [
                 ["Myerson's auction", amount(myerson)],
                 ["virtual pricing", amount(paper.revenue)],
-                [f"Myerson / {word}", ratio(myerson, best)],
-                [f"{word} / virtual", ratio(best, paper.revenue)],
-                ["Myerson / virtual", ratio(myerson, paper.revenue)],
             ]
-        )
-        if explain or (proved and isinstance(instance, Instance)):
+        yield Table(rows + [[label, ratio(a, b)] for label, a, b in ratios.values()])
+        if explain or (proved and not is_continuous(instance)):
             yield "Why these prices: at each, some buyer is indifferent."
-            yield _explanation(solution)
+            yield _explanation(solution.instance, solution.prices)
         if list_all and solution.optimal_vertices is not None:
             yield f"Optimal vertices: {len(solution.optimal_vertices):,}"
             yield Table([[to_text(p) for p in point] for point in solution.optimal_vertices])
@@ -81,11 +76,11 @@ def solution_report(solution: Solution, *, explain: bool, list_all: bool) -> Rep
     return Report(data, page)
 
 
-def _explanation(solution: Solution) -> Table:
-    names, prices = solution.instance.names, solution.prices
+def _explanation(instance: Any, prices: Any) -> Table:
+    names = instance.names
     depth: dict[int | None, int] = {None: -1}
     rows = []
-    for edge in indifference_tree(solution.instance, prices):
+    for edge in indifference_tree(instance, prices):
         depth[edge.item] = depth[edge.parent] + 1
         if edge.parent is None:
             other = "buying nothing"
@@ -93,7 +88,7 @@ def _explanation(solution: Solution) -> Table:
             other = f"{names[edge.parent]} at value {to_text(edge.parent_value)}"
         head = f"{'  ' * depth[edge.item]}{names[edge.item]} costs {to_text(prices[edge.item])}"
         rows.append([head, f"at value {to_text(edge.value)} it ties with {other}"])
-    for i, sold in enumerate(sales(solution.instance, prices).sale_probabilities):
+    for i, sold in enumerate(sales(instance, prices).sale_probabilities):
         if i not in depth:
             why = "no tie holds it down" if sold else "it never sells, and could be withdrawn"
             rows.append([f"{names[i]} costs {to_text(prices[i])}", why])

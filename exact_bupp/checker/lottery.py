@@ -1,0 +1,96 @@
+"""The kind `optimal-lottery`: this menu earns this revenue, and no menu of lotteries earns more."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import product
+from math import lcm, prod
+from operator import mul
+
+from .market import JointMarket, Market
+from .pricing import read_market
+from .reading import HEADER, Rejected, fields, number, require, show
+
+MAX_PROFILES = 2_000_000
+
+
+def profiles(market: Market) -> Iterator[tuple[list[int], int]]:
+    """Each (values, weight): the types in order, or values ascending, the last item fastest."""
+    if isinstance(market, JointMarket):
+        yield from market.types
+        return
+    require(
+        prod(map(len, market.atoms)) <= MAX_PROFILES,
+        f"more than the limit of {MAX_PROFILES:,} profiles",
+    )
+    for atoms in product(*(item[::-1] for item in market.atoms)):
+        yield [value for value, _ in atoms], prod(weight for _, weight in atoms)
+
+
+def menu_revenue(market: Market, menu: object) -> Fraction:
+    """The buyer takes the dearest entry of greatest utility, if that utility is at least 0."""
+    if not isinstance(menu, list):
+        raise Rejected("menu must be a list")
+    entries = []
+    for k, entry in enumerate(menu):
+        allocation, price = fields(entry, f"menu[{k}]", "allocation", "price")
+        size = len(market.root[0])
+        require(
+            isinstance(allocation, list) and len(allocation) == size,
+            f"menu[{k}] needs {size} shares",
+        )
+        shares = [number(share, f"a share of menu[{k}]") for share in allocation]
+        require(sum(shares) <= 1, f"the shares of menu[{k}] sum to more than 1")
+        entries.append([*shares, number(price, f"menu[{k}].price") / market.unit])
+    scale = lcm(*(x.denominator for entry in entries for x in entry))
+    offers = [([int(x * scale) for x in entry[:-1]], int(entry[-1] * scale)) for entry in entries]
+    paid = 0
+    for values, weight in profiles(market):
+        choices = [(sum(map(mul, shares, values)) - price, price) for shares, price in offers]
+        paid += weight * max([(0, 0), *choices])[1]
+    return market.unit * Fraction(paid, scale * market.mass)
+
+
+def dual_bound(market: Market, flows: object) -> Fraction:
+    """Lemma 8: what no menu exceeds, given flows [from profile, to profile, amount]."""
+    if not isinstance(flows, list):
+        raise Rejected("the flows must be a list")
+    listed = list(profiles(market))
+    spare = [Fraction(weight, market.mass) for _, weight in listed]
+    worth = [
+        [mass * value for value in values] for mass, (values, _) in zip(spare, listed, strict=True)
+    ]
+    for k, flow in enumerate(flows):
+        require(isinstance(flow, list) and len(flow) == 3, f"flow {k} must be [from, to, amount]")
+        source, target, amount = flow[0], flow[1], number(flow[2], f"the amount of flow {k}")
+        require(
+            all(type(t) is int and 0 <= t < len(listed) for t in flow[:2]),
+            f"flow {k} names no profile",
+        )
+        spare[source] -= amount
+        spare[target] += amount
+        for i, (high, low) in enumerate(zip(listed[source][0], listed[target][0], strict=True)):
+            if high != low:
+                worth[target][i] -= amount * (high - low)
+    require(min(spare) >= 0, "more flows out of a profile than its probability and what flows in")
+    return market.unit * sum(max([Fraction(0), *row]) for row in worth)
+
+
+def prove_menu(market: Market, menu: object, revenue: object, flows: object) -> Fraction:
+    """The optimal revenue, once both halves are proved."""
+    earned = menu_revenue(market, menu)
+    require(earned == number(revenue, "revenue"), "the menu does not earn the stated revenue")
+    require(dual_bound(market, flows) <= earned, "the flows' bound exceeds the revenue")
+    return earned
+
+
+def check_lottery(certificate: object, _: int) -> str:
+    """What the certificate proves, in words."""
+    instance, menu, revenue, flows = fields(
+        certificate, "the certificate", *HEADER, "menu", "revenue", "proof"
+    )[3:]
+    market = read_market(instance)
+    return (
+        f"For the certificate's instance of {market.words}, with ties going to the dearest entry,"
+        f" its menu earns exactly {show(prove_menu(market, menu, revenue, flows))}, and no menu of"
+        " lotteries earns more."
+    )

@@ -1,0 +1,35 @@
+"""The command `lottery`."""
+
+from fractions import Fraction
+
+import click
+
+from exact_bupp.cli import options
+from exact_bupp.cli.certifying import finish
+from exact_bupp.cli.options import Source
+from exact_bupp.cli.terminal import DONE, STOPPED, stop_on_interrupt
+from exact_bupp.formats.reports.menus import lottery_report
+from exact_bupp.optimum.lotteries.menus import optimal_menu
+
+
+@click.command("lottery")
+@options.time_limit_option
+@options.certificate_option
+@options.json_flag
+@options.instance_argument
+def lottery_command(
+    source: Source, time_limit: Fraction | None, out: str | None, as_json: bool
+) -> int:
+    """Find the optimal menu of lotteries, and prove it optimal.
+
+    \b
+    Example: exact-bupp lottery lottery-beats-pricing-identical
+    """
+    instance = source.instance
+    options.require_output(out, source.file)
+    with stop_on_interrupt() as stop:
+        solution = optimal_menu(instance, time_limit=time_limit, stop=stop)
+    finish(
+        lottery_report(solution), as_json, out, solution if solution.status == "optimal" else None
+    )
+    return DONE if solution.status == "optimal" else STOPPED

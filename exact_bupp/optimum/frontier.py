@@ -1,0 +1,104 @@
+"""The open boxes of a whole search, and the order in which they are handed out.
+
+Results are merged in the order in which their tasks began, and the number under way depends only
+on how many were merged. So the prices, the proof and the count of nodes are the same for any crew.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from exact_bupp.optimum.crews import Crew
+from exact_bupp.optimum.grid import Grid
+from exact_bupp.optimum.proof import Proof
+from exact_bupp.optimum.search import Ceiling, Incumbent
+from exact_bupp.optimum.tasks import Bundle, Result, Task
+
+_MOST_UNDER_WAY = 256
+_BEST_FIRST_NUMBERS = 300_000
+"""With more prices than this on the shelf the search goes depth first, so memory stays flat."""
+
+
+@dataclass
+class Frontier:
+    """Whatever beats the target lies in a bundle on the shelf, also while a task works on it."""
+
+    shelf: dict[int, Bundle]
+    parked: int
+    """How many bundles were ever shelved. The root box is bundle 0."""
+    nodes: int
+    proof: Proof | None
+
+    @classmethod
+    def at_root(cls, grid: Grid, ceiling: int, proof: Proof | None) -> "Frontier":
+        """`ceiling` is known from elsewhere, so it names no bound."""
+        return cls({0: Bundle((grid.root,), (Ceiling(ceiling, ""),))}, 1, 0, proof)
+
+    @property
+    def ceiling(self) -> int:
+        """The greatest score that an open box may hold."""
+        return max((c.score for bundle in self.shelf.values() for c in bundle.ceilings), default=0)
+
+    def closing_steps(self) -> Iterator[str]:
+        """The steps that close each open box by its own ceiling."""
+        for number, bundle in self.shelf.items():
+            yield f"take {number}"
+            yield from (ceiling.bound or "C" for ceiling in reversed(bundle.ceilings))
+
+    def work(self, grid: Grid, best: Incumbent, crew: Crew, compiled: bool) -> Iterator[None]:
+        """Empty the shelf, pausing after each merged result."""
+        waiting = set(self.shelf)
+        running: deque[tuple[int, Callable[[], Result]]] = deque()
+        merged = 0
+        while self.shelf:
+            while waiting and len(running) < min(1 + (merged + 3) // 4, _MOST_UNDER_WAY):
+                number = self._next(waiting, len(grid.values))
+                waiting.remove(number)
+                nodes = _task_nodes(grid, compiled, merged)
+                task = Task(
+                    self.shelf[number],
+                    best.point,
+                    best.gap,
+                    nodes,
+                    compiled,
+                    self.proof is not None,
+                )
+                running.append((number, crew(task)))
+            number, finished = running.popleft()
+            result = finished()
+            best.offer(result.point, result.score)
+            waiting.update(self._merge(number, result))
+            merged += 1
+            yield
+
+    def _next(self, waiting: set[int], items: int) -> int:
+        """The highest ceiling, so that the upper bound falls; or the newest, to clear the shelf."""
+        if items * sum(len(bundle.boxes) for bundle in self.shelf.values()) > _BEST_FIRST_NUMBERS:
+            return max(waiting)
+        return max(waiting, key=lambda number: (max(self.shelf[number].ceilings).score, number))
+
+    def _merge(self, number: int, result: Result) -> range:
+        """Shelve what is left in two: the bottom box, which is the largest, and the others."""
+        boxes, ceilings = result.rest
+        parts = [
+            Bundle(boxes[part], ceilings[part])
+            for part in (slice(1, None), slice(1))
+            if boxes[part]
+        ]
+        if self.proof is not None:
+            self.proof.extend(
+                [f"take {number}", *result.steps, *(f"park {len(p.boxes)}" for p in parts)]
+            )
+        numbers = range(self.parked, self.parked + len(parts))
+        del self.shelf[number]
+        self.shelf.update(zip(numbers, parts, strict=True))
+        self.parked, self.nodes = numbers.stop, self.nodes + result.nodes
+        return numbers
+
+
+def _task_nodes(grid: Grid, compiled: bool, merged: int) -> int:
+    """A few hundredths of a second at first, and longer once there is work for everyone."""
+    if not compiled:
+        return 400
+    quick = min(max(int(6e6 / grid.atoms**1.5), 4 * len(grid.values), 200), 4000)
+    return quick * min(1 + merged // 16, 8)
