@@ -6,13 +6,19 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks import scaling, tiers
+from benchmarks import reach, scaling, tiers
 from benchmarks.measuring import Targets
 
 SECTIONS = {
     "start": scaling.start,
     "small": partial(tiers.certified, "small"),
     "standard": partial(tiers.certified, "standard"),
+    "frontier": partial(tiers.certified, "frontier"),
+    "growth": reach.growth,
+    "workers": reach.workers,
+    "others": reach.others,
+    "search": reach.search,
+    "loading": scaling.loading,
     "polynomial": scaling.polynomial,
 }
 

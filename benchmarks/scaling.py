@@ -3,6 +3,7 @@
 import random
 from pathlib import Path
 
+from benchmarks import families
 from benchmarks.measuring import Targets, command, header, python, row, written
 
 
@@ -11,15 +12,7 @@ def polynomial(folder: Path, targets: Targets) -> None:
     jobs = {"iron": [], "price": [], "revenue": ["--prices", ",".join(["500000"] * 1000)]}
     seconds: dict[str, list[float]] = {name: [] for name in jobs}
     for support in (100, 1000):
-        rng = random.Random(support)
-        items = [
-            {
-                "values": rng.sample(range(1, 10**6), support),
-                "weights": rng.choices(range(1, 21), k=support),
-            }
-            for _ in range(1000)
-        ]
-        path = written(folder, {"items": items})
+        path = written(folder, families.scattered(1000, support, 10**6))
         for name, arguments in jobs.items():
             run = command(name, path, *arguments)
             targets.expect(run.code == 0, f"{name} on {support} values")
@@ -39,3 +32,31 @@ def start(_: Path, targets: Targets) -> None:
         seconds = min(python(*arguments).seconds for _ in range(5))
         row([" ".join(["solve", *flags]), f"{seconds:.2f}", f"{seconds / bare:.0f}"])
         targets.expect(seconds < 0.3, "a tiny case in 0.3 s")
+
+
+def loading(folder: Path, targets: Targets) -> None:
+    """Observations of three items, in cents up to 1,000 or up to 10^7."""
+    header("observations", "10^5 rows, s", "10^6 rows, s", "ratio", "MB", "ratio")
+    for name, top in (("repeating", 10**3), ("all different", 10**7)):
+        runs = []
+        for rows in (10**5, 10**6):
+            rng = random.Random(rows)
+            with (folder / "bids.csv").open("w") as table:
+                table.write("item,value\n")
+                table.writelines(
+                    f"{rng.choice('abc')},{rng.uniform(0, top):.2f}\n" for _ in range(rows)
+                )
+            runs.append(
+                python("-c", "import exact_bupp, sys; exact_bupp.load(sys.argv[1])", table.name)
+            )
+        small, large = runs
+        time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
+        row(
+            [
+                name,
+                *(f"{x:.1f}" for x in (small.seconds, large.seconds, time)),
+                f"{large.megabytes:.0f}",
+                f"{memory:.1f}",
+            ]
+        )
+        targets.expect(large.code == 0 and max(time, memory) <= 12, f"loading {name} observations")

@@ -2,6 +2,7 @@
 
 from functools import cache
 from pathlib import Path
+from statistics import geometric_mean
 
 import exact_bupp as bupp
 from benchmarks.measuring import Targets, command, header, python, references, row, written
@@ -22,6 +23,8 @@ def yardstick(folder: Path) -> float:
 def certified(tier: str, folder: Path, targets: Targets) -> None:
     """Solve each instance of a tier with a certificate, and check that."""
     unit = yardstick(folder)
+    allowed, megabytes = (6 * unit, 2048) if tier == "frontier" else (unit, 1024)
+    savings = []
     header(tier, "nodes", "solve s", "of HiGHS", "MB", "proof kB", "check s")
     for name, entry in references().items():
         if entry["tier"] != tier:
@@ -31,7 +34,12 @@ def certified(tier: str, folder: Path, targets: Targets) -> None:
         check = command("verify", proof, "--instance", path)
         enough = bupp.exact(run.result["revenue"]) >= bupp.exact(entry["reference"])
         targets.expect(run.code == check.code == 0 and enough, f"{name}: proved and checked")
-        targets.expect(run.seconds < unit and run.megabytes < 1024, f"{name}: time and memory")
+        targets.expect(
+            run.seconds < allowed and run.megabytes < megabytes, f"{name}: time and memory"
+        )
+        targets.expect(tier == "frontier" or check.seconds < 20, f"{name}: time to check")
+        if entry["prototype_nodes"]:
+            savings.append(run.result["nodes"] / entry["prototype_nodes"])
         row(
             [
                 name,
@@ -43,3 +51,5 @@ def certified(tier: str, folder: Path, targets: Targets) -> None:
                 f"{check.seconds:.2f}",
             ]
         )
+    print(f"\nNodes over the plain search's, geometric mean: {geometric_mean(savings):.3f}.")
+    targets.expect(tier == "small" or geometric_mean(savings) <= 1 / 3, f"{tier}: nodes")

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from exact_bupp.formats.certificates import certificate, verify
     from exact_bupp.formats.checkpoint import Checkpoint
     from exact_bupp.formats.loading import load, load_family, load_menu
+    from exact_bupp.formats.plots import plot
     from exact_bupp.formats.saving import save
     from exact_bupp.mechanisms.accounting import discount, revenue_lower_bound
     from exact_bupp.mechanisms.analogue import RegularAnalogue
@@ -96,6 +97,7 @@ __all__ = [
     "myerson_revenue",
     "optimal_menu",
     "optimal_pricing",
+    "plot",
     "price",
     "revenue",
     "revenue_lower_bound",
@@ -123,6 +125,7 @@ _HOMES = {
     "formats.certificates": "certificate verify",
     "formats.checkpoint": "Checkpoint",
     "formats.loading": "load load_family load_menu",
+    "formats.plots": "plot",
     "formats.saving": "save",
     "mechanisms.accounting": "discount revenue_lower_bound",
     "mechanisms.analogue": "RegularAnalogue",

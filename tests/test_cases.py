@@ -61,3 +61,9 @@ def test_continuous_cases(name):
     for key, expected in EXPECTED[name]["continuous"].items():
         value = compute[key](bupp.load(name))
         assert str(getattr(value, "exact", value)) == expected
+
+
+@pytest.mark.parametrize("name", having("certified"))
+def test_records_come_with_their_certificates(name):
+    path = case_files()[name].parent / "certificates" / f"{name}.json"
+    assert f"{EXPECTED[name]['certified']} holds" in bupp.verify(path, bupp.load(name)).statement

@@ -18,7 +18,7 @@ from .pricing import prove_ceiling, prove_revenue, read_market
 from .quantities import Quantities
 from .reading import HEADER, Rejected, fields, require, show
 
-MAX_BITS = 8_000_000
+MAX_BITS = 2_000_000
 RELATIONS = {
     ast.LtE: operator.le,
     ast.Lt: operator.lt,

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
-from math import lcm, prod
+from math import prod
 from operator import mul
 
-from .market import JointMarket, Market
+from .market import JointMarket, Market, common_denominator
 from .pricing import read_market
 from .reading import HEADER, Rejected, fields, number, require, show
 
@@ -41,7 +41,7 @@ def menu_revenue(market: Market, menu: object) -> Fraction:
         shares = [number(share, f"a share of menu[{k}]") for share in allocation]
         require(sum(shares) <= 1, f"the shares of menu[{k}] sum to more than 1")
         entries.append([*shares, number(price, f"menu[{k}].price") / market.unit])
-    scale = lcm(*(x.denominator for entry in entries for x in entry))
+    scale = common_denominator([x for entry in entries for x in entry])
     offers = [([int(x * scale) for x in entry[:-1]], int(entry[-1] * scale)) for entry in entries]
     paid = 0
     for values, weight in profiles(market):

@@ -10,12 +10,23 @@ from fractions import Fraction
 from math import gcd, lcm, prod
 from typing import Any
 
-from .reading import Item, Type
+from .reading import Item, Type, require
+
+
+def common_denominator(numbers: list[Fraction]) -> int:
+    """The least one, unless writing every number over it would fill the memory."""
+    scale = 1
+    for denominator in {number.denominator for number in numbers}:
+        scale = lcm(scale, denominator)
+        require(
+            scale.bit_length() * len(numbers) <= 2**31, "the numbers are past the limit of 256 MB"
+        )
+    return scale
 
 
 def unit_of(numbers: list[Fraction]) -> Fraction:
     """The greatest rational that divides them all."""
-    scale = lcm(*(number.denominator for number in numbers))
+    scale = common_denominator(numbers)
     return Fraction(gcd(*(int(number * scale) for number in numbers)) or 1, scale)
 
 
@@ -25,7 +36,7 @@ class Market:
     def __init__(self, items: list[Item]) -> None:
         self.items = items
         self.unit = unit_of([value for item in items for value, _ in item])
-        self.masses = [lcm(*(mass.denominator for _, mass in item)) for item in items]
+        self.masses = [common_denominator([mass for _, mass in item]) for item in items]
         self.mass = prod(self.masses)
         self.atoms = [  # (value, weight) for each item, values descending
             [(int(value / self.unit), int(mass * whole)) for value, mass in reversed(item)]
@@ -78,7 +89,7 @@ class JointMarket(Market):
     def __init__(self, types: list[Type]) -> None:
         self.items, self.identical = [], []
         self.unit = unit_of([value for values, _ in types for value in values])
-        self.mass = lcm(*(mass.denominator for _, mass in types))
+        self.mass = common_denominator([mass for _, mass in types])
         self.types = [
             ([int(v / self.unit) for v in values], int(mass * self.mass)) for values, mass in types
         ]

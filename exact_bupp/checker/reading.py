@@ -34,6 +34,14 @@ def require(condition: bool, reason: str) -> None:
         raise Rejected(reason)
 
 
+def at_most(stream: Any, limit: int) -> bytearray:
+    """The content, or a little more than `limit` bytes of it."""
+    data = bytearray()
+    while len(data) <= limit and (chunk := stream.read(2**20)):
+        data += chunk
+    return data
+
+
 def read(stream: IO[bytes], megabytes: int = MAX_MEGABYTES) -> object:
     """JSON, perhaps in gzip, without repeated keys: a reader and a program might differ on those.
 
@@ -44,11 +52,11 @@ def read(stream: IO[bytes], megabytes: int = MAX_MEGABYTES) -> object:
         require(len(dict(pairs)) == len(pairs), "an object repeats a key")
         return dict(pairs)
 
-    limit = megabytes * 10**6
+    limit = min(max(megabytes, 1), 10**5) * 10**6
     try:
-        data = stream.read(limit + 1)
+        data = at_most(stream, limit)
         if data.startswith(b"\x1f\x8b") and len(data) <= limit:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
+            data = at_most(gzip.GzipFile(fileobj=io.BytesIO(data)), limit)
         parts = data.count(b",") + 2 * data.count(b"[") + 4 * data.count(b"{")
         if len(data) > limit or parts > limit // 25:
             raise Unreadable(

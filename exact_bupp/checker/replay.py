@@ -23,7 +23,9 @@ def replay(market: Market, proof: object, revenue: Fraction, workers: int) -> No
     Each worker follows every step, and computes the bounds of every `workers`-th.
     """
     target = floor(revenue * market.mass / market.unit)  # the bounds are integers
-    follow_share = partial(follow, market, filled(proof, "proof"), target, workers)
+    steps = filled(proof, "proof")
+    require(all(isinstance(step, str) for step in steps), "each step of the proof must be a string")
+    follow_share = partial(follow, market, steps, target, workers)
     if workers == 1:
         follow_share(0)
     else:
@@ -31,13 +33,13 @@ def replay(market: Market, proof: object, revenue: Fraction, workers: int) -> No
             list(pool.map(follow_share, range(workers)))
 
 
-def follow(market: Market, proof: list[object], target: int, shares: int, share: int) -> None:
+def follow(market: Market, proof: list[str], target: int, shares: int, share: int) -> None:
     """One pass over the steps."""
     stack: list[Box] = []
     shelf, shelved = {0: [market.root]}, 1
     for position, step in enumerate(proof):
         try:
-            rule, *words = step.split(" ") if isinstance(step, str) else [""]
+            rule, *words = step.split(" ")
             numbers = [natural(word, "a number") for word in words]
             if rule == "take" and len(numbers) == 1:
                 require(numbers[0] in shelf, "no such bundle is on the shelf")

@@ -13,6 +13,7 @@ from exact_bupp.claims.paper.workbench import Workbench
 from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, Statement
 from exact_bupp.model.dispatch import is_continuous
+from exact_bupp.model.display import html_table
 from exact_bupp.model.errors import InputError, Undecided, quote
 from exact_bupp.model.instance import require_instance
 from exact_bupp.model.numbers import Number
@@ -66,6 +67,15 @@ class Finding(Record):
         return self.tightest.slack if self.tightest else None
 
 
+class _Findings(dict[str, Finding]):
+    def _repr_html_(self) -> str:
+        rows = (
+            [f.id, f.status, *([f.reason] if f.reason else [f.left, f.right, f.slack])]
+            for f in self.values()
+        )
+        return html_table(rows, ["statement", "status", "left", "right", "slack"])
+
+
 def audit(
     instance: Any,
     statements: Iterable[Statement | str] | None = None,
@@ -97,7 +107,7 @@ def audit(
         chosen = [replace(for_densities(statement), repair=None) for statement in chosen]
     else:
         bench = Workbench(instance, Watch(time_limit), prices, virtual_price)
-    findings = {}
+    findings = _Findings()
     for statement in chosen:
         findings[statement.id] = examine(statement, bench, ignore_hypotheses)
         if findings[statement.id].status == "violated" and statement.repair in STATEMENTS:

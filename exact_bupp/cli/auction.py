@@ -27,10 +27,10 @@ from exact_bupp.model.errors import InputError, at
 @click.option("--seller-value", metavar="NU", help="For myerson; default 0.")
 @click.option("--reserves", metavar="P,...", help="For vickrey; default the monopoly prices.")
 @click.option("--prices", metavar="P,...", help="For pricing, the auction A_p of Lemma 5.")
-@options.json_flag
+@options.format_option
 @options.instance_argument
 def auction_command(
-    source: Source, mechanism: str, bids: str | None, as_json: bool, **given: str | None
+    source: Source, mechanism: str, bids: str | None, form: str, **given: str | None
 ) -> int:
     """Show an auction's expected revenue, with one bidder for each item.
 
@@ -46,7 +46,7 @@ def auction_command(
         name = None if outcome.winner is None else source.instance.names[outcome.winner]
         data |= {"winner": outcome.winner, "winner_name": name, "payment": outcome.payment}
         rows += [["winner", name or "nobody"], ["payment", amount(outcome.payment)]]
-    show(Report(lambda: {"mechanism": mechanism, **data}, lambda: [Table(rows)]), as_json)
+    show(Report(lambda: {"mechanism": mechanism, **data}, lambda: [Table(rows)]), form)
     return DONE
 
 

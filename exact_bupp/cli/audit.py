@@ -27,7 +27,7 @@ from exact_bupp.formats.reports.audit import audit_report
     show_default=True,
     help="For the optimum.",
 )
-@options.json_flag
+@options.format_option
 @options.instance_argument
 def audit_command(
     source: Source,
@@ -37,7 +37,7 @@ def audit_command(
     virtual_price: str | None,
     ignore_hypotheses: bool,
     time_limit: Fraction,
-    as_json: bool,
+    form: str,
 ) -> int:
     """Check each statement of the paper on an instance. Exits 1 if one is violated.
 
@@ -52,5 +52,5 @@ def audit_command(
         ignore_hypotheses=ignore_hypotheses,
         time_limit=time_limit,
     )
-    show(audit_report(findings, details=details or bool(only)), as_json)
+    show(audit_report(findings, details=details or bool(only)), form)
     return NO if any(finding.status == "violated" for finding in findings.values()) else DONE

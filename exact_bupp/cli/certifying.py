@@ -6,7 +6,7 @@ from exact_bupp.formats.report import Report
 from exact_bupp.formats.saving import save
 
 
-def finish(report: Report, as_json: bool, out: str | None, result: Certifiable | None) -> None:
+def finish(report: Report, form: str, out: str | None, result: Certifiable | None) -> None:
     """Write the certificate if one is wanted, and show the report even if that fails."""
     try:
         if out is not None and result is not None:
@@ -14,4 +14,4 @@ def finish(report: Report, as_json: bool, out: str | None, result: Certifiable |
         elif out is not None:
             say(f"warning: {out} was not written, because there is nothing to certify")
     finally:
-        show(report, as_json)
+        show(report, form)

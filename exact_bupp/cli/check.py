@@ -28,10 +28,8 @@ _seed = click.option("--seed", type=click.IntRange(0), default=0, metavar="S", s
 @click.option("--timeout", type=float, default=10, metavar="S", show_default=True, help="Per case.")
 @click.option("--save-failures", "out", metavar="OUT", help="Write the failing cases here.")
 @click.option("--replay", metavar="FILE", help="Run only the cases in this file.")
-@options.json_flag
-def check_command(
-    command: str, timeout: float, out: str | None, as_json: bool, **given: Any
-) -> int:
+@options.format_option
+def check_command(command: str, timeout: float, out: str | None, form: str, **given: Any) -> int:
     """Hold a float program against exact answers. Exits 1 if it disagrees.
 
     \b
@@ -44,9 +42,7 @@ def check_command(
         if out is not None and report.failures:
             save_cases((failure.case for failure in report.failures), out)
     finally:
-        show(
-            Report(lambda: vars(report) | lists, lambda: [Lines(str(report).split("\n"))]), as_json
-        )
+        show(Report(lambda: vars(report) | lists, lambda: [Lines(str(report).split("\n"))]), form)
     return DONE if report.passed else NO
 
 
@@ -67,8 +63,8 @@ def _finite(got: object) -> object:
 @click.option("--output", metavar="OUT", help="Write it here, not to standard output.")
 @click.option("--cases", type=click.IntRange(0, 10**6), default=0, metavar="N", help="To generate.")
 @_seed
-@options.json_flag
-def corpus_command(output: str | None, cases: int, seed: int, as_json: bool) -> int:
+@options.format_option
+def corpus_command(output: str | None, cases: int, seed: int, form: str) -> int:
     """Export the test cases with exact answers and nearest doubles.
 
     \b
@@ -77,9 +73,9 @@ def corpus_command(output: str | None, cases: int, seed: int, as_json: bool) -> 
     options.require_output(output)
     chosen = [*corpus(), *generated(seed, cases, 3)]
     if output is None:
-        show(Report(lambda: cases_document(chosen), list), as_json=True)
+        show(Report(lambda: cases_document(chosen), list), "json")
     else:
         save_cases(chosen, output)
         line = f"Wrote {len(chosen):,} cases to {output}."
-        show(Report(lambda: {"output": output, "cases": len(chosen)}, lambda: [line]), as_json)
+        show(Report(lambda: {"output": output, "cases": len(chosen)}, lambda: [line]), form)
     return DONE

@@ -17,7 +17,7 @@ from exact_bupp.formats.reports.claim import claim_report
 @options.menu_option
 @options.time_limit_option
 @options.certificate_option
-@options.json_flag
+@options.format_option
 @options.instance_argument
 @click.argument("text", metavar="CLAIM")
 def claim_command(
@@ -26,7 +26,7 @@ def claim_command(
     menu: str | None,
     time_limit: Fraction | None,
     out: str | None,
-    as_json: bool,
+    form: str,
 ) -> int:
     """Decide a comparison exactly. Exits 1 if it is violated.
 
@@ -47,5 +47,5 @@ def claim_command(
             time_limit=time_limit,
             stop=stop,
         )
-    finish(claim_report(result), as_json, out, None if result.holds is None else result)
+    finish(claim_report(result), form, out, None if result.holds is None else result)
     return {True: DONE, False: NO, None: STOPPED}[result.holds]

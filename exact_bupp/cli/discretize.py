@@ -17,10 +17,10 @@ from exact_bupp.formats.saving import save
     "--round", "direction", type=click.Choice(["down", "up"]), default="down", show_default=True
 )
 @click.option("--output", metavar="OUT", help="Write the discrete instance here.")
-@options.json_flag
+@options.format_option
 @options.instance_argument
 def discretize_command(
-    source: Source, step: str, direction: str, output: str | None, as_json: bool
+    source: Source, step: str, direction: str, output: str | None, form: str
 ) -> int:
     """Turn continuous items into an exact discrete instance, with a proved loss.
 
@@ -43,6 +43,6 @@ def discretize_command(
             lambda: vars(made) | {"instance": instance_document(made.instance)},
             lambda: [Table(rows)],
         ),
-        as_json,
+        form,
     )
     return DONE

@@ -15,10 +15,10 @@ from exact_bupp.model.errors import InputError
 
 @click.command("limit")
 @click.option("--prices", metavar="P,...", help="For `revenue`: by entry of items, or as 1,n,...")
-@options.json_flag
+@options.format_option
 @options.instance_argument
 @click.argument("expression")
-def limit_command(source: Source, expression: str, prices: str | None, as_json: bool) -> int:
+def limit_command(source: Source, expression: str, prices: str | None, form: str) -> int:
     """Give a quantity of a family as a closed form in its parameter, with the limit.
 
     Names: revenue (of --prices), single, myerson, welfare, and the parameters.
@@ -41,5 +41,5 @@ def limit_command(source: Source, expression: str, prices: str | None, as_json: 
         ["proved for", f"each whole {found.parameter} >= {found.valid_from} where it is defined"],
         ["limit", data["limit"] or f"unknown: {found.reason}"],
     ]
-    show(Report(lambda: data, lambda: [Table(rows)]), as_json)
+    show(Report(lambda: data, lambda: [Table(rows)]), form)
     return STOPPED if found.limit is None else DONE

@@ -15,11 +15,9 @@ from exact_bupp.optimum.lotteries.menus import optimal_menu
 @click.command("lottery")
 @options.time_limit_option
 @options.certificate_option
-@options.json_flag
+@options.format_option
 @options.instance_argument
-def lottery_command(
-    source: Source, time_limit: Fraction | None, out: str | None, as_json: bool
-) -> int:
+def lottery_command(source: Source, time_limit: Fraction | None, out: str | None, form: str) -> int:
     """Find the optimal menu of lotteries, and prove it optimal.
 
     \b
@@ -29,7 +27,5 @@ def lottery_command(
     options.require_output(out, source.file)
     with stop_on_interrupt() as stop:
         solution = optimal_menu(instance, time_limit=time_limit, stop=stop)
-    finish(
-        lottery_report(solution), as_json, out, solution if solution.status == "optimal" else None
-    )
+    finish(lottery_report(solution), form, out, solution if solution.status == "optimal" else None)
     return DONE if solution.status == "optimal" else STOPPED

@@ -30,7 +30,10 @@ _MODULES = {
     "discretize": "discretize",
     "check": "check",
     "corpus": "check",
-    "cases": "cases",
+    "show": "looking",
+    "plot": "looking",
+    "cases": "looking",
+    "completion": "looking",
 }
 
 
@@ -54,6 +57,9 @@ def commands() -> None:
 
     FILE is a JSON instance, a table, - for standard input, or a name from `exact-bupp cases`.
 
+    \b
+    Example: exact-bupp solve price-outside-the-support
+
     Exit codes: 0 done, 1 the verdict is no, 2 bad input, 3 stopped before a proof.
     """
 
@@ -63,6 +69,7 @@ def run(arguments: list[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
+            warnings.simplefilter("ignore", ResourceWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
             return int(commands.main(arguments, "exact-bupp", standalone_mode=False) or 0)
     except InputError as error:

@@ -1,24 +1,32 @@
 """The arguments that several commands share."""
 
+import csv
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property, wraps
-from typing import Any
+from glob import escape, glob
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from exact_bupp.claims.family import Family, counts, member_prices, settle
+from exact_bupp.formats.catalogue import cases
 from exact_bupp.formats.files import require_writable
 from exact_bupp.formats.loading import blaming, fixed, read
+from exact_bupp.formats.options import Reading
+from exact_bupp.formats.report import FORMS
+from exact_bupp.formats.spelling import DATE_ORDERS, DECIMALS
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.instance import Prices, exact_prices
 from exact_bupp.model.numbers import nonnegative
 
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
 Command = Callable[..., int]
 
-json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 certificate_option = click.option(
     "--certificate", "out", metavar="OUT", help="Write a proof for `verify` to this file."
 )
@@ -61,13 +69,13 @@ class Source:
 
     file: str
     settings: dict[str, str]
-    options: dict[str, Any]
+    reading: Reading
 
     @cached_property
     def content(self) -> Any:
         """What it holds."""
         with blaming(self.file):
-            return read(self.file, **self.options)
+            return read(self.file, self.reading)
 
     @cached_property
     def instance(self) -> Any:
@@ -86,8 +94,26 @@ class Source:
             return exact_prices(member_prices(listed(text), sizes, known), len(self.instance))
 
 
-_READING = {
-    "settings": click.option(
+def format_option(command: Command) -> Command:
+    """Add --format and its short form --json, and pass the choice on as `form`."""
+
+    @click.option("--format", "form", type=click.Choice(FORMS), help="Default: text.")
+    @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+    @wraps(command)
+    def with_form(form: str | None, as_json: bool, **given: Any) -> int:
+        if as_json and form not in (None, "json"):
+            raise InputError("give only one of --json and --format")
+        return command(form="json" if as_json else form or "text", **given)
+
+    return with_form
+
+
+def _names(_: click.Context, __: click.Parameter, text: str | None) -> list[str] | None:
+    return None if text is None else next(csv.reader([text.replace("\n", " ")]), [])
+
+
+_READING = [
+    click.option(
         "--set",
         "settings",
         metavar="NAME=VALUE",
@@ -95,31 +121,45 @@ _READING = {
         callback=_settings,
         help="Fix a family's parameter.",
     ),
-    "normalize": click.option(
-        "--normalize", is_flag=True, help="Rescale probabilities that do not sum to 1."
-    ),
-    "item_column": click.option("--item-column", metavar="NAME", help="A table's item column."),
-    "value_column": click.option("--value-column", metavar="NAME", help="A table's value column."),
-}
+    click.option("--normalize", is_flag=True, help="Rescale probabilities that do not sum to 1."),
+    click.option("--item-column", metavar="NAME", help="A table's column of items."),
+    click.option("--value-column", metavar="NAME", help="A table's column of values."),
+    click.option("--weight-column", metavar="NAME", help="A table's column of masses."),
+    click.option("--independent", is_flag=True, help="Each column is an independent item."),
+    click.option("--joint", is_flag=True, help="Each column is an item, and each row a buyer."),
+    click.option("--columns", metavar="A,B", callback=_names, help="Only these columns are items."),
+    click.option("--sheet", metavar="NAME", help="A workbook's sheet."),
+    click.option("--decimal", type=click.Choice(DECIMALS), help="The decimal mark."),
+    click.option("--dates", type=click.Choice(DATE_ORDERS), help="Read dates as fractions."),
+    click.option("--encoding", metavar="NAME", help="If not UTF-8, UTF-16 or Windows-1252."),
+]
 
 
 def reading_options(command: Command) -> Command:
     """Add the options that say how to read `file`, and pass both on as `source`."""
 
     @wraps(command)
-    def with_source(file: str | None, **given: Any) -> int:
-        options = {name: given.pop(name) for name in _READING}
-        settings = options.pop("settings")
-        return command(source=None if file is None else Source(file, settings, options), **given)
+    def with_source(file: str | None, settings: dict[str, str], **given: Any) -> int:
+        reading = Reading(**{field.name: given.pop(field.name) for field in fields(Reading)})
+        return command(source=None if file is None else Source(file, settings, reading), **given)
 
-    for option in reversed(_READING.values()):
+    for option in reversed(_READING):
         option(with_source)
     return with_source
 
 
+def _complete_file(_: click.Context, __: click.Parameter, start: str) -> list["CompletionItem"]:
+    from click.shell_completion import CompletionItem
+
+    named = [CompletionItem(name) for name in cases() if start and name.startswith(start)]
+    return (
+        named if named and not glob(f"{escape(start)}*") else [CompletionItem(start, type="file")]
+    )
+
+
 def instance_argument(command: Command) -> Command:
     """Add the argument FILE with its reading options."""
-    return click.argument("file")(reading_options(command))
+    return click.argument("file", shell_complete=_complete_file)(reading_options(command))
 
 
 def require_output(out: str | None, *inputs: str) -> None:

@@ -21,9 +21,9 @@ from exact_bupp.model.menu import menu_sales
 @click.command("revenue")
 @click.option("--prices", metavar="P,...", help="One for each item, or none.")
 @options.menu_option
-@options.json_flag
+@options.format_option
 @options.instance_argument
-def revenue_command(source: Source, prices: str | None, menu: str | None, as_json: bool) -> int:
+def revenue_command(source: Source, prices: str | None, menu: str | None, form: str) -> int:
     """Show what given prices, or a menu of lotteries, earn.
 
     \b
@@ -37,14 +37,14 @@ def revenue_command(source: Source, prices: str | None, menu: str | None, as_jso
         )
     else:
         raise InputError("give exactly one of --prices and --menu")
-    show(report, as_json)
+    show(report, form)
     return DONE
 
 
 @click.command("iron")
-@options.json_flag
+@options.format_option
 @options.instance_argument
-def iron_command(source: Source, as_json: bool) -> int:
+def iron_command(source: Source, form: str) -> int:
     """Show each item's virtual values, raw and ironed.
 
     \b
@@ -53,10 +53,10 @@ def iron_command(source: Source, as_json: bool) -> int:
     if is_continuous(source.instance):
         from exact_bupp.formats.reports.densities import densities_report
 
-        show(densities_report(source.instance), as_json)
+        show(densities_report(source.instance), form)
     else:
         require_instance(source.instance)
-        show(ironing_report(source.instance), as_json)
+        show(ironing_report(source.instance), form)
     return DONE
 
 
@@ -68,9 +68,9 @@ def iron_command(source: Source, as_json: bool) -> int:
 @click.option("--delta", metavar="D", help="For sampled; default 0.05.")
 @click.option("--seed", type=int, metavar="S", help="For sampled; default 0.")
 @click.option("--max-samples", type=int, metavar="N", help="For sampled; may void the guarantee.")
-@options.json_flag
+@options.format_option
 @options.instance_argument
-def price_command(source: Source, rule: str, as_json: bool, **sampling: Any) -> int:
+def price_command(source: Source, rule: str, form: str, **sampling: Any) -> int:
     """Price the items by one of the paper's rules.
 
     \b
@@ -89,5 +89,5 @@ def price_command(source: Source, rule: str, as_json: bool, **sampling: Any) -> 
         raise InputError(f"--{next(iter(given)).replace('_', '-')} is only for --rule sampled")
     else:
         pricing = price(instance, rule)
-    show(pricing_report(instance, pricing), as_json)
+    show(pricing_report(instance, pricing), form)
     return DONE

@@ -37,8 +37,8 @@ from exact_bupp.model.numbers import rounded
 @click.option("--output", metavar="OUT", help="Write the instance found to this file.")
 @options.workers_option
 @options.certificate_option
-@options.json_flag
-def search_command(out: str | None, output: str | None, as_json: bool, **given: Any) -> int:
+@options.format_option
+def search_command(out: str | None, output: str | None, form: str, **given: Any) -> int:
     """Look for a counterexample or an extreme instance. Exits 1 if the claim is refuted.
 
     \b
@@ -59,5 +59,5 @@ def search_command(out: str | None, output: str | None, as_json: bool, **given: 
         if result.instance is not None and output is not None:
             save(result.instance, output)
     finally:
-        finish(search_report(result), as_json, out, result if result.found else None)
+        finish(search_report(result), form, out, result if result.found else None)
     return NO if result.found and given["refute"] is not None else DONE

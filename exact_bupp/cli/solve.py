@@ -37,7 +37,7 @@ from exact_bupp.optimum.solve import METHODS, Progress, optimal_pricing
 )
 @click.option("--checkpoint", metavar="FILE", help="Keep the state here, and go on from it.")
 @options.certificate_option
-@options.json_flag
+@options.format_option
 @options.instance_argument
 def solve_command(
     source: Source,
@@ -46,7 +46,7 @@ def solve_command(
     explain: bool,
     checkpoint: str | None,
     out: str | None,
-    as_json: bool,
+    form: str,
     **settings: Any,
 ) -> int:
     """Find the optimal prices, and prove them optimal.
@@ -72,7 +72,7 @@ def solve_command(
             **settings,
         )
     report = solution_report(solution, explain=explain, list_all=list_all)
-    finish(report, as_json, out, solution)
+    finish(report, form, out, solution)
     return DONE if solution.status == "optimal" else STOPPED
 
 
@@ -84,7 +84,7 @@ def _progress(progress: Progress) -> str:
 
 
 @click.command("verify")
-@click.argument("path", metavar="CERTIFICATE")
+@click.argument("path", metavar="CERTIFICATE", type=click.Path(allow_dash=True, readable=False))
 @click.option("--instance", "file", metavar="FILE", help="Require it to be about this instance.")
 @options.workers_option
 @click.option(
@@ -95,9 +95,9 @@ def _progress(progress: Progress) -> str:
     show_default=True,
     help="Refuse a larger file.",
 )
-@options.json_flag
+@options.format_option
 @options.reading_options
-def verify_command(path: str, source: Source | None, as_json: bool, **settings: Any) -> int:
+def verify_command(path: str, source: Source | None, form: str, **settings: Any) -> int:
     """Check a certificate with the independent checker.
 
     \b
@@ -106,5 +106,5 @@ def verify_command(path: str, source: Source | None, as_json: bool, **settings: 
     verdict = verify(path, source.instance if source else None, **settings)
     key, words = ("statement", verdict.statement) if verdict else ("reason", verdict.reason)
     line = f"{'VALID' if verdict else 'REJECTED'}. {words}"
-    show(Report(lambda: {"valid": verdict.valid, key: words}, lambda: [line]), as_json)
+    show(Report(lambda: {"valid": verdict.valid, key: words}, lambda: [line]), form)
     return DONE if verdict else NO

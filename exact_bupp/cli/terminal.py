@@ -8,8 +8,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from exact_bupp.formats.layout import printable
 from exact_bupp.formats.report import Report
+from exact_bupp.model.display import printable
 from exact_bupp.model.errors import InputError
 
 DONE, NO, BAD_INPUT, STOPPED = range(4)
@@ -20,9 +20,9 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
-def show(report: Report, as_json: bool) -> None:
+def show(report: Report, form: str) -> None:
     """The result on standard output."""
-    text = report.as_json() if as_json else report.as_text()
+    text = report.render(form)
     try:
         print(text, flush=True)
     except OSError as error:

@@ -103,7 +103,7 @@ class Checkpoint:
             proof = self._reopened(**state["proof"])
         elif run.settings.proof:
             raise InputError(f"a certificate needs {self._beside.name}, which is missing")
-        return Frontier(shelf, state["parked"], state["nodes"], proof)
+        return Frontier(shelf, state["parked"], state["nodes"], proof, gap)
 
     def _reopened(self, size: int, sha256: str) -> Proof:
         file = self._beside.open("r+b")
@@ -128,7 +128,7 @@ class Checkpoint:
             "format": FORMAT,
             "version": VERSION,
             "instance": self._instance,
-            "gap": to_text(run.best.gap),
+            "gap": to_text(frontier.gap),
             "prices": _written(run.best.point),
             "nodes": frontier.nodes,
             "parked": frontier.parked,

@@ -1,19 +1,20 @@
 """Bytes in and out. A file that is being written is complete or absent."""
 
-import codecs
 import errno
 import gzip
 import io
+import json
 import os
 import stat
 import sys
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
-from exact_bupp.model.errors import InputError
+from exact_bupp.model.errors import InputError, InputWarning, quote
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -52,21 +53,28 @@ def read_bytes(path: PathLike) -> bytes:
     return data
 
 
-def decode(data: bytes) -> str:
-    """Text in UTF-8, or in the encoding that a byte-order mark declares."""
-    encoding = "utf-8-sig"
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Text in a given encoding, in UTF-8, -16 or -32, or else with a warning in Windows-1252."""
+    chosen = encoding or json.detect_encoding(data)  # by the byte-order mark, or by zero bytes
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line}: not UTF-8 text; save the file as UTF-8") from None
+        text = data.decode(chosen)
+    except LookupError:
+        raise InputError(f"no such encoding: {quote(chosen)}") from None
+    except ValueError as error:
+        if encoding or chosen != "utf-8":
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(f"line {line}: not {chosen} text; give the right --encoding") from None
+        # Digits are the same in every Windows code page, so a wrong guess can only garble names.
+        warnings.warn(
+            "not UTF-8, so read as Windows-1252; --encoding names another",
+            InputWarning,
+            stacklevel=2,
+        )
+        text = data.decode("cp1252", "backslashreplace")
     if "\0" in text:
-        raise InputError("not UTF-8 text, as it holds zero bytes; save the file as UTF-8")
-    return text
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line}: a zero byte, so this is not text")
+    return text.removeprefix("\ufeff")
 
 
 def require_writable(path: PathLike, *, inputs: tuple[PathLike, ...] = ()) -> None:

@@ -1,9 +1,12 @@
 """Instances as JSON."""
 
+from functools import partial
 from typing import Any
 
 from exact_bupp.claims.family import Family, Group
 from exact_bupp.formats.joint_json import joint_document
+from exact_bupp.formats.json_numbers import NumberReader
+from exact_bupp.formats.options import Reading
 from exact_bupp.formats.strict_json import Written, array, fields, kind_of, scalar
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.expression import FUNCTIONS, NAME, Expression, parse_expression
@@ -33,19 +36,19 @@ def instance_body(document: object) -> dict[str, Any]:
     return top
 
 
-def read_family(document: object, *, normalize: bool = False) -> Family:
+def read_family(document: object, reading: Reading) -> Family:
     """The family in a parsed document; a plain instance is one without parameters."""
     body = fields(instance_body(document), TOP_KEYS)
     parameters: list[str] = []
     for name in array(body, "parameters") if "parameters" in body else []:
         with at("parameters"):
             parameters.append(_new_name(name, parameters))
-    groups = []
+    groups, numbers = [], NumberReader(reading)
     for position, entry in enumerate(array(body, "items")):
         place = item_place(position, entry)
         with at(place):
-            groups.append(_group(place, fields(entry, _ITEM_KEYS), parameters))
-    return Family(tuple(parameters), tuple(groups), normalize)
+            groups.append(_group(place, fields(entry, _ITEM_KEYS), parameters, numbers))
+    return Family(tuple(parameters), tuple(groups), reading.normalize)
 
 
 def item_place(position: int, entry: object) -> str:
@@ -68,7 +71,7 @@ def _new_name(name: object, taken: list[str]) -> str:
     return str(name)
 
 
-def _group(place: str, item: dict[str, Any], parameters: list[str]) -> Group:
+def _group(place: str, item: dict[str, Any], parameters: list[str], numbers: NumberReader) -> Group:
     values = array(item, "values")
     if ("probabilities" in item) == ("weights" in item):
         raise InputError("give exactly one of the keys 'probabilities' and 'weights'")
@@ -81,18 +84,26 @@ def _group(place: str, item: dict[str, Any], parameters: list[str]) -> Group:
     with at("index"):
         index = _new_name(item["index"], parameters) if "index" in item else None
     names = [*parameters, index] if index else parameters
-    columns = _column(values, "values", names), _column(masses, key, names)
-    return Group(place, item_name(item), *columns, key, copies, index)
+    read = partial(_expressions, names=names) if names else numbers.column
+    return Group(
+        place,
+        item_name(item),
+        tuple(read(values, "values")),
+        tuple(read(masses, key)),
+        key,
+        copies,
+        index,
+    )
 
 
-def _column(written: list[Any], key: str, names: list[str]) -> tuple[Expression, ...]:
+def _expressions(written: list[Any], key: str, names: list[str]) -> list[Expression]:
     numbers = []
     for position, entry in enumerate(written):
         try:
             numbers.append(_number(entry, names))
         except InputError as error:
             raise InputError(f"{key}[{position}]: {error}") from None
-    return tuple(numbers)
+    return numbers
 
 
 def _number(written: object, names: list[str]) -> Expression:

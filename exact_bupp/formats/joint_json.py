@@ -3,29 +3,32 @@
 from collections.abc import Iterable
 from typing import Any
 
+from exact_bupp.formats.json_numbers import NumberReader
+from exact_bupp.formats.options import Reading
 from exact_bupp.formats.strict_json import array, fields, required, scalar
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.menu import Lottery
-from exact_bupp.model.numbers import brief, exact, to_text
+from exact_bupp.model.numbers import brief, to_text
 
 
-def read_joint(body: dict[str, Any], *, normalize: bool) -> JointInstance:
+def read_joint(body: dict[str, Any], reading: Reading) -> JointInstance:
     """The instance in a document with `types`. Each has a weight, or each a probability."""
     entries = array(body, "types")
     key = (
         "probability" if isinstance(entries[0], dict) and "probability" in entries[0] else "weight"
     )
-    types = []
+    types, numbers = [], NumberReader(reading)
     for position, entry in enumerate(entries):
         with at(f"types[{position}]"):
             row = fields(entry, ("values", key, "name", "comment"))
-            types.append((list(map(scalar, array(row, "values"))), required(row, key)))
+            (mass,) = numbers.column([required(row, key)], key)
+            types.append((numbers.column(array(row, "values"), "values"), mass))
     names = None
     if "names" in body:
         names = [str(name) if isinstance(name, str) else name for name in array(body, "names")]
     instance = JointInstance(types, names)
-    if key == "probability" and not normalize and (total := sum(exact(p) for _, p in types)) != 1:
+    if key == "probability" and not reading.normalize and (total := sum(p for _, p in types)) != 1:
         raise InputError(
             f"the probabilities sum to {brief(total)}, not 1; correct them, or use --normalize"
         )

@@ -1,19 +1,41 @@
 """Numbers, names and tables as a person reads them."""
 
-from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 from exact_bupp.model.numbers import rounded, to_text
 
-_WIDEST_ALIGNED = 44
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text, under a header or as label and value."""
+
+    rows: list[list[str]]
+    header: list[str] | None = None
 
 
-def printable(text: str) -> str:
-    """Users' text with whatever could steer a terminal spelled out."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+@dataclass(frozen=True)
+class Lines:
+    """Text that is already laid out."""
+
+    lines: list[str]
+
+
+Block: TypeAlias = str | Table | Lines
+
+
+class Figure(str):
+    """The text of an exact number, which each form may set in its own way."""
+
+    number: Fraction
+
+
+def figure(number: Fraction, text: str | None = None) -> str:
+    """An exact number as a cell."""
+    cell = Figure(to_text(number) if text is None else text)
+    cell.number = number
+    return cell
 
 
 def decimal(number: Fraction) -> str:
@@ -31,7 +53,7 @@ def amount(number: Fraction | None) -> str:
     number = _simplest(number)
     if not isinstance(number, Fraction):
         return str(number)
-    return f"{to_text(number)} {decimal(number)}".rstrip()
+    return figure(number, f"{to_text(number)} {decimal(number)}".rstrip())
 
 
 def ratio(numerator: Fraction, denominator: Fraction) -> str:
@@ -49,26 +71,15 @@ def _simplest(number: Any) -> Any:
     return number if isinstance(number, Fraction) else number._settled()
 
 
-def table(rows: Iterable[Sequence[str]], indent: str = "") -> str:
-    """Left-aligned columns. An outsized cell overflows its own row, and leaves the others alone."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [
-        max((len(cell) for cell in column if len(cell) <= _WIDEST_ALIGNED), default=0)
-        for column in zip(*cells, strict=True)
-    ]
-    lines = ("  ".join(map(str.ljust, row, widths)) for row in cells)
-    return "\n".join((indent + line).rstrip() for line in lines)
-
-
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """`1 item`, `2,000 items`."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def compact(number: Fraction) -> str:
+def compact(number: Fraction, longest: int = 15) -> str:
     """The number itself if it is short, or else a decimal marked as rounded."""
     number = _simplest(number)
     if not isinstance(number, Fraction):
         return f"~{float(number):.7g}"
     text = to_text(number)
-    return text if len(text) <= 15 else f"~{rounded(number):g}"
+    return text if len(text) <= longest else f"~{rounded(number):g}"

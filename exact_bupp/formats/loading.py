@@ -12,42 +12,38 @@ from exact_bupp.formats.catalogue import case_files
 from exact_bupp.formats.files import PathLike, decode, label, read_bytes
 from exact_bupp.formats.instance_json import TOP_KEYS, instance_body, read_family
 from exact_bupp.formats.joint_json import read_joint, read_menu
-from exact_bupp.formats.tables import read_table
+from exact_bupp.formats.options import Reading
+from exact_bupp.formats.tables.layouts import read_table
+from exact_bupp.formats.tables.sheet import text_sheet
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number
 
 Source: TypeAlias = PathLike | Mapping[str, Any]
 
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
-def load(
-    source: Source,
-    *,
-    settings: Mapping[str, Number] | None = None,
-    normalize: bool = False,
-    item_column: str | None = None,
-    value_column: str | None = None,
-) -> Any:
-    """Read a JSON instance or a table. Raises `InputError` with the file, place and cause.
 
-    `source` is a path, `-` for standard input, the name of a case, or an already parsed document.
-    The result is an `Instance`, a `JointInstance` or a `ContinuousInstance`.
-    `settings` fixes the parameters of a family.
+def load(source: Source, *, settings: Mapping[str, Number] | None = None, **options: Any) -> Any:
+    """Read an `Instance`, a `JointInstance` or a `ContinuousInstance`.
+
+    `source` is a path to JSON, a table or a workbook; `-` for standard input; the name of a case;
+    a parsed document; or a pandas data frame. `settings` fixes the parameters of a family. The
+    options are those of docs/files.md: `normalize`, `item_column`, `value_column`,
+    `weight_column`, `independent`, `joint`, `columns`, `sheet`, `decimal`, `dates` and `encoding`.
+    Bad input raises `InputError` with the file, the place and the cause.
 
     >>> len(load("lemma-21", settings={"n": 5}))
     5
     """
     with blaming(source):
-        found = read(
-            source, normalize=normalize, item_column=item_column, value_column=value_column
-        )
-        return fixed(found, settings or {})
+        return fixed(read(source, Reading(**options)), settings or {})
 
 
 def load_family(source: Source, *, normalize: bool = False) -> Family:
     """Read a JSON file with `parameters`, for `limit` or `Family.at`."""
     with blaming(source):
-        found = read(source, normalize=normalize)
+        found = read(source, Reading(normalize))
         if not isinstance(found, Family):
             raise InputError("a family is a JSON file with parameters")
         return found
@@ -58,37 +54,57 @@ def load_menu(source: Source) -> tuple[Lottery, ...]:
     with blaming(source):
         if isinstance(source, Mapping):
             return read_menu(dict(source))
-        return read_menu(strict_json.parse(read_source(source)))
+        return read_menu(strict_json.parse(decode(read_bytes(source))))
 
 
 def blaming(source: Source) -> AbstractContextManager[None]:
     """Name the file in errors."""
-    return nullcontext() if isinstance(source, Mapping) else at(label(source))
+    return (
+        nullcontext()
+        if isinstance(source, Mapping) or hasattr(source, "to_csv")
+        else at(label(source))
+    )
 
 
-def read(source: Source, *, normalize: bool, **columns: Any) -> Any:
+def read(source: Source, reading: Reading) -> Any:
     """What the source holds, with any parameters still open."""
+    if hasattr(source, "to_csv"):
+        return read_table(text_sheet(source.to_csv(index=False), reading))
     if isinstance(source, Mapping):
-        return _from_json(dict(source), normalize)
-    text = read_source(source)
-    if not is_json(source, text):
-        return read_table(text, normalize=normalize, **columns)
-    if any(columns.values()):
-        raise InputError("--item-column and --value-column are for tables, and this is JSON")
-    return _from_json(strict_json.parse(text), normalize)
+        return _from_json(dict(source), reading)
+    data = read_bytes(_located(source))
+    if data.startswith(_OLD_EXCEL):
+        raise InputError("this is an old or an encrypted workbook; save it as .xlsx or CSV")
+    if data.startswith(_ZIP):
+        from exact_bupp.formats.tables.workbook import workbook_sheet
+
+        return read_table(workbook_sheet(data, reading))
+    text = decode(data, reading.encoding)
+    del data
+    if not (start := text[: 10**6].lstrip()[:1]):
+        raise InputError("it is empty")
+    if (
+        start == "{"
+        or os.fspath(source).lower().endswith(".json")
+        or (start == "[" and source == "-")
+    ):
+        return _from_json(strict_json.parse(text), reading)
+    return read_table(text_sheet(text, reading))
 
 
-def _from_json(document: object, normalize: bool) -> Any:
+def _from_json(document: object, reading: Reading) -> Any:
+    if reading.needs_table:
+        raise InputError("the options about columns and sheets are for tables, and this is JSON")
     body = instance_body(document)
     if "types" in body:
         keys = ("types", "names", *(key for key in TOP_KEYS if key not in ("items", "parameters")))
-        return read_joint(strict_json.fields(body, keys), normalize=normalize)
+        return read_joint(strict_json.fields(body, keys), reading)
     items = body["items"] if isinstance(body.get("items"), list) else []
     if any(isinstance(item, dict) and {"pieces", "distribution"} & set(item) for item in items):
         from exact_bupp.formats.continuous_json import read_continuous
 
-        return read_continuous(body, normalize=normalize)
-    return read_family(body, normalize=normalize)
+        return read_continuous(body, normalize=reading.normalize)
+    return read_family(body, reading)
 
 
 def fixed(found: Any, settings: Mapping[str, Number]) -> Any:
@@ -100,22 +116,12 @@ def fixed(found: Any, settings: Mapping[str, Number]) -> Any:
     return found
 
 
-def read_source(source: PathLike) -> str:
-    """The text of a file or a case. A file wins over a case of the same name."""
-    if source != "-" and not os.path.isfile(source):
-        name, known = os.fspath(source), case_files()
-        if name not in known and not os.path.exists(source):
-            guess = get_close_matches(name[:200], known, n=1)
-            raise InputError(
-                "no such file or case" + (f"; did you mean {guess[0]}?" if guess else "")
-            )
-        source = known.get(name, source)
-    text = decode(read_bytes(source))
-    if not text.strip():
-        raise InputError("it is empty")
-    return text
-
-
-def is_json(source: PathLike, text: str) -> bool:
-    """Whether the name or the first character says JSON."""
-    return os.fspath(source).lower().endswith(".json") or text.lstrip()[0] in "{["
+def _located(source: PathLike) -> PathLike:
+    """A file wins over a case of the same name."""
+    if source == "-" or os.path.isfile(source):
+        return source
+    name, known = os.fspath(source), case_files()
+    if name not in known and not os.path.exists(source):
+        guess = get_close_matches(name[:200], known, n=1)
+        raise InputError("no such file or case" + (f"; did you mean {guess[0]}?" if guess else ""))
+    return known.get(name, source)

@@ -1,47 +1,34 @@
-"""A result in both of its forms: one JSON object, or a page for a person."""
+"""A result as one JSON object, or as a page in text, Markdown, LaTeX or CSV."""
 
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, is_dataclass
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any
 
-from exact_bupp.formats.layout import printable, table
+from exact_bupp.formats.layout import Block, Lines, Table
+from exact_bupp.formats.markup import WRITERS
 from exact_bupp.model.numbers import to_text
 
+__all__ = ["FORMS", "Block", "Lines", "Report", "Table"]
 
-@dataclass(frozen=True)
-class Table:
-    """Rows of text, under a header or as label and value."""
-
-    rows: list[list[str]]
-    header: list[str] | None = None
-
-
-@dataclass(frozen=True)
-class Lines:
-    """Text that is already laid out."""
-
-    lines: list[str]
-
-
-Block: TypeAlias = str | Table | Lines
+FORMS = (*WRITERS, "json")
 
 
 @dataclass(frozen=True)
 class Report:
-    """Each form is built only when it is asked for."""
+    """Each form is built only when it is asked for. `sheet` replaces the page in CSV."""
 
     data: Callable[[], dict[str, Any]]
     page: Callable[[], Iterable[Block]]
+    sheet: Callable[[], Table] | None = None
 
-    def as_json(self) -> str:
-        """Exact numbers become strings in lowest terms."""
-        return json.dumps(self.data(), default=_plain)
-
-    def as_text(self) -> str:
-        """Paragraphs and tables with an empty line between them."""
-        return "\n\n".join(map(_text, self.page()))
+    def render(self, form: str) -> str:
+        """In JSON, exact numbers become strings in lowest terms."""
+        if form == "json":
+            return json.dumps(self.data(), default=_plain)
+        blocks = [self.sheet()] if form == "csv" and self.sheet else self.page()
+        return "\n\n".join(map(WRITERS[form], blocks))
 
 
 def _plain(thing: Any) -> object:
@@ -60,11 +47,3 @@ def _plain(thing: Any) -> object:
     if is_dataclass(thing):
         return {field.name: getattr(thing, field.name) for field in fields(thing)}
     raise TypeError(f"no JSON form for {type(thing).__name__}")
-
-
-def _text(block: Block) -> str:
-    if isinstance(block, str):
-        return printable(block)
-    if isinstance(block, Lines):
-        return "\n".join(map(printable, block.lines))
-    return table([block.header, *block.rows] if block.header else block.rows, indent="  ")

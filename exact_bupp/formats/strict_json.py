@@ -1,32 +1,43 @@
 """JSON in which numbers stay as written and nothing is silently dropped."""
 
 import json
+import re
+import warnings
 from collections.abc import Iterator
 from difflib import get_close_matches
 from itertools import islice
 from typing import Any
 
-from exact_bupp.model.errors import InputError, at, quote
+from exact_bupp.model.errors import InputError, InputWarning, at, quote
+
+MAX_PARTS = 5_000_000
 
 
 class Written(str):
     """A JSON number, `NaN` or `Infinity`, as the file spells it."""
 
+    __slots__ = ()
+
 
 class _Object(dict[str, Any]):
     """Remembers a repeated key until `fields` knows the place to blame."""
 
+    __slots__ = ("repeated",)
+
     def __init__(self, pairs: list[tuple[str, Any]]) -> None:
         super().__init__()
         self.repeated = None
-        for key, value in pairs:
+        for written, value in pairs:
+            key = written.strip().lower()
             if key in self:
                 self.repeated = key
             self[key] = value
 
 
 def parse(text: str) -> object:
-    """The document, with `Written` for each number."""
+    """The document, with `Written` for each number, and its keys in lower case."""
+    if text.count(",") + 2 * text.count("[") + 4 * text.count("{") > MAX_PARTS:
+        raise InputError(f"more than the limit of {MAX_PARTS:,} numbers, lists and objects")
     try:
         return json.loads(
             text,
@@ -44,7 +55,7 @@ def parse(text: str) -> object:
 
 
 def fields(thing: object, known: tuple[str, ...] | None) -> dict[str, Any]:
-    """An object with no key twice, and none outside `known`: a misspelt key changes answers."""
+    """An object with no key twice, and only notes outside `known`: a typo changes answers."""
     if not isinstance(thing, dict):
         raise InputError(f"expected an object, not {kind_of(thing)}")
     if isinstance(thing, _Object) and thing.repeated is not None:
@@ -52,6 +63,11 @@ def fields(thing: object, known: tuple[str, ...] | None) -> dict[str, Any]:
     for key in thing:
         if known is not None and key not in known:
             guess = get_close_matches(str(key)[:100].lower(), known, n=1)
+            if not guess and type(thing[key]) is str and re.search(r"[^\W\d]|^$", thing[key]):
+                warnings.warn(
+                    f"the note under {quote(str(key))} is not read", InputWarning, stacklevel=2
+                )
+                continue
             hint = f"did you mean '{guess[0]}'?" if guess else f"the keys are {', '.join(known)}"
             raise InputError(f"unknown key {quote(str(key))}; {hint}")
     return thing

@@ -8,7 +8,9 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Any, Self, TypeAlias
 
+from exact_bupp.model.display import html_table
 from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.foreign import masses_of, observations
 from exact_bupp.model.numbers import (
     Number,
     brief,
@@ -19,12 +21,14 @@ from exact_bupp.model.numbers import (
     to_text,
 )
 
-Masses: TypeAlias = Mapping[Any, Number] | Iterable[tuple[Number, Number]]
+Masses: TypeAlias = Mapping[Any, Number] | Iterable[Any]
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Distribution:
-    """A distribution given as `{value: probability}`, or as such pairs.
+    """A distribution given as `{value: probability}`, as such pairs, or by observations.
+
+    Numpy arrays, pandas columns and discrete distributions of scipy serve too.
 
     Values are sorted, repeated ones merged and those of mass zero dropped. With `normalize`
     the masses are weights; without it they must sum to exactly 1, or `InputError` is raised.
@@ -38,8 +42,9 @@ class Distribution:
     """The probabilities as coprime positive integers."""
 
     def __init__(self, masses: Masses, *, normalize: bool = False) -> None:
+        pairs, counts = masses_of(masses)
         merged: dict[tuple[int, int], tuple[Fraction, Fraction]] = {}
-        for position, (written_value, written_mass) in enumerate(_pairs(masses), 1):
+        for position, (written_value, written_mass) in enumerate(pairs, 1):
             try:
                 value = nonnegative(written_value, "value")
                 mass = nonnegative(written_mass, "mass")
@@ -53,7 +58,7 @@ class Distribution:
         atoms = dict(zip(order_keys(list(merged)), merged.values(), strict=True))
         values, ordered = zip(*(atoms[key] for key in sorted(atoms)), strict=True)
         weights, unit = in_units(ordered)
-        if not normalize and unit * sum(weights) != 1:
+        if not (normalize or counts) and unit * sum(weights) != 1:
             raise InputError(
                 f"the probabilities sum to {brief(unit * sum(weights))}, not 1;"
                 " correct them, or rescale them with --normalize (normalize=True in Python)"
@@ -63,8 +68,8 @@ class Distribution:
 
     @classmethod
     def from_samples(cls, samples: Iterable[Number]) -> Self:
-        """The empirical distribution of some observations."""
-        return cls(((sample, 1) for sample in samples), normalize=True)
+        """The empirical distribution of observations. Missing ones are counted in a warning."""
+        return cls(observations(samples), normalize=True)
 
     @cached_property
     def probabilities(self) -> tuple[Fraction, ...]:
@@ -88,20 +93,11 @@ class Distribution:
     def __hash__(self) -> int:
         return self._hash
 
+    def _repr_html_(self) -> str:
+        return html_table(
+            zip(self.values, self.probabilities, strict=True), ["value", "probability"]
+        )
+
     def __repr__(self) -> str:
         pairs = zip(self.values, self.probabilities, strict=True)
         return f"Distribution({ {to_text(value): to_text(mass) for value, mass in pairs} })"
-
-
-def _pairs(masses: Any) -> list[tuple[Any, ...]]:
-    entries = masses.items() if hasattr(masses, "items") else masses
-    try:
-        pairs = [() if isinstance(entry, str | bytes) else tuple(entry) for entry in entries]
-    except TypeError:
-        pairs = [()]
-    if any(len(pair) != 2 for pair in pairs):
-        raise InputError(
-            "expected {value: probability} or (value, probability) pairs;"
-            " for observations use Distribution.from_samples"
-        )
-    return pairs

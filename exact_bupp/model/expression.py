@@ -16,7 +16,7 @@ from exact_bupp.model.numbers import brief, exact
 
 MAX_TOKENS = 400
 MAX_NESTING = 40
-MAX_BITS = 4_000_000
+MAX_BITS = 1_000_000
 
 RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "<=": operator.le,

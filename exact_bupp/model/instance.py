@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias, TypeVar
 
+from exact_bupp.model.display import html_table
 from exact_bupp.model.distribution import Distribution, Masses
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.numbers import Number, nonnegative
@@ -19,7 +20,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, init=False)
 class Instance:
-    """Independent items, each a `Distribution` or a `{value: probability}` mapping.
+    """Independent items, each a `Distribution` or what makes one; perhaps under their names.
 
     >>> market = Instance([{1: "2/3", 2: "1/3"}] * 2)
     >>> len(market), market.names
@@ -32,6 +33,14 @@ class Instance:
     def __init__(
         self, items: Iterable[Distribution | Masses], names: Iterable[str] | None = None
     ) -> None:
+        if hasattr(items, "columns"):
+            raise InputError("read a data frame with load(frame, independent=True), or joint=True")
+        if (
+            isinstance(items, Mapping)
+            and names is None
+            and all(isinstance(key, str) for key in items)
+        ):
+            items, names = list(items.values()), list(map(str, items))
         distributions = []
         for index, item in enumerate(listed(items, "distributions")):
             with at(default_name(index)):
@@ -48,6 +57,13 @@ class Instance:
 
     def __iter__(self) -> Iterator[Distribution]:
         return iter(self.items)
+
+    def _repr_html_(self) -> str:
+        rows = (
+            (name, d.values, d.probabilities)
+            for name, d in zip(self.names, self.items, strict=True)
+        )
+        return html_table(rows, ["item", "values", "probabilities"])
 
 
 def default_name(index: int) -> str:

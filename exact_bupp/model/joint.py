@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from exact_bupp.model.choice import Sales, favourite, revenue, sales
 from exact_bupp.model.dispatch import also
+from exact_bupp.model.display import html_table
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import (
     MAX_ITEMS,
@@ -62,6 +63,10 @@ class JointInstance:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def _repr_html_(self) -> str:
+        rows = ((*values, p) for values, p in zip(self.types, self.probabilities, strict=True))
+        return html_table(rows, [*self.names, "probability"])
 
     @cached_property
     def probabilities(self) -> tuple[Fraction, ...]:

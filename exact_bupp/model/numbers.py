@@ -18,6 +18,7 @@ Number: TypeAlias = int | float | str | Fraction | Decimal
 
 MAX_DIGITS = 200_000
 MAX_EXPONENT = 10_000
+MAX_TOTAL_BITS = 2**31
 
 _RATIO = re.compile(r"([+-]?[0-9]+) */ *([0-9]+)")
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?([0-9]+))?")
@@ -33,6 +34,8 @@ def exact(number: object) -> Fraction:
         return _parse(number.strip())
     if type(number) is Fraction and type(number.numerator) is type(number.denominator) is int:
         return number
+    if type(number) is int:
+        return Fraction(number)
     if isinstance(number, bool):
         raise InputError(f"{str(number).lower()} is not a number")
     if isinstance(number, Rational):
@@ -61,9 +64,32 @@ def whole(number: object, what: str, least: int, most: int) -> int:
     return result.numerator
 
 
+def _require_room(bits: int) -> None:
+    if bits > MAX_TOTAL_BITS:
+        raise InputError(
+            "together, or over a common denominator, the numbers are longer than the limit of"
+            f" {MAX_TOTAL_BITS // 2**23} MB"
+        )
+
+
+class Budget:
+    """A short text such as 1e9999 can be a long number, so one file's numbers share a limit."""
+
+    def __init__(self) -> None:
+        self._bits = 0
+
+    def spend(self, number: Fraction) -> Fraction:
+        """The number, once it is counted."""
+        top, bottom = number.as_integer_ratio()
+        self._bits += 4 * (top.bit_length() + bottom.bit_length())  # it will be copied
+        _require_room(self._bits)
+        return number
+
+
 def _parse(written: str) -> Fraction:
-    if len(written) < 19 and written.isascii() and written.isdigit():
-        return Fraction(int(written))
+    before, _, after = written.partition(".")
+    if len(written) < 40 and written.isascii() and (digits := before + after).isdigit():
+        return Fraction(int(digits), 10 ** len(after)) if after else Fraction(int(digits))
     if len(written) > MAX_DIGITS:
         raise InputError(f"{quote(written)} is longer than the limit of {MAX_DIGITS:,} digits")
     if match := _RATIO.fullmatch(written):
@@ -109,7 +135,10 @@ def rounded(number: Fraction, digits: int = 7, *, down: bool = False) -> Decimal
 def in_units(numbers: Iterable[Fraction]) -> tuple[list[int], Fraction]:
     """The numbers as multiples of the greatest unit that measures them all, and that unit."""
     listed = list(numbers)
-    scale = lcm(*{number.denominator for number in listed})
+    scale = 1
+    for denominator in {number.denominator for number in listed}:
+        scale = lcm(scale, denominator)
+        _require_room(scale.bit_length() * len(listed))
     multiples = [number.numerator * (scale // number.denominator) for number in listed]
     common = gcd(*multiples) or 1
     return [multiple // common for multiple in multiples], Fraction(common, scale)
@@ -122,6 +151,7 @@ def order_keys(ratios: Sequence[tuple[int, int]]) -> list[int]:
     differ when multiplied by d^2 and rounded down. Sorting these beats sorting fractions.
     """
     scale = max((denominator for _, denominator in ratios), default=1) ** 2
+    _require_room(scale.bit_length() * len(ratios))
     return [numerator * scale // denominator for numerator, denominator in ratios]
 
 

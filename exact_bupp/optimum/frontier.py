@@ -7,6 +7,7 @@ on how many were merged. So the prices, the proof and the count of nodes are the
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 
 from exact_bupp.optimum.crews import Crew
 from exact_bupp.optimum.grid import Grid
@@ -28,6 +29,8 @@ class Frontier:
     """How many bundles were ever shelved. The root box is bundle 0."""
     nodes: int
     proof: Proof | None
+    gap: Fraction = Fraction(0)
+    """The widest under which any box was closed."""
 
     @classmethod
     def at_root(cls, grid: Grid, ceiling: int, proof: Proof | None) -> "Frontier":
@@ -68,6 +71,7 @@ class Frontier:
             result = finished()
             best.offer(result.point, result.score)
             waiting.update(self._merge(number, result))
+            self.gap = max(self.gap, best.gap)
             merged += 1
             yield
 

@@ -33,6 +33,8 @@ class Proof:
         position = 0
         while position < self.size:
             self.file.seek(position)
-            lines = self.file.readlines(2**16)
-            position = self.file.tell()
-            yield from (line.decode().rstrip() for line in lines)
+            lines = self.file.readlines(2**16) or [b" " * self.size]
+            for line in lines:
+                if position < self.size:  # a later run may have added to the file
+                    position += len(line)
+                    yield line.decode().rstrip()

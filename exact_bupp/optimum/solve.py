@@ -174,7 +174,7 @@ class Run:
     @property
     def upper_bound(self) -> Fraction:
         """As far as the search has got."""
-        closed, still_open = self.best.score * (1 + self.best.gap), self.frontier.ceiling
+        closed, still_open = self.best.score * (1 + self.frontier.gap), self.frontier.ceiling
         if still_open > closed:  # rounded up, since a ceiling's digits mean nothing
             return min(
                 -Fraction(rounded(-self.grid.revenue(still_open), 9, down=True)), self._limit
@@ -207,7 +207,7 @@ class Run:
         )
 
     def _steps(self, upper_bound: Fraction) -> Iterator[str]:
-        if upper_bound < self._limit or not (self.frontier.shelf or self.best.gap):
+        if upper_bound < self._limit or not (self.frontier.shelf or self.frontier.gap):
             yield from self.frontier.proof or ()
             yield from self.frontier.closing_steps()
         elif isinstance(self.instance, Instance):

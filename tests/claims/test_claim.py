@@ -42,7 +42,7 @@ def test_a_chain_shows_its_first_failure():
         ("n.real <= 1", "column 2"),
         ("1 / (n - 2) <= 1", "divides by zero"),
         ("n^(1/2) <= 1", "not a whole number"),
-        ("9^9^9^9 <= 1", "limit of 4,000,000 bits"),
+        ("9^9^9^9 <= 1", "limit of 1,000,000 bits"),
         ("(" * 100 + "1" + ")" * 100 + "<2", "nested deeper"),
         ("1+" * 1000 + "1<2", "limit of 400"),
     ],

@@ -78,7 +78,7 @@ def test_bad_json_names_file_place_and_cause(file, content, message):
         ("item,value\n", "no rows"),
         ("item,bid\na,1\n", "'item', 'bid'"),
         ("item,value,value\na,1,2\n", "appears twice"),
-        ("item,value,count,weight\na,1,2,3\n", "keep one"),
+        ("item,value,count,weight\na,1,2,3\n", "--weight-column"),
         ("item,value\na,1\n\na,one\n", "line 4: column 'value': 'one' is not a number"),
         ("item,value\na,1,5\n", "line 2: 3 cells"),
         ("item,value\n,1\n", "line 2: column 'item' is empty"),

@@ -48,8 +48,8 @@ def test_values_are_sorted_and_merged_and_zero_masses_dropped():
     ("call", "cause"),
     [
         (lambda: Distribution({}), "no value"),
-        (lambda: Distribution([1, 2]), "from_samples"),
-        (lambda: Distribution(["11"]), "pairs"),
+        (lambda: Distribution([0.25, 0.75]), "from_samples"),
+        (lambda: Distribution([(1, 2, 3)]), "pairs"),
         (lambda: Instance([]), "from 1 to"),
         (lambda: Instance({1: 1}), "list of distributions"),
         (lambda: Instance([{1: 1}, {-1: 1}]), "item 2: entry 1: the value -1 is negative"),

@@ -76,6 +76,7 @@ def test_the_upper_bound_falls_and_each_stop_is_certified():
 def test_every_worker_of_the_checker_counts():
     valid = json.loads((SAMPLES / "certificate-1-optimal-pricing.json").read_text())
     assert bupp.verify(valid, workers=2)
+    assert not bupp.verify(valid | {"proof": json.loads("[" * 700 + "]" * 700)}, workers=2)
     for padding in ([], ["order"]):  # the false step falls to each worker in turn
         assert not bupp.verify(valid | {"proof": ["take 0", *padding, "B"]}, workers=2)
 
@@ -208,3 +209,16 @@ def test_dask_survives_the_death_of_a_worker(tmp_path, monkeypatch, small_tasks)
 def test_many_items_of_two_values():
     instance = bupp.Instance([{i % 50: "9/10", 50 + 7 * i % 900: "1/10"} for i in range(300)])
     assert bupp.verify(bupp.certificate(bupp.optimal_pricing(instance, proof=True)))
+
+
+@pytest.mark.usefixtures("small_tasks")
+def test_resuming_spoils_neither_an_earlier_result_nor_a_finished_checkpoint(tmp_path):
+    def run(**options):
+        store = bupp.Checkpoint(tmp_path / "state")
+        return bupp.optimal_pricing(MEDIUM, workers=1, proof=True, checkpoint=store, **options)
+
+    optimum()
+    early = run(stop=StopAfter(80))
+    assert early.status == "stopped" and early.nodes
+    assert [run(gap=gap).status for gap in (0, 0.01, 0)] == ["optimal"] * 3
+    assert bupp.verify(bupp.certificate(early))

@@ -8,6 +8,10 @@ from exact_bupp.claims.audit import Finding
 from exact_bupp.claims.statement import Comparison
 from exact_bupp.formats.layout import amount, compact, counted
 from exact_bupp.formats.report import Block, Report, Table
+from exact_bupp.model.expression import RELATIONS
+
+# In a spreadsheet, a cell that starts with = is a formula.
+_WORDS = {relation: relation for relation in RELATIONS} | {"==": "equals"}
 
 
 def audit_report(findings: Mapping[str, Finding], *, details: bool) -> Report:
@@ -37,7 +41,19 @@ def audit_report(findings: Mapping[str, Finding], *, details: bool) -> Report:
             + ("" if details else " --details shows every trial and each proof's steps.")
         )
 
-    return Report(lambda: {"claims": [_finding(f) for f in findings.values()]}, page)
+    def sheet() -> Table:
+        rows = []
+        for f in findings.values():
+            t = f.tightest
+            sides = (
+                [amount(t.left), _WORDS[t.relation], amount(t.right), amount(t.slack)]
+                if t
+                else [""] * 4
+            )
+            rows.append([f.id, f.status + " (estimate)" * f.estimate, *sides, f.reason or ""])
+        return Table(rows, ["id", "status", "left", "relation", "right", "slack", "reason"])
+
+    return Report(lambda: {"claims": [_finding(f) for f in findings.values()]}, page, sheet)
 
 
 def _sides(trial: Comparison | None) -> str:

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from exact_bupp.formats.layout import amount
+from exact_bupp.formats.layout import amount, figure
 from exact_bupp.formats.report import Block, Report, Table
 from exact_bupp.model.menu import Lottery, MenuSales
-from exact_bupp.model.numbers import to_text
 from exact_bupp.optimum.lotteries.menus import MenuSolution
 
 
 def _rows(menu: Sequence[Lottery]) -> list[list[str]]:
-    return [[*map(to_text, entry.allocation), amount(entry.price)] for entry in menu]
+    return [[*map(figure, entry.allocation), amount(entry.price)] for entry in menu]
 
 
 def menu_sales_report(names: Sequence[str], sold: MenuSales) -> Report:

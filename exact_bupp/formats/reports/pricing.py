@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from exact_bupp.formats.layout import amount, ratio
+from exact_bupp.formats.layout import amount, figure, ratio
 from exact_bupp.formats.report import Block, Report, Table
 from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import Pricing
 from exact_bupp.model.choice import Sales
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.numbers import to_text
 
 
 def sales_report(instance: Instance, sold: Sales) -> Report:
@@ -80,7 +79,7 @@ def ironing_report(instance: Instance) -> Report:
             shape = "its virtual values never fall" if ironing.regular else "it needs ironing"
             yield f"{name}: monopoly price {amount(ironing.monopoly_price)}; {shape}."
             yield Table(
-                [list(map(to_text, row)) for row in zip(*lists.values(), strict=True)],
+                [list(map(figure, row)) for row in zip(*lists.values(), strict=True)],
                 ["value", "probability", "virtual value", "ironed"],
             )
 

@@ -1,16 +1,16 @@
 """The optimum, beside Myerson's auction and the paper's pricing where items are independent."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
-from exact_bupp.formats.layout import amount, counted, quotient, ratio
+from exact_bupp.formats.layout import amount, compact, counted, figure, quotient, ratio
 from exact_bupp.formats.report import Block, Report, Table
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import sales
 from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.joint import JointInstance
-from exact_bupp.model.numbers import to_text
 from exact_bupp.optimum.indifference import indifference_tree
 from exact_bupp.optimum.solve import Solution
 
@@ -71,9 +71,13 @@ def solution_report(solution: Solution, *, explain: bool, list_all: bool) -> Rep
             yield _explanation(solution.instance, solution.prices)
         if list_all and solution.optimal_vertices is not None:
             yield f"Optimal vertices: {len(solution.optimal_vertices):,}"
-            yield Table([[to_text(p) for p in point] for point in solution.optimal_vertices])
+            yield Table([list(map(figure, point)) for point in solution.optimal_vertices])
 
     return Report(data, page)
+
+
+def _short(number: Fraction) -> str:
+    return compact(number, 30)
 
 
 def _explanation(instance: Any, prices: Any) -> Table:
@@ -85,11 +89,11 @@ def _explanation(instance: Any, prices: Any) -> Table:
         if edge.parent is None:
             other = "buying nothing"
         else:
-            other = f"{names[edge.parent]} at value {to_text(edge.parent_value)}"
-        head = f"{'  ' * depth[edge.item]}{names[edge.item]} costs {to_text(prices[edge.item])}"
-        rows.append([head, f"at value {to_text(edge.value)} it ties with {other}"])
+            other = f"{names[edge.parent]} at value {_short(edge.parent_value)}"
+        head = f"{'  ' * depth[edge.item]}{names[edge.item]} costs {_short(prices[edge.item])}"
+        rows.append([head, f"at value {_short(edge.value)} it ties with {other}"])
     for i, sold in enumerate(sales(instance, prices).sale_probabilities):
         if i not in depth:
             why = "no tie holds it down" if sold else "it never sells, and could be withdrawn"
-            rows.append([f"{names[i]} costs {to_text(prices[i])}", why])
+            rows.append([f"{names[i]} costs {_short(prices[i])}", why])
     return Table(rows)

@@ -1,0 +1,87 @@
+"""How far proofs reach: by size, by cores, and for lotteries and types."""
+
+from pathlib import Path
+
+import exact_bupp as bupp
+from benchmarks import families
+from benchmarks.measuring import Targets, command, header, references, row, written
+from benchmarks.tiers import yardstick
+
+_LIMIT = 10
+
+
+def growth(folder: Path, _: Targets) -> None:
+    """Near substitutes on every core. Past the time limit, the proven gap."""
+    yardstick(folder)
+    supports = (5, 10, 20, 40)
+    header(f"items, within {_LIMIT} s", *(f"{k} values" for k in supports))
+    for items in (5, 10, 15, 20, 40):
+        cells = []
+        for support in supports:
+            path = written(folder, families.substitutes(items, support))
+            run = command("solve", path, "--time-limit", _LIMIT)
+            gap = bupp.exact(run.result["upper_bound"]) / bupp.exact(run.result["revenue"]) - 1
+            cells.append(f"gap {float(gap):.1%}" if run.code else f"{run.seconds:.1f} s")
+        row([items, *cells])
+
+
+def workers(folder: Path, targets: Targets) -> None:
+    """One long proof, written to disk, on one core and on two."""
+    yardstick(folder)
+    path, runs = written(folder, families.substitutes(12, 24)), []
+    header("12 items, 24 values", "nodes", "s", "speed-up", "MB", "proof MB")
+    for count in (1, 2):
+        runs.append(
+            run := command("solve", path, "--workers", count, "--certificate", folder / "p")
+        )
+        size, gain = (folder / "p").stat().st_size / 1e6, runs[0].seconds / run.seconds
+        nodes = f"{run.result['nodes']:,}"
+        row(
+            [
+                f"--workers {count}",
+                nodes,
+                f"{run.seconds:.1f}",
+                f"{gain:.2f}",
+                f"{run.megabytes:.0f}",
+                f"{size:.0f}",
+            ]
+        )
+    targets.expect(runs[0].result == runs[1].result, "the same result on two workers")
+    targets.expect(runs[0].seconds >= 1.6 * runs[1].seconds, "two workers 1.6 times as fast")
+
+
+def others(folder: Path, targets: Targets) -> None:
+    """The other kinds of proof."""
+    unit = yardstick(folder)
+    jobs = {
+        "lottery, uniform 4 4 (256 profiles)": ("lottery", references()["uniform 4 4"]["instance"]),
+        "lottery, tail 4 4 (256 profiles)": ("lottery", references()["tail 4 4"]["instance"]),
+        "lottery, 256 types of 4 items": ("lottery", families.buyer_types(4, 256)),
+        "pricing, 1,000 types of 5 items": ("solve", families.buyer_types(5, 1000)),
+        "pricing, 1,000 items of 2 values": ("solve", families.scattered(1000, 2)),
+    }
+    header("job", "solve s", "of HiGHS", "MB", "check s")
+    for name, (verb, document) in jobs.items():
+        run = command(verb, written(folder, document), "--certificate", folder / "p")
+        check = command("verify", folder / "p")
+        targets.expect(run.code == check.code == 0 and run.seconds < 60, name)
+        row(
+            [
+                name,
+                f"{run.seconds:.1f}",
+                f"{run.seconds / unit:.1f}",
+                f"{run.megabytes:.0f}",
+                f"{check.seconds:.1f}",
+            ]
+        )
+
+
+def search(_: Path, targets: Targets) -> None:
+    """Candidates scored by `search --maximize "myerson / optimal"` in 5 s on one core."""
+    header("search", "instances a second", "best ratio")
+    for size in (2, 3):
+        options = ["--items", size, "--support", size, "--workers", 1, "--time-limit", 5]
+        result = command("search", "--maximize", "myerson / optimal", *options).result
+        value = float(bupp.exact(result["value"]))
+        row([f"{size} items, {size} values", f"{result['evaluations'] // 5:,}", f"{value:.4f}"])
+        targets.expect(value >= 1.22, "a ratio of 1.22")

@@ -1,0 +1,127 @@
+"""Numbers as people and spreadsheets write them: 1,200.50 or 1.200,50, with a % or a currency."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date
+from fractions import Fraction
+
+from exact_bupp.model.errors import InputError, quote
+from exact_bupp.model.numbers import exact
+
+DECIMALS = ("point", "comma")
+DATE_ORDERS = ("month/day", "day/month")
+
+_MARK = {"point": ".", "comma": ","}
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_CODE = r"USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|BRL|(?:US|[ACR])?\$|kr\.?|z\u0142"
+_SIGN = rf"{_CODE}|[\u00a2-\u00a5\u20a0-\u20c0]"
+_DRESSED = re.compile(rf"([+-]?) ?({_SIGN})? ?([+-]?[0-9.,][0-9.,' /eE+-]*?) ?({_SIGN}|%)?")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:(?P<s>[.,' ])(?:[0-9]{2,3}(?P=s))*[0-9]{3})")
+_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_LONGEST = 200
+"""A longer number is read only in its plain form."""
+
+
+def _undressed(text: str) -> tuple[str, str]:
+    """The digits with their marks, and the currency or % around them."""
+    if len(text) > _LONGEST:
+        return text, ""
+    plain = (
+        unicodedata.normalize("NFKC", text)
+        if not re.search("[\u00b2\u00b3\u00b9\u00bc-\u00be\u2070-\u215f]", text)
+        else text
+    )
+    plain = plain.replace("\u2019", "'").replace("\u2212", "-").strip().removeprefix("'")
+    match = _DRESSED.fullmatch(plain)
+    if match is None or (match[2] and match[4]):
+        return text, ""
+    return match[1] + match[3], match[2] or match[4] or ""
+
+
+def decimal_marks(texts: Iterable[str]) -> dict[str, str]:
+    """`point` or `comma` for each that some text can only mean, with that text."""
+    shown: dict[str, str] = {}
+    for text in texts:
+        digits = _undressed(text)[0]
+        marks = [c for c in digits if c in ".,"]
+        if marks and not _EITHER.fullmatch(digits) and re.fullmatch(r"[-+0-9.,' eE]+", digits):
+            if marks.count(marks[-1]) == 1:
+                shown.setdefault("point" if marks[-1] == "." else "comma", text)
+            elif _GROUPED.fullmatch(digits):
+                shown.setdefault("comma" if marks[-1] == "." else "point", text)
+    return shown
+
+
+class Speller:
+    """Reads one column. Where a text could mean two numbers, it names the option to decide."""
+
+    def __init__(
+        self, decimal: str | None = None, dates: str | None = None, *, wary: bool = False
+    ) -> None:
+        """If `wary`, even 1.000 is ambiguous, as it is in a file with semicolons."""
+        if decimal not in (None, *DECIMALS) or dates not in (None, *DATE_ORDERS):
+            raise InputError(
+                f"decimal is {' or '.join(DECIMALS)}, and dates {' or '.join(DATE_ORDERS)}"
+            )
+        self._decimal, self._dates, self._wary, self._currency = decimal, dates, wary, ""
+
+    def __call__(self, text: str) -> Fraction:
+        """The number that a text means."""
+        if (
+            self._decimal != "comma"
+            and not self._wary
+            and text.replace(".", "", 1).isdigit()
+            and text.isascii()
+        ):
+            return exact(text)
+        if (fraction := self._from_date(text.strip())) is not None:
+            return fraction
+        digits, unit = _undressed(text)
+        if unit not in ("", "%"):
+            if self._currency not in ("", unit):
+                raise InputError(f"{quote(text)} is in another currency than {self._currency}")
+            self._currency = unit
+        return exact(self._plain(digits, text)) / (100 if unit == "%" else 1)
+
+    def _plain(self, digits: str, text: str) -> str:
+        if self._decimal is None and _EITHER.fullmatch(digits) and ("," in digits or self._wary):
+            raise InputError(
+                f"{quote(text)} may have a thousands separator or a decimal mark;"
+                " say which with --decimal point or --decimal comma"
+            )
+        mark = _MARK[self._decimal or next(iter(decimal_marks([digits])), "point")]
+        whole, found, rest = digits.partition(mark)
+        if len(whole) <= _LONGEST and _GROUPED.fullmatch(whole):
+            whole = re.sub(r"[.,' ]", "", whole)
+        if "." in whole and mark == ",":
+            raise InputError(f"{quote(text)} does not fit a decimal comma")
+        return text if "," in whole + rest else whole + "." * bool(found) + rest
+
+    def _from_date(self, text: str) -> Fraction | None:
+        month = day = None
+        if len(text) > 30:
+            return None
+        if match := re.fullmatch(r"([0-9]{4}-[0-9]{2}-[0-9]{2})(?:[ T]00:00:00)?", text):
+            try:
+                _, month, day, *_ = date.fromisoformat(match[1]).timetuple()
+            except ValueError:
+                return None
+        elif match := re.fullmatch(
+            r"([0-9]{1,2})[-. ]+([a-z]{3})\.?|([a-z]{3})[-. ]+([0-9]{1,2})", text.lower()
+        ):
+            if (match[2] or match[3]) not in _MONTHS:
+                return None
+            month, day = _MONTHS.index(match[2] or match[3]) + 1, int(match[1] or match[4])
+        elif not (
+            match := re.fullmatch(r"([0-9]{1,2})([/.-])([0-9]{1,2})\2(?:19|20)[0-9]{2}", text)
+        ):
+            return None
+        if self._dates is None:
+            raise InputError(
+                f"{quote(text)} is a date, which a spreadsheet may have made of a fraction; if so,"
+                " say how it was typed with --dates month/day or --dates day/month"
+            )
+        if month is None:
+            return exact(f"{match[1]}/{match[3]}")
+        return exact(f"{month}/{day}" if self._dates == "month/day" else f"{day}/{month}")

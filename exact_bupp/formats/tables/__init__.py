@@ -1,0 +1,1 @@
+"""Instances as tables, in text or in a workbook."""
