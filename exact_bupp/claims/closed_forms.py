@@ -13,6 +13,7 @@ import sympy
 from exact_bupp.claims.eventually import Eventually, Symbolic
 from exact_bupp.claims.family import Family, Group
 from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.instance import MAX_ITEMS
 
 
 class Kind(NamedTuple):
@@ -48,6 +49,8 @@ class ClosedForms:
             polynomial.eval(k).is_integer for k in range(max(polynomial.degree(), 0) + 1)
         ):
             raise InputError(f"no closed form: copies is not whole for every whole {order.symbol}")
+        if copies.is_Integer and copies > MAX_ITEMS:
+            raise InputError(f"more than the limit of {MAX_ITEMS:,} items")
         merged: dict[Symbolic, Symbolic] = {}
         for written in zip(group.values, group.masses, strict=True):
             value, mass = (order.function(entry, self._known) for entry in written)
@@ -95,7 +98,7 @@ class ClosedForms:
             ]
             earned = price * (1 - sympy.Mul(*(_raised(1 - q, copies) for copies, q in tails)))
             lower = upper = earned
-            if not earned.is_rational_function(order.symbol):
+            if not order.can_order(earned):
                 # With s buyers expected, a sale has probability between s/(1 + s) and min(1, s).
                 s = sum(copies * q for copies, q in tails)
                 lower, upper = price * s / (1 + s), price * min(s, 1, key=order.key)

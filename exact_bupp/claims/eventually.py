@@ -42,6 +42,13 @@ class Eventually:
             result *= 1 if polynomial.LC() > 0 else -1
         return result
 
+    def can_order(self, form: Symbolic) -> bool:
+        """Whether `sign` can take it: a rational function of modest degree."""
+        powers = form.atoms(sympy.Pow)
+        return bool(form.is_rational_function(self.symbol)) and all(
+            abs(p.exp) <= 20 for p in powers
+        )
+
     def function(self, expression: Expression, known: dict[str, Fraction]) -> Symbolic:
         """An expression as a rational function. `InputError` says why it is not one."""
 

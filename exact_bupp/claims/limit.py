@@ -136,7 +136,7 @@ def _priced(
 
 def _combine(tree: Expression, values: dict[str, Symbolic], order: Eventually) -> Symbolic:
     def divide(a: Symbolic, b: Symbolic) -> Symbolic:
-        if b.is_rational_function(order.symbol) and not order.sign(b):
+        if order.can_order(b) and not order.sign(b):
             raise InputError("expression: it divides by zero")
         return a / b
 

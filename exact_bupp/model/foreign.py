@@ -45,7 +45,7 @@ def masses_of(thing: Any) -> tuple[list[Any], bool]:
             return list(
                 zip(thing.index.to_numpy(), thing.to_numpy(), strict=True)
             ), thing.name == "count"
-        if thing.name is None and type(thing.index).__name__ != "RangeIndex":
+        if thing.name is None and list(thing.index) != list(range(len(thing))):
             raise InputError(f"this series may be observations or probabilities; {_EITHER}")
         thing = thing.to_numpy()
     if isinstance(thing, Mapping):

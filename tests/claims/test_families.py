@@ -84,6 +84,7 @@ ITEM = {"values": [1, "n"], "weights": [1, 1]}
         (ITEM, "optimal", "no closed form is known for optimal"),
         (ITEM, "revenue", "needs prices"),
         (ITEM | {"values": [1, "2^n"]}, "single", "only rational functions"),
+        (ITEM | {"copies": "1e999"}, "single", "limit of 100,000 items"),
         (ITEM | {"copies": "n/2"}, "single", "not whole"),
         (ITEM | {"values": [1, "9 - n"]}, "single", "negative for large n"),
         (ITEM | {"copies": "n", "index": "i"}, "single", "differ by their index"),

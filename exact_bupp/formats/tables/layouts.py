@@ -1,6 +1,7 @@
 """The layouts of a table: a row for each value or observation, or a column for each item."""
 
 import re
+import unicodedata
 import warnings
 from collections import defaultdict
 from contextlib import suppress
@@ -71,6 +72,7 @@ def _long(sheet: Sheet) -> Instance:
     mass_at = _mass_column(sheet, used)
     if len({*used, mass_at}) < 3:
         raise InputError("the items, the values and the masses need a column each")
+    _refuse_spilled_cells(sheet, used[1] if mass_at is None else max(used[1], mass_at))
     if mass_at is None:
         _doubt_the_others(sheet, used)
     counts = sheet.tally(used if mass_at is None else [*used, mass_at])
@@ -97,10 +99,22 @@ def _long(sheet: Sheet) -> Instance:
         atoms[names[key[0]]].append((numbers[used[1]][key[1]], mass))
     alike = defaultdict(list)
     for name in atoms:
-        alike[re.sub(r"\W", "", name.casefold()) or name].append(name)
+        alike[re.sub(r"\W", "", unicodedata.normalize("NFKC", name).casefold()) or name].append(
+            name
+        )
     if twins := next((group for group in alike.values() if len(group) > 1), None):
         _warn(f"{quote(twins[0])} and {quote(twins[1])} count as different items")
     return _instance(atoms, normalize=not _is_exact(sheet, mass_at))
+
+
+def _refuse_spilled_cells(sheet: Sheet, last: int) -> None:
+    """An unquoted 1,000 spills into the next column, which is unseen if that has no heading."""
+    if last + 1 < len(sheet.header) and not sheet.header[last + 1].strip():
+        for line, row in sheet.body():
+            if row[last + 1][:1].isdigit():
+                raise InputError(
+                    f"line {line}: a number stands under no heading; quote any number with a comma"
+                )
 
 
 def _doubt_the_others(sheet: Sheet, used: list[int]) -> None:
