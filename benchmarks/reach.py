@@ -28,8 +28,8 @@ def growth(folder: Path, _: Targets) -> None:
 def workers(folder: Path, targets: Targets) -> None:
     """One long proof, written to disk, on one core and on two."""
     yardstick(folder)
-    path, runs = written(folder, families.substitutes(12, 24)), []
-    header("12 items, 24 values", "nodes", "s", "speed-up", "MB", "proof MB")
+    path, runs = written(folder, families.substitutes(13, 28)), []
+    header("13 items, 28 values", "nodes", "s", "speed-up", "MB", "proof MB")
     for count in (1, 2):
         runs.append(
             run := command("solve", path, "--workers", count, "--certificate", folder / "p")

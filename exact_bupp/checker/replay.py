@@ -5,12 +5,10 @@ identical items and lie in a box on the stack or the shelf. At first there is on
 which comes from the instance alone, and the proof succeeds only by leaving no box.
 """
 
-from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 from math import floor
-from multiprocessing import get_context
 
 from .bounds import Bound, Box
 from .market import Market
@@ -29,6 +27,9 @@ def replay(market: Market, proof: object, revenue: Fraction, workers: int) -> No
     if workers == 1:
         follow_share(0)
     else:
+        from concurrent.futures import ProcessPoolExecutor
+        from multiprocessing import get_context
+
         with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
             list(pool.map(follow_share, range(workers)))
 

@@ -17,7 +17,7 @@ from exact_bupp.optimum.watch import LOADER
 # Each command's module is imported only when it runs, so that a small job starts quickly.
 _MODULES = {
     "solve": "solve",
-    "verify": "solve",
+    "verify": "verify",
     "revenue": "pricing",
     "iron": "pricing",
     "price": "pricing",

@@ -1,18 +1,15 @@
-"""The commands `solve` and `verify`."""
+"""The command `solve`."""
 
 from typing import Any
 
 import click
 
-from exact_bupp.checker import MAX_MEGABYTES
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.options import Source
-from exact_bupp.cli.terminal import DONE, NO, STOPPED, show, status_line, stop_on_interrupt
-from exact_bupp.formats.certificates import verify
+from exact_bupp.cli.terminal import DONE, STOPPED, status_line, stop_on_interrupt
 from exact_bupp.formats.checkpoint import Checkpoint
 from exact_bupp.formats.layout import compact
-from exact_bupp.formats.report import Report
 from exact_bupp.formats.reports.solution import solution_report
 from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.errors import InputError
@@ -81,30 +78,3 @@ def _progress(progress: Progress) -> str:
     return (
         f"{progress.seconds:.1f} s, {progress.nodes:,} nodes, best revenue {best}, at most {bound}"
     )
-
-
-@click.command("verify")
-@click.argument("path", metavar="CERTIFICATE", type=click.Path(allow_dash=True, readable=False))
-@click.option("--instance", "file", metavar="FILE", help="Require it to be about this instance.")
-@options.workers_option
-@click.option(
-    "--max-megabytes",
-    type=int,
-    default=MAX_MEGABYTES,
-    metavar="N",
-    show_default=True,
-    help="Refuse a larger file.",
-)
-@options.format_option
-@options.reading_options
-def verify_command(path: str, source: Source | None, form: str, **settings: Any) -> int:
-    """Check a certificate with the independent checker.
-
-    \b
-    Example: exact-bupp verify proof.json --instance price-outside-the-support
-    """
-    verdict = verify(path, source.instance if source else None, **settings)
-    key, words = ("statement", verdict.statement) if verdict else ("reason", verdict.reason)
-    line = f"{'VALID' if verdict else 'REJECTED'}. {words}"
-    show(Report(lambda: {"valid": verdict.valid, key: words}, lambda: [line]), form)
-    return DONE if verdict else NO

@@ -1,8 +1,9 @@
 """An instance from a file, from standard input, or by its name in the catalogue."""
 
+import gc
 import os
-from collections.abc import Mapping
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from difflib import get_close_matches
 from typing import Any, TypeAlias
 
@@ -36,8 +37,20 @@ def load(source: Source, *, settings: Mapping[str, Number] | None = None, **opti
     >>> len(load("lemma-21", settings={"n": 5}))
     5
     """
-    with blaming(source):
+    with blaming(source), _collector_paused():
         return fixed(read(source, Reading(**options)), settings or {})
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes no cycles, and collecting meanwhile makes a large file slower for each row."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def load_family(source: Source, *, normalize: bool = False) -> Family:

@@ -43,11 +43,12 @@ class Distribution:
 
     def __init__(self, masses: Masses, *, normalize: bool = False) -> None:
         pairs, counts = masses_of(masses)
-        merged: dict[tuple[int, int], tuple[Fraction, Fraction]] = {}
+        merged: dict[tuple[int, int], tuple[Fraction, Fraction | int]] = {}
         for position, (written_value, written_mass) in enumerate(pairs, 1):
             try:
                 value = nonnegative(written_value, "value")
-                mass = nonnegative(written_mass, "mass")
+                is_count = type(written_mass) is int and written_mass >= 0
+                mass = written_mass if is_count else nonnegative(written_mass, "mass")
             except InputError as error:
                 raise InputError(f"entry {position}: {error}") from None
             if mass:

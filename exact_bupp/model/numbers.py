@@ -48,6 +48,10 @@ def exact(number: object) -> Fraction:
 
 def nonnegative(number: object, what: str) -> Fraction:
     """`exact`, for a number that may not be below zero."""
+    if type(number) is Fraction:  # the usual case, a million times for a large file
+        top, bottom = number.as_integer_ratio()
+        if type(top) is type(bottom) is int and top >= 0:
+            return number
     result = exact(number)
     if result.numerator < 0:
         raise InputError(f"the {what} {brief(result)} is negative")
@@ -132,14 +136,14 @@ def rounded(number: Fraction, digits: int = 7, *, down: bool = False) -> Decimal
     return context.divide(Decimal(number.numerator), Decimal(number.denominator))
 
 
-def in_units(numbers: Iterable[Fraction]) -> tuple[list[int], Fraction]:
+def in_units(numbers: Iterable[Fraction | int]) -> tuple[list[int], Fraction]:
     """The numbers as multiples of the greatest unit that measures them all, and that unit."""
-    listed = list(numbers)
+    listed = [number.as_integer_ratio() for number in numbers]
     scale = 1
-    for denominator in {number.denominator for number in listed}:
+    for denominator in {bottom for _, bottom in listed}:
         scale = lcm(scale, denominator)
         _require_room(scale.bit_length() * len(listed))
-    multiples = [number.numerator * (scale // number.denominator) for number in listed]
+    multiples = [top * (scale // bottom) for top, bottom in listed]
     common = gcd(*multiples) or 1
     return [multiple // common for multiple in multiples], Fraction(common, scale)
 

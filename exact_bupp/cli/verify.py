@@ -1,0 +1,39 @@
+"""The command `verify`."""
+
+from typing import Any
+
+import click
+
+from exact_bupp.checker import MAX_MEGABYTES
+from exact_bupp.cli import options
+from exact_bupp.cli.options import Source
+from exact_bupp.cli.terminal import DONE, NO, show
+from exact_bupp.formats.certificates import verify
+from exact_bupp.formats.report import Report
+
+
+@click.command("verify")
+@click.argument("path", metavar="CERTIFICATE", type=click.Path(allow_dash=True, readable=False))
+@click.option("--instance", "file", metavar="FILE", help="Require it to be about this instance.")
+@options.workers_option
+@click.option(
+    "--max-megabytes",
+    type=int,
+    default=MAX_MEGABYTES,
+    metavar="N",
+    show_default=True,
+    help="Refuse a larger file.",
+)
+@options.format_option
+@options.reading_options
+def verify_command(path: str, source: Source | None, form: str, **settings: Any) -> int:
+    """Check a certificate with the independent checker.
+
+    \b
+    Example: exact-bupp verify proof.json --instance price-outside-the-support
+    """
+    verdict = verify(path, source.instance if source else None, **settings)
+    key, words = ("statement", verdict.statement) if verdict else ("reason", verdict.reason)
+    line = f"{'VALID' if verdict else 'REJECTED'}. {words}"
+    show(Report(lambda: {"valid": verdict.valid, key: words}, lambda: [line]), form)
+    return DONE if verdict else NO
