@@ -4,7 +4,7 @@ Copy this folder anywhere and run `python -S -m checker CERTIFICATE`. The format
 each lemma cited here, are in docs/certificates.md of exact-bupp.
 
 For an optimal pricing read reading.py, market.py, bounds.py, replay.py, pricing.py and verdict.py.
-A lottery adds lottery.py, and a claim quantities.py and claim.py.
+A lottery adds lottery.py, a claim quantities.py and claim.py, and a proof `two-values` its file.
 """
 
 from .reading import MAX_MEGABYTES, Rejected, Unreadable, read

@@ -6,6 +6,7 @@ from .market import JointMarket, Market
 from .quantities import Quantities
 from .reading import HEADER, fields, filled, number, read_items, read_types, require, show
 from .replay import replay
+from .two_values import two_value_ceiling
 
 
 def read_market(instance: object) -> Market:
@@ -29,6 +30,8 @@ def prove_ceiling(market: Market, ceiling: Fraction, proof: object, workers: int
     if proof == ["myerson"]:  # Lemma 7
         require(bool(market.items), "Myerson's revenue bounds only independent items")
         require(Quantities(market).myerson() <= ceiling, "Myerson's revenue exceeds the bound")
+    elif proof == ["two-values"]:
+        require(two_value_ceiling(market) <= ceiling, "a candidate pricing earns more")
     else:
         replay(market, proof, ceiling, workers)
 

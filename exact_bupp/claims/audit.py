@@ -101,7 +101,8 @@ def audit(
         raise InputError("two statements have the same id")
     bench: Any
     if is_continuous(instance):
-        from exact_bupp.claims.paper.densities import DensityWorkbench, for_densities
+        from exact_bupp.claims.paper.densities import for_densities
+        from exact_bupp.claims.paper.density_workbench import DensityWorkbench
 
         bench = DensityWorkbench(instance, prices, virtual_price)
         chosen = [replace(for_densities(statement), repair=None) for statement in chosen]

@@ -69,7 +69,7 @@ class Checkpoint:
     def _new_proof(self) -> Proof:
         if self._beside.exists():
             with self._beside.open("rb") as old:
-                if old.read(7) not in (b"", b"take 0\n"):
+                if old.read(7) not in (b"", b"take 0\n", b"two-val", b"myerson"):
                     raise InputError(f"it needs the name {self._beside.name}, which is taken")
         return Proof(self._beside.open("w+b"))
 

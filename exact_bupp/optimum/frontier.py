@@ -48,6 +48,12 @@ class Frontier:
             yield f"take {number}"
             yield from (ceiling.bound or "C" for ceiling in reversed(bundle.ceilings))
 
+    def close_by(self, argument: str) -> None:
+        """Settle the root box, before any other step, by an argument that needs no search."""
+        if self.proof is not None:
+            self.proof.extend([argument])
+        self.shelf, self.nodes = {}, 1
+
     def work(self, grid: Grid, best: Incumbent, crew: Crew, compiled: bool) -> Iterator[None]:
         """Empty the shelf, pausing after each merged result."""
         waiting = set(self.shelf)

@@ -13,6 +13,7 @@ from exact_bupp.optimum.search import Engine, Incumbent
 _CHAIN_SAMPLES = 12
 _LINE_NODES = 60
 _BOX_NODES = 100
+_MOST_WORK = 10**8
 _BOX_FRACTIONS = (8, 32, 128)
 
 
@@ -27,10 +28,17 @@ def climb(grid: Grid, best: Incumbent, engine: Engine) -> None:
     low, high = grid.root
     while True:
         before = best.score
-        for i in range(len(low)):
-            if low[i] < high[i]:
-                line = Box(best.point, best.point).with_range(i, low[i], high[i])
-                engine.probe(line, _LINE_NODES)
+        # Identical items at one price need one probe between them.
+        lines = [
+            i
+            for i, twin in enumerate(grid.twin)
+            if low[i] < high[i] and (twin < 0 or best.point[twin] != best.point[i])
+        ]
+        if len(lines) * len(low) * grid.atoms > _MOST_WORK:
+            return  # with so many items, the search itself improves prices faster
+        for i in lines:
+            line = Box(best.point, best.point).with_range(i, low[i], high[i])
+            engine.probe(line, _LINE_NODES)
         if best.score > before:
             continue
         # Prices held together by a tie only gain by moving together.

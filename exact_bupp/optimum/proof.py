@@ -9,6 +9,7 @@ from exact_bupp.model.numbers import to_text
 
 ORDER = "order"
 MYERSON = "myerson"
+TWO_VALUES = "two-values"
 
 
 def step(word: str, numbers: Iterable[int]) -> str:

@@ -22,11 +22,12 @@ from exact_bupp.model.numbers import Number, nonnegative, rounded, whole
 from exact_bupp.model.record import Record
 from exact_bupp.optimum.crews import Crew, cores, dask_crew, local_crew
 from exact_bupp.optimum.frontier import Frontier
-from exact_bupp.optimum.grid import Grid, Point, grid_of
+from exact_bupp.optimum.grid import Grid, Point, ProductGrid, grid_of
 from exact_bupp.optimum.local_search import chain_points, climb
-from exact_bupp.optimum.proof import MYERSON, Proof
+from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof
 from exact_bupp.optimum.search import Incumbent
 from exact_bupp.optimum.tasks import engine_for, fits_kernel
+from exact_bupp.optimum.two_values import two_value_optimum
 from exact_bupp.optimum.vertices import vertices
 from exact_bupp.optimum.watch import Stopped, Watch
 
@@ -242,10 +243,8 @@ class Run:
 
     def _search(self, *, fresh: bool) -> None:
         settings, grid, best = self.settings, self.grid, self.best
-        if fresh and isinstance(self.instance, Instance):
-            for point in chain_points(grid, Chain(self.instance)):
-                self.watch.check()
-                best.offer(point)
+        if fresh and isinstance(self.instance, Instance) and self._settled_without_search():
+            return
         if settings.kernel is None and grid.atoms <= _TINY_ATOMS and not settings.scheduler:
             with local_crew(grid, 1, self.watch) as crew:
                 next(self.frontier.work(grid, best, crew, compiled=False), None)
@@ -259,6 +258,21 @@ class Run:
             for _ in self.frontier.work(grid, best, crew, self._compiled):
                 if settings.checkpoint is not None:
                     settings.checkpoint._keep(self, now=False)
+
+    def _settled_without_search(self) -> bool:
+        """Try the chain's pricings. Then, unless the instance is tiny, take any short cut."""
+        grid, best = cast(ProductGrid, self.grid), self.best
+        for point in chain_points(grid, Chain(cast(Instance, self.instance))):
+            self.watch.check()
+            best.offer(point)
+        if self.settings.kernel is not None or grid.atoms <= _TINY_ATOMS:
+            return False
+        if best.score == self._ceiling:
+            self.frontier.close_by(MYERSON)
+        elif max(map(len, grid.values)) <= 2:
+            best.offer(two_value_optimum(grid, self.watch))
+            self.frontier.close_by(TWO_VALUES)
+        return not self.frontier.shelf
 
     def _crew(self) -> AbstractContextManager[Crew]:
         if self.settings.scheduler is not None:

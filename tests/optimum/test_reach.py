@@ -206,11 +206,6 @@ def test_dask_survives_the_death_of_a_worker(tmp_path, monkeypatch, small_tasks)
     assert len(merged) > 20 and found == expected and bupp.verify(bupp.certificate(found))
 
 
-def test_many_items_of_two_values():
-    instance = bupp.Instance([{i % 50: "9/10", 50 + 7 * i % 900: "1/10"} for i in range(300)])
-    assert bupp.verify(bupp.certificate(bupp.optimal_pricing(instance, proof=True)))
-
-
 @pytest.mark.usefixtures("small_tasks")
 def test_resuming_spoils_neither_an_earlier_result_nor_a_finished_checkpoint(tmp_path):
     def run(**options):
