@@ -56,6 +56,7 @@ class Distribution:
                 merged[key] = (value, merged[key][1] + mass if key in merged else mass)
         if not merged:
             raise InputError("no value has a positive probability")
+        common_denominator({bottom for _, bottom in merged}, len(merged))  # refuse now, not later
         atoms = dict(zip(order_keys(list(merged)), merged.values(), strict=True))
         values, ordered = zip(*(atoms[key] for key in sorted(atoms)), strict=True)
         weights, unit = in_units(ordered)

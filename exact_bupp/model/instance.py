@@ -14,6 +14,7 @@ Prices: TypeAlias = tuple[Fraction | None, ...]
 """A price for each item; `None` means that the item is not offered."""
 
 MAX_ITEMS = 100_000
+MAX_PROFILE_BITS = 10_000_000
 
 T = TypeVar("T")
 
@@ -48,6 +49,11 @@ class Instance:
         if not 1 <= len(distributions) <= MAX_ITEMS:
             raise InputError(
                 f"an instance has from 1 to {MAX_ITEMS:,} items, not {len(distributions):,}"
+            )
+        if sum(item._below[-1].bit_length() for item in distributions) > MAX_PROFILE_BITS:
+            raise InputError(
+                "the product of the items' denominators is longer than the limit of"
+                f" {MAX_PROFILE_BITS:,} bits"
             )
         object.__setattr__(self, "items", tuple(distributions))
         object.__setattr__(self, "names", named(names, len(distributions)))

@@ -136,13 +136,19 @@ def rounded(number: Fraction, digits: int = 7, *, down: bool = False) -> Decimal
     return context.divide(Decimal(number.numerator), Decimal(number.denominator))
 
 
+def common_denominator(denominators: Iterable[int], count: int) -> int:
+    """The least one, unless `count` numbers over it would fill the memory."""
+    scale = 1
+    for denominator in denominators:
+        scale = lcm(scale, denominator)
+        _require_room(scale.bit_length() * count)
+    return scale
+
+
 def in_units(numbers: Iterable[Fraction | int]) -> tuple[list[int], Fraction]:
     """The numbers as multiples of the greatest unit that measures them all, and that unit."""
     listed = [number.as_integer_ratio() for number in numbers]
-    scale = 1
-    for denominator in {bottom for _, bottom in listed}:
-        scale = lcm(scale, denominator)
-        _require_room(scale.bit_length() * len(listed))
+    scale = common_denominator({bottom for _, bottom in listed}, len(listed))
     multiples = [top * (scale // bottom) for top, bottom in listed]
     common = gcd(*multiples) or 1
     return [multiple // common for multiple in multiples], Fraction(common, scale)

@@ -240,6 +240,10 @@ def bomb(part, size):
             },
             "20,000,000 values",
         ),
+        (
+            lambda: {"items": [{"values": [1, 2], "weights": [1, "1e9999"], "copies": 999}]},
+            "10,000,000 bits",
+        ),
         (lambda: bomb(b'<c r="XFD1048576"/>', 1), "limit of 6,000,000 cells"),
     ],
 )
