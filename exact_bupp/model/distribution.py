@@ -14,6 +14,7 @@ from exact_bupp.model.foreign import masses_of, observations
 from exact_bupp.model.numbers import (
     Number,
     brief,
+    common_denominator,
     exact,
     in_units,
     nonnegative,
