@@ -90,8 +90,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # The solver does no linear algebra, and idle BLAS threads only slow its start.
+    # No command does linear algebra. Idle BLAS threads would only slow its start, and so would
+    # numba's test for BLAS, which imports half of scipy where that is installed.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
     # Exact numbers form no cycles, so frequent collections would only walk them again and again.
     gc.set_threshold(200_000, 50, 50)
     code = run()
@@ -99,4 +101,5 @@ def main() -> None:
         # A stop came while the kernel was still compiling. Do not make the user wait for it.
         sys.stderr.flush()
         os._exit(code)
+    gc.freeze()  # or leaving would walk every object of numba and sympy several times
     sys.exit(code)
