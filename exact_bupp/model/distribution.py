@@ -44,7 +44,8 @@ class Distribution:
 
     def __init__(self, masses: Masses, *, normalize: bool = False) -> None:
         pairs, counts = masses_of(masses)
-        merged: dict[tuple[int, int], tuple[Fraction, Fraction | int]] = {}
+        written: list[Fraction] = []
+        amounts: list[Fraction | int] = []
         for position, (written_value, written_mass) in enumerate(pairs, 1):
             try:
                 value = nonnegative(written_value, "value")
@@ -53,20 +54,18 @@ class Distribution:
             except InputError as error:
                 raise InputError(f"entry {position}: {error}") from None
             if mass:
-                key = value.as_integer_ratio()  # hashes and sorts much faster than a Fraction
-                merged[key] = (value, merged[key][1] + mass if key in merged else mass)
-        if not merged:
+                written.append(value)
+                amounts.append(mass)
+        if not written:
             raise InputError("no value has a positive probability")
-        common_denominator({bottom for _, bottom in merged}, len(merged))  # refuse now, not later
-        atoms = dict(zip(order_keys(list(merged)), merged.values(), strict=True))
-        values, ordered = zip(*(atoms[key] for key in sorted(atoms)), strict=True)
+        values, ordered = _merged(written, amounts)
         weights, unit = in_units(ordered)
         if not (normalize or counts) and unit * sum(weights) != 1:
             raise InputError(
                 f"the probabilities sum to {brief(unit * sum(weights))}, not 1;"
                 " correct them, or rescale them with --normalize (normalize=True in Python)"
             )
-        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "values", tuple(values))
         object.__setattr__(self, "weights", tuple(weights))
 
     @classmethod
@@ -104,3 +103,23 @@ class Distribution:
     def __repr__(self) -> str:
         pairs = zip(self.values, self.probabilities, strict=True)
         return f"Distribution({ {to_text(value): to_text(mass) for value, mass in pairs} })"
+
+
+def _merged(
+    values: list[Fraction], masses: list[Fraction | int]
+) -> tuple[list[Fraction], list[Fraction | int]]:
+    """The distinct values in increasing order, and the total mass of each."""
+    ratios = [value.as_integer_ratio() for value in values]
+    common_denominator({bottom for _, bottom in ratios}, len(ratios))  # refuse now, not later
+    keys, last = order_keys(ratios), -1
+    del ratios
+    distinct: list[Fraction] = []
+    totals: list[Fraction | int] = []
+    for k in sorted(range(len(keys)), key=keys.__getitem__):
+        if keys[k] == last:
+            totals[-1] += masses[k]
+        else:
+            last = keys[k]
+            distinct.append(values[k])
+            totals.append(masses[k])
+    return distinct, totals

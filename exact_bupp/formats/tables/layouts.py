@@ -85,18 +85,18 @@ def _long(sheet: Sheet) -> Instance:
         raise InputError(f"more than the limit of {MAX_ITEMS:,} items")
     if mass_at is None:
         warn_missing(sum(counts.pop(key) for key in [key for key in counts if is_missing(key[1])]))
-    cells = {used[1]: (key[1] for key in counts)} | (
-        {} if mass_at is None else {mass_at: (key[2] for key in counts)}
-    )
-    numbers = sheet.numbers(dict(cells))
+    cells = {used[1]: [key[1] for key in counts]}
+    if mass_at is not None:
+        cells[mass_at] = [key[2] for key in counts]
+    numbers = sheet.numbers(cells)
     atoms: dict[str, list[tuple[Fraction, Fraction | int]]] = {
         name: [] for name in names.values() if name
     }
     for key, count in counts.items():
         if not names[key[0]]:
             raise InputError(f"{sheet.where(used[0], key[0])}: the cell is empty")
-        mass = count if mass_at is None else numbers[mass_at][key[2]] * count
-        atoms[names[key[0]]].append((numbers[used[1]][key[1]], mass))
+        mass = count if mass_at is None else next(numbers[mass_at]) * count
+        atoms[names[key[0]]].append((next(numbers[used[1]]), mass))
     alike = defaultdict(list)
     for name in atoms:
         alike[re.sub(r"\W", "", unicodedata.normalize("NFKC", name).casefold()) or name].append(
@@ -154,9 +154,12 @@ def _wide(sheet: Sheet) -> Instance | JointInstance:
     )
     rows = [
         (
-            [numbers[k].get(cell) for k, cell in zip(columns, key, strict=False)],
+            [
+                None if is_missing(cell) else next(numbers[k])
+                for k, cell in zip(columns, key, strict=False)
+            ],
             n,
-            n * (1 if mass_at is None else numbers[mass_at][key[-1]]),
+            n * (1 if mass_at is None else next(numbers[mass_at])),
         )
         for key, n in counts.items()
     ]

@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import islice
@@ -28,6 +28,8 @@ MISSING = frozenset(
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 200
+_REMEMBERED = 2**14
+"""Distinct cells whose numbers are kept for reuse. A larger table would outgrow the CPU's cache."""
 
 
 def plain(heading: str) -> str:
@@ -152,20 +154,19 @@ class Sheet:
         line = next(line for line, row in self.body() if row[column] == cell)
         return f"line {line}: column {quote(self.header[column])}"
 
-    def numbers(self, cells: dict[int, Iterable[str]]) -> dict[int, dict[str, Fraction]]:
-        """Each distinct cell of some columns as a number.
+    def numbers(self, cells: dict[int, list[str]]) -> dict[int, Iterator[Fraction]]:
+        """The given cells of some columns as numbers, in order.
 
         A cell that can be read only one way settles the decimal mark, for its column first.
         """
-        distinct = {column: list(dict.fromkeys(texts)) for column, texts in cells.items()}
         shown: dict[int, dict[str, str]] = {column: {} for column in cells}
         if not self.reading.decimal and (
-            self._wary or any("," in t for ts in distinct.values() for t in ts)
+            self._wary or any("," in t for ts in cells.values() for t in ts)
         ):
-            shown = {column: decimal_marks(texts) for column, texts in distinct.items()}
+            shown = {column: decimal_marks(dict.fromkeys(texts)) for column, texts in cells.items()}
         anywhere = {mark for marks in shown.values() for mark in marks}
         result = {}
-        for column, texts in distinct.items():
+        for column, texts in cells.items():
             if len(shown[column]) > 1:
                 point, comma = (shown[column][mark] for mark in ("point", "comma"))
                 raise InputError(
@@ -174,20 +175,26 @@ class Sheet:
                 )
             marks = list(shown[column] or anywhere)
             decimal = self.reading.decimal or (marks[0] if len(marks) == 1 else None)
-            result[column] = self._read(
-                column, texts, Speller(decimal, self.reading.dates, wary=self._wary)
+            result[column] = iter(
+                self._read(column, texts, Speller(decimal, self.reading.dates, wary=self._wary))
             )
         return result
 
-    def _read(self, column: int, texts: list[str], speller: Speller) -> dict[str, Fraction]:
-        numbers, percent = {}, "%" in self.header[column]
+    def _read(self, column: int, texts: list[str], speller: Speller) -> list[Fraction]:
+        numbers, percent = [], "%" in self.header[column]
+        known: dict[str, Fraction] = {}
         for text in texts:
-            try:
-                if not text.strip():
-                    raise InputError("the cell is empty")
-                number = self._budget.spend(nonnegative(speller(text), "number"))
-            except InputError:
-                with at(self.where(column, text)):
-                    raise
-            numbers[text] = number / 100 if percent and "%" not in text else number
+            if (number := known.get(text)) is None:
+                try:
+                    if not text.strip():
+                        raise InputError("the cell is empty")
+                    number = self._budget.spend(nonnegative(speller(text), "number"))
+                except InputError:
+                    with at(self.where(column, text)):
+                        raise
+                if percent and "%" not in text:
+                    number /= 100
+                if len(known) < _REMEMBERED:
+                    known[text] = number
+            numbers.append(number)
         return numbers
