@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from math import isclose
 from numbers import Rational
 from typing import Any, NamedTuple
 
@@ -11,6 +12,8 @@ from exact_bupp.model.errors import InputError, Undecided
 from exact_bupp.model.expression import RELATIONS
 from exact_bupp.model.numbers import exact
 from exact_bupp.model.record import Record
+
+_ESTIMATES_AGREE = 1e-6
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +55,10 @@ class Comparison(Record):
             true = bool(RELATIONS[self.relation](self.left, self.right))
         except Undecided:
             return self.relation in ("<=", ">=", "=="), True
-        return true, any(getattr(side, "estimate", False) for side in (self.left, self.right))
+        estimate = any(getattr(side, "estimate", False) for side in (self.left, self.right))
+        if estimate and not true and self.relation in ("<=", ">=", "=="):
+            true = isclose(self.left, self.right, rel_tol=_ESTIMATES_AGREE)
+        return true, estimate
 
     @property
     def slack(self) -> Fraction:

@@ -16,9 +16,10 @@ from exact_bupp.continuous.density import (
     require_continuous,
     virtual_prices,
 )
-from exact_bupp.continuous.integrals import degree_of, integrate
+from exact_bupp.continuous.integrals import degree_of, sharp
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.polynomials import magnitude, poly, value
+from exact_bupp.continuous.quadrature import integrate
 from exact_bupp.continuous.real import Real, Scalar, X, enclosed, ends, settled
 from exact_bupp.mechanisms import myerson
 from exact_bupp.mechanisms.auction import Outcome
@@ -59,7 +60,10 @@ class MyersonAuction:
             cuts = [nu, *(t for item in kinds(instance) for t in item._levels() if t > nu)]
             degree = len(instance) if linear else None
             excess = integrate(
-                lambda t: 1 - no_sale(instance, virtual_prices(instance, t)), cuts, degree
+                lambda t: 1 - no_sale(instance, virtual_prices(instance, t)),
+                cuts,
+                degree,
+                kinds(instance),
             )
             return settled(nu * (1 - self.no_sale) + excess)
         items = [item for item in instance if isinstance(item, Piecewise)]
@@ -152,7 +156,9 @@ class VickreyAuction:
         """The integral of Pr[payment > t]."""
         bidders: list[tuple[Density, Scalar]] = [
             (item, reserve)
-            for item, reserve in zip(self.instance, self.reserves, strict=True)
+            for item, reserve in zip(
+                self.instance, sharp(self.instance, self.reserves), strict=True
+            )
             if reserve is not None
         ]
 
@@ -164,7 +170,7 @@ class VickreyAuction:
             return 1 - none - one
 
         cuts = [ZERO, *(x for item, reserve in bidders for x in (reserve, *item.breakpoints))]
-        return settled(integrate(exceeds, cuts, degree_of(self.instance)))
+        return settled(integrate(exceeds, cuts, degree_of(self.instance), kinds(self.instance)))
 
     def run(self, bids: Iterable[Any]) -> Outcome:
         """The outcome on one bid from each bidder."""

@@ -88,7 +88,7 @@ class Density(ABC):
             return self.high
         density = self.density(v)
         if not density:
-            raise InputError("there is no virtual value where the density is 0")
+            raise InputError("there is no virtual value where the density is 0, or underflows")
         return v - self.survival(v) / density
 
     def ironed_virtual_value(self, value: Scalar) -> Scalar:
@@ -126,6 +126,16 @@ class Density(ABC):
         """Bounds on `survival`, which hold if `proved`."""
         return ends(self.survival(price))
 
+    @property
+    def _core(self) -> tuple[Fraction, Fraction]:
+        """Where the cdf rises fastest. It can be a tiny part of the support."""
+        return self.low, self.high
+
+    @property
+    def _bulk(self) -> tuple[Fraction, Fraction]:
+        """Where all but a negligible mass lies. Nothing that is proved relies on this."""
+        return self.low, self.high
+
     def _peak(self) -> Fraction | None:
         """A proved upper bound on the density, if there is one."""
         return None
@@ -143,6 +153,7 @@ class Density(ABC):
         """Points and their survival, closer together where it falls fast."""
         coarse = {
             *np.linspace(float(self.low), float(self.high), 1025).tolist(),
+            *np.linspace(float(self._bulk[0]), float(self._bulk[1]), 1025).tolist(),
             *map(float, self.breakpoints),
         }
         waiting = [(x, self._float_survival(x)) for x in sorted(coarse, reverse=True)]

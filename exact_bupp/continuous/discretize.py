@@ -46,7 +46,7 @@ def discretize(
     require_continuous(instance)
     with at("step"):
         h = exact(step)
-        if h <= 0 or sum(item.high - item.low for item in kinds(instance)) > MAX_POINTS * h:
+        if h <= 0 or sum(width(item) for item in kinds(instance)) > MAX_POINTS * h:
             raise InputError(f"it must be positive, and give at most {MAX_POINTS:,} values")
     made = {item: _rounded(item, h, round_up) for item in kinds(instance)}
     discrete = Instance((made[item][0] for item in instance), instance.names)
@@ -57,15 +57,21 @@ def discretize(
     return Discretization(discrete, h, h + noise, -Fraction(rounded(-loss, 4, down=True)), estimate)
 
 
+def width(item: Density) -> Fraction:
+    """Of the values that a discretisation covers."""
+    return item._bulk[1] - item._bulk[0]
+
+
 def _rounded(item: Density, step: Fraction, round_up: bool) -> tuple[Distribution, Fraction]:
     """The distribution, and a bound on its total variation from the truly rounded one."""
-    points = [k * step for k in range(floor(item.low / step), floor(item.high / step) + 2)]
+    low, high = item._bulk
+    points = [k * step for k in range(floor(low / step), floor(high / step) + 2)]
     bounds = [item._survival_bounds(point) for point in points]
     tails = [
         a if a == b else Fraction(floor(max(a, ZERO) * _PRECISION), _PRECISION) for a, b in bounds
     ]
-    tails = list(accumulate(tails, min))
-    error = sum((upper - tail for (_, upper), tail in zip(bounds, tails, strict=True)), ZERO)
+    tails = list(accumulate([Fraction(1), *tails[1:-1], ZERO], min))  # the ends take what is beyond
+    error = sum((max(b - t, t - a) for (a, b), t in zip(bounds, tails, strict=True)), ZERO)
     values = (point + step * round_up for point in points)
     return Distribution(zip(values, (a - b for a, b in pairwise(tails)), strict=False)), error
 

@@ -101,12 +101,14 @@ def _solve(
     exact: bool,
 ) -> Scalar:
     """Where a rising function passes 1/2: one of the candidates, or else a narrow enclosure."""
-    for _ in range(_HALVINGS if exact else 45):
+    for _ in range(_HALVINGS if exact else 2 * _HALVINGS + 45):
         if candidates is not None:
             candidates = [x for x in candidates if low <= x <= high]
             if len(candidates) == 1:
                 return settled(candidates[0])
         if ends(low)[1] >= ends(high)[0]:
+            break
+        if not exact and float(high) - float(low) <= 1e-15 * float(high):
             break
         middle = between(low, high)
         here = chi(middle)

@@ -1,93 +1,30 @@
 """Revenue and welfare as integrals: exact for polynomial pieces, and estimated otherwise."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
 from math import prod
 from typing import Any
 
-import mpmath
+import numpy as np
 
 from exact_bupp.continuous.density import (
     ZERO,
     ContinuousInstance,
+    Density,
     Offers,
     as_offers,
     is_polynomial,
     kinds,
     no_sale,
 )
-from exact_bupp.continuous.polynomials import poly, value
-from exact_bupp.continuous.real import Scalar, X, ascending, enclosed, estimated, settled
+from exact_bupp.continuous.quadrature import integrate
+from exact_bupp.continuous.real import Scalar, ascending, enclosed, estimated, is_estimate, settled
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.model.choice import Sales, revenue, sales
 from exact_bupp.model.dispatch import also
-from exact_bupp.model.numbers import exact
 
-_mp = mpmath.mp.clone()
-_mp.dps = 13
 _RIEMANN_STEPS = 2000
-
-
-def integrate(
-    function: Callable[[Scalar], Scalar], cuts: Iterable[Scalar], degree: int | None
-) -> Scalar:
-    """The integral from the least cut to the greatest.
-
-    If the function is a polynomial of at most `degree` between cuts, interpolation is exact.
-    """
-    panels = list(pairwise(ascending(cuts)))
-    if degree is None:
-        areas = (
-            _adaptive(lambda x: float(function(Fraction(float(x)))), float(a), float(b))
-            for a, b in panels
-        )
-        return estimated(sum(areas))
-    total: Scalar = ZERO
-    for a, b in panels:
-        width = b - a
-        total += width * sum(weight * function(a + width * t) for t, weight in _rule(degree))
-    return total
-
-
-@cache
-def _rule(degree: int) -> list[tuple[Fraction, Fraction]]:
-    """The open Newton-Cotes nodes and weights on [0, 1]."""
-    nodes = [Fraction(k + 1, degree + 2) for k in range(degree + 1)]
-    whole = prod((poly(X - node) for node in nodes), start=poly(1))
-    bases = [whole.exquo(poly(X - node)) for node in nodes]
-    return [
-        (t, exact(basis.integrate().eval(1)) / value(basis, t))
-        for t, basis in zip(nodes, bases, strict=True)
-    ]
-
-
-def _adaptive(function: Callable[[Any], float], a: float, b: float) -> float:
-    # Cuts that close in on the lower end find mass that is packed against it.
-    points = [a, *(a + (b - a) / 16**k for k in range(5, -1, -1))]
-    waiting = [(x, y, 0) for x, y in pairwise(points)]
-    areas: list[float] = []
-    scale = max(abs(function((x + y) / 2)) * (y - x) for x, y in pairwise(points))
-    while waiting:
-        x, y, depth = waiting.pop()
-        coarse, fine = (_gauss(function, x, y, level) for level in (2, 3))
-        scale = max(scale, abs(fine))
-        if abs(fine - coarse) > 1e-11 * scale and depth < 25 and len(areas) < 400:
-            waiting += [(x, (x + y) / 2, depth + 1), ((x + y) / 2, y, depth + 1)]
-        else:
-            areas.append(fine)
-    return sum(areas)
-
-
-def _gauss(function: Callable[[Any], float], a: float, b: float, level: int) -> float:
-    return (b - a) / 2 * sum(w * function((a + b + (b - a) * x) / 2) for x, w in _nodes(level))
-
-
-@cache
-def _nodes(level: int) -> list[tuple[float, float]]:
-    nodes = mpmath.calculus.quadrature.GaussLegendre(_mp).calc_nodes(level, 64)
-    return [(float(x), float(w)) for x, w in nodes]
 
 
 def degree_of(instance: ContinuousInstance) -> int | None:
@@ -95,22 +32,32 @@ def degree_of(instance: ContinuousInstance) -> int | None:
     return sum((item.degree or 0) + 1 for item in instance) if is_polynomial(instance) else None
 
 
+def sharp(instance: ContinuousInstance, prices: Offers) -> Offers:
+    """Estimated prices without their bands, inside which a numerical integrand would misjudge."""
+    if is_polynomial(instance):
+        return prices
+    return tuple(Fraction(float(p)) if is_estimate(p) else p for p in prices)
+
+
 def sale_probabilities(instance: ContinuousInstance, prices: Offers) -> list[Scalar]:
     """Item i sells when its utility u >= 0 beats every other's: the integral of f_i prod F_j."""
-    offered = [(i, instance.items[i], p) for i, p in enumerate(prices) if p is not None]
+    offered = [
+        (i, instance.items[i], p) for i, p in enumerate(sharp(instance, prices)) if p is not None
+    ]
     # Copies that share a price object share their integrals.
     groups = {
         (item, p if isinstance(p, Fraction) else id(p)): (i, item, p) for i, item, p in offered
     }
     cuts = [point - p for _, item, p in groups.values() for point in item.breakpoints]
     cuts = ascending([ZERO, *(u for u in cuts if u > 0)])
+    items, shifts = [d for _, d, _ in groups.values()], [p for _, _, p in groups.values()]
     chances = {}
     for key, (i, item, p) in groups.items():
 
         def winning(u: Scalar, i: int = i, item: Any = item, p: Scalar = p) -> Scalar:
             return item.density(p + u) * prod(d.cdf(q + u) for j, d, q in offered if j != i)
 
-        chances[key] = integrate(winning, cuts, degree_of(instance))
+        chances[key] = integrate(winning, cuts, degree_of(instance), items, shifts)
     result: list[Scalar] = [ZERO] * len(prices)
     for i, item, p in offered:
         result[i] = chances[item, p if isinstance(p, Fraction) else id(p)]
@@ -134,15 +81,24 @@ def _payment(prices: Offers, chances: list[Scalar]) -> Scalar:
     return sum((p * x for p, x in zip(prices, chances, strict=True) if p is not None), ZERO)
 
 
+def _utilities(offers: list[tuple[Density, Fraction]]) -> list[Fraction]:
+    """From 0 to past the greatest utility, in steps of about equal probability."""
+    reach = (
+        max(*(item.high - p for item, p in offers), ZERO) + min(d.high for d, _ in offers) / 10**9
+    )
+    known = [np.append(d._table[0], float(d.high) * (1 + 1e-10)) - float(p) for d, p in offers]
+    points = np.unique(np.maximum(np.concatenate(known), 0))
+    passed = -np.sum([item._survivals(points + float(p)) for item, p in offers], axis=0)
+    even = np.interp(np.linspace(passed[0], passed[-1], _RIEMANN_STEPS + 1), passed, points)
+    return sorted({ZERO, reach, *map(Fraction, even.tolist())})
+
+
 def proved_revenue(instance: ContinuousInstance, prices: tuple[Fraction, ...]) -> Scalar:
     """Exact, or enclosed by lower and upper sums: each rival's cdf rises with the utility."""
     if is_polynomial(instance):
         return revenue_of(instance, prices)
     offers = list(zip(instance, prices, strict=True))
-    reach = max(item.high - p for item, p in offers) * (1 + Fraction(1, _RIEMANN_STEPS))
-    if reach <= 0:
-        reach = Fraction(1)
-    unit, grid = 2**64, [reach * k / _RIEMANN_STEPS for k in range(_RIEMANN_STEPS + 1)]
+    unit, grid = 2**64, _utilities(offers)
 
     @cache
     def cdfs(item: Any, p: Fraction) -> tuple[list[int], list[int]]:
@@ -153,7 +109,7 @@ def proved_revenue(instance: ContinuousInstance, prices: tuple[Fraction, ...]) -
     for i, (item, p) in enumerate(offers):
         below, above = cdfs(item, p)
         rivals = [cdfs(*offer) for j, offer in enumerate(offers) if j != i]
-        steps = range(_RIEMANN_STEPS)
+        steps = range(len(grid) - 1)
         lower += p * sum(
             max(below[k + 1] - above[k], 0) * prod(r[0][k] for r in rivals) for k in steps
         )
@@ -181,5 +137,8 @@ def _sales(instance: ContinuousInstance, prices: Iterable[Any]) -> Sales:
 def _welfare(instance: ContinuousInstance) -> Scalar:
     cuts = [ZERO, *(point for item in kinds(instance) for point in item.breakpoints)]
     return integrate(
-        lambda t: 1 - no_sale(instance, (t,) * len(instance)), cuts, degree_of(instance)
+        lambda t: 1 - no_sale(instance, (t,) * len(instance)),
+        cuts,
+        degree_of(instance),
+        kinds(instance),
     )

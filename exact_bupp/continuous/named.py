@@ -13,7 +13,7 @@ import numpy as np
 from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval
 from exact_bupp.continuous.oracle import Oracle
 from exact_bupp.continuous.piecewise import Piecewise, support
-from exact_bupp.continuous.real import Scalar, ends, interval_of, iv, scalar
+from exact_bupp.continuous.real import Scalar, ends, estimated, interval_of, iv, scalar
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.numbers import Number, exact
 
@@ -113,8 +113,18 @@ class _LogConcave(_Parametric, Oracle):
         """An interval around an antiderivative of `_shape`."""
 
     @abstractmethod
+    def _far_rent(self, value: Fraction) -> float:
+        """S / f in the upper tail, where both may underflow."""
+
+    @abstractmethod
     def _greatest_shape(self) -> Any:
         """An interval around the maximum of `_shape` on the support."""
+
+    def virtual_value(self, value: Scalar) -> Scalar:
+        v = scalar(value)
+        if self._core[1] < v < self.high:
+            return v - estimated(self._far_rent(ends(v)[0]))
+        return super().virtual_value(v)
 
     def _float_survival(self, price: float) -> float:
         tail = self._between(self._number(price), self._numbers[1]) / self._mass
@@ -156,6 +166,10 @@ class _Exponential(_LogConcave):
         low, _, rate = self._parameters
         return -iv.exp(interval_of(rate * (low - value))) / interval_of(rate)
 
+    def _far_rent(self, value: Fraction) -> float:
+        _, high, rate = self._parameters
+        return -math.expm1(rate * (value - high)) / float(rate)
+
     def _greatest_shape(self) -> Any:
         return iv.mpf(1)
 
@@ -183,7 +197,9 @@ class _Normal(_LogConcave):
         _, _, mean, sd = self._parameters
         z = abs(value - mean) / sd
         weight = iv.exp(interval_of(-z * z / 2))
-        if z > 12:  # what lies beyond z is less than `weight`
+        if max(self.low - mean, mean - self.high) > 6 * sd:  # a whole tail: start from infinity
+            area = -weight * _mills_ratio(z)
+        elif z > 12:  # what lies beyond z is less than `weight`
             area = iv.sqrt(iv.pi / 2) - iv.mpf([0, 1]) * weight
         else:  # in fixed point, rounding down and up; once the ratio is under 1/2, so is the rest
             (top, bottom), one = (z * z).as_integer_ratio(), 2**200
@@ -194,9 +210,24 @@ class _Normal(_LogConcave):
             area = iv.mpf([lower, upper + 2 * high]) / one * interval_of(z) * weight
         return area * interval_of(sd if value > mean else -sd)
 
+    def _far_rent(self, value: Fraction) -> float:
+        _, high, mean, sd = self._parameters
+        a, b = (_precise(abs(v - mean) / sd) / _mp.sqrt(2) for v in (value, high))
+        share = 2 - _mp.erfc(a) - _mp.erfc(b) if value < mean < high else _mp.erfc(a) - _mp.erfc(b)
+        return float(abs(share) * _mp.exp(a * a) * _precise(sd) * _mp.sqrt(_mp.pi / 2))
+
     def _greatest_shape(self) -> Any:
         low, high, mean, sd = self._parameters
         return iv.exp(interval_of(-(((min(max(mean, low), high) - mean) / sd) ** 2) / 2))
+
+
+def _mills_ratio(z: Fraction) -> Any:
+    """An interval around 1 / (z + 1 / (z + 2 / (z + ...))), the normal's S / f at z > 0."""
+    x, depth = interval_of(z), 8 + int(600 / z**2)
+    rest = x + iv.mpf([0, depth]) / x
+    for k in range(depth - 1, 0, -1):
+        rest = x + k / rest
+    return 1 / rest
 
 
 class _EqualRevenue(_Parametric):
@@ -227,6 +258,10 @@ class _EqualRevenue(_Parametric):
     @property
     def ironed_intervals(self) -> tuple[IronedInterval, ...]:
         return (IronedInterval(self.low, self.high, ZERO),)
+
+    @property
+    def _core(self) -> tuple[Fraction, Fraction]:
+        return self.low, min(self.high, 10 * self.low)
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         return np.minimum(float(self.low) / (1 - rng.random(size)), float(self.high))

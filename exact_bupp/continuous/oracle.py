@@ -23,7 +23,7 @@ _NOISE = 1e-12
 
 def bisect(is_past: Callable[[float], bool], low: float, high: float) -> float:
     """Where a test turns from false to true."""
-    for _ in range(60):
+    for _ in range(260):  # enough to find 1e-30 on a support that reaches 1e30
         middle = (low + high) / 2
         if middle in (low, high):
             break
@@ -86,7 +86,8 @@ class Oracle(Density):
         p = float(scalar(price))
         if p <= self.low or p >= self.high:
             return Fraction(p <= self.low)
-        return estimated(self._float_survival(p), 1)
+        tail = self._float_survival(p)
+        return estimated(tail, 1 if tail else 0)  # a band around 0 would add up over a long support
 
     def density(self, value: Scalar) -> Scalar:
         v = float(scalar(value))
@@ -94,10 +95,24 @@ class Oracle(Density):
         return estimated(min(float(self._density(v)), 1e300)) if inside else ZERO
 
     def price(self, probability: Scalar) -> Scalar:
-        q = float(scalar(probability))
-        return self._point(
-            bisect(lambda v: self._float_survival(v) < q, float(self.low), float(self.high))
-        )
+        return self._point(self._float_price(float(scalar(probability))))
+
+    def _float_price(self, q: float) -> float:
+        return bisect(lambda v: self._float_survival(v) < q, float(self.low), float(self.high))
+
+    def _central(self, outside: float) -> tuple[Fraction, Fraction]:
+        """Short numbers that leave out about this probability at each end, or less."""
+        a, b = (Fraction(self._float_price(q)) for q in (1 - outside, outside))
+        unit = Fraction(10) ** math.floor(math.log10(max(b - a, b / 10**15) / 100))
+        return max(a // unit * unit, self.low), min((b // unit + 1) * unit, self.high)
+
+    @cached_property
+    def _core(self) -> tuple[Fraction, Fraction]:
+        return self._central(0.01)
+
+    @cached_property
+    def _bulk(self) -> tuple[Fraction, Fraction]:
+        return self._central(1e-15)
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         if self._sample is None:
@@ -105,7 +120,7 @@ class Oracle(Density):
         return np.asarray(self._sample(rng, size), dtype=float)
 
     def _point(self, value: float) -> Scalar:
-        return estimated(value, float(self.high))
+        return estimated(value, float(self._core[1]))
 
     def _maximiser(self, nu: float) -> float:
         points, tails = self._table

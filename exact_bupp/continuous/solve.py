@@ -12,7 +12,7 @@ import numpy as np
 
 from exact_bupp.continuous.auctions import MyersonAuction
 from exact_bupp.continuous.density import ZERO, ContinuousInstance, Floats, is_polynomial, kinds
-from exact_bupp.continuous.discretize import discretize, root_above
+from exact_bupp.continuous.discretize import discretize, root_above, width
 from exact_bupp.continuous.halving import crossing
 from exact_bupp.continuous.integrals import proved_revenue, revenue_of
 from exact_bupp.continuous.piecewise import Piecewise
@@ -59,7 +59,7 @@ def _optimal_pricing(
 
 def _bracket(instance: ContinuousInstance, watch: Watch) -> tuple[Any, ...]:
     """Solve a discretisation, polish its prices, and bound the optimum in three ways."""
-    widest = max(item.high - item.low for item in instance)
+    widest = max(map(width, instance))
     step = Fraction(rounded(widest / _VALUES.get(len(instance), 8), 2))
     coarse = discretize(instance, step)
     noise = coarse.myerson_loss - step
@@ -114,9 +114,7 @@ def _bracket(instance: ContinuousInstance, watch: Watch) -> tuple[Any, ...]:
 
 def _polished(instance: ContinuousInstance, start: Floats) -> tuple[float, Floats]:
     """A compass search in floats. It only proposes."""
-    lows, tops = (
-        np.array([float(getattr(item, end)) for item in instance]) for end in ("low", "high")
-    )
+    lows, tops = np.array([item._bulk for item in instance], float).T
 
     def earned(prices: Floats) -> float:
         utilities = max((tops - prices).max(), 1e-300) * np.linspace(0, 1.001, 2001) ** 2

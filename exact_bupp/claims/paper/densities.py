@@ -19,7 +19,8 @@ from exact_bupp.claims.statement import Comparison, Hypothesis, Statement
 from exact_bupp.continuous import VickreyAuction
 from exact_bupp.continuous.density import Offers
 from exact_bupp.continuous.halving import half_floor
-from exact_bupp.continuous.integrals import degree_of, integrate
+from exact_bupp.continuous.integrals import degree_of, sharp
+from exact_bupp.continuous.quadrature import integrate
 from exact_bupp.continuous.real import Scalar
 from exact_bupp.continuous.sampled import grid_pricings, sampled_pricing
 from exact_bupp.mechanisms.rules import HALF, IDENTICAL_RATIO
@@ -41,7 +42,8 @@ def _for(*ids: str) -> Callable[[Check], Check]:
 
 def _vickrey_surplus(w: DensityWorkbench, reserves: Offers) -> Scalar:
     """The winner's expected virtual value: phi f is v f - S."""
-    bidders = [(item, r) for item, r in zip(w.instance, reserves, strict=True) if r is not None]
+    pairs = zip(w.instance, sharp(w.instance, reserves), strict=True)
+    bidders = [(item, r) for item, r in pairs if r is not None]
 
     def rate(v: Scalar) -> Scalar:
         return sum(
@@ -52,7 +54,7 @@ def _vickrey_surplus(w: DensityWorkbench, reserves: Offers) -> Scalar:
         )
 
     cuts = [ZERO, *(x for item, r in bidders for x in (r, *item.breakpoints))]
-    return integrate(rate, cuts, degree_of(w.instance))
+    return integrate(rate, cuts, degree_of(w.instance), w.instance)
 
 
 @_for("theorem-1")
@@ -81,8 +83,9 @@ def _corollary_3(w: DensityWorkbench) -> Iterator[Comparison]:
 def _points(w: DensityWorkbench) -> Iterator[tuple[Any, Fraction, dict[str, object]]]:
     for i in w.distinct:
         item = w.instance.items[i]
+        low, high = item._core
         for k in (1, 3, 5):
-            v = item.low + (item.high - item.low) * Fraction(k, 7)
+            v = low + (high - low) * Fraction(k, 7)
             yield item, v, {"item": w.instance.names[i], "v": v}
 
 
@@ -147,7 +150,7 @@ def _fact_25(w: DensityWorkbench) -> Iterator[Comparison]:
 def _lemma_27(w: DensityWorkbench) -> Iterator[Comparison]:
     for item, v, where in _points(w):
         yield Comparison(
-            item.analogue_survival((v + item.high) / 2), "<", item.analogue_survival(v), where
+            item.analogue_survival((v + item._core[1]) / 2), "<", item.analogue_survival(v), where
         )
 
 
@@ -157,7 +160,7 @@ def _lemma_29(w: DensityWorkbench) -> Iterator[Comparison]:
         yield Comparison(
             item.ironed_virtual_value(v),
             "<=",
-            item.ironed_virtual_value((v + item.high) / 2),
+            item.ironed_virtual_value((v + item._core[1]) / 2),
             where,
         )
 

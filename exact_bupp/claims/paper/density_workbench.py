@@ -7,11 +7,12 @@ from typing import Any
 
 from exact_bupp.claims.paper.workbench import ZERO
 from exact_bupp.claims.quantities import NotEvaluated
+from exact_bupp.claims.statement import Comparison
 from exact_bupp.continuous import ContinuousInstance, MyersonAuction, VickreyAuction
 from exact_bupp.continuous.density import Offers, as_offers, kinds, no_sale, virtual_prices
 from exact_bupp.continuous.halving import crossing
 from exact_bupp.continuous.integrals import revenue_of
-from exact_bupp.continuous.real import Scalar, ends
+from exact_bupp.continuous.real import Scalar
 from exact_bupp.continuous.rules import is_regular
 from exact_bupp.mechanisms.accounting import q_of_offers
 from exact_bupp.mechanisms.maximum import welfare
@@ -82,8 +83,8 @@ class DensityWorkbench:
 
     @cached_property
     def _halves(self) -> bool:
-        low, high = ends(no_sale(self.instance, self.r(self.nu_half)))
-        return len(self.around_half) == 1 and low <= HALF <= high
+        chi = no_sale(self.instance, self.r(self.nu_half))
+        return len(self.around_half) == 1 and Comparison(chi, "==", HALF).holds
 
     def offers(self, prices: Offers) -> list[tuple[Scalar, Scalar]]:
         """Each (p_i, q_i)."""
@@ -115,14 +116,14 @@ class DensityWorkbench:
         return [
             ZERO,
             self.nu_half,
-            max(item.high for item in self.instance) * 3 / 4,
+            max(item._core[1] for item in self.instance) * 3 / 4,
             *self._given_nu,
         ]
 
     @cached_property
     def pricings(self) -> dict[str, Offers]:
         """The pricings tried."""
-        midrange = tuple((item.low + item.high) / 2 for item in self.instance)
+        midrange = tuple(sum(item._core, ZERO) / 2 for item in self.instance)
         named = {"r(0)": self.r(ZERO), "virtual": self.around_half[-1], "midrange": midrange}
         return self._given_prices | named
 

@@ -51,7 +51,8 @@ def _discrete(item: Distribution) -> _Item:
 
 
 def _continuous(item: Any) -> _Item:
-    points = [item.low + (item.high - item.low) * Fraction(k, 300) for k in range(301)]
+    first, last = item._bulk
+    points = [first + (last - first) * Fraction(k, 300) for k in range(301)]
     values, tails = np.array(points, float), np.array([float(item.survival(v)) for v in points])
     smooth = np.array([float(item.analogue_survival(v)) for v in points])
     raw = np.array([float(item.virtual_value(v)) if item.density(v) else np.nan for v in points])
