@@ -19,7 +19,7 @@ from exact_bupp.continuous.density import (
     no_sale,
 )
 from exact_bupp.continuous.quadrature import integrate
-from exact_bupp.continuous.real import Scalar, ascending, enclosed, estimated, is_estimate, settled
+from exact_bupp.continuous.real import Real, Scalar, ascending, enclosed, estimated, settled
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.model.choice import Sales, revenue, sales
 from exact_bupp.model.dispatch import also
@@ -33,10 +33,10 @@ def degree_of(instance: ContinuousInstance) -> int | None:
 
 
 def sharp(instance: ContinuousInstance, prices: Offers) -> Offers:
-    """Estimated prices without their bands, inside which a numerical integrand would misjudge."""
+    """For numerical integration, prices without the bands inside which an integrand misjudges."""
     if is_polynomial(instance):
         return prices
-    return tuple(Fraction(float(p)) if is_estimate(p) else p for p in prices)
+    return tuple(Fraction(float(p)) if isinstance(p, Real) else p for p in prices)
 
 
 def sale_probabilities(instance: ContinuousInstance, prices: Offers) -> list[Scalar]:

@@ -11,7 +11,7 @@ import mpmath
 import numpy as np
 
 from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval
-from exact_bupp.continuous.oracle import Oracle
+from exact_bupp.continuous.oracle import Oracle, bisect
 from exact_bupp.continuous.piecewise import Piecewise, support
 from exact_bupp.continuous.real import Scalar, ends, estimated, interval_of, iv, scalar
 from exact_bupp.model.errors import InputError, at
@@ -120,6 +120,19 @@ class _LogConcave(_Parametric, Oracle):
     def _greatest_shape(self) -> Any:
         """An interval around the maximum of `_shape` on the support."""
 
+    def _maximiser(self, nu: float) -> float:
+        def is_past(v: float) -> bool:
+            tail = self._float_survival(v)
+            if tail < 1e-200:
+                return v - nu >= self._far_rent(Fraction(v))
+            return (v - nu) * float(self._density(v)) >= tail
+
+        # Beyond the core S / f is less than the core's width, and it never rises.
+        low, high = map(float, self._core)
+        return bisect(
+            is_past, max(nu, float(self.low)), min(max(nu, high) + high - low, float(self.high))
+        )
+
     def virtual_value(self, value: Scalar) -> Scalar:
         v = scalar(value)
         if self._core[1] < v < self.high:
@@ -212,6 +225,9 @@ class _Normal(_LogConcave):
 
     def _far_rent(self, value: Fraction) -> float:
         _, high, mean, sd = self._parameters
+        z, top = float((value - mean) / sd), float((high - mean) / sd)
+        if z > 30 and top > z + 2:  # the top's share is under exp(-60)
+            return float(sd) / (z + 1 / (z + 2 / (z + 3 / (z + 4 / (z + 5 / z)))))
         a, b = (_precise(abs(v - mean) / sd) / _mp.sqrt(2) for v in (value, high))
         share = 2 - _mp.erfc(a) - _mp.erfc(b) if value < mean < high else _mp.erfc(a) - _mp.erfc(b)
         return float(abs(share) * _mp.exp(a * a) * _precise(sd) * _mp.sqrt(_mp.pi / 2))

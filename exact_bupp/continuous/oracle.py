@@ -140,7 +140,7 @@ class Oracle(Density):
         for low, high, level in self.ironed_intervals:
             if nu == level:
                 return high if round_up else low
-        return self._point(self._maximiser(float(nu)))
+        return self._point(max(self._maximiser(float(nu)), float(nu)))
 
     @cached_property
     def ironed_intervals(self) -> tuple[IronedInterval, ...]:

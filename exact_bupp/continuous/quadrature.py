@@ -35,17 +35,16 @@ def integrate(
     If the function is a polynomial of at most `degree` between cuts, interpolation is exact.
     Otherwise it is sampled most closely where `items`, each lowered by its shift, have their mass.
     """
-    panels = list(pairwise(ascending(cuts)))
     if degree is None:
         pairs = zip(items, repeat(ZERO) if shifts is None else shifts, strict=False)
         cores = [(a - float(p), b - float(p)) for item, p in pairs for a, b in _cores(item)]
         areas = (
-            _adaptive(lambda x: float(function(Fraction(float(x)))), float(a), float(b), cores)
-            for a, b in panels
+            _adaptive(lambda x: float(function(Fraction(float(x)))), a, b, cores)
+            for a, b in pairwise(sorted(set(map(float, cuts))))
         )
         return estimated(sum(areas))
     total: Scalar = ZERO
-    for a, b in panels:
+    for a, b in pairwise(ascending(cuts)):
         width = b - a
         total += width * sum(weight * function(a + width * t) for t, weight in _rule(degree))
     return total

@@ -91,3 +91,17 @@ def test_rounding_in_a_steep_cdf_is_no_violation():
     ):
         finding = bupp.audit(ContinuousInstance(items), [statement])[statement]
         assert finding.status == "holds"
+
+
+def test_virtual_prices_where_the_tail_underflows():
+    assert float(c.exponential(0, 1000, 5).inverse(300)) == pytest.approx(300.2, abs=1e-9)
+    # At z standard deviations, S / f is sd (1/z - 1/z^3 + ...).
+    item = c.normal(0, 1000, 50, 2)
+    assert float(item.inverse(250 - 2 * (1e-2 - 1e-6))) == pytest.approx(250, abs=1e-8)
+    assert float(item.virtual_value(250)) == pytest.approx(250 - 2 * (1e-2 - 1e-6), abs=1e-8)
+
+
+def test_enclosed_prices_beside_an_estimated_item():
+    gapped = [c.Piecewise([(0, 1, low), (3, 4, 1)], normalize=True) for low in ("v/1000000", 1)]
+    mixed = ContinuousInstance([c.normal(2, 3, 1, 3), *gapped])
+    assert bupp.myerson_revenue(mixed) / 3 < bupp.virtual_pricing(mixed).revenue
