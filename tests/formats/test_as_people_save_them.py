@@ -256,3 +256,9 @@ def test_certificates_and_checkpoints_have_limits_too(cli, file):
     path = file(gzip.compress(b" " * 10**7, 1) * 11)
     assert "limit of 100 MB" in cli("verify", path).err
     assert "limit of 100 MB" in cli("solve", "ironed-interval", "--checkpoint", path).err
+
+
+def test_an_items_column_may_also_weigh_the_rows(tmp_path):
+    (tmp_path / "wide.csv").write_text("a,b\n1,2\n3,4\n")
+    read = bupp.load(tmp_path / "wide.csv", independent=True, columns=["a", "b"], weight_column="b")
+    assert read == bupp.Instance([{1: "1/3", 3: "2/3"}, {2: "1/3", 4: "2/3"}], ["a", "b"])

@@ -85,9 +85,9 @@ def _long(sheet: Sheet) -> Instance:
         raise InputError(f"more than the limit of {MAX_ITEMS:,} items")
     if mass_at is None:
         warn_missing(sum(counts.pop(key) for key in [key for key in counts if is_missing(key[1])]))
-    cells = {used[1]: [key[1] for key in counts]}
+    cells = [(used[1], [key[1] for key in counts])]
     if mass_at is not None:
-        cells[mass_at] = [key[2] for key in counts]
+        cells.append((mass_at, [key[2] for key in counts]))
     numbers = sheet.numbers(cells)
     atoms: dict[str, list[tuple[Fraction, Fraction | int]]] = {
         name: [] for name in names.values() if name
@@ -95,8 +95,8 @@ def _long(sheet: Sheet) -> Instance:
     for key, count in counts.items():
         if not names[key[0]]:
             raise InputError(f"{sheet.where(used[0], key[0])}: the cell is empty")
-        mass = count if mass_at is None else next(numbers[mass_at]) * count
-        atoms[names[key[0]]].append((next(numbers[used[1]]), mass))
+        mass = count if mass_at is None else next(numbers[1]) * count
+        atoms[names[key[0]]].append((next(numbers[0]), mass))
     alike = defaultdict(list)
     for name in atoms:
         alike[re.sub(r"\W", "", unicodedata.normalize("NFKC", name).casefold()) or name].append(
@@ -148,18 +148,17 @@ def _wide(sheet: Sheet) -> Instance | JointInstance:
     if len(set(names)) < len(names):
         raise InputError(f"line {sheet.line}: two items have the same name")
     counts = sheet.tally(columns if mass_at is None else [*columns, mass_at])
-    cells = {k: [key[i] for key in counts if not is_missing(key[i])] for i, k in enumerate(columns)}
-    numbers = sheet.numbers(
-        {**cells, **({} if mass_at is None else {mass_at: [key[-1] for key in counts]})}
-    )
+    cells = [
+        (k, [key[i] for key in counts if not is_missing(key[i])]) for i, k in enumerate(columns)
+    ]
+    if mass_at is not None:
+        cells.append((mass_at, [key[-1] for key in counts]))
+    numbers = sheet.numbers(cells)
     rows = [
         (
-            [
-                None if is_missing(cell) else next(numbers[k])
-                for k, cell in zip(columns, key, strict=False)
-            ],
+            [None if is_missing(key[i]) else next(numbers[i]) for i in range(len(columns))],
             n,
-            n * (1 if mass_at is None else next(numbers[mass_at])),
+            n * (1 if mass_at is None else next(numbers[-1])),
         )
         for key, n in counts.items()
     ]

@@ -154,19 +154,19 @@ class Sheet:
         line = next(line for line, row in self.body() if row[column] == cell)
         return f"line {line}: column {quote(self.header[column])}"
 
-    def numbers(self, cells: dict[int, list[str]]) -> dict[int, Iterator[Fraction]]:
-        """The given cells of some columns as numbers, in order.
+    def numbers(self, cells: list[tuple[int, list[str]]]) -> list[Iterator[Fraction]]:
+        """The numbers of each (column, cells), in order. A column may be given twice.
 
         A cell that can be read only one way settles the decimal mark, for its column first.
         """
-        shown: dict[int, dict[str, str]] = {column: {} for column in cells}
+        shown: dict[int, dict[str, str]] = {column: {} for column, _ in cells}
         if not self.reading.decimal and (
-            self._wary or any("," in t for ts in cells.values() for t in ts)
+            self._wary or any("," in t for _, ts in cells for t in ts)
         ):
-            shown = {column: decimal_marks(dict.fromkeys(texts)) for column, texts in cells.items()}
+            shown = {column: decimal_marks(dict.fromkeys(texts)) for column, texts in cells}
         anywhere = {mark for marks in shown.values() for mark in marks}
-        result = {}
-        for column, texts in cells.items():
+        result = []
+        for column, texts in cells:
             if len(shown[column]) > 1:
                 point, comma = (shown[column][mark] for mark in ("point", "comma"))
                 raise InputError(
@@ -175,9 +175,8 @@ class Sheet:
                 )
             marks = list(shown[column] or anywhere)
             decimal = self.reading.decimal or (marks[0] if len(marks) == 1 else None)
-            result[column] = iter(
-                self._read(column, texts, Speller(decimal, self.reading.dates, wary=self._wary))
-            )
+            speller = Speller(decimal, self.reading.dates, wary=self._wary)
+            result.append(iter(self._read(column, texts, speller)))
         return result
 
     def _read(self, column: int, texts: list[str], speller: Speller) -> list[Fraction]:
