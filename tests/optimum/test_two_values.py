@@ -32,6 +32,11 @@ def test_solver_and_checker_agree_with_the_general_methods(seed):
     assert two_value_ceiling(read_market(instance_document(instance))) == optimum
 
 
+def test_many_items_of_two_values():
+    instance = bupp.Instance([{i % 50: "9/10", 50 + 7 * i % 900: "1/10"} for i in range(300)])
+    assert bupp.verify(bupp.certificate(bupp.optimal_pricing(instance, proof=True)))
+
+
 def test_lemma_21_with_a_thousand_items():
     n, stay = 1000, 1 - F(1, 1000**2)
     best = bupp.optimal_pricing(bupp.load("lemma-21", settings={"n": n}), proof=True)
