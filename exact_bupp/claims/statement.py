@@ -51,12 +51,13 @@ class Comparison(Record):
 
     @cached_property
     def _verdict(self) -> tuple[bool, bool]:
+        admits_equality = self.relation in ("<=", ">=", "==")
         try:
             true = bool(RELATIONS[self.relation](self.left, self.right))
         except Undecided:
-            return self.relation in ("<=", ">=", "=="), True
+            return admits_equality, True
         estimate = any(getattr(side, "estimate", False) for side in (self.left, self.right))
-        if estimate and not true and self.relation in ("<=", ">=", "=="):
+        if estimate and not true and admits_equality:
             true = isclose(self.left, self.right, rel_tol=_ESTIMATES_AGREE)
         return true, estimate
 

@@ -8,7 +8,6 @@ from typing import Any
 from exact_bupp.continuous.density import (
     ZERO,
     ContinuousInstance,
-    Density,
     as_offers,
     is_polynomial,
     kinds,
@@ -16,7 +15,7 @@ from exact_bupp.continuous.density import (
     require_continuous,
     virtual_prices,
 )
-from exact_bupp.continuous.integrals import degree_of, sharp
+from exact_bupp.continuous.integrals import degree_of, on_offer
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.polynomials import magnitude, poly, value
 from exact_bupp.continuous.quadrature import integrate
@@ -154,22 +153,16 @@ class VickreyAuction:
     @cached_property
     def revenue(self) -> Scalar:
         """The integral of Pr[payment > t]."""
-        bidders: list[tuple[Density, Scalar]] = [
-            (item, reserve)
-            for item, reserve in zip(
-                self.instance, sharp(self.instance, self.reserves), strict=True
-            )
-            if reserve is not None
-        ]
+        bidders = on_offer(self.instance, self.reserves)
 
         def exceeds(t: Scalar) -> Scalar:
             none, one = Fraction(1), ZERO
-            for item, reserve in bidders:
+            for _, item, reserve in bidders:
                 out = item.cdf(max(t, reserve))
                 none, one = none * out, one * out + (none * (1 - out) if reserve < t else 0)
             return 1 - none - one
 
-        cuts = [ZERO, *(x for item, reserve in bidders for x in (reserve, *item.breakpoints))]
+        cuts = [ZERO, *(x for _, item, reserve in bidders for x in (reserve, *item.breakpoints))]
         return settled(integrate(exceeds, cuts, degree_of(self.instance), kinds(self.instance)))
 
     def run(self, bids: Iterable[Any]) -> Outcome:

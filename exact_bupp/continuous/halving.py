@@ -17,6 +17,7 @@ from exact_bupp.continuous.density import (
     require_continuous,
     virtual_prices,
 )
+from exact_bupp.continuous.oracle import bisect
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.polynomials import Poly, between, poly, solutions
 from exact_bupp.continuous.real import Scalar, X, ascending, enclosed, ends, estimated, settled
@@ -101,23 +102,21 @@ def _solve(
     exact: bool,
 ) -> Scalar:
     """Where a rising function passes 1/2: one of the candidates, or else a narrow enclosure."""
-    for _ in range(_HALVINGS if exact else 2 * _HALVINGS + 45):
+    if not exact:
+        return estimated(bisect(lambda x: float(chi(Fraction(x))) >= 0.5, float(low), float(high)))
+    for _ in range(_HALVINGS):
         if candidates is not None:
             candidates = [x for x in candidates if low <= x <= high]
             if len(candidates) == 1:
                 return settled(candidates[0])
         if ends(low)[1] >= ends(high)[0]:
             break
-        if not exact and float(high) - float(low) <= 1e-15 * float(high):
-            break
         middle = between(low, high)
         here = chi(middle)
-        if exact and here == HALF:
+        if here == HALF:
             return middle
-        low, high = (
-            (middle, high) if (here < HALF if exact else float(here) < 0.5) else (low, middle)
-        )
-    return enclosed(low, high) if exact else estimated((float(low) + float(high)) / 2)
+        low, high = (middle, high) if here < HALF else (low, middle)
+    return enclosed(low, high)
 
 
 def _chain_candidates(

@@ -32,18 +32,19 @@ def degree_of(instance: ContinuousInstance) -> int | None:
     return sum((item.degree or 0) + 1 for item in instance) if is_polynomial(instance) else None
 
 
-def sharp(instance: ContinuousInstance, prices: Offers) -> Offers:
-    """For numerical integration, prices without the bands inside which an integrand misjudges."""
-    if is_polynomial(instance):
-        return prices
-    return tuple(Fraction(float(p)) if isinstance(p, Real) else p for p in prices)
+def on_offer(instance: ContinuousInstance, prices: Offers) -> list[tuple[int, Density, Scalar]]:
+    """Each (position, item, price) that an integrand ranges over.
+
+    For numerical integration a price loses its band, inside which the integrand would misjudge.
+    """
+    if not is_polynomial(instance):
+        prices = tuple(Fraction(float(p)) if isinstance(p, Real) else p for p in prices)
+    return [(i, instance.items[i], p) for i, p in enumerate(prices) if p is not None]
 
 
 def sale_probabilities(instance: ContinuousInstance, prices: Offers) -> list[Scalar]:
     """Item i sells when its utility u >= 0 beats every other's: the integral of f_i prod F_j."""
-    offered = [
-        (i, instance.items[i], p) for i, p in enumerate(sharp(instance, prices)) if p is not None
-    ]
+    offered = on_offer(instance, prices)
     # Copies that share a price object share their integrals.
     groups = {
         (item, p if isinstance(p, Fraction) else id(p)): (i, item, p) for i, item, p in offered

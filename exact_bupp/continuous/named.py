@@ -227,6 +227,7 @@ class _Normal(_LogConcave):
         _, high, mean, sd = self._parameters
         z, top = float((value - mean) / sd), float((high - mean) / sd)
         if z > 30 and top > z + 2:  # the top's share is under exp(-60)
+            # `_mills_ratio` in floats: a bisection calls this, and intervals take 20 times as long.
             return float(sd) / (z + 1 / (z + 2 / (z + 3 / (z + 4 / (z + 5 / z)))))
         a, b = (_precise(abs(v - mean) / sd) / _mp.sqrt(2) for v in (value, high))
         share = 2 - _mp.erfc(a) - _mp.erfc(b) if value < mean < high else _mp.erfc(a) - _mp.erfc(b)

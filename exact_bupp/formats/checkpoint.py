@@ -13,7 +13,7 @@ from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.numbers import brief, exact, to_text
 from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Box, Point
-from exact_bupp.optimum.proof import Proof
+from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof
 from exact_bupp.optimum.search import Ceiling
 from exact_bupp.optimum.solve import Run
 from exact_bupp.optimum.tasks import Bundle
@@ -22,6 +22,7 @@ FORMAT = "exact-bupp-checkpoint"
 VERSION = 1
 
 _EVERY_SECONDS = 0.5
+_PROOF_STARTS = [start.encode()[:7] for start in ("", "take 0\n", MYERSON, TWO_VALUES)]
 _DAMAGED = "the checkpoint is damaged, and is left as it is; remove it to start afresh"
 
 
@@ -69,7 +70,7 @@ class Checkpoint:
     def _new_proof(self) -> Proof:
         if self._beside.exists():
             with self._beside.open("rb") as old:
-                if old.read(7) not in (b"", b"take 0\n", b"two-val", b"myerson"):
+                if old.read(7) not in _PROOF_STARTS:
                     raise InputError(f"it needs the name {self._beside.name}, which is taken")
         return Proof(self._beside.open("w+b"))
 

@@ -19,7 +19,7 @@ from exact_bupp.claims.statement import Comparison, Hypothesis, Statement
 from exact_bupp.continuous import VickreyAuction
 from exact_bupp.continuous.density import Offers
 from exact_bupp.continuous.halving import half_floor
-from exact_bupp.continuous.integrals import degree_of, sharp
+from exact_bupp.continuous.integrals import degree_of, on_offer
 from exact_bupp.continuous.quadrature import integrate
 from exact_bupp.continuous.real import Scalar
 from exact_bupp.continuous.sampled import grid_pricings, sampled_pricing
@@ -42,18 +42,17 @@ def _for(*ids: str) -> Callable[[Check], Check]:
 
 def _vickrey_surplus(w: DensityWorkbench, reserves: Offers) -> Scalar:
     """The winner's expected virtual value: phi f is v f - S."""
-    pairs = zip(w.instance, sharp(w.instance, reserves), strict=True)
-    bidders = [(item, r) for item, r in pairs if r is not None]
+    bidders = on_offer(w.instance, reserves)
 
     def rate(v: Scalar) -> Scalar:
         return sum(
             (v * item.density(v) - item.survival(v))
-            * prod(other.cdf(max(v, s)) for j, (other, s) in enumerate(bidders) if j != i)
-            for i, (item, r) in enumerate(bidders)
+            * prod(other.cdf(max(v, s)) for j, other, s in bidders if j != i)
+            for i, item, r in bidders
             if v > r
         )
 
-    cuts = [ZERO, *(x for item, r in bidders for x in (r, *item.breakpoints))]
+    cuts = [ZERO, *(x for _, item, r in bidders for x in (r, *item.breakpoints))]
     return integrate(rate, cuts, degree_of(w.instance), w.instance)
 
 
