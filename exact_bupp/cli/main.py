@@ -12,7 +12,7 @@ import click
 
 from exact_bupp.cli.terminal import BAD_INPUT, STOPPED, say
 from exact_bupp.model.errors import InputError, InputWarning
-from exact_bupp.optimum.watch import LOADER
+from exact_bupp.optimum.watch import BACKGROUND
 
 # Each command's module is imported only when it runs, so that a small job starts quickly.
 _MODULES = {
@@ -97,7 +97,7 @@ def main() -> None:
     # Exact numbers form no cycles, so frequent collections would only walk them again and again.
     gc.set_threshold(200_000, 50, 50)
     code = run()
-    if any(thread.name.startswith(LOADER) for thread in threading.enumerate()):
+    if any(thread.name.startswith(BACKGROUND) for thread in threading.enumerate()):
         # A stop came while the kernel was still compiling. Do not make the user wait for it.
         sys.stderr.flush()
         os._exit(code)

@@ -1,13 +1,15 @@
 """The command `solve`."""
 
+from fractions import Fraction
 from typing import Any
 
 import click
 
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
+from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
-from exact_bupp.cli.terminal import DONE, STOPPED, status_line, stop_on_interrupt
+from exact_bupp.cli.terminal import DONE, STOPPED, status_line
 from exact_bupp.formats.checkpoint import Checkpoint
 from exact_bupp.formats.layout import compact
 from exact_bupp.formats.reports.solution import solution_report
@@ -41,6 +43,7 @@ def solve_command(
     method: str | None,
     list_all: bool,
     explain: bool,
+    time_limit: Fraction | None,
     checkpoint: str | None,
     out: str | None,
     form: str,
@@ -53,23 +56,25 @@ def solve_command(
     """
     if list_all and method == "auto":
         raise InputError("--all needs --method exhaustive")
-    instance = source.instance
-    options.require_output(out, source.file, *([checkpoint] if checkpoint else []))
-    options.require_output(checkpoint, source.file)
-    if explain and is_continuous(instance):
-        require_instance(instance)
-    with status_line() as status, stop_on_interrupt() as stop:
-        solution = optimal_pricing(
-            instance,
-            method=method or ("exhaustive" if list_all else "auto"),
-            checkpoint=None if checkpoint is None else Checkpoint(checkpoint),
-            proof=out is not None,
-            progress=lambda progress: status(_progress(progress)),
-            stop=stop,
-            **settings,
-        )
-    report = solution_report(solution, explain=explain, list_all=list_all)
-    finish(report, form, out, solution)
+    beside = [checkpoint, f"{checkpoint}.proof"] if checkpoint else []
+    with limited(time_limit, lambda: source.instance) as watch:
+        options.require_output(out, source.file, *beside)
+        for path in beside:
+            options.require_output(path, source.file)
+        if explain and is_continuous(source.instance):
+            require_instance(source.instance)
+        with status_line() as status:
+            solution = optimal_pricing(
+                source.instance,
+                method=method or ("exhaustive" if list_all else "auto"),
+                checkpoint=None if checkpoint is None else Checkpoint(checkpoint),
+                proof=out is not None,
+                progress=lambda progress: status(_progress(progress)),
+                time_limit=watch.remaining,
+                stop=watch,
+                **settings,
+            )
+        finish(solution_report(solution, explain=explain, list_all=list_all), form, out, solution)
     return DONE if solution.status == "optimal" else STOPPED
 
 

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from math import floor
-from threading import Event
 from typing import Literal, Protocol, cast
 
 from exact_bupp.mechanisms.chain import Chain
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.myerson import myerson_revenue
-from exact_bupp.mechanisms.rules import virtual_pricing
+from exact_bupp.mechanisms.rules import Pricing, virtual_pricing
 from exact_bupp.model.choice import sales
 from exact_bupp.model.dispatch import any_kind
 from exact_bupp.model.errors import InputError, at
@@ -29,7 +28,7 @@ from exact_bupp.optimum.search import Incumbent
 from exact_bupp.optimum.tasks import engine_for, fits_kernel
 from exact_bupp.optimum.two_values import two_value_optimum
 from exact_bupp.optimum.vertices import vertices
-from exact_bupp.optimum.watch import Stopped, Watch
+from exact_bupp.optimum.watch import Stopped, StopSignal, Watch
 
 METHODS = ("auto", "exhaustive")
 
@@ -55,6 +54,8 @@ class Solution(Record):
     optimal_vertices: tuple[tuple[Fraction, ...], ...] | None = field(default=None, repr=False)
     """Every optimal vertex, from a finished `exhaustive` run."""
     _steps: Callable[[], Iterator[str]] | None = field(default=None, repr=False, compare=False)
+    _myerson: Fraction | None = field(default=None, repr=False, compare=False)
+    _virtual: Pricing | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,7 +104,7 @@ def optimal_pricing(
     scheduler: str | None = None,
     checkpoint: Store | None = None,
     progress: Callable[[Progress], None] | None = None,
-    stop: Event | None = None,
+    stop: StopSignal | None = None,
 ) -> Solution:
     """The prices that earn most among all real prices.
 
@@ -148,9 +149,10 @@ class Run:
             require_instance(instance)
         self.instance, self.watch, self.settings = instance, watch, settings
         self.grid: Grid = grid_of(instance)
-        start = self.grid.root.high
+        start, self._virtual = self.grid.root.high, None
         if isinstance(instance, Instance):
-            start = self.grid.point(virtual_pricing(instance).prices)
+            self._virtual = virtual_pricing(instance)
+            start = self.grid.point(self._virtual.prices)
         self.best = Incumbent(self.grid, start, settings.gap)
         self.frontier = Frontier.at_root(
             self.grid, self._ceiling, Proof() if settings.proof else None
@@ -205,6 +207,8 @@ class Run:
             instance=self.instance,
             optimal_vertices=None if optima is None else tuple(map(self.grid.prices, optima)),
             _steps=None if self.frontier.proof is None else lambda: self._steps(upper_bound),
+            _myerson=None if self._virtual is None else self._limit,
+            _virtual=self._virtual,
         )
 
     def _steps(self, upper_bound: Fraction) -> Iterator[str]:
