@@ -29,7 +29,7 @@ Masses: TypeAlias = Mapping[Any, Number] | Iterable[Any]
 class Distribution:
     """A distribution given as `{value: probability}`, as such pairs, or by observations.
 
-    Numpy arrays, pandas columns and discrete distributions of scipy serve too.
+    Numpy arrays, pandas and polars columns, and discrete distributions of scipy serve too.
 
     Values are sorted, repeated ones merged and those of mass zero dropped. With `normalize`
     the masses are weights; without it they must sum to exactly 1, or `InputError` is raised.
@@ -43,7 +43,7 @@ class Distribution:
     """The probabilities as coprime positive integers."""
 
     def __init__(self, masses: Masses, *, normalize: bool = False) -> None:
-        pairs, counts = masses_of(masses)
+        pairs, counts = masses_of(masses, normalize=normalize)
         written: list[Fraction] = []
         amounts: list[Fraction | int] = []
         for position, (written_value, written_mass) in enumerate(pairs, 1):

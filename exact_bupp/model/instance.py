@@ -1,17 +1,25 @@
 """A pricing problem: named items whose values are independent."""
 
-from collections.abc import Iterable, Iterator, Mapping, Set
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias, TypeVar
 
+from exact_bupp.model.arrays import fields, is_frame, is_missing
+from exact_bupp.model.arrays import listed as listed
 from exact_bupp.model.display import html_table
 from exact_bupp.model.distribution import Distribution, Masses
-from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.errors import InputError, InputWarning, at
+from exact_bupp.model.labels import by_name as by_name
+from exact_bupp.model.labels import entries
 from exact_bupp.model.numbers import Number, nonnegative
 
 Prices: TypeAlias = tuple[Fraction | None, ...]
 """A price for each item; `None` means that the item is not offered."""
+
+ForEachItem: TypeAlias = Iterable[Number | None] | Mapping[str, Number | None]
+"""Numbers in the order of the items, or under their names in a dict or a series."""
 
 MAX_ITEMS = 100_000
 MAX_PROFILE_BITS = 10_000_000
@@ -34,16 +42,11 @@ class Instance:
     def __init__(
         self, items: Iterable[Distribution | Masses], names: Iterable[str] | None = None
     ) -> None:
-        if hasattr(items, "columns"):
-            raise InputError("read a data frame with load(frame, independent=True), or joint=True")
-        if (
-            isinstance(items, Mapping)
-            and names is None
-            and all(isinstance(key, str) for key in items)
-        ):
-            items, names = list(items.values()), list(map(str, items))
+        names = None if names is None else listed(names, "names")
+        _refuse_table(items, names)
+        given, names = named_items(items, names, "distribution")
         distributions = []
-        for index, item in enumerate(listed(items, "distributions")):
+        for index, item in enumerate(given):
             with at(default_name(index)):
                 distributions.append(item if isinstance(item, Distribution) else Distribution(item))
         if not 1 <= len(distributions) <= MAX_ITEMS:
@@ -70,6 +73,47 @@ class Instance:
             for name, d in zip(self.names, self.items, strict=True)
         )
         return html_table(rows, ["item", "values", "probabilities"])
+
+
+def _refuse_table(items: object, names: Sequence[str] | None) -> None:
+    """A table does not say which way its items run, or whether they are independent."""
+    if is_frame(items):
+        raise InputError("read a data frame with load(frame, independent=True), or joint=True")
+    if fields(items) and getattr(items, "ndim", 0) == 1:
+        raise InputError(
+            "a structured array is a table. If its fields are independent items, write"
+            " Instance({name: array[name] for name in array.dtype.names}); if each row is a"
+            " buyer's type, JointInstance([(row, 1) for row in array], array.dtype.names)"
+        )
+    if len(shape := getattr(items, "shape", ())) != 2:
+        return
+    rows, columns = shape
+    if names is not None and len(names) == rows != columns:
+        return
+    readings = (
+        f"an array of {rows:,} rows and {columns:,} columns can be read two ways. If each column"
+        " holds the observations of an independent item, write Instance(list(array.T)); if each"
+        " row does, Instance(list(array)). To keep the correlation within rows, write"
+        " JointInstance([(row, 1) for row in array])"
+    )
+    if rows >= columns or names is not None:
+        raise InputError(readings)
+    warnings.warn(f"each row was taken as an item, but {readings}", InputWarning, stacklevel=3)
+
+
+def named_items(
+    items: Iterable[T], names: Iterable[str] | None, what: str
+) -> tuple[list[T], list[str] | None]:
+    """The items of a new instance, and their names: those given, or else their own labels."""
+    given = entries(items, f"{what}s")
+    chosen = given.names if names is None else listed(names, "names")
+    if chosen is None:
+        if isinstance(items, Mapping):
+            raise InputError(f"expected a list of {what}s, or a dict of them under their names")
+        return given.things, None
+    if not isinstance(items, Mapping) and set(chosen).isdisjoint(map(str, given.labels or ())):
+        return given.things, chosen  # new names for a series
+    return by_name(items, chosen, what), chosen
 
 
 def default_name(index: int) -> str:
@@ -103,26 +147,33 @@ def require_instance(instance: object) -> None:
         )
 
 
-def as_prices(instance: Instance, prices: Iterable[Number | None], what: str = "price") -> Prices:
+def as_prices(instance: Instance, prices: ForEachItem, what: str = "price") -> Prices:
     """One exact, non-negative number or `None` for each item."""
     require_instance(instance)
-    return exact_prices(prices, len(instance), what)
+    return exact_prices(prices, instance.names, what)
 
 
-def one_each(things: Iterable[T], items: int, what: str) -> list[T]:
-    """A list with one entry for each item."""
-    given = listed(things, f"{what}s")
-    if len(given) != items:
-        raise InputError(f"expected one {what} for each item: {items}, not {len(given)}")
+def one_each(things: Iterable[T], items: Sequence[str] | int, what: str) -> list[T]:
+    """A list with one entry for each item. `items` is their names, or their number if unnamed."""
+    names = named(None, items) if isinstance(items, int) else items
+    given = by_name(things, names, what)
+    if len(given) != len(names):
+        raise InputError(f"expected one {what} for each item: {len(names)}, not {len(given)}")
     return given
 
 
-def exact_prices(prices: Iterable[Number | None], items: int, what: str = "price") -> Prices:
-    """`as_prices`, for so many items of any kind."""
+def exact_prices(prices: ForEachItem, items: Sequence[str] | int, what: str = "price") -> Prices:
+    """`as_prices`, for items of any kind."""
     result = []
     for position, price in enumerate(one_each(prices, items, what), 1):
-        with at(f"{what} {position}"):
+        try:
             result.append(None if price is None else nonnegative(price, what))
+        except InputError as error:
+            cause = str(error)
+            if is_missing(price):
+                cure = "; to leave the item out, give None in a list or a dict"
+                cause = f"it is missing ({price}){cure * (what in ('price', 'reserve'))}"
+            raise InputError(f"{what} {position}: {cause}") from None
     return tuple(result)
 
 
@@ -132,11 +183,3 @@ def as_profile(instance: Instance, values: Iterable[Number], what: str) -> tuple
     if None in numbers:
         raise InputError(f"{what} {numbers.index(None) + 1}: expected a number, not none")
     return tuple(number for number in numbers if number is not None)
-
-
-def listed(things: Iterable[T], what: str) -> list[T]:
-    """A list of things that come in an order."""
-    # These can be iterated, but not in a way that gives one thing for each item in order.
-    if isinstance(things, str | bytes | Mapping | Set) or not isinstance(things, Iterable):
-        raise InputError(f"expected a list of {what}, not {type(things).__name__}")
-    return list(things)

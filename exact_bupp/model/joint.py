@@ -1,6 +1,6 @@
 """A buyer given as a list of types, whose values may be correlated."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -8,6 +8,7 @@ from itertools import islice, product
 from math import prod
 from typing import Any, NamedTuple
 
+from exact_bupp.model.arrays import cells, is_frame, is_series
 from exact_bupp.model.choice import Sales, favourite, revenue, sales
 from exact_bupp.model.dispatch import also
 from exact_bupp.model.display import html_table
@@ -20,12 +21,15 @@ from exact_bupp.model.instance import (
     named,
     require_instance,
 )
+from exact_bupp.model.labels import by_name, entries
 from exact_bupp.model.numbers import Number, in_units, nonnegative, rounded, weighted_sum
 
 
 @dataclass(frozen=True, init=False)
 class JointInstance:
     """Types as (values, weight) pairs. Weights are normalised, and repeated types merged.
+
+    Values in a dict or a series go by their labels, which are the `names` unless those are given.
 
     >>> revenue(JointInstance([([1, 2], 3), ([4, 0], 1)]), [4, 2])
     Fraction(5, 2)
@@ -45,11 +49,11 @@ class JointInstance:
     ) -> None:
         merged: dict[tuple[Fraction, ...], Fraction] = {}
         width = 0
-        for position, entry in enumerate(listed(types, "(values, weight) pairs")):
+        pairs, names = _pairs(types, None if names is None else listed(names, "names"))
+        known = names or _first_labels(pairs)
+        for position, entry in enumerate(pairs):
             with at(f"types[{position}]"):
-                if not isinstance(entry, tuple | list) or len(entry) != 2:
-                    raise InputError("expected (values, weight)")
-                values = tuple(nonnegative(value, "value") for value in listed(entry[0], "values"))
+                values = tuple(nonnegative(v, "value") for v in by_name(entry[0], known, "value"))
                 width = width or len(values)
                 if len(values) != width or not 0 < width <= MAX_ITEMS:
                     raise InputError(f"expected {width or 'some'} values, not {len(values)}")
@@ -73,6 +77,38 @@ class JointInstance:
         """The probability of each of `types`."""
         total = sum(self.weights)
         return tuple(Fraction(weight, total) for weight in self.weights)
+
+
+def _pairs(types: Any, names: list[str] | None) -> tuple[list[Any], list[str] | None]:
+    """The (values, weight) pairs, and the names that were given or that the values carry."""
+    if is_frame(types):
+        raise InputError("read a data frame with load(frame, joint=True)")
+    if is_series(types) and types.index.nlevels > 1:  # as from a frame's value_counts()
+        levels = [cells(types.index.get_level_values(k)) for k in range(types.index.nlevels)]
+        rows: Iterable[object] = zip(*levels, strict=True)
+        if all(isinstance(name, str) for name in types.index.names):
+            rows = [
+                dict(zip(types.index.names, row, strict=True)) for row in zip(*levels, strict=True)
+            ]
+        types = zip(rows, cells(types), strict=True)
+    pairs = listed(
+        list(types.items()) if isinstance(types, Mapping) else types, "(values, weight) pairs"
+    )
+    for position, entry in enumerate(pairs):
+        with at(f"types[{position}]"):
+            if not isinstance(entry, tuple | list) or len(entry) != 2:
+                raise InputError(
+                    "expected (values, weight); for rows that are equally likely, write"
+                    " [(row, 1) for row in rows]"
+                )
+            if names is None:
+                names = entries(entry[0], "values").names
+    return pairs, names
+
+
+def _first_labels(pairs: list[Any]) -> list[str]:
+    """Labels that are no names, such as numbers, must still agree from one type to the next."""
+    return [str(x) for values, _ in pairs[:1] for x in entries(values, "values").labels or ()]
 
 
 class Profiles(NamedTuple):
@@ -111,7 +147,7 @@ def profiles(instance: Instance | JointInstance, limit: int, purpose: str) -> Pr
 
 @also(sales, JointInstance)
 def _sales(instance: JointInstance, prices: Iterable[Any]) -> Sales:
-    offered, total = exact_prices(prices, len(instance)), sum(instance.weights)
+    offered, total = exact_prices(prices, instance.names), sum(instance.weights)
     buyers = [0] * len(instance)
     for values, weight in zip(instance.types, instance.weights, strict=True):
         if (i := favourite(offered, values)) is not None:

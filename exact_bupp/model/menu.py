@@ -10,8 +10,10 @@ from itertools import islice
 from operator import mul
 
 from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.instance import Instance, listed
+from exact_bupp.model.instance import Instance, by_name, listed, require_instance
 from exact_bupp.model.joint import JointInstance, profiles
+from exact_bupp.model.labels import Labelled
+from exact_bupp.model.labels import entries as entries_of
 from exact_bupp.model.numbers import Number, brief, in_units, nonnegative, weighted_sum
 from exact_bupp.model.record import Record
 
@@ -21,14 +23,20 @@ _MAX_COMPARISONS = 50_000_000
 
 @dataclass(frozen=True, init=False, repr=False)
 class Lottery(Record):
-    """The probability of getting each item, which sum to at most 1, and the price of that."""
+    """The probability of getting each item, which sum to at most 1, and the price of that.
+
+    An allocation in a dict or a series is matched to the items' names when the menu is used.
+    """
 
     allocation: tuple[Fraction, ...]
     price: Fraction
 
     def __init__(self, allocation: Iterable[Number], price: Number) -> None:
         with at("allocation"):
-            chances = tuple(nonnegative(x, "probability") for x in listed(allocation, "numbers"))
+            given = entries_of(allocation, "numbers")
+            chances = tuple(nonnegative(x, "probability") for x in given.things)
+            if given.labels is not None and given.labels != list(range(len(chances))):
+                chances = Labelled.of(given.labels, chances, automatic=given.automatic)
             if sum(chances) > 1:
                 raise InputError(f"the probabilities sum to {brief(sum(chances))}, more than 1")
         with at("price"):
@@ -47,6 +55,21 @@ class MenuSales(Record):
     """For each entry."""
 
 
+def as_menu(instance: Instance | JointInstance, menu: Iterable[Lottery]) -> tuple[Lottery, ...]:
+    """The lotteries, each with its allocation in the order of the items."""
+    if not isinstance(instance, JointInstance):
+        require_instance(instance)
+    ordered = []
+    for position, entry in enumerate(listed(menu, "lotteries")):
+        with at(f"menu[{position}]"):
+            if isinstance(entry, Lottery) and isinstance(entry.allocation, Labelled):
+                entry = Lottery(by_name(entry.allocation, instance.names, "share"), entry.price)
+            if not isinstance(entry, Lottery) or len(entry.allocation) != len(instance):
+                raise InputError(f"expected a lottery over {len(instance)} items")
+        ordered.append(entry)
+    return tuple(ordered)
+
+
 def menu_sales(instance: Instance | JointInstance, menu: Iterable[Lottery]) -> MenuSales:
     """The exact revenue of a menu, by going through the profiles.
 
@@ -54,12 +77,9 @@ def menu_sales(instance: Instance | JointInstance, menu: Iterable[Lottery]) -> M
     >>> menu_sales(coins, [Lottery(["1/2", "1/2"], 1)]).revenue
     Fraction(3, 4)
     """
-    entries = tuple(listed(menu, "lotteries"))
+    entries = as_menu(instance, menu)
     limit = min(MAX_MENU_PROFILES, _MAX_COMPARISONS // max(len(entries), 1))
     values, weights, unit = profiles(instance, limit, "the revenue of this menu")
-    for position, entry in enumerate(entries):
-        if not isinstance(entry, Lottery) or len(entry.allocation) != len(instance):
-            raise InputError(f"menu[{position}]: expected a lottery over {len(instance)} items")
     flat = iter(in_units(x for e in entries for x in (*e.allocation, e.price / unit))[0])
     offers = [(tuple(islice(flat, len(instance))), next(flat), -k) for k in range(len(entries))]
     buyers = [0] * len(entries)
