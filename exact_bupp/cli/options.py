@@ -15,7 +15,7 @@ from exact_bupp.claims.family import Family, counts, member_prices, settle
 from exact_bupp.formats.catalogue import cases
 from exact_bupp.formats.files import require_writable
 from exact_bupp.formats.loading import blaming, fixed, read
-from exact_bupp.formats.options import Reading
+from exact_bupp.formats.options import HIDDEN, Reading
 from exact_bupp.formats.report import FORMS
 from exact_bupp.formats.spelling import DATE_ORDERS, DECIMALS
 from exact_bupp.model.errors import InputError, at, quote
@@ -127,7 +127,12 @@ _READING = [
     click.option("--weight-column", metavar="NAME", help="A table's column of masses."),
     click.option("--independent", is_flag=True, help="Each column is an independent item."),
     click.option("--joint", is_flag=True, help="Each column is an item, and each row a buyer."),
-    click.option("--columns", metavar="A,B", callback=_names, help="Only these columns are items."),
+    click.option("--columns", metavar="A,B", callback=_names, help="Read only these columns."),
+    click.option("--skip-lines", metavar="2,3", multiple=True, help="Leave out these lines."),
+    click.option("--keep-lines", metavar="2,3", multiple=True, help="These lines are no totals."),
+    click.option("--missing", metavar="CODE", multiple=True, help="A cell that means no answer."),
+    click.option("--survival", is_flag=True, help="Each mass is the share who buy at that price."),
+    click.option("--hidden", type=click.Choice(HIDDEN), help="Hidden rows and columns."),
     click.option("--sheet", metavar="NAME", help="A workbook's sheet."),
     click.option("--decimal", type=click.Choice(DECIMALS), help="The decimal mark."),
     click.option("--dates", type=click.Choice(DATE_ORDERS), help="Read dates as fractions."),

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from difflib import get_close_matches
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exact_bupp.claims.family import Family, member
 from exact_bupp.formats import strict_json
@@ -14,11 +14,12 @@ from exact_bupp.formats.files import PathLike, decode, label, read_bytes
 from exact_bupp.formats.instance_json import TOP_KEYS, instance_body, read_family
 from exact_bupp.formats.joint_json import read_joint, read_menu
 from exact_bupp.formats.options import Reading
-from exact_bupp.formats.tables.layouts import read_table
-from exact_bupp.formats.tables.sheet import text_sheet
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number
+
+if TYPE_CHECKING:
+    from exact_bupp.formats.tables.table import Table
 
 Source: TypeAlias = PathLike | Mapping[str, Any]
 
@@ -29,9 +30,13 @@ def load(source: Source, *, settings: Mapping[str, Number] | None = None, **opti
     """Read an `Instance`, a `JointInstance` or a `ContinuousInstance`.
 
     `source` is a path to JSON, a table or a workbook; `-` for standard input; the name of a case;
-    a parsed document; or a pandas data frame. `settings` fixes the parameters of a family. The
-    options are those of docs/files.md: `normalize`, `item_column`, `value_column`,
-    `weight_column`, `independent`, `joint`, `columns`, `sheet`, `decimal`, `dates` and `encoding`.
+    a parsed document; or a data frame of pandas, polars or pyarrow. `settings` fixes the parameters
+    of a family. The options are those of docs/files.md: `normalize`, `item_column`,
+    `value_column`, `weight_column`, `independent`, `joint`, `columns`, `skip_lines`, `keep_lines`,
+    `missing`, `survival`, `sheet`, `hidden`, `decimal`, `dates` and `encoding`.
+
+    An account of a table goes to the logger `exact_bupp.tables`, at the level INFO. Numbers that
+    were left out unasked give an `InputWarning`.
     Bad input raises `InputError` with the file, the place and the cause.
 
     >>> len(load("lemma-21", settings={"n": 5}))
@@ -72,26 +77,30 @@ def load_menu(source: Source) -> tuple[Lottery, ...]:
 
 def blaming(source: Source) -> AbstractContextManager[None]:
     """Name the file in errors."""
-    return (
-        nullcontext()
-        if isinstance(source, Mapping) or hasattr(source, "to_csv")
-        else at(label(source))
-    )
+    return nullcontext() if isinstance(source, Mapping) or _is_frame(source) else at(label(source))
+
+
+def _is_frame(source: object) -> bool:
+    """Whether it is a frame or a series of pandas or polars, or a table of pyarrow."""
+    marks = ("to_frame", "iloc", "collect_schema", "column_names")
+    return any(hasattr(type(source), mark) for mark in marks)
 
 
 def read(source: Source, reading: Reading) -> Any:
     """What the source holds, with any parameters still open."""
-    if hasattr(source, "to_csv"):
-        return read_table(text_sheet(source.to_csv(index=False), reading))
+    if _is_frame(source):
+        from exact_bupp.formats.tables.frames import frame_table
+
+        return _from_table(frame_table(source, reading))
     if isinstance(source, Mapping):
         return _from_json(dict(source), reading)
     data = read_bytes(_located(source))
     if data.startswith(_OLD_EXCEL):
         raise InputError("this is an old or an encrypted workbook; save it as .xlsx or CSV")
     if data.startswith(_ZIP):
-        from exact_bupp.formats.tables.workbook import workbook_sheet
+        from exact_bupp.formats.tables.workbook import workbook_table
 
-        return read_table(workbook_sheet(data, reading))
+        return _from_table(workbook_table(data, reading))
     text = decode(data, reading.encoding)
     del data
     if not (start := text[: 10**6].lstrip()[:1]):
@@ -102,12 +111,22 @@ def read(source: Source, reading: Reading) -> Any:
         or (start == "[" and source == "-")
     ):
         return _from_json(strict_json.parse(text), reading)
-    return read_table(text_sheet(text, reading))
+    from exact_bupp.formats.tables.text import text_table
+
+    return _from_table(text_table(text, reading))
+
+
+def _from_table(table: "Table") -> Any:
+    from exact_bupp.formats.tables.layouts import read_table
+
+    return read_table(table)
 
 
 def _from_json(document: object, reading: Reading) -> Any:
     if reading.needs_table:
-        raise InputError("the options about columns and sheets are for tables, and this is JSON")
+        raise InputError(
+            "the options about rows, columns and sheets are for tables, and this is JSON"
+        )
     body = instance_body(document)
     if "types" in body:
         keys = ("types", "names", *(key for key in TOP_KEYS if key not in ("items", "parameters")))

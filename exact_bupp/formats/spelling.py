@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from datetime import date
 from fractions import Fraction
+from math import isfinite
 
 from exact_bupp.model.errors import InputError, quote
 from exact_bupp.model.numbers import exact
@@ -19,6 +21,8 @@ _SIGN = rf"{_CODE}|[\u00a2-\u00a5\u20a0-\u20c0]"
 _DRESSED = re.compile(rf"([+-]?) ?({_SIGN})? ?([+-]?[0-9.,][0-9.,' /eE+-]*?) ?({_SIGN}|%)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:(?P<s>[.,' ])(?:[0-9]{2,3}(?P=s))*[0-9]{3})")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_CURRENCY = re.compile(rf"(?<![A-Za-z])(?:{_SIGN})(?![A-Za-z])")
+_SAME_CURRENCY = {"USD": "$", "US$": "$", "EUR": "\u20ac", "GBP": "\u00a3", "kr.": "kr"}
 _LONGEST = 200
 """A longer number is read only in its plain form."""
 
@@ -53,18 +57,60 @@ def decimal_marks(texts: Iterable[str]) -> dict[str, str]:
     return shown
 
 
+def currency_in(text: str) -> str:
+    """The currency that a heading, a cell or a cell's format shows, if any."""
+    match = _CURRENCY.search(text[:_LONGEST])
+    return _SAME_CURRENCY.get(match[0], match[0]) if match else ""
+
+
+def is_numeric(text: str) -> bool:
+    """Whether some options would read a text as a number."""
+    for decimal in DECIMALS if re.search("[0-9]", text) else ():
+        with suppress(InputError):
+            return Speller(decimal, DATE_ORDERS[0])(text) is not None
+    return len(text) > _LONGEST and text.isdigit()  # too long, which its reader will say
+
+
+def estimates(texts: Collection[str], decimal: str | None) -> dict[str, float]:
+    """A float near each text that is a number, for comparing cells. No value is read this way."""
+    if decimal is None and "," in "".join(texts):
+        decimal = next(iter(decimal_marks(texts)), None)
+    found = {}
+    for text in texts:
+        try:
+            if decimal == "comma" and "." in text:
+                raise ValueError
+            top, _, bottom = text.replace(",", "." if decimal == "comma" else ",").partition("/")
+            size = float(top) / float(bottom) if bottom else float(top)
+        except (ValueError, ZeroDivisionError):
+            try:
+                if not re.search("[0-9]", text):
+                    continue
+                size = float(Speller(decimal or "point")(text))
+            except (InputError, OverflowError):
+                continue
+        if isfinite(size):
+            found[text] = size
+    return found
+
+
 class Speller:
     """Reads one column. Where a text could mean two numbers, it names the option to decide."""
 
     def __init__(
-        self, decimal: str | None = None, dates: str | None = None, *, wary: bool = False
+        self,
+        decimal: str | None = None,
+        dates: str | None = None,
+        *,
+        wary: bool = False,
+        currency: str = "",
     ) -> None:
         """If `wary`, even 1.000 is ambiguous, as it is in a file with semicolons."""
         if decimal not in (None, *DECIMALS) or dates not in (None, *DATE_ORDERS):
             raise InputError(
                 f"decimal is {' or '.join(DECIMALS)}, and dates {' or '.join(DATE_ORDERS)}"
             )
-        self._decimal, self._dates, self._wary, self._currency = decimal, dates, wary, ""
+        self._decimal, self._dates, self._wary, self.currency = decimal, dates, wary, currency
 
     def __call__(self, text: str) -> Fraction:
         """The number that a text means."""
@@ -79,9 +125,10 @@ class Speller:
             return fraction
         digits, unit = _undressed(text)
         if unit not in ("", "%"):
-            if self._currency not in ("", unit):
-                raise InputError(f"{quote(text)} is in another currency than {self._currency}")
-            self._currency = unit
+            unit = _SAME_CURRENCY.get(unit, unit)
+            if self.currency not in ("", unit):
+                raise InputError(f"{quote(text)} is in another currency than {self.currency}")
+            self.currency = unit
         return exact(self._plain(digits, text)) / (100 if unit == "%" else 1)
 
     def _plain(self, digits: str, text: str) -> str:

@@ -1,0 +1,93 @@
+"""Headings and labels: how they are spelled, and what they suggest. Only cells can confirm it."""
+
+import json
+import re
+import unicodedata
+from contextlib import suppress
+
+PROBABILITIES = ("probability", "probabilities", "prob")
+MASSES = (*PROBABILITIES, "weight", "weights", "count", "counts", "frequency")
+LIKE_A_COUNT = re.compile(
+    r"freqs?\.?|frequencies|n|cnt|wt|wgt|(sampl(e|ing)|survey) weights?"
+    r"|((n|num|number|no\.?)( of)? )?(people|persons|respondents|buyers|customers|responses)"
+)
+LIKE_A_SHARE = re.compile(r"p|pr|probs|pmf|mass|chance|share|proportion|percent(age)?|pct")
+NO_MASS = re.compile(
+    r"\b(age|cost|price|income|year|month|day|date|time|round|wave|zip|rating)s?\b"
+)
+
+_AN_ID = re.compile(
+    r"#|no\.?|nr\.?|row|index|obs|unnamed: \d+|(.*[ .])?id|id .*"
+    r"|(person|respondent|response|participant|subject|user|buyer|bidder|customer|consumer|client"
+    r"|student|household)( ?(id|no\.?|nr\.?|number|#))?"
+)
+_A_LABEL = ("timestamp", "date", "name")
+
+_SUMMARY_WORDS = {
+    "sum": "(?:sub|grand)?[- ]?(?:totals?|totale[sn]?|totaal|totalt|totaux)|sums?|summe|summa|suma"
+    "|somme|somma|soma|gesamt(?:summe|ergebnis)?|insgesamt|zwischensumme|razem|celkem|toplam"
+    "|yhteens\u00e4|\u0438\u0442\u043e\u0433\u043e|\u0432\u0441\u0435\u0433\u043e"
+    "|[\u5408\u5c0f\u603b\u7e3d][\u8a08\u8ba1]|\ud569\uacc4|\u03c3",
+    "mean": "means?|averages?|avg|mittelwert|durchschnitt|moyenne|m[e\u00e9]dia|promedio|gemiddelde"
+    "|\u0441\u0440\u0435\u0434\u043d\u0435\u0435|\u5e73\u5747",
+    "median": "m[e\u00e9]dian[ae]?",
+    "deviation": r"sd|std\.?(?: ?dev)?|stdev|standard deviation",
+    "least": "min|minimum",
+    "greatest": "max|maximum",
+    "count": "count|n",
+}
+SUMMARY = re.compile(
+    r"\b(?:" + "|".join(f"(?P<{kind}>{words})" for kind, words in _SUMMARY_WORDS.items()) + r")\b"
+)
+"""Finds, in plain text, a word for a statistic. The group's name says which."""
+
+_FORMULA = ("=", "+", "-", "@")
+
+
+def plain(heading: str) -> str:
+    """A heading without its case, its spacing, or a unit in brackets."""
+    text = unicodedata.normalize("NFKC", heading[:500]).casefold().replace("\ufeff", "")
+    return " ".join(re.sub(r"[(\[][^()\[\]]*[)\]]\s*$|[%$\u20ac\u00a3:]\s*$|_", " ", text).split())
+
+
+def suggests_an_id(heading: str) -> bool:
+    """Whether a column of people's numbers is usually headed so."""
+    return bool(_AN_ID.fullmatch(plain(heading)) or re.search(r"[a-z]I[dD]$", heading))
+
+
+def suggests_a_label(heading: str) -> bool:
+    """Whether a column that describes its row, and holds no values, is usually headed so."""
+    return suggests_an_id(heading) or plain(heading) in _A_LABEL
+
+
+def is_verbatim(cell: str) -> bool:
+    """Whether a cell is an apostrophe and a JSON string, which is a name and suggests nothing."""
+    return cell.startswith("'\"") and cell.endswith('"')
+
+
+def name_in(cell: str) -> str:
+    """An item's name, the same however its accents and spaces were stored."""
+    if is_verbatim(cell):
+        with suppress(ValueError):
+            return str(json.loads(cell[1:]))
+    name = unicodedata.normalize("NFC", cell).replace("\u00a0", " ").replace("\u200b", "").strip()
+    return name[1:] if name.startswith("'") and name[1:].startswith(_FORMULA) else name
+
+
+def cell_for(name: str, *, heading: bool = False) -> str:
+    """A cell that `name_in` reads as this name, and that no spreadsheet takes for a formula."""
+    word = plain(name)
+    suggestive = SUMMARY.search(word) or (
+        heading
+        and (
+            suggests_a_label(name)
+            or word in MASSES
+            or LIKE_A_COUNT.fullmatch(word)
+            or LIKE_A_SHARE.fullmatch(word)
+            or not re.search(r"[^\W\d_]", name)
+        )
+    )
+    cell = f"'{name}" if name.startswith(_FORMULA) else name
+    if name and name.isprintable() and name_in(cell) == name and not suggestive:
+        return cell
+    return "'" + json.dumps(name, ensure_ascii=not name.isprintable())
