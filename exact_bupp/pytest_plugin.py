@@ -1,5 +1,8 @@
 """The pytest fixture `bupp_check`. Until a test asks for it, nothing else is imported."""
 
+# pytest loads this file in every project, and before version 7 it lacks the types named here.
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 

@@ -9,6 +9,7 @@ from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.expression import Expression, evaluate, parse_expression
 from exact_bupp.model.instance import MAX_ITEMS, Instance, copy_names
+from exact_bupp.model.labels import entries
 from exact_bupp.model.numbers import Number, exact, nonnegative, whole
 
 MAX_ATOMS = 20_000_000
@@ -117,7 +118,9 @@ def parse_prices(
     prices: Sequence[Number | None], names: Sequence[str]
 ) -> tuple[list[Expression | None], bool]:
     """The prices as expressions, and whether `...` repeats the last of them."""
-    written = list(prices)
+    written, labels, automatic = entries(prices, "prices")
+    if labels is not None and not automatic:
+        raise InputError("a family's prices go by position; pass a plain list")
     repeats = False
     for k, entry in enumerate(written):
         if entry in ELLIPSES:

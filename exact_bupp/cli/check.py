@@ -6,11 +6,12 @@ from typing import Any
 import click
 
 from exact_bupp.cli import options
-from exact_bupp.cli.terminal import DONE, NO, show
+from exact_bupp.cli.terminal import DONE, NO, STOPPED, show
 from exact_bupp.formats.instance_json import instance_document
 from exact_bupp.formats.report import Lines, Report
 from exact_bupp.testing import QUANTITIES, Failure, Program, check, corpus, save_cases
 from exact_bupp.testing.corpus import generated
+from exact_bupp.testing.forms import SAMPLES
 from exact_bupp.testing.running import TOLERANCE
 from exact_bupp.testing.stored import cases_document
 
@@ -22,15 +23,23 @@ _seed = click.option("--seed", type=click.IntRange(0), default=0, metavar="S", s
 @click.option("--command", required=True, help="The program to start. No shell reads it.")
 @_seed
 @click.option("--cases", type=int, default=200, metavar="N", show_default=True, help="To generate.")
-@click.option("--tolerance", default=TOLERANCE, metavar="T", show_default=True, help="Relative.")
+@click.option(
+    "--samples",
+    type=click.Choice(SAMPLES),
+    is_flag=False,
+    flag_value="items",
+    help="Send equally likely samples: a list for each item (if bare), or a row for each buyer.",
+)
+@click.option("--exact", is_flag=True, help='Send and accept numbers as strings such as "2/3".')
+@click.option("--tolerance", metavar="T", help=f"Relative: {TOLERANCE}, or 0 with --exact.")
 @click.option("--ratio", metavar="R", help="Accept prices that earn 1/R of the expected revenue.")
 @click.option("--strict", is_flag=True, help="Fail also on a tie that rounding flipped.")
 @click.option("--timeout", type=float, default=10, metavar="S", show_default=True, help="Per case.")
 @click.option("--save-failures", "out", metavar="OUT", help="Write the failing cases here.")
-@click.option("--replay", metavar="FILE", help="Run only the cases in this file.")
+@click.option("--replay", metavar="FILE", help="Judge only the cases in this file.")
 @options.format_option
 def check_command(command: str, timeout: float, out: str | None, form: str, **given: Any) -> int:
-    """Hold a float program against exact answers. Exits 1 if it disagrees.
+    """Hold a program against exact answers. Exits 1 if it disagrees, 3 if no case was judged.
 
     \b
     Example: exact-bupp check --quantity revenue --command "python mine.py"
@@ -43,7 +52,7 @@ def check_command(command: str, timeout: float, out: str | None, form: str, **gi
             save_cases((failure.case for failure in report.failures), out)
     finally:
         show(Report(lambda: vars(report) | lists, lambda: [Lines(str(report).split("\n"))]), form)
-    return DONE if report.passed else NO
+    return DONE if report.passed else NO if report.failures else STOPPED
 
 
 def _plain(failure: Failure) -> dict[str, Any]:

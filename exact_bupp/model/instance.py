@@ -12,6 +12,7 @@ from exact_bupp.model.display import html_table
 from exact_bupp.model.distribution import Distribution, Masses
 from exact_bupp.model.errors import InputError, InputWarning, at
 from exact_bupp.model.labels import by_name as by_name
+from exact_bupp.model.labels import default_name as default_name
 from exact_bupp.model.labels import entries
 from exact_bupp.model.numbers import Number, nonnegative
 
@@ -44,7 +45,7 @@ class Instance:
     ) -> None:
         names = None if names is None else listed(names, "names")
         _refuse_table(items, names)
-        given, names = named_items(items, names, "distribution")
+        given, names = named_items(items, names)
         distributions = []
         for index, item in enumerate(given):
             with at(default_name(index)):
@@ -85,7 +86,8 @@ def _refuse_table(items: object, names: Sequence[str] | None) -> None:
             " Instance({name: array[name] for name in array.dtype.names}); if each row is a"
             " buyer's type, JointInstance([(row, 1) for row in array], array.dtype.names)"
         )
-    if len(shape := getattr(items, "shape", ())) != 2:
+    shape: tuple[int, ...] = getattr(items, "shape", ())
+    if len(shape) != 2:
         return
     rows, columns = shape
     if names is not None and len(names) == rows != columns:
@@ -102,23 +104,20 @@ def _refuse_table(items: object, names: Sequence[str] | None) -> None:
 
 
 def named_items(
-    items: Iterable[T], names: Iterable[str] | None, what: str
+    items: Iterable[T], names: Iterable[str] | None
 ) -> tuple[list[T], list[str] | None]:
     """The items of a new instance, and their names: those given, or else their own labels."""
-    given = entries(items, f"{what}s")
+    given = entries(items, "items")
     chosen = given.names if names is None else listed(names, "names")
     if chosen is None:
         if isinstance(items, Mapping):
-            raise InputError(f"expected a list of {what}s, or a dict of them under their names")
+            raise InputError(
+                "expected a list of distributions, or a dict of them under their names"
+            )
         return given.things, None
     if not isinstance(items, Mapping) and set(chosen).isdisjoint(map(str, given.labels or ())):
         return given.things, chosen  # new names for a series
-    return by_name(items, chosen, what), chosen
-
-
-def default_name(index: int) -> str:
-    """What an item without a name is called."""
-    return f"item {index + 1}"
+    return by_name(items, chosen, "item"), chosen
 
 
 def named(names: Iterable[str] | None, items: int) -> tuple[str, ...]:

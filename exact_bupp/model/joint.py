@@ -1,6 +1,6 @@
 """A buyer given as a list of types, whose values may be correlated."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -101,7 +101,9 @@ def _pairs(types: Any, names: list[str] | None) -> tuple[list[Any], list[str] | 
                     "expected (values, weight); for rows that are equally likely, write"
                     " [(row, 1) for row in rows]"
                 )
-            if names is None:
+            if isinstance(entry[0], Iterator):  # it can be read only once
+                pairs[position] = (list(entry[0]), entry[1])
+            elif names is None:
                 names = entries(entry[0], "values").names
     return pairs, names
 

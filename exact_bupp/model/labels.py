@@ -1,5 +1,6 @@
 """One thing for each item, given in the items' order or under their names."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -7,7 +8,12 @@ from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 from exact_bupp.model.arrays import are_integers, cells, fields, is_frame, is_series, listed
-from exact_bupp.model.errors import InputError, quote
+from exact_bupp.model.errors import InputError, InputWarning, quote
+
+
+def default_name(index: int) -> str:
+    """What an item without a name is called."""
+    return f"item {index + 1}"
 
 
 class Labelled(tuple[Fraction, ...]):
@@ -98,6 +104,12 @@ def by_name(things: Any, names: Sequence[str], what: str) -> list[Any]:
             f"the index {_some(labels)} may be positions or the items' names;"
             f" to go by name, pass a dict; {in_order}"
         )
+    unnamed = all(name == default_name(k) for k, name in enumerate(names))
+    are_words = all(isinstance(label, str) for label in written)
+    if unnamed and are_words and known.isdisjoint(labels) and is_series(things):
+        message = f"the items have no names, so the {what}s {_some(labels)} were taken by position"
+        warnings.warn(message, InputWarning, stacklevel=5)
+        return given
     if unknown := [label for label in labels if label not in known]:
         raise InputError(
             f"{what}s: no item is named {_some(unknown)}; the names are {_some(names)}; {in_order}"

@@ -105,7 +105,7 @@ def _exact_weights(family: str, parameters: dict[str, Any], points: range) -> li
     if family == "poisson_binom" and len(points) <= 300:
         weights = [Fraction(1)]
         for p in map(simplest, parameters["p"]):
-            pairs = zip([*weights, 0], [0, *weights], strict=True)
+            pairs = zip([*weights, Fraction(0)], [Fraction(0), *weights], strict=True)
             weights = [stay * (1 - p) + step * p for stay, step in pairs]
         return weights
     if family not in _RATIOS:

@@ -42,7 +42,7 @@ def indifference_tree(
     """The tree's edges, depth first from buying nothing. Items without a path are left out."""
     if not isinstance(instance, JointInstance):
         require_instance(instance)
-    offered = exact_prices(prices, len(instance))
+    offered = exact_prices(prices, instance.names)
     price = {i: p for i, p in enumerate(offered) if p is not None} | {_NOTHING: Fraction(0)}
     if isinstance(instance, JointInstance):
         ties = _joint_ties(instance, offered)

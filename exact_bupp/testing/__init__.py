@@ -9,6 +9,7 @@
 
 from exact_bupp.testing.case import Case
 from exact_bupp.testing.corpus import corpus
+from exact_bupp.testing.crashes import Skip
 from exact_bupp.testing.program import Program
 from exact_bupp.testing.quantities import QUANTITIES
 from exact_bupp.testing.report import CheckReport, Failure
@@ -21,6 +22,7 @@ __all__ = [
     "CheckReport",
     "Failure",
     "Program",
+    "Skip",
     "assert_agrees",
     "check",
     "corpus",

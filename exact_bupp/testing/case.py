@@ -9,6 +9,7 @@ from exact_bupp.model.distribution import Distribution, Masses
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance, as_profile
 from exact_bupp.model.numbers import Number, in_units, to_text
+from exact_bupp.testing.forms import Form
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -37,18 +38,10 @@ class Case:
 
     def arguments(self, quantity: str) -> tuple[Any, ...]:
         """`(items,)` or, for `revenue`, `(items, prices)`; an item is (values, probabilities)."""
-        items = [(_doubles(item.values), _doubles(item.probabilities)) for item in self.instance]
-        return (items, _doubles(self.prices)) if quantity == "revenue" else (items,)
+        return Form().arguments(self, quantity)
 
     def __repr__(self) -> str:
         return source(self, with_prices=True)
-
-
-def request(case: Case, quantity: str) -> dict[str, Any]:
-    """What a program is sent."""
-    items, *prices = case.arguments(quantity)
-    message = {"items": [{"values": values, "probabilities": masses} for values, masses in items]}
-    return message | ({"prices": prices[0]} if prices else {})
 
 
 def source(case: Case, *, with_prices: bool) -> str:
@@ -70,7 +63,3 @@ def survives_floats(numbers: Iterable[Fraction], bits: int) -> bool:
     multiples, unit = in_units(listed)
     odd = unit.numerator // (unit.numerator & -unit.numerator)
     return unit.denominator.bit_count() == 1 and max(multiples) * odd < 2**bits
-
-
-def _doubles(numbers: Iterable[Fraction]) -> list[float]:
-    return [float(number) for number in numbers]

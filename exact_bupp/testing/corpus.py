@@ -94,21 +94,36 @@ def generated(seed: int, count: int, most_items: int) -> Iterator[Case]:
     for number in range(count):
         rng = random.Random(f"{seed} {number}")
         binary = rng.random() < 0.7
-        unit = exact(rng.choice([1, 1, "1/2", "1/8", 16] if binary else [1, "0.1", "0.01", "1/3"]))
-        top = rng.choice([5, 8, 12, 40])
-        items: list[Distribution] = []
-        for _ in range(rng.randint(1, most_items)):
-            if items and rng.random() < 0.25:
-                items.append(rng.choice(items))
-                continue
-            values = sorted(rng.sample(range(top + 1), rng.randint(1, 4)))
-            total = rng.choice([4, 8, 16, 32] if binary else [6, 10, 12, 20])
-            cuts = sorted(rng.sample(range(1, total), len(values) - 1))
-            weights = [b - a for a, b in pairwise([0, *cuts, total])]
-            if rng.random() < 0.4:
-                weights.sort(reverse=True)
-            items.append(_weighted([value * unit for value in values], weights))
-        prices = [
-            max(rng.choice(d.values) - rng.choice([0, 0, 1, 2]) * unit, Fraction(0)) for d in items
-        ]
-        yield Case(items, prices, f"seed {seed}, case {number}")
+        yield _drawn(rng, f"seed {seed}, case {number}", most_items, 4, binary=binary)
+
+
+def fresh(seed: int, count: int, *, small: bool) -> Iterator[Case]:
+    """Other random cases, exact in binary, and unless `small` some larger than those above."""
+    for number in range(count):
+        rng = random.Random(f"fresh {seed} {number}")
+        items, values = (3, 4) if small else rng.choice([(2, 6), (3, 4), (5, 3)])
+        yield _drawn(rng, f"seed {seed}, fresh case {number}", items, values, binary=True)
+
+
+def _drawn(
+    rng: random.Random, name: str, most_items: int, most_values: int, *, binary: bool
+) -> Case:
+    unit = exact(rng.choice([1, 1, "1/2", "1/8", 16] if binary else [1, "0.1", "0.01", "1/3"]))
+    top = rng.choice([5, 8, 12, 40])
+    items: list[Distribution] = []
+    for _ in range(rng.randint(1, most_items)):
+        if items and rng.random() < 0.25:
+            items.append(rng.choice(items))
+            continue
+        values = sorted(rng.sample(range(top + 1), rng.randint(1, most_values)))
+        totals = [4, 8, 16, 32] if binary else [6, 10, 12, 20]
+        total = rng.choice([total for total in totals if total >= len(values)])
+        cuts = sorted(rng.sample(range(1, total), len(values) - 1))
+        weights = [b - a for a, b in pairwise([0, *cuts, total])]
+        if rng.random() < 0.4:
+            weights.sort(reverse=True)
+        items.append(_weighted([value * unit for value in values], weights))
+    prices = [
+        max(rng.choice(d.values) - rng.choice([0, 0, 1, 2]) * unit, Fraction(0)) for d in items
+    ]
+    return Case(items, prices, name)

@@ -3,8 +3,8 @@
 import json
 import os
 import shlex
-import signal
 import subprocess
+import sys
 import threading
 from collections.abc import Sequence
 from concurrent.futures import Future
@@ -13,9 +13,11 @@ from dataclasses import dataclass
 from typing import IO, Any, cast
 
 from exact_bupp.model.errors import InputError, quote
+from exact_bupp.testing import reaper
+from exact_bupp.testing.crashes import Breakdown, Skip, ending, last_words
 
 MAX_LINE = 2**20
-_KEPT_OF_ERRORS = 1000
+_KEPT_OF_ERRORS = 2**16
 
 
 @dataclass(frozen=True)
@@ -25,14 +27,6 @@ class Program:
     command: str | Sequence[str]
     timeout: float = 10
     """Seconds for each answer, the first of which includes starting up."""
-
-
-class Breakdown(Exception):
-    """An implementation crashed, or ran out of time."""
-
-    def __init__(self, message: str, kind: str = "crash") -> None:
-        super().__init__(message)
-        self.kind = kind
 
 
 class Conversation:
@@ -60,6 +54,19 @@ class Conversation:
         self._timeout, self._errors, self.alive = program.timeout, b"", True
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
+        self._reaper: subprocess.Popen[bytes] | None = None
+        if os.name == "posix":  # for when this process is killed, and cannot call `end`
+            try:
+                self._reaper = subprocess.Popen(
+                    [sys.executable, "-I", "-S", reaper.__file__, str(self._process.pid)],
+                    stdin=pipe,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                    start_new_session=True,
+                )
+            except BaseException:
+                self.end()
+                raise
 
     def _listen(self) -> None:
         with cast(IO[bytes], self._process.stderr) as stream:
@@ -67,7 +74,7 @@ class Conversation:
                 self._errors = (self._errors + chunk)[-_KEPT_OF_ERRORS:]
 
     def ask(self, message: dict[str, Any]) -> object:
-        """The program's `result`. Raises `Breakdown`."""
+        """The program's `result`. Raises `Breakdown` or `Skip`."""
         reply: Future[object] = Future()
 
         def exchange() -> None:
@@ -84,11 +91,11 @@ class Conversation:
         except (OSError, EOFError):
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)
-            words, kind = f"it gave no answer, and its exit code is {self._process.poll()}", "crash"
+            words, kind = ending(self._process.poll()), "crash"
         except Breakdown as breakdown:
             words, kind = str(breakdown), "crash"
         self.end()
-        said = self._errors.decode(errors="replace").strip()
+        said = last_words(self._errors)
         raise Breakdown(f"{words}; its last words: {said}" if said else words, kind)
 
     def _exchange(self, line: bytes) -> bytes:
@@ -110,14 +117,19 @@ class Conversation:
         if not self.alive:
             return
         self.alive = False
-        cast(IO[bytes], self._process.stdin).close()
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(grace)
-        with suppress(ProcessLookupError, PermissionError):
-            if hasattr(os, "killpg"):
-                os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.kill()
-        self._process.wait()
+        members: set[int] = set()
+        try:
+            members = reaper.family(self._process.pid)
+            cast(IO[bytes], self._process.stdin).close()
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(grace)
+        finally:
+            if os.name == "posix":
+                reaper.kill(self._process.pid, members)
+            for process in filter(None, (self._process, self._reaper)):
+                process.kill()
+                process.wait()
+                cast(IO[bytes], process.stdin).close()
         self._listener.join(1)
         cast(IO[bytes], self._process.stdout).close()
 
@@ -125,10 +137,15 @@ class Conversation:
 def _result(output: bytes) -> object:
     line, _, rest = output.partition(b"\n")
     try:
-        result = json.loads(line)["result"]
+        reply = json.loads(line)
+        skipped = isinstance(reply, dict) and reply.get("skip") not in (None, False)
+        skipped = skipped and reply.get("result") is None
+        result = reply["skip" if skipped else "result"]
     except (ValueError, KeyError, TypeError, RecursionError):
         shown = quote(line.decode(errors="replace"))
         raise Breakdown(f'expected a line {{"result": ...}}, not {shown}') from None
     if rest.strip():
         raise Breakdown("it printed more than one line for one case")
+    if skipped:
+        raise Skip(result if isinstance(result, str) else "")
     return result

@@ -8,6 +8,7 @@ and the others stay strict.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
@@ -18,7 +19,7 @@ from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import revenue
-from exact_bupp.model.errors import quote
+from exact_bupp.model.errors import InputError, quote, shorten
 from exact_bupp.model.instance import Instance, Prices
 from exact_bupp.model.numbers import exact, in_units, rounded, to_text
 from exact_bupp.optimum.solve import optimal_pricing
@@ -63,14 +64,17 @@ class Quantity(ABC):
     def judge(self, case: Case, got: Any, tolerance: Fraction, ratio: Fraction | None) -> Judgement:
         """The verdict on an answer that `read` accepted."""
 
-    def read(self, answer: object, depth: int | None = None) -> Any:
-        """The answer as floats in lists."""
+    def read(self, answer: object, depth: int | None = None, *, exactly: bool = False) -> Any:
+        """The answer as floats in lists; or `exactly`, as fractions, which may come as text."""
         depth = self.depth if depth is None else depth
         answer = answer.tolist() if hasattr(answer, "tolist") else answer
         if depth and hasattr(answer, "__iter__") and not isinstance(answer, str | bytes | Mapping):
-            return [self.read(part, depth - 1) for part in answer]
+            return [self.read(part, depth - 1, exactly=exactly) for part in answer]
         if not depth and self.is_pricing and (answer is None or answer == math.inf):
             return None
+        if not depth and exactly:
+            with suppress(InputError):
+                return exact(answer)
         if not depth and isinstance(answer, Real | Decimal) and not isinstance(answer, bool):
             try:
                 return float(answer)
@@ -81,17 +85,20 @@ class Quantity(ABC):
 
 def _near(want: Fraction, got: float | Fraction, tolerance: Fraction, size: Fraction) -> bool:
     room = tolerance * (abs(want) + _NOISE * size)
-    return math.isfinite(got) and abs(Fraction(got) - want) <= room
+    return (isinstance(got, Fraction) or math.isfinite(got)) and abs(Fraction(got) - want) <= room
 
 
 def _top(instance: Instance) -> Fraction:
     return max(item.values[-1] for item in instance)
 
 
-def _off(want: Fraction, got: float) -> str:
-    text = f"expected {rounded(want, 15):g}, got {got!r}"
+def _off(want: Fraction, got: float | Fraction) -> str:
+    if isinstance(got, Fraction):
+        text = f"expected {shorten(to_text(want))}, got {shorten(to_text(got))}"
+    else:
+        text = f"expected {rounded(want, 15):g}, got {got!r}"
     if want and _near(want, got, Fraction(1, 10**6), Fraction(0)):
-        return f"{text}: close, as single precision would be"
+        return f"{text}: within a millionth, so perhaps only imprecise (see the tolerance)"
     return text
 
 
@@ -129,9 +136,7 @@ class _Revenue(_Number):
         # A value equal to its price is the same double, so rounding cannot lose that sale.
         worst, want = revenue_with_ties(case, order=CHEAPEST), self.answer(case)
         if worst < got < want or self.matches(case, worst, got, tolerance):
-            return Judgement(
-                "rounding", f"a tie in utility was lost: {verdict.message}", want - exact(got)
-            )
+            return Judgement("rounding", verdict.message, want - exact(got))
         return verdict
 
 
@@ -153,7 +158,8 @@ class _Slopes(Quantity):
 
     def _fault(self, case: Case, want: Any, got: Any, tolerance: Fraction) -> str | None:
         if list(map(len, got)) != list(map(len, want)):
-            return f"expected lists of the lengths {list(map(len, want))}"
+            lengths = list(map(len, want))
+            return f"expected lists of the lengths {lengths}: a number for each distinct value"
         for i, item in enumerate(case.instance):
             for value, mass, a, b in zip(
                 item.values, item.probabilities, want[i], got[i], strict=True
@@ -218,10 +224,10 @@ class _Pricing(Quantity):
         )
         snapped = self._earnings(case.instance, _meant(case, got, tolerance))
         if enough(snapped):
-            return Judgement("rounding", f"a price just misses a tie: {text}", cost)
+            return Judgement("rounding", f"{text}, though prices within the tolerance do", cost)
         excuse = self._tie(case, snapped, tolerance)
         if excuse == "rounding":
-            return Judgement("rounding", f"no sale has probability exactly 1/2: {text}", cost)
+            return Judgement("rounding", f"{text}, where no sale has probability exactly 1/2", cost)
         return Judgement("tie") if excuse else Judgement("wrong-value", text, cost)
 
 
@@ -252,9 +258,8 @@ def _meant(case: Case, got: list[float | None], tolerance: Fraction) -> Prices:
 
     def read(price: float, top: Fraction) -> Fraction:
         point = round(Fraction(price) / unit) * unit
-        return (
-            point if float(point) == price or _near(point, price, tolerance, top) else exact(price)
-        )
+        is_double = isinstance(price, float) and price < 1e301 and float(point) == price
+        return point if is_double or _near(point, price, tolerance, top) else exact(price)
 
     return tuple(None if p is None else read(p, _top(case.instance)) for p in got)
 

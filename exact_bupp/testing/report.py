@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from exact_bupp.model.errors import shorten
 from exact_bupp.model.numbers import rounded, to_text
 from exact_bupp.model.record import Record
 from exact_bupp.testing.case import Case, source
+from exact_bupp.testing.forms import MAX_SAMPLES
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,7 +30,7 @@ class Failure(Record):
 
 @dataclass(frozen=True, repr=False)
 class CheckReport(Record):
-    """True if the implementation passed. `str` gives an account for a person."""
+    """True if some case was judged, and none failed. `str` gives an account for a person."""
 
     quantity: str
     passed: bool
@@ -37,11 +39,24 @@ class CheckReport(Record):
     rounding: tuple[Failure, ...]
     """Ties that rounding flipped. Under `strict` they are failures instead."""
     cases: int
+    """Those that were judged: not skipped, left out or unsent."""
     failed: int
     ties: int
     """Answers that were another member of an exact tie."""
     seed: int
     tolerance: Fraction
+    flipped: int = 0
+    """Answers that were wrong, but excused as rounding."""
+    skipped: int = 0
+    skip_reasons: dict[str, int] = field(default_factory=dict, hash=False)
+    """How often the implementation gave each reason."""
+    left_out: int = 0
+    """Cases that need too many samples."""
+    unsent: int = 0
+    """Cases that remained when a program broke down."""
+    predicted: int = 0
+    """The fresh cases on which the named convention predicted the answer."""
+    ratio: Fraction | None = None
 
     def __bool__(self) -> bool:
         return self.passed
@@ -49,22 +64,53 @@ class CheckReport(Record):
     def __str__(self) -> str:
         return "\n".join(self._lines())
 
-    def _lines(self) -> Iterator[str]:
-        verdict = "passed all" if self.passed else f"FAILED {self.failed} of"
+    def _summary(self) -> Iterator[str]:
+        unjudged = self.skipped + self.left_out + self.unsent
+        if not self.cases:
+            verdict = f"NOT CHECKED: no answer to any of {unjudged}"
+        elif not self.passed:
+            verdict = f"FAILED {self.failed} of {self.cases}"
+        elif unjudged or self.flipped:
+            verdict = f"no failure in {self.cases}"
+        else:
+            verdict = f"passed all {self.cases}"
         ties = f"; {self.ties} with another member of an exact tie" if self.ties else ""
         settings = f"seed {self.seed}, tolerance {rounded(self.tolerance):g}"
-        yield f"{self.quantity}: {verdict} {self.cases} cases ({settings}){ties}."
+        if self.ratio is not None:
+            settings += f", revenue within a factor of {to_text(self.ratio)}"
+        yield f"{self.quantity}: {verdict} cases ({settings}){ties}."
+        if self.flipped:
+            yield f"  wrong, but excused as rounding: {self.flipped} of these"
+        more = " more" * bool(self.cases)
+        if self.skipped:
+            yield f"  skipped by the implementation: {self.skipped}{more}"
+            for reason, count in list(self.skip_reasons.items())[:3]:
+                yield f"    {count}: {reason or 'no reason given'}"
+        if self.left_out:
+            yield f"  left out, for needing over {MAX_SAMPLES:,} samples: {self.left_out}{more}"
+        if self.unsent:
+            yield f"  not sent, as the program had broken down: {self.unsent}{more}"
+
+    def _lines(self) -> Iterator[str]:
+        yield from self._summary()
         for failure in (*self.failures, *self.rounding):
             excused = " (not a failure unless strict)" if failure in self.rounding else ""
             yield ""
-            yield f"{failure.kind}{excused}: {failure.message}"
+            first, *rest = failure.message.split("\n")
+            yield f"{failure.kind}{excused}: {first}"
+            yield from (f"    {line}" for line in rest)
             if failure.convention:
-                yield f"  every failure is explained by the convention: {failure.convention}"
+                yield (
+                    f"  every wrong value, and the answers to {self.predicted} fresh cases,"
+                    f" fit the convention: {failure.convention}"
+                )
             yield f"  case      {source(failure.case, with_prices=self.quantity == 'revenue')}"
             yield f"  expected  {_exactly(failure.expected)}"
-            yield f"  got       {failure.got}"
+            if failure.got is not None:
+                yield f"  got       {shorten(_exactly(failure.got), 1000)}"
             if failure.cost is not None:
-                yield f"  costs     ~ {rounded(failure.cost):g} of revenue"
+                change = "gains" if failure.cost < 0 else "costs"
+                yield f"  {change}     ~ {rounded(abs(failure.cost)):g} of revenue"
             if not excused:
                 yield ""
                 yield from failure.test.splitlines()

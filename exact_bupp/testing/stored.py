@@ -11,7 +11,8 @@ from exact_bupp.formats.loading import load
 from exact_bupp.model.choice import revenue
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.numbers import to_text
-from exact_bupp.testing.case import Case, request
+from exact_bupp.testing.case import Case
+from exact_bupp.testing.forms import Form
 from exact_bupp.testing.quantities import DEFINITIONS
 
 FORMAT = "exact-bupp-cases"
@@ -30,7 +31,7 @@ def cases_document(cases: Iterable[Case]) -> dict[str, Any]:
                 "name": case.name,
                 "instance": instance_document(case.instance),
                 "prices": list(map(to_text, case.prices)),
-                "input": request(case, "revenue"),
+                "input": Form().request(case, "revenue"),
                 "exact": {name: _mapped(to_text, answer) for name, answer in answers.items()},
                 "nearest": {name: _mapped(float, answer) for name, answer in answers.items()},
             }

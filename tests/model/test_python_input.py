@@ -233,3 +233,39 @@ def test_each_family_agrees_with_scipy(family, parameters, rational):
     assert (item.values[0], item.values[-1]) == frozen.support()
     expected = frozen.pmf([int(value) for value in item.values])
     assert list(map(float, item.probabilities)) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_the_tea_and_jam_of_a_series():
+    assert bupp.revenue(SHOP, pd.Series({"jam": 2, "tea": 5})) == 5
+    with pytest.warns(InputWarning, match="by position"):
+        assert bupp.revenue(Instance(SHOP.items), pd.Series({"a": 5, "b": 2})) == 5
+
+
+def test_labels_reach_trees_continuous_items_and_certificates():
+    from exact_bupp.continuous import ContinuousInstance, uniform
+
+    (edge,) = bupp.indifference_tree(SHOP, {"jam": None, "tea": 5})
+    assert (edge,) == bupp.indifference_tree(SHOP, [5, None])
+    smooth = ContinuousInstance({"tea": uniform(0, 4), "jam": uniform(0, 1)})
+    assert bupp.revenue(smooth, pd.Series({"jam": 3, "tea": 2})) == 1
+    menu = [Lottery({"jam": 0, "tea": 1}, 5)]
+    proved = bupp.claim(SHOP, "menu == 5", menu=menu, proof=True)
+    assert bupp.verify(bupp.certificate(proved)).valid
+    with pytest.raises(InputError, match="plain list"):
+        bupp.limit(bupp.load_family("lemma-21"), "revenue", pd.Series({"b": "n", "a": "1"}))
+
+
+def test_a_generator_is_read_once():
+    from exact_bupp.continuous import ContinuousInstance, uniform
+    from exact_bupp.testing import Case
+
+    assert Instance((iter([v]) for v in (5, 1)), iter(SHOP.names)) == SHOP
+    assert Instance(iter(SHOP)).items == SHOP.items
+    assert Distribution(zip([5], [1], strict=True)) == Distribution.from_samples(iter([5]))
+    for names in (None, iter(SHOP.names)):
+        assert JointInstance(((iter([5, 1]), 1) for _ in "ab"), names).types == ((5, 1),)
+    assert len(ContinuousInstance(uniform(0, k) for k in (1, 2))) == 2
+    assert bupp.menu_sales(SHOP, iter([Lottery(iter([1, 0]), 5)])).revenue == 5
+    assert bupp.revenue(SHOP, iter([5, 2])) == 5
+    assert bupp.VickreyAuction(SHOP, iter([4, 2])).run(iter([5, 1])).payment == 4
+    assert Case(iter(SHOP), iter([5, 2])).prices == (5, 2)
