@@ -1,32 +1,59 @@
-"""`python -S -m checker CERTIFICATE` exits 0 if it is valid, 1 if rejected, 2 if unreadable."""
+"""Check a certificate. Exits 0 if it is valid, 1 if it is rejected, and 2 or 3 if not checked."""
 
 import argparse
+import os
+import signal
 import sys
+from contextlib import suppress
 
-from . import MAX_MEGABYTES, Rejected, Unreadable, Verdict, check, read
+try:
+    from . import MAX_MEGABYTES, Rejected, Unreadable, Verdict, check, read
+except ImportError:  # run as a script, which Python would end with the exit code of a rejection
+    print("not checked: from the folder above it, run python -S -m checker", file=sys.stderr)
+    sys.exit(2)
+
+
+def judge(path: str, workers: int, megabytes: int) -> Verdict:
+    """The verdict on one file."""
+    try:
+        with sys.stdin.buffer if path == "-" else open(path, "rb") as stream:
+            return check(read(stream, megabytes), workers, megabytes)
+    except Rejected as error:
+        return Verdict(False, reason=str(error))
 
 
 def main() -> int:
-    """Check one file."""
+    """Python exits 1 on an uncaught exception, which would read as a rejection. So none escapes."""
     parser = argparse.ArgumentParser("python -S -m checker", description=__doc__)
     parser.add_argument("certificate", help="a path, or - for standard input")
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--max-megabytes", type=int, default=MAX_MEGABYTES)
     path, workers, megabytes = vars(parser.parse_args()).values()
+    if workers < 1 or megabytes < 1:
+        parser.error("--workers and --max-megabytes must be at least 1")
     try:
-        with sys.stdin.buffer if path == "-" else open(path, "rb") as stream:
-            verdict = check(read(stream, megabytes), workers)
-    except Rejected as error:
-        verdict = Verdict(False, reason=str(error))
-    except (OSError, Unreadable) as error:
-        print(f"error: {path}: {error}", file=sys.stderr)
-        return 2
-    except (KeyboardInterrupt, MemoryError):
-        print("stopped before a verdict: interrupted, or out of memory", file=sys.stderr)
-        return 3
-    print(f"VALID. {verdict.statement}" if verdict.valid else f"REJECTED. {verdict.reason}")
-    return 0 if verdict.valid else 1
+        verdict = judge(path, workers, megabytes)
+        if verdict.valid is not None:
+            line = f"VALID. {verdict.statement}" if verdict else f"REJECTED. {verdict.reason}"
+            with suppress(BrokenPipeError):  # a reader such as `head` may leave early
+                print(line, flush=True)
+            return 0 if verdict else 1
+        code, message = 3, verdict.reason
+    except KeyboardInterrupt:
+        code, message = 3, "not checked: interrupted"
+    except MemoryError:
+        code, message = 3, "not checked: out of memory"
+    except Unreadable as error:
+        code, message = 2, f"error: {path}: not checked: {error}"
+    except OSError as error:
+        code, message = 2, f"error: cannot read {path}, or cannot print the verdict: {error}"
+    except Exception as error:
+        code, message = 2, f"error: {path}: not checked: the checker failed with {error!r}"
+    with suppress(OSError, ValueError):
+        print(message, file=sys.stderr, flush=True)
+    return code
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    os._exit(main())  # an ordinary exit would flush a broken stream again, and change the code

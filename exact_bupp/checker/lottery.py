@@ -8,7 +8,7 @@ from operator import mul
 
 from .market import JointMarket, Market, common_denominator
 from .pricing import read_market
-from .reading import HEADER, Rejected, fields, number, require, show
+from .reading import HEADER, Rejected, Unchecked, fields, number, require, show
 
 MAX_PROFILES = 2_000_000
 
@@ -18,10 +18,8 @@ def profiles(market: Market) -> Iterator[tuple[list[int], int]]:
     if isinstance(market, JointMarket):
         yield from market.types
         return
-    require(
-        prod(map(len, market.atoms)) <= MAX_PROFILES,
-        f"more than the limit of {MAX_PROFILES:,} profiles",
-    )
+    if prod(map(len, market.atoms)) > MAX_PROFILES:
+        raise Unchecked(f"the instance is past the limit of {MAX_PROFILES:,} profiles")
     for atoms in product(*(item[::-1] for item in market.atoms)):
         yield [value for value, _ in atoms], prod(weight for _, weight in atoms)
 

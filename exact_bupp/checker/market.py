@@ -10,7 +10,7 @@ from fractions import Fraction
 from math import gcd, lcm, prod
 from typing import Any
 
-from .reading import Item, Type, require
+from .reading import Item, Type, Unchecked
 
 
 def common_denominator(numbers: list[Fraction]) -> int:
@@ -18,9 +18,8 @@ def common_denominator(numbers: list[Fraction]) -> int:
     scale = 1
     for denominator in {number.denominator for number in numbers}:
         scale = lcm(scale, denominator)
-        require(
-            scale.bit_length() * len(numbers) <= 2**31, "the numbers are past the limit of 256 MB"
-        )
+        if scale.bit_length() * len(numbers) > 2**31:
+            raise Unchecked("over a common denominator, the numbers are past the limit of 256 MB")
     return scale
 
 

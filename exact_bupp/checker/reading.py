@@ -9,6 +9,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import IO, Any, TypeAlias
 
+from .size import MAX_MEGABYTES, PARTS_PER_MEGABYTE, megabytes_for_file, parts_in
+
 Item: TypeAlias = tuple[tuple[Fraction, Fraction], ...]
 """(value, probability) pairs, values ascending."""
 
@@ -16,12 +18,14 @@ Type: TypeAlias = tuple[list[Fraction], Fraction]
 """A value for each item, and a probability."""
 
 HEADER = "format", "version", "kind", "instance"
-MAX_DIGITS = 200_000
-MAX_MEGABYTES = 100
 
 
 class Rejected(Exception):
     """The certificate does not prove what it states."""
+
+
+class Unchecked(Exception):
+    """A limit or a failure ended the check. The certificate may be valid or not."""
 
 
 class Unreadable(Exception):
@@ -52,15 +56,17 @@ def read(stream: IO[bytes], megabytes: int = MAX_MEGABYTES) -> object:
         require(len(dict(pairs)) == len(pairs), "an object repeats a key")
         return dict(pairs)
 
-    limit = min(max(megabytes, 1), 10**5) * 10**6
+    limit = megabytes * 10**6
     try:
         data = at_most(stream, limit)
         if data.startswith(b"\x1f\x8b") and len(data) <= limit:
             data = at_most(gzip.GzipFile(fileobj=io.BytesIO(data)), limit)
-        parts = data.count(b",") + 2 * data.count(b"[") + 4 * data.count(b"{")
-        if len(data) > limit or parts > limit // 25:
+        if len(data) > limit:
+            raise Unreadable(f"past the limit of {megabytes} MB; raise it with --max-megabytes")
+        if (needed := megabytes_for_file(len(data), parts_in(data))) > megabytes:
             raise Unreadable(
-                f"past the limit of {megabytes} MB, or {limit // 25:,} parts; see --max-megabytes"
+                f"past the limit of {megabytes * PARTS_PER_MEGABYTE:,} parts;"
+                f" give --max-megabytes {needed}"
             )
         return json.loads(data, object_pairs_hook=unique, parse_int=lambda text: int(text[:100]))
     except (OSError, EOFError, zlib.error) as error:
@@ -84,10 +90,13 @@ def filled(thing: object, place: str) -> list[Any]:
 
 
 def natural(text: str, place: str) -> int:
-    """A run of ASCII digits. `Decimal` avoids the interpreter's limit of 4,300 of them."""
+    """A run of ASCII digits. Halving it avoids the interpreter's limit on their number."""
     require(text.isascii() and text.isdigit(), f"{place}: expected a natural number")
-    require(len(text) <= MAX_DIGITS, f"{place}: more than the limit of {MAX_DIGITS:,} digits")
-    return int(text) if len(text) < 600 else int(Decimal(text))
+    if len(text) < 600:
+        return int(text)
+    half = len(text) // 2
+    shift: int = 10**half
+    return natural(text[:-half], place) * shift + natural(text[-half:], place)
 
 
 def number(thing: object, place: str) -> Fraction:

@@ -27,11 +27,9 @@ def replay(market: Market, proof: object, revenue: Fraction, workers: int) -> No
     if workers == 1:
         follow_share(0)
     else:
-        from concurrent.futures import ProcessPoolExecutor
-        from multiprocessing import get_context
+        from .processes import run_shares
 
-        with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
-            list(pool.map(follow_share, range(workers)))
+        run_shares(follow_share, workers)
 
 
 def follow(market: Market, proof: list[str], target: int, shares: int, share: int) -> None:

@@ -44,6 +44,8 @@ class Eventually:
 
     def can_order(self, form: Symbolic) -> bool:
         """Whether `sign` can take it: a rational function of modest degree."""
+        if form.has(sympy.Max):
+            return False
         powers = form.atoms(sympy.Pow)
         return bool(form.is_rational_function(self.symbol)) and all(
             abs(p.exp) <= 20 for p in powers

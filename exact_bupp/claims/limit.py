@@ -28,7 +28,7 @@ from exact_bupp.model.numbers import Number, exact
 
 _MAX_MEMBERS_CHECKED = 64
 _MAX_ITEMS_CHECKED = 300
-_BEYOND = "it rests on terms smaller than each power of the parameter that was tried"
+_BEYOND = "terms cancel, or a divisor vanishes, to each power of the parameter that was tried"
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def limit(
             raise InputError("too large to check")
         quantities = Quantities(member(family, here))
         if "revenue" in values and "revenue" not in here:
-            offered = member_prices(prices or [], sizes, here)
+            offered = member_prices([] if prices is None else prices, sizes, here)
             here["revenue"] = revenue(quantities.instance, offered)
         return evaluate(tree, lambda x: here[x] if x in here else getattr(quantities, x))
 
@@ -141,18 +141,28 @@ def _combine(tree: Expression, values: dict[str, Symbolic], order: Eventually) -
         return a / b
 
     def power(base: Symbolic, exponent: Symbolic) -> Symbolic:
+        if order.can_order(exponent):
+            exponent = sympy.cancel(exponent)
         if not exponent.is_Integer or abs(exponent) > 20 or sympy.count_ops(base) > 2000:
             raise InputError("expression: an exponent must be a whole number from -20 to 20")
         if base.is_Rational:
             return order.function(Apply("^", ("b", "e")), {"b": exact(base), "e": exact(exponent)})
         return base**exponent if exponent >= 0 else divide(sympy.Integer(1), base**-exponent)
 
+    def greatest(*forms: Symbolic) -> Symbolic:
+        """Rational functions are ordered from a known point on; other forms only in the limit."""
+        plain = [form for form in forms if order.can_order(form)]
+        rivals = {form for form in forms if form not in plain}
+        if plain:
+            rivals.add(max(plain, key=order.key))
+        return rivals.pop() if len(rivals) == 1 else sympy.Max(*rivals, evaluate=False)
+
     operations: Operations = {
         **ARITHMETIC,
         "/": divide,
         "^": power,
-        "abs": lambda a: sympy.Max(a, -a, evaluate=False),
-        "max": lambda *a: sympy.Max(*a, evaluate=False),
-        "min": lambda *a: -sympy.Max(*(-x for x in a), evaluate=False),
+        "abs": lambda a: greatest(a, -a),
+        "max": greatest,
+        "min": lambda *a: -greatest(*(-x for x in a)),
     }
     return fold(tree, lambda x: values[x] if isinstance(x, str) else rational(x), operations)

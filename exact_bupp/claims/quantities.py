@@ -12,25 +12,34 @@ from exact_bupp.mechanisms.vickrey import VickreyAuction
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance, require_instance
 from exact_bupp.model.joint import JointInstance
-from exact_bupp.model.menu import Lottery, menu_sales
+from exact_bupp.model.menu import Lottery, as_menu, menu_sales
 from exact_bupp.optimum.lotteries.menus import MenuSolution, solve_menu
-from exact_bupp.optimum.solve import Run, Settings, Solution
-from exact_bupp.optimum.watch import Watch
+from exact_bupp.optimum.solve import Run, Settings, Solution, SolveFailed
+from exact_bupp.optimum.watch import Stopped, Watch
+
+SEARCHED = ("optimal", "lottery")
+"""The quantities that need a search, which attends to the watch itself."""
+OVERTIME = 0.4
+"""The seconds past a stop in which a quick computation may still finish."""
 
 
 class NotEvaluated(Exception):
     """A quantity is out of reach on this instance. The message says why."""
 
 
+class NotReached(NotEvaluated):
+    """The time ran out first."""
+
+
 def _optimal(quantities: "Quantities") -> Fraction:
     if quantities._solution.status != "optimal":
-        raise NotEvaluated("the optimum was not proved in the time allowed")
+        raise NotReached("the optimum was not proved in the time allowed")
     return quantities._solution.revenue
 
 
 def _lottery(quantities: "Quantities") -> Fraction:
     if quantities._best_menu.status != "optimal":
-        raise NotEvaluated("the optimal lottery was not proved in the time allowed")
+        raise NotReached("the optimal lottery was not proved in the time allowed")
     return quantities._best_menu.revenue
 
 
@@ -75,10 +84,11 @@ class Quantities:
     ) -> None:
         if not isinstance(instance, JointInstance):
             require_instance(instance)
-        self._menu = None if _menu is None else tuple(_menu)
+        self._menu = None if _menu is None else as_menu(instance, _menu)
         self.instance = instance
         self._watch, self._proof = _watch or Watch(), _proof
         self._pricings: dict[str, Pricing] = {}
+        self._lost_proof: str | None = None
 
     def __getattr__(self, name: str) -> Fraction:
         if name not in _DEFINITIONS:
@@ -86,9 +96,32 @@ class Quantities:
         value = self.__dict__[name] = _DEFINITIONS[name](self)
         return value
 
+    def _in_time(self, name: str) -> Fraction:
+        """A quantity, or else `NotEvaluated` soon after the watch stops."""
+        if name not in SEARCHED and name not in self.__dict__:
+            try:
+                with self._watch.interruptible(OVERTIME):
+                    getattr(self, name)
+            except Stopped:
+                raise NotReached(f"{name} was not computed in the time allowed") from None
+        value: Fraction = getattr(self, name)
+        return value
+
     @cached_property
     def _solution(self) -> Solution:
-        return Run(self.instance, self._watch, Settings(proof=self._proof)).solve()
+        try:
+            return self._solve(self._proof)
+        except SolveFailed as error:  # a disk too full for the proof need not cost the verdict
+            self._lost_proof = str(error)
+            return self._solve(proof=False)
+
+    def _solve(self, proof: bool) -> Solution:
+        try:
+            with self._watch.interruptible(OVERTIME):
+                run = Run(self.instance, self._watch, Settings(proof=proof))
+        except Stopped:
+            raise NotReached("the optimum was not proved in the time allowed") from None
+        return run.solve()
 
     @cached_property
     def _best_menu(self) -> MenuSolution:

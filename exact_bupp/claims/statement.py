@@ -18,7 +18,10 @@ _ESTIMATES_AGREE = 1e-6
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Record):
-    """`left relation right`, at some parameters."""
+    """`left relation right`, at some parameters.
+
+    In an `if` it is true when it `holds`, unless two sides were too close to be told apart.
+    """
 
     left: Fraction
     relation: str
@@ -32,12 +35,24 @@ class Comparison(Record):
     def __post_init__(self) -> None:
         if self.relation not in RELATIONS:
             raise InputError(f"the relation must be one of {' '.join(RELATIONS)}")
+        # A generator would be spent by its first use, and then pass as an empty chain.
+        object.__setattr__(
+            self, "chain", tuple(self.chain) if isinstance(self.chain, Iterable) else (self.chain,)
+        )
+        if not all(isinstance(step, Comparison) for step in self.chain):
+            raise InputError("each step of a chain must be a Comparison")
         for side in ("left", "right"):
             if hasattr(getattr(self, side), "estimate"):  # a Real, from continuous items
                 continue
             if not isinstance(getattr(self, side), Rational):
                 raise InputError(f"the {side} side must be an int or a Fraction, to be exact")
             object.__setattr__(self, side, exact(getattr(self, side)))
+
+    def __bool__(self) -> bool:
+        try:
+            return bool(RELATIONS[self.relation](self.left, self.right)) and all(self.chain)
+        except Undecided:
+            return False
 
     @property
     def holds(self) -> bool:

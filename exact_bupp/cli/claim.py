@@ -1,14 +1,16 @@
 """The command `claim`."""
 
 from fractions import Fraction
+from functools import cache
 
 import click
 
 from exact_bupp.claims.claim import claim
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
+from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
-from exact_bupp.cli.terminal import DONE, NO, STOPPED, stop_on_interrupt
+from exact_bupp.cli.terminal import DONE, NO, STOPPED
 from exact_bupp.formats.loading import load_menu
 from exact_bupp.formats.reports.claim import claim_report
 
@@ -36,16 +38,9 @@ def claim_command(
     \b
     Example: exact-bupp claim lemma-41-loses-more-than-2 "myerson <= 2 * vickrey"
     """
-    instance = source.instance
-    options.require_output(out, source.file)
-    with stop_on_interrupt() as stop:
-        result = claim(
-            instance,
-            text,
-            menu=None if menu is None else load_menu(menu),
-            proof=out is not None,
-            time_limit=time_limit,
-            stop=stop,
-        )
-    finish(claim_report(result), form, out, None if result.holds is None else result)
+    lotteries = cache(lambda: None if menu is None else load_menu(menu))
+    with limited(time_limit, lambda: (source.instance, lotteries())) as watch:
+        options.require_output(out, source.file, *([menu] if menu else []))
+        result = claim(source.instance, text, menu=lotteries(), proof=out is not None, stop=watch)
+        finish(claim_report(result), form, out, None if result.holds is None else result)
     return {True: DONE, False: NO, None: STOPPED}[result.holds]

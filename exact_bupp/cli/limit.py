@@ -1,5 +1,8 @@
 """The command `limit`."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -11,6 +14,7 @@ from exact_bupp.cli.terminal import DONE, STOPPED, show
 from exact_bupp.formats.loading import blaming
 from exact_bupp.formats.report import Report, Table
 from exact_bupp.model.errors import InputError
+from exact_bupp.model.numbers import to_text
 
 
 @click.command("limit")
@@ -29,17 +33,31 @@ def limit_command(source: Source, expression: str, prices: str | None, form: str
     from exact_bupp.claims.limit import limit
 
     family = source.content
-    with blaming(source.file):
+    with blaming(source.file), _long_integers():
         if not isinstance(family, Family):
             raise InputError("a limit needs a family: a JSON file with parameters")
         listed = None if prices is None else options.listed(prices)
         found = limit(family, expression, listed, source.settings)
-    data: dict[str, Any] = vars(found) | {"expression": str(found.expression)}
-    data["limit"] = None if found.limit is None else str(found.limit)
+        data: dict[str, Any] = vars(found) | {"expression": str(found.expression)}
+        data["limit"] = None if found.limit is None else str(found.limit)
     rows = [
         [expression, data["expression"]],
-        ["proved for", f"each whole {found.parameter} >= {found.valid_from} where it is defined"],
+        [
+            "proved for",
+            f"each whole {found.parameter} >= {to_text(found.valid_from)} where it is defined",
+        ],
         ["limit", data["limit"] or f"unknown: {found.reason}"],
     ]
     show(Report(lambda: data, lambda: [Table(rows)]), form)
     return STOPPED if found.limit is None else DONE
+
+
+@contextmanager
+def _long_integers() -> Iterator[None]:
+    """sympy prints an integer with `str`, which by default refuses one of over 4,300 digits."""
+    before = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(before)

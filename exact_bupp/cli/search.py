@@ -7,7 +7,8 @@ import click
 from exact_bupp.claims.search.search import DEFAULT_SECONDS, ENGINES, SearchProgress, search
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
-from exact_bupp.cli.terminal import DONE, NO, status_line, stop_on_interrupt
+from exact_bupp.cli.limits import limited
+from exact_bupp.cli.terminal import DONE, NO, status_line
 from exact_bupp.formats.reports.search import search_report
 from exact_bupp.formats.saving import save
 from exact_bupp.model.numbers import rounded
@@ -21,8 +22,8 @@ from exact_bupp.model.numbers import rounded
 @click.option("--items", type=int, required=True, metavar="N", help="At most N items.")
 @click.option("--support", type=int, required=True, metavar="K", help="At most K values each.")
 @click.option("--identical", is_flag=True, help="Only identical items.")
-@click.option("--regular", is_flag=True, help="Only increasing virtual values.")
-@click.option("--mhr", is_flag=True, help="Only monotone hazard rates.")
+@click.option("--regular", is_flag=True, help="Only virtual values that never fall.")
+@click.option("--mhr", is_flag=True, help="Only hazard rates monotone in both discrete senses.")
 @click.option("--max-value", type=int, metavar="V", help="Whole values from 0 to V.")
 @click.option("--max-denominator", type=int, metavar="D", help="For an item's probabilities.")
 @click.option("--engine", type=click.Choice(ENGINES), default=ENGINES[0], show_default=True)
@@ -32,7 +33,7 @@ from exact_bupp.model.numbers import rounded
     "--time-limit",
     metavar="S",
     callback=options.seconds,
-    help=f"A stochastic search without a budget takes {DEFAULT_SECONDS}.",
+    help=f"For the whole command. With no budget, annealing takes {DEFAULT_SECONDS}.",
 )
 @click.option("--output", metavar="OUT", help="Write the instance found to this file.")
 @options.workers_option
@@ -45,19 +46,21 @@ def search_command(out: str | None, output: str | None, form: str, **given: Any)
     Example: exact-bupp search --refute "myerson <= 2 * vickrey" --items 3 --support 2
     """
     options.require_output(out)
-    options.require_output(output)
+    options.require_output(output, *([out] if out else []))
     label = "closest margin" if given["refute"] else "best"
 
     def line(progress: SearchProgress) -> str:
         best = "" if progress.best is None else f", {label} ~ {rounded(progress.best):g}"
         return f"{progress.seconds:.1f} s, {progress.evaluations:,} tried{best} (Ctrl-C keeps it)"
 
-    with status_line() as status, stop_on_interrupt() as stop:
-        status("loading; the first search compiles for some seconds")
-        result = search(**given, progress=lambda progress: status(line(progress)), stop=stop)
-    try:
-        if result.instance is not None and output is not None:
-            save(result.instance, output)
-    finally:
-        finish(search_report(result), form, out, result if result.found else None)
+    with limited(given["time_limit"]) as watch:
+        with status_line() as status:
+            result = search(
+                **given, progress=lambda now: status(line(now)), stop=watch, proof=out is not None
+            )
+        try:
+            if result.instance is not None and output is not None:
+                save(result.instance, output)
+        finally:
+            finish(search_report(result), form, out, result if result.found else None)
     return NO if result.found and given["refute"] is not None else DONE

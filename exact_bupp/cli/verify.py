@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from exact_bupp.checker import MAX_MEGABYTES
+from exact_bupp.checker import MAX_MEGABYTES, Verdict
 from exact_bupp.cli import options
 from exact_bupp.cli.options import Source
-from exact_bupp.cli.terminal import DONE, NO, show
+from exact_bupp.cli.terminal import DONE, NO, STOPPED, say, show
 from exact_bupp.formats.certificates import verify
 from exact_bupp.formats.report import Report
 
@@ -22,18 +22,26 @@ from exact_bupp.formats.report import Report
     default=MAX_MEGABYTES,
     metavar="N",
     show_default=True,
-    help="Refuse a larger file.",
+    help="Leave a larger certificate unchecked.",
 )
 @options.format_option
 @options.reading_options
 def verify_command(path: str, source: Source | None, form: str, **settings: Any) -> int:
     """Check a certificate with the independent checker.
 
+    Exits 0 if it is valid, 1 if it is rejected, and 2 or 3 if it was not checked.
+
     \b
     Example: exact-bupp verify proof.json --instance price-outside-the-support
     """
-    verdict = verify(path, source.instance if source else None, **settings)
+    try:
+        verdict = verify(path, source.instance if source else None, **settings)
+    except KeyboardInterrupt:
+        verdict = Verdict(None, reason="not checked: interrupted")
     key, words = ("statement", verdict.statement) if verdict else ("reason", verdict.reason)
     line = f"{'VALID' if verdict else 'REJECTED'}. {words}"
-    show(Report(lambda: {"valid": verdict.valid, key: words}, lambda: [line]), form)
-    return DONE if verdict else NO
+    if verdict.valid is None:
+        say(str(words))
+    if verdict.valid is not None or form == "json":
+        show(Report(lambda: {"valid": verdict.valid, key: words}, lambda: [line]), form)
+    return {True: DONE, False: NO, None: STOPPED}[verdict.valid]

@@ -1,26 +1,32 @@
 """Certificates: built from the solver's results, judged by the independent checker."""
 
+import warnings
+from collections import defaultdict
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from exact_bupp import checker
 from exact_bupp.checker import Verdict
+from exact_bupp.checker.reading import read_items, read_types
+from exact_bupp.checker.size import megabytes_for_numbers
 from exact_bupp.claims.claim import ClaimResult, decide
-from exact_bupp.claims.quantities import Quantities
+from exact_bupp.claims.quantities import NAMES, Quantities
 from exact_bupp.claims.search.search import SearchResult
 from exact_bupp.formats.files import PathLike, label, reading
 from exact_bupp.formats.instance_json import instance_document
 from exact_bupp.formats.joint_json import menu_document
-from exact_bupp.formats.loading import load
 from exact_bupp.model.dispatch import is_continuous
-from exact_bupp.model.errors import InputError, at, quote
-from exact_bupp.model.expression import respelled
+from exact_bupp.model.errors import InputError, InputWarning, at, quote
+from exact_bupp.model.expression import names_in, parse_expression, respelled
 from exact_bupp.model.instance import Instance, default_name, require_instance
 from exact_bupp.model.joint import JointInstance
-from exact_bupp.model.numbers import rounded, to_text, whole
+from exact_bupp.model.menu import as_menu
+from exact_bupp.model.numbers import in_units, rounded, to_text, whole
 from exact_bupp.optimum.crews import cores
 from exact_bupp.optimum.lotteries.menus import MenuSolution
 from exact_bupp.optimum.solve import Solution, optimal_pricing
+from exact_bupp.optimum.watch import Watch
 
 FORMAT = "exact-bupp-certificate"
 VERSION = 1
@@ -35,7 +41,19 @@ def certificate(result: Certifiable) -> dict[str, Any]:
 
     If an optimum was computed without `proof=True`, the search runs again to write the proof.
     """
-    return dict(_whole(lazy_certificate(result)))
+    document = dict(_whole(lazy_certificate(result)))
+    warn_if_large(megabytes_for_numbers(document))
+    return document
+
+
+def warn_if_large(megabytes: int) -> None:
+    """Name the option that `verify` needs for a certificate past its default limit."""
+    if megabytes > checker.MAX_MEGABYTES:
+        warnings.warn(
+            f"this certificate is large: verify it with --max-megabytes {megabytes}",
+            InputWarning,
+            stacklevel=3,
+        )
 
 
 def _whole(thing: Any) -> Any:
@@ -67,15 +85,30 @@ def _as_claim(result: SearchResult) -> ClaimResult:
     wish = result._goal.wish
     if result.instance is None or not isinstance(wish, str):
         raise InputError("only an instance found for a text, not a function, has a certificate")
-    if result.value is not None:
-        wish = f"{wish} >= {rounded(result.value, down=True)}"
-    return decide(wish, Quantities(result.instance, _proof=True))
+    source = (result._best and result._best.quantities) or Quantities(result.instance, _proof=True)
+    source._watch = Watch()  # the search's time is over, and it kept what it had computed
+    if result.value is None:
+        return decide(wish, source)
+    # The text is not parsed again, since the comparison may take it past the parser's limits.
+    reached = rounded(result.value, down=True)
+    names = names_in(parse_expression(wish, NAMES))
+    known = {name: getattr(source, name) for name in names}
+    text = f"{wish} >= {reached}"
+    return ClaimResult(
+        text, True, result.value, ">=", Fraction(reached), known, result.instance, source
+    )
 
 
 def _claim(result: ClaimResult) -> dict[str, Any]:
     if result.left is None or result.right is None:
         raise InputError("the claim was not decided, so there is nothing to certify")
     source, proof = result._source, dict[str, Any]()
+    if source._lost_proof is not None:
+        raise InputError(f"no certificate was written: {source._lost_proof}")
+    instance = result.instance
+    rows = [item.values for item in instance] if isinstance(instance, Instance) else instance.types
+    with at("no certificate could be checked"):  # the checker counts all values in one unit
+        in_units(value for row in rows for value in row)
     if "optimal" in result.quantities:
         proof["optimal"] = _pricing(source._solution)
     if "lottery" in result.quantities:
@@ -83,7 +116,7 @@ def _claim(result: ClaimResult) -> dict[str, Any]:
     for part in proof.values():
         del part["revenue"]
     if "menu" in result.quantities:
-        proof["menu"] = menu_document(source._menu or ())
+        proof["menu"] = menu_document(as_menu(instance, source._menu or ()))
     return {
         "claim": respelled(result.claim),
         "holds": result.holds,
@@ -128,25 +161,31 @@ def verify(
 ) -> Verdict:
     """Check a certificate or its file. With `instance`, it must also be about that instance.
 
-    A file that cannot be read as JSON raises `InputError`; all else gets a verdict. Several
+    A file that is not JSON, or is past `max_megabytes`, raises `InputError`. All else gets a
+    verdict, whose `valid` is `None` if a limit or a failure left the certificate unchecked. Several
     `workers` are processes, so a script that asks for them needs the usual guard on `__main__`.
     `None` means one a core if the proof is large.
     """
     if instance is not None and not isinstance(instance, JointInstance):
         require_instance(instance)
+    megabytes = whole(max_megabytes, "the size", 1, 10**6)
     document: Any = certificate
     if not isinstance(certificate, dict):
         with at(label(certificate)), reading(certificate) as stream:
             try:
-                document = checker.read(stream, whole(max_megabytes, "the size", 1, 10**6))
+                document = checker.read(stream, megabytes)
             except checker.Unreadable as error:
-                raise InputError(str(error)) from None
+                raise InputError(f"not checked: {error}") from None
             except checker.Rejected as error:
                 return Verdict(False, reason=str(error))
+            except MemoryError:
+                return Verdict(None, reason="not checked: out of memory")
     if workers is None:
         workers = cores() if _steps(document) > _LARGE_PROOF else 1
-    verdict = checker.check(document, whole(workers, "workers", 1, 1024))
-    if instance and verdict and (difference := _difference(load(document), instance)):
+    verdict = checker.check(document, whole(workers, "workers", 1, 1024), megabytes)
+    if instance is None or not verdict:
+        return verdict
+    if difference := _difference(document["instance"], instance_document(instance)):
         return Verdict(False, reason=f"the certificate is about another instance: {difference}")
     return verdict
 
@@ -157,19 +196,31 @@ def _steps(document: Any) -> int:
     return len(document) if isinstance(document, list) else 0
 
 
-def _difference(certified: Any, given: Any) -> str | None:
-    if type(certified) is not type(given):
+def _difference(certified: dict[str, Any], given: dict[str, Any]) -> str | None:
+    """How two instances differ, as the checker reads them."""
+    joint = "types" in given
+    if joint != ("types" in certified):
         return "one is joint, and the other is not"
-    if len(certified) != len(given):
-        return f"its number of items is {len(certified)}, not {len(given)}"
-    if isinstance(given, JointInstance) and (certified.types, certified.weights) != (
-        given.types,
-        given.weights,
-    ):
+    ours, theirs = (
+        side["names"] if joint else [item["name"] for item in side["items"]]
+        for side in (certified, given)
+    )
+    if len(ours) != len(theirs):
+        return f"its number of items is {len(ours)}, not {len(theirs)}"
+    if joint and _type_masses(certified) != _type_masses(given):
         return "the types or their probabilities differ"
-    for i, names in enumerate(zip(certified.names, given.names, strict=True)):
-        if isinstance(given, Instance) and certified.items[i] != given.items[i]:
-            return f"the distribution of {quote(names[1])} differs"
+    if not joint:
+        for name, a, b in zip(theirs, read_items(certified), read_items(given), strict=True):
+            if a != b:
+                return f"the distribution of {quote(name)} differs"
+    for i, names in enumerate(zip(ours, theirs, strict=True)):
         if names[0] != names[1] and default_name(i) not in names:
             return f"it has {quote(names[0])} in place of {quote(names[1])}"
     return None
+
+
+def _type_masses(instance: dict[str, Any]) -> dict[tuple[Fraction, ...], Fraction]:
+    masses: dict[tuple[Fraction, ...], Fraction] = defaultdict(Fraction)
+    for values, mass in read_types(instance):
+        masses[tuple(values)] += mass
+    return masses

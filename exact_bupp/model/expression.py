@@ -83,6 +83,16 @@ def respelled(text: str) -> str:
     return " ".join(_TOKEN.sub(token, text).split())
 
 
+def links(text: str) -> list[str]:
+    """Each comparison of a chain that parses, as a text of its own.
+
+    >>> links("1 < n = 2")
+    ['1 < n', 'n == 2']
+    """
+    pieces = re.split(r"([<>=!]=?)", respelled(text))
+    return ["".join(pieces[k : k + 3]).strip() for k in range(0, len(pieces) - 1, 2)]
+
+
 def names_in(*expressions: Expression) -> list[str]:
     """The names used, in order of appearance."""
     found: list[str] = []

@@ -25,6 +25,7 @@ def members(space: Space, goal: Goal, watch: Watch) -> Iterator[Instance]:
             continue
         for size in range(1, space.items + 1):
             for items in _holding(newest, [] if space.identical else seen, size, goal.order_free):
+                watch.check()
                 if not goal.scale_free or gcd(*(v.numerator for d in items for v in d.values)) <= 1:
                     yield Instance(items)
         if not space.identical and space.items > 1:
@@ -44,7 +45,7 @@ def _holding(
 
 
 def cover(space: Space, ledger: Ledger) -> bool:
-    """Judge members until one refutes or the budget ends. Returns whether none was left."""
+    """Judge members until one refutes or the budget ends. Returns whether all were met."""
     for instance in members(space, ledger.goal, ledger.watch):
         if ledger.refuted or not ledger.left(1):
             return False

@@ -1,14 +1,15 @@
 """What a search wants: a claim to fail, or a quantity to be large."""
 
 from collections.abc import Callable
+from enum import Enum
 from fractions import Fraction
 from itertools import pairwise
-from math import inf, isnan
-from numbers import Real
+from math import isfinite
+from numbers import Rational, Real
 from typing import NamedTuple, TypeAlias
 
 from exact_bupp.claims.claim import ClaimResult, parse_claim
-from exact_bupp.claims.quantities import NAMES, NotEvaluated, Quantities
+from exact_bupp.claims.quantities import NAMES, OVERTIME, NotEvaluated, Quantities
 from exact_bupp.claims.statement import Comparison
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.expression import (
@@ -30,6 +31,14 @@ _ORDER_MATTERS = {"virtual", "best_virtual"}  # the chain breaks ties by index
 _TINY = Fraction(1, 10**12)
 
 
+class Skip(Enum):
+    """Why an instance got no score, in words that follow a count."""
+
+    UNDEFINED = "with a division by zero or no finite value"
+    OUTSIDE = "outside the claim's hypotheses"
+    UNDECIDED = "left undecided by the function"
+
+
 class Judged(NamedTuple):
     """An instance, exactly scored."""
 
@@ -38,6 +47,10 @@ class Judged(NamedTuple):
     refutes: bool = False
     left: Fraction | None = None
     right: Fraction | None = None
+    link: int = 0
+    """The position in a chain of the comparison that has these sides."""
+    quantities: Quantities | None = None
+    """Kept only for a certificate."""
 
     @property
     def guide(self) -> float:
@@ -48,8 +61,8 @@ class Judged(NamedTuple):
 class Goal:
     """For a claim the score is the relative violation, which is positive once it fails."""
 
-    def __init__(self, wish: Wish, *, refuting: bool) -> None:
-        self.wish, self.refuting = wish, refuting
+    def __init__(self, wish: Wish, *, refuting: bool, proof: bool = False) -> None:
+        self.wish, self.refuting, self._proof = wish, refuting, proof
         self.tree: Expression | None = None
         self.scale_free = self.order_free = False
         if callable(wish):
@@ -66,37 +79,58 @@ class Goal:
             self.scale_free = _degree(self.tree) == 0
         self.order_free = _ORDER_MATTERS.isdisjoint(names_in(self.tree))
 
-    def judge(self, instance: Instance, watch: Watch) -> Judged | None:
-        """`None` where the goal divides by zero."""
+    def judge(self, instance: Instance, watch: Watch) -> Judged | Skip:
+        """The exact score, or why there is none."""
         watch.check()
+        if callable(self.wish):
+            try:
+                with watch.interruptible(OVERTIME):
+                    answer = self.wish(instance)
+            except (Undefined, ZeroDivisionError):
+                return Skip.UNDEFINED
+            finally:
+                # A solver inside the function may have taken the interruption for its own, and
+                # handed back a result that is not optimal.
+                watch.check(OVERTIME)
+            return self._from_function(instance, answer)
+        quantities = Quantities(instance, watch, self._proof)
         try:
-            if callable(self.wish):
-                return self._from_function(instance, self.wish(instance))
-            return self._from_text(instance, Quantities(instance, watch))
-        except (Undefined, ZeroDivisionError):
-            return None
+            judged = self._from_text(instance, quantities)
+        except Undefined:
+            return Skip.UNDEFINED
         except NotEvaluated:
             raise Stopped from None
+        return judged._replace(quantities=quantities) if self._proof else judged
 
     def _from_text(self, instance: Instance, quantities: Quantities) -> Judged:
         def value(tree: Expression) -> Fraction:
-            return evaluate(tree, lambda name: getattr(quantities, name))
+            known = {name: quantities._in_time(name) for name in names_in(tree)}
+            with quantities._watch.interruptible(OVERTIME):
+                return evaluate(tree, known.__getitem__)
 
         if not self.refuting and self.tree is not None:
             return Judged(instance, value(self.tree))
         links = zip(pairwise(map(value, self._sides)), self._relations, strict=True)
-        judged = [_compared(instance, left, relation, right) for (left, right), relation in links]
-        return next((j for j in judged if j.refutes), max(judged, key=lambda j: j.score))
+        return _worst(
+            [
+                _compared(instance, left, relation, right)._replace(link=link)
+                for link, ((left, right), relation) in enumerate(links)
+            ]
+        )
 
-    def _from_function(self, instance: Instance, answer: object) -> Judged | None:
+    def _from_function(self, instance: Instance, answer: object) -> Judged | Skip:
         if not self.refuting:
             if isinstance(answer, Real) and not isinstance(answer, bool):
-                endless = isinstance(answer, float) and (isnan(answer) or abs(answer) == inf)
-                return None if endless else Judged(instance, exact(answer))
+                endless = not isinstance(answer, Rational) and not isfinite(answer)
+                return Skip.UNDEFINED if endless else Judged(instance, exact(answer))
             raise InputError(f"the function must return a number, not {type(answer).__name__}")
-        if isinstance(answer, Comparison | ClaimResult):
+        if isinstance(answer, Comparison):
+            if answer.outside:
+                return Skip.OUTSIDE
+            return Skip.UNDECIDED if answer.estimate else _with_chain(instance, answer)
+        if isinstance(answer, ClaimResult):
             if answer.left is None or answer.right is None:
-                return None
+                return Skip.UNDECIDED
             return _compared(instance, answer.left, answer.relation, answer.right)
         if type(answer).__name__ in ("bool", "bool_"):
             return Judged(instance, Fraction(not answer), not answer)
@@ -116,6 +150,21 @@ def _violation(left: Expression, relation: str, right: Expression) -> Expression
 def _compared(instance: Instance, left: Fraction, relation: str, right: Fraction) -> Judged:
     score = evaluate(_violation(left, relation, right), exact)
     return Judged(instance, score, not RELATIONS[relation](left, right), left, right)
+
+
+def _with_chain(instance: Instance, trial: Comparison) -> Judged:
+    """A comparison fails if any step of its chain does."""
+    if isinstance(trial.left, Fraction) and isinstance(trial.right, Fraction):
+        own = _compared(instance, trial.left, trial.relation, trial.right)
+    else:  # a side from continuous items is no fraction, so it gives no slack to steer by
+        fails = not RELATIONS[trial.relation](trial.left, trial.right)
+        own = Judged(instance, Fraction(fails), fails, trial.left, trial.right)
+    return _worst([own, *(_with_chain(instance, step) for step in trial.chain)])
+
+
+def _worst(links: list[Judged]) -> Judged:
+    """The first comparison that fails, or else the one nearest to failing."""
+    return next((j for j in links if j.refutes), max(links, key=lambda j: j.score))
 
 
 def _degree(tree: Expression) -> Fraction | None:

@@ -1,8 +1,9 @@
 """The account of a search: what it has tried, and the best that it has seen."""
 
+from collections import Counter
 from threading import Lock
 
-from exact_bupp.claims.search.goal import Goal, Judged
+from exact_bupp.claims.search.goal import Goal, Judged, Skip
 from exact_bupp.model.instance import Instance
 from exact_bupp.optimum.watch import Watch
 
@@ -16,6 +17,9 @@ class Ledger:
         self.best: Judged | None = None
         self.evaluations = 0
         self.exact_evaluations = 0
+        self.skipped: Counter[Skip] = Counter()
+        self.closing_seconds = 0.0
+        """The time allowed after a stop for judging what the engine still holds."""
 
     @property
     def refuted(self) -> bool:
@@ -36,10 +40,13 @@ class Ledger:
     def judge(self, instance: Instance) -> Judged | None:
         """Score an instance, and keep it if it is the best."""
         judged = self.goal.judge(instance, self.watch)
+        if isinstance(judged, Skip):
+            self.skipped[judged] += 1
+            return None
         self.exact_evaluations += 1
-        if judged and (
-            self.best is None
-            or (judged.refutes, judged.score) > (self.best.refutes, self.best.score)
+        if self.best is None or (judged.refutes, judged.score) > (
+            self.best.refutes,
+            self.best.score,
         ):
             self.best = judged
         return judged

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from threading import Event
 from typing import Literal
 
+from exact_bupp.claims.quantities import OVERTIME
 from exact_bupp.claims.search.exhaustive import cover
-from exact_bupp.claims.search.goal import Goal, Judged, Wish
+from exact_bupp.claims.search.goal import Goal, Judged, Skip, Wish
 from exact_bupp.claims.search.ledger import Ledger
 from exact_bupp.claims.search.shrinking import roundings, shrink, size
 from exact_bupp.claims.search.space import Space
@@ -17,20 +17,23 @@ from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import Number, whole
 from exact_bupp.model.record import Record
 from exact_bupp.optimum.crews import cores
-from exact_bupp.optimum.watch import Stopped, Watch
+from exact_bupp.optimum.watch import Stopped, StopSignal, Watch
 
 ENGINES = ("stochastic", "exhaustive")
 DEFAULT_SECONDS = 10
 
 _BOUNDS = {"stochastic": (10**6, 10**6), "exhaustive": (4, 4)}
-_SHRINKING_SECONDS = 10
+_CLOSING_SHARE, _MOST_CLOSING_SECONDS = 0.1, 10
 _SMALLER_SPACE_STEPS = 30_000
 _TIDY_LOSS = Fraction(1, 10**5)
 
 
 @dataclass(frozen=True, repr=False)
 class SearchResult(Record):
-    """What a search found. Unless `complete`, finding nothing proves nothing."""
+    """What a search found. Unless `complete`, finding nothing proves nothing.
+
+    In an `if`, the result is true if an instance was `found`.
+    """
 
     found: bool
     instance: Instance | None
@@ -39,13 +42,22 @@ class SearchResult(Record):
     right: Fraction | None
     value: Fraction | None
     complete: bool
-    """Whether every instance of the class was decided exactly."""
+    """Whether the claim applies in the class, and was decided exactly wherever it does."""
     evaluations: int
     exact_evaluations: int
+    """The instances that were decided exactly."""
     engine: str
     searched: str
     """The class, in words."""
     _goal: Goal = field(repr=False, compare=False)
+    skipped: int = 0
+    """The instances that exact scoring passed over, as for a division by zero. None was decided."""
+    _skips: dict[Skip, int] = field(default_factory=dict, repr=False, compare=False)
+    _best: Judged | None = field(default=None, repr=False, compare=False)
+    _rounded_down: bool = field(default=False, repr=False, compare=False)
+
+    def __bool__(self) -> bool:
+        return self.found
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,26 +87,29 @@ def search(
     time_limit: Number | None = None,
     workers: int | None = None,
     progress: Callable[[SearchProgress], None] | None = None,
-    stop: Event | None = None,
+    stop: StopSignal | None = None,
+    proof: bool = False,
 ) -> SearchResult:
     """Search the instances of at most `items` items with at most `support` values each.
 
     `refute` is a claim, or a function of an instance that returns a bool or a `Comparison`.
     `maximize` is an expression, or a function that returns a number. The same `seed` and
-    `evaluations` give the same result, for any `workers`.
-    With no budget of either kind, the stochastic engine runs
-    for 10 seconds and the exhaustive one to its end. docs/counterexamples.md has the rest.
+    `evaluations` give the same result, for any `workers`. `time_limit` covers compiling, searching
+    and shrinking. With no budget of either kind, the stochastic engine runs for 10 seconds and the
+    exhaustive one to its end. `proof` keeps what a certificate needs, which is otherwise computed
+    again. docs/counterexamples.md has the rest.
 
     >>> found = search(refute="optimal == single", items=2, support=2, engine="exhaustive")
     >>> found.found, found.left > found.right
     (True, True)
     """
+    watch = Watch(time_limit, stop)
     wish = maximize if refute is None else refute
     if wish is None or (refute is not None and maximize is not None):
         raise InputError("give exactly one of --refute and --maximize")
     if engine not in ENGINES:
         raise InputError(f"the engine must be one of {', '.join(ENGINES)}")
-    goal = Goal(wish, refuting=refute is not None)
+    goal = Goal(wish, refuting=refute is not None, proof=proof)
     top, bottom = _BOUNDS[engine]
     space = Space(
         whole(items, "items", 1, 200),
@@ -106,30 +121,34 @@ def search(
         whole(bottom if max_denominator is None else max_denominator, "the denominator", 1, 10**12),
     )
     budget = None if evaluations is None else whole(evaluations, "evaluations", 1, 10**18)
-    if time_limit is None and budget is None and engine == "stochastic":
-        time_limit = DEFAULT_SECONDS
     threads = cores() if workers is None else whole(workers, "workers", 1, 1024)
-    ledger, complete = Ledger(goal, Watch(time_limit, stop), budget, threads), False
+    seed = whole(seed, "the seed", 0, 2**64) if engine == "stochastic" else 0
+    ledger, covered = Ledger(goal, watch, budget, threads), False
     with suppress(Stopped):
         if engine == "stochastic":
             from exact_bupp.claims.search import stochastic
 
-            stochastic.warm_up(space, goal, Watch(None, stop))
-        watch = ledger.watch = Watch(time_limit, stop)
+            stochastic.warm_up(space, goal, watch)
+            if time_limit is None and budget is None:
+                watch = Watch(DEFAULT_SECONDS, stop)
+            # Annealing uses any time that it gets, so some is kept back to judge and to shrink.
+            left = watch.remaining
+            closing = min(left * _CLOSING_SHARE, _MOST_CLOSING_SECONDS)
+            ledger.watch = Watch(left - closing, watch)
+            ledger.closing_seconds = min(max(closing, OVERTIME), 2)
         if progress is not None:
-            watch.report = lambda: progress(
+            ledger.watch.report = lambda: progress(
                 SearchProgress(watch.seconds, ledger.evaluations, ledger.best and ledger.best.score)
             )
         if engine == "stochastic":
-            stochastic.explore(space, ledger, whole(seed, "the seed", 0, 2**64))
+            stochastic.explore(space, ledger, seed)
         else:
-            complete = cover(space, ledger)
+            covered = cover(space, ledger)
 
-    best = ledger.best if ledger.refuted or not goal.refuting else None
+    complete = covered and ledger.best is not None and not ledger.skipped[Skip.UNDECIDED]
+    best = untidy = ledger.best if ledger.refuted or not goal.refuting else None
     if best is not None and (goal.refuting or not complete):
-        tidier = _Tidier(
-            best, goal, space, Watch(None if time_limit is None else _SHRINKING_SECONDS, stop)
-        )
+        tidier = _Tidier(best, goal, space, Watch(None, watch))
         with suppress(Stopped):
             tidier.run(anneal=engine == "stochastic")
         best = tidier.best
@@ -145,6 +164,10 @@ def search(
         engine=engine,
         searched=str(space),
         _goal=goal,
+        skipped=ledger.skipped.total(),
+        _skips=dict(ledger.skipped),
+        _best=best,
+        _rounded_down=bool(best and untidy and not goal.refuting and best.score < untidy.score),
     )
 
 
@@ -156,19 +179,23 @@ class _Tidier:
         self._least = best.score - abs(best.score) * _TIDY_LOSS
 
     def run(self, *, anneal: bool) -> None:
+        self._watch.check()
         if not self._goal.refuting:
             any(map(self._keeps, roundings(self.best.instance)))
             return
-        shrink(self.best.instance, self._keeps, attempts=300)
+        shrink(self.best.instance, self._keeps, 300, self._watch)
         while anneal and any(map(self._refuted_in, self._smaller_spaces())):
-            shrink(self.best.instance, self._keeps, attempts=300)
-        shrink(self.best.instance, self._keeps)
+            shrink(self.best.instance, self._keeps, 300, self._watch)
+        shrink(self.best.instance, self._keeps, watch=self._watch)
 
     def _keeps(self, instance: Instance) -> bool:
+        self._watch.check()
         if instance not in self._space or size(instance) >= size(self.best.instance):
             return False
         judged = self._goal.judge(instance, self._watch)
-        if judged and (judged.refutes if self._goal.refuting else judged.score >= self._least):
+        if isinstance(judged, Skip):
+            return False
+        if judged.refutes if self._goal.refuting else judged.score >= self._least:
             self.best = judged
             return True
         return False

@@ -8,6 +8,7 @@ from math import isqrt
 
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
+from exact_bupp.optimum.watch import Watch
 
 _LADDER = (1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 16, 20, 30, 50, 99, 300, 999, 10**4, 10**5, 10**6)
 
@@ -20,12 +21,19 @@ def size(instance: Instance) -> tuple[int, ...]:
     return len(instance), len(numbers), max(heights), written
 
 
-def shrink(instance: Instance, keeps: Callable[[Instance], bool], attempts: int = 4000) -> Instance:
+def shrink(
+    instance: Instance,
+    keeps: Callable[[Instance], bool],
+    attempts: int = 4000,
+    watch: Watch | None = None,
+) -> Instance:
     """A smaller instance for which `keeps` is still true. It stops at a local minimum."""
     tried = {instance}
     while True:
         bar = size(instance)
         for candidate in _simpler(instance):
+            if watch is not None:
+                watch.check()
             if len(tried) > attempts:
                 return instance
             if candidate not in tried and size(candidate) < bar:

@@ -67,9 +67,14 @@ class Space:
                         yield Distribution(zip((*values, top), weights, strict=True))
 
     def __str__(self) -> str:
-        shape = ", increasing virtual values" * self.regular + ", monotone hazard rate" * self.mhr
+        hazard = (
+            ", and a monotone hazard rate in both discrete senses: f / S never falls, and the"
+            " value minus the virtual value never rises"
+        )
+        shape = ", virtual values that never fall" * self.regular + hazard * self.mhr
+        items = f"1 to {self.items} {'identical ' * self.identical}items, each"
         return (
-            f"1 to {self.items} {'identical ' * self.identical}items, each with at most"
-            f" {self.support} whole values from 0 to {self.max_value:,} and probabilities with a"
-            f" common denominator of at most {self.max_denominator:,}{shape}"
+            f"{'1 item' if self.items == 1 else items} with at most {self.support} whole"
+            f" value{'s' * (self.support > 1)} from 0 to {self.max_value:,} and probabilities with"
+            f" a common denominator of at most {self.max_denominator:,}{shape}"
         )

@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import count, pairwise
-from threading import Event
+from threading import Event, current_thread
 from typing import NamedTuple
 
 import numpy as np
@@ -26,8 +26,8 @@ from exact_bupp.claims.search.space import Space
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.expression import names_in
 from exact_bupp.model.instance import Instance
-from exact_bupp.optimum.kernel import Floats
-from exact_bupp.optimum.watch import Stopped, Watch
+from exact_bupp.optimum.kernel import HALT, Floats
+from exact_bupp.optimum.watch import BACKGROUND, POLL_SECONDS, Stopped, Watch
 
 _CHAINS, _FEW_CHAINS_FOR = 4, 16
 _FIRST_STEPS, _MOST_STEPS = 1500, 150_000
@@ -80,6 +80,7 @@ def warm_up(space: Space, goal: Goal, watch: Watch) -> None:
         watch.wait_for(lambda: idle.advance(0))
     else:
         watch.wait_for(lambda: mutate(chain.trial, chain.rng, chain.max_value, chain.max_total))
+        watch.wait_for(lambda: uniform(chain.rng))
 
 
 def explore(space: Space, ledger: Ledger, seed: int | str, start: Sketch | None = None) -> None:
@@ -100,49 +101,65 @@ def explore(space: Space, ledger: Ledger, seed: int | str, start: Sketch | None 
         ]
         try:
             _run_all(runners, ledger)
+            for runner in runners:
+                best = _settle(space, ledger, runner.result, best)
         except Stopped:
             # What the chains hold is worth a moment more.
-            ledger.watch = Watch(2)
+            ledger.watch = Watch(ledger.closing_seconds)
             _settle(space, ledger, max((r.result for r in runners), key=lambda s: s.score), best)
             raise
-        for runner in runners:
-            best = _settle(space, ledger, runner.result, best)
         steps = min(steps * 3 // 2, _MOST_STEPS)
 
 
 def _run_all(runners: list["_Runner"], ledger: Ledger) -> None:
     """In threads where the chains are compiled, and so hold no lock of the interpreter's."""
-    if ledger.workers == 1 or not is_compiled(ledger.goal):
+    if not is_compiled(ledger.goal):
         for runner in runners:
             runner.run(ledger.watch)
         return
     halt = Event()
-    with ThreadPoolExecutor(ledger.workers) as pool:
-        futures = [pool.submit(runner.run, Watch(None, halt)) for runner in runners]
-        try:
+    pool = ThreadPoolExecutor(ledger.workers, initializer=_mark_as_background)
+    futures = [pool.submit(runner.run, Watch(None, halt)) for runner in runners]
+    try:
+        ledger.watch.check()
+        while wait(futures, POLL_SECONDS).not_done:
             ledger.watch.check()
-            while wait(futures, 0.05).not_done:
-                ledger.watch.check()
-        finally:
-            halt.set()
+    finally:
+        halt.set()
+        for runner in runners:
+            runner.halt()
+        # One step on a huge sketch takes seconds, and is left to end by itself.
+        pool.shutdown(wait=not wait(futures, 4 * POLL_SECONDS).not_done)
     for future in futures:
         future.result()
+
+
+def _mark_as_background() -> None:
+    current_thread().name = BACKGROUND
 
 
 def _settle(space: Space, ledger: Ledger, sketch: Sketch, best: Sketch | None) -> Sketch | None:
     """Judge a chain's result exactly if it may matter. Returns the better sketch."""
     better = best is None or sketch.score > best.score
     close = ledger.goal.refuting and sketch.score > -1e-4
-    if sketch.score == -math.inf or ledger.refuted or not (better or close):
+    # Where floats gave no score at all, an exact one finds a value or the reason for having none.
+    unscored = sketch.score == -math.inf and (
+        ledger.best is not None or not is_compiled(ledger.goal)
+    )
+    if unscored or ledger.refuted or not (better or close):
         return best
+    ledger.watch.check()
     instance = sketch.instance()
     judged = ledger.judge(instance) if instance in space else None
     if (
         close and not ledger.refuted and is_compiled(ledger.goal)
     ):  # an equality may need round numbers
-        for rounded in dict.fromkeys(roundings(instance)):
-            if rounded in space and not ledger.refuted:
+        seen = set()
+        for rounded in roundings(instance):
+            ledger.watch.check()
+            if rounded not in seen and rounded in space and not ledger.refuted:
                 ledger.judge(rounded)
+            seen.add(rounded)
     if judged is None or (best is not None and judged.guide <= best.score):
         return best
     return sketch._replace(score=judged.guide)
@@ -175,16 +192,20 @@ class _Runner:
         tree = ledger.goal.tree
         self._program = program_of(tree) if tree is not None and is_compiled(ledger.goal) else None
         self._bench = annealer.new_bench(space, self._items)
-
-    @property
-    def result(self) -> Sketch:
-        return Sketch(self.chain.best, self._items, float(self.chain.scores[BEST]))
+        self.result = Sketch(rows, self._items)
+        """The best sketch after the last whole slice, which is safe to read at any time."""
 
     def run(self, watch: Watch) -> None:
         for steps in self._slices():
             watch.check()
             self.advance(steps)
+            best, score = self.chain.best.copy(), float(self.chain.scores[BEST])
+            self.result = Sketch(best, self._items, score)
             self._ledger.count(steps)
+
+    def halt(self) -> None:
+        """End the kernel's search, since one step on a large sketch can take minutes."""
+        self._bench.walk.counters[HALT] = 1
 
     def _slices(self) -> Iterator[int]:
         """The steps, in portions that each take a moment."""

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from exact_bupp.claims.claim import ClaimResult
+from exact_bupp.claims.claim import ClaimResult, parse_claim
 from exact_bupp.formats.layout import amount
 from exact_bupp.formats.report import Block, Report, Table
+from exact_bupp.model.expression import links, names_in
 
 
 def claim_report(result: ClaimResult) -> Report:
@@ -14,7 +15,16 @@ def claim_report(result: ClaimResult) -> Report:
     def page() -> Iterator[Block]:
         verdict = {True: "Holds", False: "Violated", None: "Stopped, and undecided"}[result.holds]
         yield f"{verdict} on this instance: {result.claim}"
-        yield claim_table(result)
+        chain = links(result.claim)
+        if result.holds is None:
+            names = names_in(*parse_claim(result.claim).sides)
+            missing = [name for name in names if name not in result.quantities]
+            yield f"Not known at the stop: {', '.join(missing) or 'the sides'}."
+        elif len(chain) > 1:
+            which = "last comparison" if result.holds else "first comparison that fails"
+            yield f"The sides are those of the {which}, {chain[result._link]}."
+        if result.holds is not None or result.quantities:
+            yield claim_table(result)
 
     return Report(lambda: {key: getattr(result, key) for key in keys}, page)
 

@@ -7,6 +7,7 @@ from exact_bupp.claims.search.search import SearchResult
 from exact_bupp.formats.instance_json import instance_document
 from exact_bupp.formats.layout import amount, counted
 from exact_bupp.formats.report import Block, Report, Table
+from exact_bupp.model.expression import links
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import to_text
 
@@ -26,13 +27,26 @@ def search_report(result: SearchResult) -> Report:
     numbers = ("left", "right") if refuting else ("value",)
 
     def data() -> dict[str, Any]:
-        keys = *numbers, "complete", "evaluations", "exact_evaluations", "engine", "searched"
+        keys = (
+            *numbers,
+            "complete",
+            "evaluations",
+            "exact_evaluations",
+            "skipped",
+            "engine",
+            "searched",
+        )
         instance = result.instance and instance_document(result.instance)
         return {"found": result.found, "instance": instance} | {k: getattr(result, k) for k in keys}
 
     def page() -> Iterator[Block]:
-        if result.instance is None and not refuting:
-            yield f"No instance tried gave a value to {wish}."
+        if not result.exact_evaluations:
+            yield f"No instance was decided, so this says nothing about {wish}."
+        elif result.instance is None and result.complete and result.skipped:
+            yield (
+                f"No counterexample in this class to {wish}, among the instances decided."
+                " That says nothing about those skipped, or beyond the class."
+            )
         elif result.instance is None and result.complete:
             yield f"No counterexample in this class to {wish}. That says nothing beyond the class."
         elif result.instance is None:
@@ -42,11 +56,33 @@ def search_report(result: SearchResult) -> Report:
             yield f"{'Counterexample to' if refuting else best + ' for'} {wish}:"
             yield instance_table(result.instance)
             yield Table([[key, amount(getattr(result, key))] for key in numbers])
-        tried = counted(result.evaluations, "instance")
-        if result.engine == "exhaustive":
-            yield f"Decided {tried} exactly, {'all' if result.complete else 'part'} of the class."
-        else:
-            yield f"Tried {tried}, and decided {result.exact_evaluations:,} exactly."
+            if refuting and isinstance(wish, str) and result._best and len(links(wish)) > 1:
+                failed = links(wish)[result._best.link]
+                yield f"The sides are those of the first comparison that fails, {failed}."
+            if result._rounded_down:
+                yield "Its numbers were then rounded, which lost at most 1/100,000 of the value."
+        yield from _account(result)
         yield f"The class: {result.searched}."
 
     return Report(data, page)
+
+
+def _account(result: SearchResult) -> Iterator[str]:
+    """How much of the class was decided, and what was skipped."""
+    if result.engine == "exhaustive":
+        share = "part" if not result.complete else "all the rest" if result.skipped else "all"
+        decided = f"Decided {counted(result.exact_evaluations, 'instance')} exactly"
+        account = [
+            f"{decided}, {share} of the class." if result.exact_evaluations else f"{decided}."
+        ]
+    else:
+        account = [
+            f"Tried {counted(result.evaluations, 'instance')}, counting repeats and those outside"
+            f" the class, and decided {result.exact_evaluations:,} exactly."
+        ]
+    skips = [f"Skipped {counted(n, 'instance')} {why.value}." for why, n in result._skips.items()]
+    yield from skips + account if result.engine == "exhaustive" else account + skips
+    goal = result._goal
+    alike = ["the order of items"] * goal.order_free + ["the scale of values"] * goal.scale_free
+    if result.engine == "exhaustive" and alike:
+        yield f"Instances that differ only in {' or '.join(alike)} count once."

@@ -11,6 +11,7 @@ from exact_bupp.optimum.lotteries.simplex import Program, Vertex
 from exact_bupp.optimum.watch import Watch
 
 _CAP = Fraction(10**5)
+_PAUSED = highspy.HighsModelStatus.kIterationLimit, highspy.HighsModelStatus.kTimeLimit
 
 
 class Proposer:
@@ -52,8 +53,10 @@ class Proposer:
         self._send_rows()
         for _ in range(1000):
             self._watch.check()
+            allowed = self._highs.getRunTime() + self._watch.remaining  # its clock adds up the runs
+            self._highs.setOptionValue("time_limit", allowed)
             self._highs.run()
-            if self._highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+            if self._highs.getModelStatus() not in _PAUSED:
                 break
         return list(self._highs.getSolution().col_value) or [0.0] * self._program.size
 

@@ -1,0 +1,44 @@
+"""The limits on a certificate's size. They all grow with the one option --max-megabytes."""
+
+import re
+from collections.abc import Iterator
+
+MAX_MEGABYTES = 100
+PARTS_PER_MEGABYTE = 40_000
+DIGITS_PER_MEGABYTE = 2_000
+
+
+def parts_in(data: bytes | bytearray) -> int:
+    """A measure of the memory that this JSON takes once it is parsed."""
+    return data.count(b",") + 2 * data.count(b"[") + 4 * data.count(b"{")
+
+
+def megabytes_for_file(length: int, parts: int) -> int:
+    """The least limit that admits a file of so many bytes and parts."""
+    return max(-(-length // 10**6), -(-parts // PARTS_PER_MEGABYTE))
+
+
+def megabytes_for_numbers(certificate: dict[str, object]) -> int:
+    """The least limit that admits the long numbers, whose arithmetic takes quadratic time.
+
+    A revenue can be as long as all the instance's numbers together, so such a length is free. So
+    are a claim's sides, which are only compared as text.
+    """
+    given = list(texts(certificate.get("instance")))
+    free = 3 * sum(map(len, given))
+    derived = texts([value for key, value in certificate.items() if key not in ("left", "right")])
+    long = [text for text in derived if len(text) > max(free, DIGITS_PER_MEGABYTE)]
+    long += [text for text in given if len(text) > DIGITS_PER_MEGABYTE]
+    digits = max((len(run) for text in long for run in re.findall("[0-9]+", text)), default=0)
+    return -(-digits // DIGITS_PER_MEGABYTE)
+
+
+def texts(thing: object) -> Iterator[str]:
+    """The strings among the values of a JSON document."""
+    waiting = [thing]
+    while waiting:
+        thing = waiting.pop()
+        if isinstance(thing, str):
+            yield thing
+        elif isinstance(thing, dict | list):
+            waiting += thing.values() if isinstance(thing, dict) else thing
