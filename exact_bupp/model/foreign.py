@@ -60,7 +60,7 @@ def masses_of(thing: Any, *, normalize: bool = False) -> Reading:
         thing = _column(thing)
     if is_frame(thing):
         return _from_frame(thing)
-    if is_series(thing) and (tally := _from_series(thing)):
+    if is_series(thing) and (tally := _from_series(thing, normalize)):
         return tally
     if not _is_sequence(thing):
         raise InputError(
@@ -164,7 +164,7 @@ def _from_frame(frame: Any) -> Reading:
     )
 
 
-def _from_series(series: Any) -> Reading | None:
+def _from_series(series: Any, normalize: bool) -> Reading | None:
     """The pairs if the index holds the values, and `None` if the cells do."""
     index, masses = series.index, cells(series)
     if index.nlevels > 1:
@@ -188,7 +188,7 @@ def _from_series(series: Any) -> Reading | None:
         return None
     if series.name is None or series.name in _TALLIES or not row_numbers:
         raise InputError(f"this series may be observations or probabilities; {_SERIES}")
-    if not plain and are_integers(masses):
+    if normalize or (not plain and are_integers(masses)):  # only weights need normalising
         _doubt("its cells were taken as observations")
     return None
 

@@ -88,6 +88,8 @@ class Conversation:
             return reply.result(self._timeout)
         except TimeoutError:
             words, kind = f"no answer in {self._timeout:g} s; is the output flushed?", "timeout"
+            if code := self._process.poll():  # it died, and a child holds its output open
+                words, kind = ending(code), "crash"
         except (OSError, EOFError):
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)

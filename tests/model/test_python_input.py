@@ -122,6 +122,8 @@ def test_missing_cells_are_counted_and_the_rest_kept_exactly():
 def test_a_name_alone_decides_nothing():
     with pytest.warns(InputWarning, match="taken as observations"):
         assert Distribution(pd.Series([5, 5, 7], name="count")).values == (5, 7)
+    with pytest.warns(InputWarning, match="taken as observations"):
+        Distribution(pd.Series([3, 1], [5, 7], name="buyers"), normalize=True)
     assert Distribution(pd.Series([0, 0, 1]).value_counts()) == Distribution([0, 0, 1])
     with pytest.warns(InputWarning, match="index was taken"):
         assert Distribution(pd.Series([5, 7, 7]).value_counts().sort_index()).values == (5, 7)

@@ -150,6 +150,12 @@ def test_a_crash_takes_a_few_lines():
     assert last_words(above) == "Exception in thread main: no tea\nat Shop.pour"
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs sh")
+def test_a_program_that_dies_before_its_child_has_crashed():
+    (failure,) = check(Program("sh -c 'sleep 60 & exit 7'", timeout=1), "revenue").failures
+    assert failure.kind == "crash" and "exit code is 7" in failure.message
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
 @pytest.mark.parametrize("ending", ["timeout", "SIGINT", "SIGTERM", "SIGKILL"])
 def test_no_process_is_left_behind(tmp_path, ending):
