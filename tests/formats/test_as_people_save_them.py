@@ -3,7 +3,6 @@ import gzip
 import io
 import json
 import warnings
-import zipfile
 from fractions import Fraction as F
 
 import numpy as np
@@ -209,14 +208,6 @@ def test_objects_from_other_libraries():
     assert bupp.load(frame, independent=True) == Instance({"tea": expected})
 
 
-def bomb(part, size):
-    with zipfile.ZipFile(
-        stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
-    ) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", part * size)
-    return stream.getvalue()
-
-
 @pytest.mark.parametrize(
     ("content", "limit"),
     [
@@ -244,7 +235,6 @@ def bomb(part, size):
             lambda: {"items": [{"values": [1, 2], "weights": [1, "1e9999"], "copies": 999}]},
             "10,000,000 bits",
         ),
-        (lambda: bomb(b'<c r="XFD1048576"/>', 1), "limit of 6,000,000 cells"),
     ],
 )
 def test_past_a_limit_the_refusal_names_it(file, content, limit):

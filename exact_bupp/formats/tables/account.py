@@ -16,12 +16,16 @@ class Account:
 
     def __init__(self) -> None:
         self.notes: list[str] = []
+        self.doubts: list[str] = []
+        """What was read one way and could be read another. Python shows these unasked."""
         self.warnings: list[str] = []
 
     def give(self, summary: str) -> None:
-        """Log the summary and the notes, and issue the warnings."""
+        """Log the summary, the notes and the doubts, and issue the warnings."""
         for note in (summary, *self.notes):
             LOGGER.info("%s", note)
+        for doubt in self.doubts:
+            LOGGER.warning("%s", doubt)
         for warning in self.warnings:
             warnings.warn(warning, InputWarning, stacklevel=2)
 

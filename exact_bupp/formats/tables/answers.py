@@ -71,7 +71,7 @@ def _doubt_nines(table: Table, values: list[int]) -> None:
     for k in values:
         top = nlargest(2, table.estimates(k).values())
         if top[1:] and top[0] > 5 * top[1] and re.fullmatch("99+", code := f"{top[0]:.12g}"):
-            table.account.notes.append(
+            table.account.doubts.append(
                 f"{code} in {table.titles([k])} is read as a value; if it means no answer, give"
                 f" --missing={code}"
             )

@@ -10,8 +10,10 @@ from typing import cast
 from exact_bupp.formats.tables.account import line_list
 from exact_bupp.formats.tables.answers import columns_option, is_shown, leave_out_missing
 from exact_bupp.formats.tables.masses import (
+    SURVIVAL_ADVICE,
     Atoms,
     from_survival,
+    looks_like_survival,
     may_be_percent,
     must_sum_to_one,
     named_masses,
@@ -90,8 +92,13 @@ def _unnamed_masses(table: Table, item: int, value: int, free: list[int]) -> int
         and not (k in table.hidden_columns and reading.hidden == "skip")
     ]
     if reading.survival:
-        if len(numeric) != 1:
+        if not numeric:
             raise InputError("--survival needs a column of shares; name it with --weight-column")
+        if len(numeric) > 1:
+            raise InputError(
+                f"the columns {table.titles(numeric)} may each give the shares; choose with"
+                " --weight-column"
+            )
         return numeric[0]
     if not numeric:
         return None
@@ -105,17 +112,25 @@ def _unnamed_masses(table: Table, item: int, value: int, free: list[int]) -> int
     fitting = [k for k in numeric if (once or k in named) and _could_weigh(table, item, k)]
     likely = [k for k in named if k in fitting or not LIKE_A_COUNT.fullmatch(words[k])]
     if once and len(likely) == 1 and not (words[likely[0]] == "n" and _counts(table, likely[0])):
-        return likely[0] if is_shown(table, likely[0]) else None
+        if not is_shown(table, likely[0]):
+            return None
+        table.account.warnings.append(
+            f"{table.titles(likely)} is read as masses, since no value is listed twice; if each row"
+            f" is one observation, give {columns_option(table, [item, value])}"
+        )
+        return likely[0]
     doubtful = named or [
         k
         for k in fitting
         if not NO_MASS.search(words[k]) and not (len(table.lines) > 3 and _counts(table, k))
     ]
     if doubtful := [k for k in doubtful if _varies(table, item, k)]:
+        shares = all(x <= 1 for x in table.estimates(doubtful[0]).values())
         raise InputError(
             f"the column {table.titles(doubtful[:1])} may say how often each value occurs; if so,"
-            f" give --weight-column {shlex.quote(table.header[doubtful[0]].strip())}. If each row"
-            f" is one observation, give {columns_option(table, [item, value])}"
+            f" give --weight-column {shlex.quote(table.header[doubtful[0]].strip())}."
+            f"{f' Also, {SURVIVAL_ADVICE}.' * shares} If each row is one observation, give"
+            f" {columns_option(table, [item, value])}"
         )
     return None
 
@@ -218,6 +233,10 @@ def _distributions(table: Table, atoms: dict[str, Atoms], mass: int | None) -> l
                 " cell, or take it out of the heading"
             )
         whole = 100 if top > 1 else 1
+    if not (mass is None or survival or is_exact) and all(
+        looks_like_survival(pairs, 100 if percent else 1) for pairs in atoms.values()
+    ):
+        table.account.doubts.append(f"the masses are rescaled; {SURVIVAL_ADVICE}")
     items = []
     for name, pairs in atoms.items():
         with at(f"item {quote(name)}"):
@@ -226,6 +245,6 @@ def _distributions(table: Table, atoms: dict[str, Atoms], mass: int | None) -> l
                 continue
             if is_exact:
                 total = weighted_sum((cast(Fraction, share), 1) for _, share in pairs)
-                require_whole(total, pairs, percent=percent)
+                require_whole(total, pairs, table, percent=percent)
             items.append(Distribution(pairs, normalize=True))
     return items

@@ -11,6 +11,8 @@ from exact_bupp.model.numbers import brief
 
 Atoms: TypeAlias = list[tuple[Fraction, Fraction | int]]
 
+SURVIVAL_ADVICE = "if each is the share who would buy at that price, give --survival"
+
 
 def named_masses(table: Table, free: list[int]) -> int | None:
     """The column that the user chose, or the one among `free` that has a standard heading."""
@@ -42,8 +44,8 @@ def may_be_percent(table: Table, column: int) -> bool:
     )
 
 
-def require_whole(total: Fraction | int, atoms: Atoms, *, percent: bool) -> None:
-    """Refuse probabilities that miss 1, with the cure that their shape suggests."""
+def require_whole(total: Fraction | int, atoms: Atoms, table: Table, *, percent: bool) -> None:
+    """Refuse probabilities that miss 1, with the likely cause and its cure."""
     if total == 1 or (percent and total == 100):
         return
     masses = [mass for _, mass in sorted(atoms)]
@@ -52,10 +54,23 @@ def require_whole(total: Fraction | int, atoms: Atoms, *, percent: bool) -> None
     if len(masses) > 1 and masses[-1] == whole and all(a <= b for a, b in pairwise(masses)):
         cure = "they rise to 1, as cumulative ones do; give each value its own probability"
     elif masses and masses[0] <= whole and all(a >= b for a, b in pairwise(masses)):
-        survival = "if each is the share who would buy at that price, give --survival"
-        near = abs(total - whole) * 20 <= whole
-        cure = f"{cure}; {survival}" if near else f"{survival}; if they are weights, --normalize"
+        if abs(total - whole) * 20 <= whole:
+            cure += f"; {SURVIVAL_ADVICE}"
+        else:
+            cure = f"{SURVIVAL_ADVICE}; if they are weights, --normalize"
+    if atoms and total * 20 < whole * 19:
+        clues = "".join(f" ({warning})" for warning in table.account.warnings)
+        cure = f"look for a row that is missing or under another name{clues}. Otherwise, {cure}"
     raise InputError(f"the probabilities sum to {brief(Fraction(total, whole))}, not 1; {cure}")
+
+
+def looks_like_survival(atoms: Atoms, whole: int) -> bool:
+    """Whether the masses are shares that fall as the value rises, and exceed a whole together."""
+    if any(mass > whole for _, mass in atoms):
+        return False
+    masses = [mass for _, mass in sorted(atoms)]
+    falling = all(a >= b for a, b in pairwise(masses))
+    return falling and len(set(masses)) > 1 and sum(map(float, masses)) > 1.05 * whole
 
 
 def from_survival(shares: Atoms, whole: int) -> Atoms:

@@ -12,9 +12,8 @@ LIKE_A_COUNT = re.compile(
     r"|((n|num|number|no\.?)( of)? )?(people|persons|respondents|buyers|customers|responses)"
 )
 LIKE_A_SHARE = re.compile(r"p|pr|probs|pmf|mass|chance|share|proportion|percent(age)?|pct")
-NO_MASS = re.compile(
-    r"\b(age|cost|price|income|year|month|day|date|time|round|wave|zip|rating)s?\b"
-)
+TRAITS = ("age", "sex", "gender", "income", "zip", "year", "month", "day", "time", "round", "wave")
+NO_MASS = re.compile(rf"\b({'|'.join(TRAITS)}|cost|price|date|rating)s?\b")
 
 _AN_ID = re.compile(
     r"#|no\.?|nr\.?|row|index|obs|unnamed: \d+|(.*[ .])?id|id .*"

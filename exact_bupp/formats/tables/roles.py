@@ -14,6 +14,7 @@ from exact_bupp.formats.tables.names import (
     MASSES,
     PROBABILITIES,
     SUMMARY,
+    TRAITS,
     is_verbatim,
     plain,
     suggests_a_label,
@@ -53,7 +54,7 @@ def column_roles(table: Table) -> Roles:
             _doubt_masses(table, items, mass)
         if _word(table, mass) not in PROBABILITIES:
             cure = columns_option(table, [*items, mass])
-            table.account.notes.append(f"if {table.titles([mass])} is an item, give {cure}")
+            table.account.doubts.append(f"if {table.titles([mass])} is an item, give {cure}")
     if unread := [k for k in free if k != mass and k not in items]:
         quiet = chosen or max(unread) < table.index_columns
         (table.account.notes if quiet else table.account.warnings).append(
@@ -140,6 +141,9 @@ def _items(table: Table, columns: list[int], mass: int | None, labels: list[int]
             )
             if (shares or LIKE_A_COUNT.fullmatch(word)) and not _is_money(table, k):
                 _ask_about_masses(table, columns, k)
+    traits = [k for k in columns if _word(table, k) in TRAITS]
+    if 0 < len(traits) < len(columns):
+        _doubt_items(table, columns, traits, "describes")
     return columns
 
 
@@ -184,11 +188,15 @@ def _may_number_people(table: Table, column: int, columns: list[int]) -> bool:
     ):
         return True
     if count > 2 and (span == count or (first and (rising or count > 4))):
-        table.account.notes.append(
-            f"{table.titles([column])} is read as an item; if it numbers the people, give"
-            f" {columns_option(table, [k for k in columns if k != column])}"
-        )
+        _doubt_items(table, columns, [column], "numbers")
     return False
+
+
+def _doubt_items(table: Table, items: list[int], doubtful: list[int], verb: str) -> None:
+    table.account.doubts.append(
+        f"priced as an item: {table.titles(doubtful)}; if that only {verb} the people, give"
+        f" {columns_option(table, [k for k in items if k not in doubtful])}"
+    )
 
 
 def _summary_column(table: Table, columns: list[int]) -> int | None:

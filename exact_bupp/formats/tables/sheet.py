@@ -10,7 +10,7 @@ from exact_bupp.formats.options import Reading
 from exact_bupp.formats.spelling import is_numeric
 from exact_bupp.formats.tables.account import some_lines
 from exact_bupp.formats.tables.names import plain, suggests_a_label
-from exact_bupp.formats.tables.table import Table
+from exact_bupp.formats.tables.table import MISSING, Table
 from exact_bupp.model.errors import InputError
 
 Row: TypeAlias = tuple[int, list[str]]
@@ -74,10 +74,16 @@ class Sheet:
         )
         self.is_empty = not self._top
         self.has_wanted_columns = bool(named)
+        sample = [row[:50] for _, row in self._top[-20:]]
+        in_numbers = sum(len(cell) for row in sample for cell in row if is_numeric(cell))
+        splits = len(self._header) + self._row_names > 1 and not split_number
         self.fit = (
             bool(named),
-            len(self._header) + self._row_names > 1 and not split_number,
+            splits,
             self._fault is None,
+            splits and 2 * sum(len(row) > 1 for row in sample) > len(sample),
+            traits.delimiter == ";" and in_numbers > 0,
+            in_numbers,  # a comma cuts 0,5 in two, where the true delimiter leaves it whole
             traits.delimiter == ";",
             len(self._header),
         )
@@ -91,13 +97,18 @@ class Sheet:
         # A title fills fewer cells than the header does, which may leave one blank for row labels.
         at = next(k for k, n in enumerate(filled) if n >= max(max(filled) - 1, min(max(filled), 2)))
         line, row = top[at]
-        if line in self._traits.banners and top[at + 1 :] and not _has_numbers(top[at + 1][1]):
-            return top[at + 1]
+        if top[at + 1 :] and not _has_numbers(below := top[at + 1][1]):
+            # A heading over several columns is merged, or leaves gaps that the next line fills.
+            is_full = not any(cell.strip().lower() in MISSING for cell in below[1:width])
+            has_gaps = _filled(row[1:width]) < _filled(below[1:width])
+            if line in self._traits.banners or (is_full and has_gaps):
+                return top[at + 1]
         if at and _has_numbers(row) and not suggests_a_label(row[0]):
+            while at > 1 and _reach(top[at - 1][1]) == 1 < len(top[at - 1][1]):
+                at -= 1  # a person without answers
             above = top[at - 1][1]
-            lone_name = len(above) == 1 == width - 1 and (
-                self._traits.quoted_labels or self._traits.delimiter == "\t"
-            )
+            may_be_short = self._traits.quoted_labels or self._traits.delimiter == "\t"
+            lone_name = width == 2 and (may_be_short if len(above) == 1 else not above[0].strip())
             if not _has_numbers(above) and (_filled(above) > 1 or lone_name):
                 return top[at - 1]
         return line, row
@@ -153,13 +164,15 @@ class Sheet:
     def _body(self, table: Table) -> Iterator[Row]:
         reading, width, start, header = self._reading, len(table.header), self._line, self._header
         unwanted, concealed = reading.skipped, self._traits.hidden_lines
-        skipped, repeats, hidden, line = [], [], [], 0
+        skipped, empty, repeats, hidden, line, last = [], [], [], [], 0, 0
         for pair in self._rows():
             line, row = pair
             if line in unwanted:
                 skipped.append(line)
-            elif line <= start or not "".join(row).strip():
+            elif line <= start:
                 continue
+            elif not "".join(row).strip():
+                empty.append(line)
             elif row == header and not (self._traits.has_header or _has_numbers(row)):
                 repeats.append(line)
             else:
@@ -174,6 +187,7 @@ class Sheet:
                             " every column, and quote any cell that holds the delimiter"
                         )
                     pair = line, (row + [""] * (width - len(row)))[:width]
+                last = line
                 yield pair
         if max(unwanted, default=0) > line:
             raise InputError(f"--skip-lines: there is no line {max(unwanted)}; the last is {line}")
@@ -184,6 +198,7 @@ class Sheet:
             )
         for lines, what in (
             (skipped, "left out, as asked"),
+            ([n for n in empty if n < last or self._traits.has_header], "left out, empty"),
             (repeats, "left out, repeating the header"),
             (hidden, "hidden, but read" if reading.hidden == "read" else "left out, hidden"),
         ):

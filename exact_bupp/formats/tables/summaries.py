@@ -139,7 +139,7 @@ class _Rows:
                 read += rows
         if read:
             lines = some_lines([self._table.lines[row] for row in read])
-            self._table.account.notes.append(f"read, though labelled like a summary: {lines}")
+            self._table.account.doubts.append(f"read, though labelled like a summary: {lines}")
         return sorted(sure), sorted(doubtful)
 
     def _may_be_stale(self, row: int, label: _Label) -> bool:
@@ -185,6 +185,8 @@ class _Rows:
         return found
 
     def _label(self, cell: str, labels: list[int]) -> _Label | None:
+        if cell.strip().lower() in ("all", "overall", "everyone"):
+            return _Label(cell, _UNNAMED, False)
         if cell.isdigit() or not (match := SUMMARY.search(cell.lower().replace("_", " "))):
             return None
         rest = re.sub(
@@ -268,11 +270,12 @@ class _Rows:
         )
         sums = [row for row in sums if self._is_open(row)]
         at_an_end = bool(sums) and (sums[0] == 0 or sums[-1] == self._count - 1)
-        if sums and evidence >= 2 * len(sums) + (1 if at_an_end else 4) and not self._vouched(sums):
+        is_strong = evidence >= 2 * len(sums) + (1 if at_an_end else 4)
+        if sums and is_strong and not self._vouched(sums):
             return sums
-        if sums:
+        if sums and (is_strong or not self._vouched(sums)):
             lines = some_lines([self._table.lines[row] for row in sums])
-            self._table.account.notes.append(f"read, though equal to a total of others: {lines}")
+            self._table.account.doubts.append(f"read, though equal to a total of others: {lines}")
         return [
             row
             for row in (0, self._count - 1)

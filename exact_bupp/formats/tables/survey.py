@@ -119,12 +119,18 @@ def _xlsx_units(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 def xlsx_marks(archive: zipfile.ZipFile, name: str) -> Marks:
-    """The marks of one sheet."""
+    """The marks of the sheet of this name."""
     book = _elements(archive, "xl/workbook.xml")
     link = next(given["id"] for tag, given in book if tag == "sheet" and given["name"] == name)
     links = _elements(archive, "xl/_rels/workbook.xml.rels")
     target = next(given["Target"] for _, given in links if given.get("Id") == link)
     part = posixpath.normpath(posixpath.join("/" if target.startswith("xl/") else "/xl", target))
+    # Some programs store 0 for every formula, and ask the spreadsheet to calculate on opening.
+    is_stale = any(_is_on(given.get("fullCalcOnLoad")) for _, given in book)
+    return _part_marks(archive, part.lstrip("/"), is_stale=is_stale)
+
+
+def _part_marks(archive: zipfile.ZipFile, part: str, *, is_stale: bool = False) -> Marks:
     marks, units = Marks(), _xlsx_units(archive)
     line, column, inside, has_formula, any_result = 0, -1, "", False, False
     cell: Attributes = {}
@@ -166,9 +172,8 @@ def xlsx_marks(archive: zipfile.ZipFile, name: str) -> Marks:
             if cell.get("t") == "e":
                 marks.texts[line, column] = data
 
-    _walk(archive, part.lstrip("/"), start, text)
-    # Some programs store 0 for every formula, and ask the spreadsheet to calculate on opening.
-    if not any_result and any(_is_on(given.get("fullCalcOnLoad")) for _, given in book):
+    _walk(archive, part, start, text)
+    if is_stale and not any_result:
         marks.texts.update(dict.fromkeys(zeros, _UNCALCULATED))
     return marks
 

@@ -221,7 +221,7 @@ class Table:
         ]
         if self.cells[column].index(cell) in wordy and len(wordy) < len(self.lines):
             lines = line_list({*self.reading.skipped, *(self.lines[row] for row in wordy)})
-            cures.append(f"To leave out the lines without a number, give --skip-lines {lines}")
+            cures.insert(0, f"To leave out the lines without a number, give --skip-lines {lines}")
         elif self.reading.is_wide and not self.reading.columns and len(columns) > 1:
             cures.append("If the column is no item, name the items with --columns")
         return ". ".join([cause, *cures])

@@ -32,7 +32,7 @@ def read_wide(table: Table) -> tuple[Instance | JointInstance, str]:
     numbers = table.numbers(columns)
     if mass is not None and is_exact:
         total = sum(numbers[-1].get(cell, 0) * n for cell, n in Counter(table.cells[mass]).items())
-        require_whole(total, [], percent=may_be_percent(table, mass))
+        require_whole(total, [], table, percent=may_be_percent(table, mass))
     leave_out_missing(table, items, mass)
 
     def tally(chosen: list[int]) -> list[tuple[tuple[str, ...], Fraction | int]]:

@@ -51,7 +51,7 @@ def workbook_table(data: bytes, reading: Reading) -> Table:
         0, f"the sheet is {quote(fitting[0])}" + f"; not read: {some_names(others)}" * bool(others)
     )
     if hidden:
-        table.account.notes.append(f"hidden sheets not read: {some_names(hidden)}")
+        table.account.doubts.append(f"hidden sheets not read: {some_names(hidden)}")
     if is_binary:
         table.account.warnings.append(
             "in .xlsb, hidden rows are read and errors count as missing; save it as .xlsx"
@@ -72,6 +72,8 @@ def _sheets(
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED:
         raise InputError(f"it unpacks to more than the limit of {MAX_UNPACKED // 10**6} MB")
     parts = set(map(str.lower, archive.namelist()))
+    if not parts & {"content.xml", "xl/workbook.xml", "xl/workbook.bin"}:
+        raise InputError("not a workbook that can be read: save it as .xlsx or .ods, or unpack it")
     surveyed = ods_marks(archive) if "content.xml" in parts else {}
     require_modest_xlsb(archive)
     book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
