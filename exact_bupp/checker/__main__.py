@@ -16,7 +16,7 @@ except ImportError:  # run as a script, which Python would end with the exit cod
 def judge(path: str, workers: int, megabytes: int) -> Verdict:
     """The verdict on one file."""
     try:
-        with sys.stdin.buffer if path == "-" else open(path, "rb") as stream:
+        with open(0 if path == "-" else path, "rb") as stream:
             return check(read(stream, megabytes), workers, megabytes)
     except Rejected as error:
         return Verdict(False, reason=str(error))

@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import count, pairwise
-from threading import Event, current_thread
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -118,7 +118,7 @@ def _run_all(runners: list["_Runner"], ledger: Ledger) -> None:
             runner.run(ledger.watch)
         return
     halt = Event()
-    pool = ThreadPoolExecutor(ledger.workers, initializer=_mark_as_background)
+    pool = ThreadPoolExecutor(ledger.workers, thread_name_prefix=BACKGROUND)
     futures = [pool.submit(runner.run, Watch(None, halt)) for runner in runners]
     try:
         ledger.watch.check()
@@ -132,10 +132,6 @@ def _run_all(runners: list["_Runner"], ledger: Ledger) -> None:
         pool.shutdown(wait=not wait(futures, 4 * POLL_SECONDS).not_done)
     for future in futures:
         future.result()
-
-
-def _mark_as_background() -> None:
-    current_thread().name = BACKGROUND
 
 
 def _settle(space: Space, ledger: Ledger, sketch: Sketch, best: Sketch | None) -> Sketch | None:
