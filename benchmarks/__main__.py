@@ -6,7 +6,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks import reach, scaling, tiers
+from benchmarks import limits, reach, scaling, tiers
 from benchmarks.measuring import Targets
 
 SECTIONS = {
@@ -18,6 +18,7 @@ SECTIONS = {
     "workers": reach.workers,
     "others": reach.others,
     "search": reach.search,
+    "limits": limits.limits,
     "loading": scaling.loading,
     "polynomial": scaling.polynomial,
 }

@@ -10,6 +10,9 @@ from types import FrameType
 
 from exact_bupp.optimum.watch import GRACE, Watch
 
+SIGNALLED = threading.Event()
+"""Whether the process was asked to end."""
+
 _ECHO_SECONDS = 0.3
 """`timeout` and some shells send each signal twice, to the process and to its group."""
 
@@ -35,9 +38,16 @@ def limited(seconds: Fraction | None, load: Callable[[], object] | None = None) 
             raise KeyboardInterrupt
         if len(signalled) == 1:
             stop.set()
+            SIGNALLED.set()
 
     with on_signals(interrupted):
         yield watch
+
+
+def abort(*_: object) -> None:
+    """What a signal does where there is no partial result to keep."""
+    SIGNALLED.set()
+    raise KeyboardInterrupt
 
 
 @contextmanager

@@ -6,8 +6,9 @@ import click
 
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
+from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
-from exact_bupp.cli.terminal import DONE, STOPPED, stop_on_interrupt
+from exact_bupp.cli.terminal import DONE, STOPPED
 from exact_bupp.formats.reports.menus import lottery_report
 from exact_bupp.optimum.lotteries.menus import optimal_menu
 
@@ -23,9 +24,9 @@ def lottery_command(source: Source, time_limit: Fraction | None, out: str | None
     \b
     Example: exact-bupp lottery lottery-beats-pricing-identical
     """
-    instance = source.instance
-    options.require_output(out, source.file)
-    with stop_on_interrupt() as stop:
-        solution = optimal_menu(instance, time_limit=time_limit, stop=stop)
-    finish(lottery_report(solution), form, out, solution if solution.status == "optimal" else None)
-    return DONE if solution.status == "optimal" else STOPPED
+    with limited(time_limit, lambda: source.instance) as watch:
+        options.require_output(out, source.file)
+        solution = optimal_menu(source.instance, stop=watch)
+        proved = solution.status == "optimal"
+        finish(lottery_report(solution), form, out, solution if proved else None)
+    return DONE if proved else STOPPED

@@ -5,14 +5,19 @@ import io
 import os
 import sys
 import threading
-import warnings
+import time
+import traceback
 from importlib import import_module
 
 import click
 
-from exact_bupp.cli.terminal import BAD_INPUT, STOPPED, say
-from exact_bupp.model.errors import InputError, InputWarning
-from exact_bupp.optimum.watch import BACKGROUND
+from exact_bupp.cli.limits import SIGNALLED, abort, on_signals
+from exact_bupp.cli.terminal import BAD_INPUT, DONE, STOPPED, prepare_streams, relaying, say, write
+from exact_bupp.model.errors import InputError, cause
+from exact_bupp.optimum.watch import BACKGROUND, POLL_SECONDS, Stopped
+
+_LOOKUP_SECONDS = 0.6
+"""About as long as it takes to learn whether the compiled code is in the cache."""
 
 # Each command's module is imported only when it runs, so that a small job starts quickly.
 _MODULES = {
@@ -34,6 +39,7 @@ _MODULES = {
     "plot": "looking",
     "cases": "looking",
     "completion": "looking",
+    "compile": "compile",
 }
 
 
@@ -60,46 +66,72 @@ def commands() -> None:
     \b
     Example: exact-bupp solve price-outside-the-support
 
-    Exit codes: 0 done, 1 the verdict is no, 2 bad input, 3 stopped before a proof.
+    Exit codes: 0 done, 1 the verdict is no, 2 bad input or a failure, 3 stopped before a proof.
     """
 
 
 def run(arguments: list[str] | None = None) -> int:
     """Run one command, and return its exit code."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", InputWarning)
-            warnings.simplefilter("ignore", ResourceWarning)
-            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        with relaying(), on_signals(abort):
             return int(commands.main(arguments, "exact-bupp", standalone_mode=False) or 0)
     except InputError as error:
         say(f"error: {error}")
     except click.ClickException as error:
-        error.show()
-    except click.Abort:
-        say("stopped: interrupted before a result")
-        return STOPPED
+        error.show(usage := io.StringIO())
+        write(sys.stderr, usage.getvalue())
+    except (click.Abort, KeyboardInterrupt):
+        return _stopped("interrupted")
+    except Stopped:
+        return _stopped("interrupted" if SIGNALLED.is_set() else "the time ran out")
     except MemoryError:
-        say("stopped: out of memory before a result")
-        return STOPPED
+        return _stopped("out of memory")
+    except SystemExit as ending:  # click's way out when nobody reads its help, or has completed
+        return DONE if isinstance(ending.__context__, OSError) or not ending.code else BAD_INPUT
+    except OSError as error:
+        say(f"error: {error.filename or 'input or output failed'}: {cause(error)}")
+    except BaseException:  # left to Python it would give exit 1, which is a verdict
+        write(sys.stderr, traceback.format_exc())
+        say("error: this is a fault in exact-bupp, and no verdict; please report the lines above")
     return BAD_INPUT
+
+
+def _stopped(why: str) -> int:
+    say(f"stopped: {why} before a result")
+    return STOPPED
 
 
 def main() -> None:
     """The entry point."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     # No command does linear algebra. Idle BLAS threads would only slow its start, and so would
     # numba's test for BLAS, which imports half of scipy where that is installed.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
     # Exact numbers form no cycles, so frequent collections would only walk them again and again.
     gc.set_threshold(200_000, 50, 50)
+    # Dask logs a traceback for each failure that we report in a line.
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
     code = run()
-    if any(thread.name.startswith(BACKGROUND) for thread in threading.enumerate()):
-        # A stop came while the kernel was still compiling. Do not make the user wait for it.
-        sys.stderr.flush()
-        os._exit(code)
+    with on_signals(lambda *_: None):  # the result is out, and only the exit code is left to give
+        behind = [thread for thread in threading.enumerate() if BACKGROUND in thread.name]
+        if behind and not SIGNALLED.is_set():
+            _hand_over([thread for thread in behind if thread.name == BACKGROUND])
+        write(sys.stdout)
+        if behind:  # do not make the user wait for them
+            os._exit(code)
     gc.freeze()  # or leaving would walk every object of numba and sympy several times
     sys.exit(code)
+
+
+def _hand_over(threads: list[threading.Thread]) -> None:
+    """If the time ran out while compiling, let that finish, or short runs would never have it."""
+    if (cache := sys.modules.get("exact_bupp.optimum.code_cache")) is None:
+        return
+    until = time.monotonic() + _LOOKUP_SECONDS
+    while not cache.compiling and time.monotonic() < until and any(t.is_alive() for t in threads):
+        time.sleep(POLL_SECONDS)
+    for module in cache.compiling[:1]:
+        from exact_bupp.cli.compile import finish_in_background
+
+        finish_in_background(module)

@@ -1,35 +1,78 @@
-"""Standard output, standard error and Ctrl-C."""
+"""Standard output and standard error, which may be closed, full or read by nobody."""
 
+import io
+import logging
 import os
 import shutil
-import signal
 import sys
-import threading
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TextIO
 
 from exact_bupp.formats.report import Report
 from exact_bupp.model.display import printable
-from exact_bupp.model.errors import InputError
+from exact_bupp.model.errors import InputError, InputWarning, cause
 
 DONE, NO, BAD_INPUT, STOPPED = range(4)
 
 
+def prepare_streams() -> None:
+    """Put the null device behind each closed stream, or a later file would take its place."""
+    for descriptor, name in enumerate(("stdin", "stdout", "stderr")):
+        if (stream := getattr(sys, name)) is None:
+            os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+            stream = os.fdopen(descriptor, "w" if descriptor else "r")
+            setattr(sys, name, stream)
+        if descriptor and isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def write(stream: TextIO, text: str = "") -> OSError | None:
+    """Write and flush. A stream that fails is given up, and its error returned."""
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        # Python would flush the stream again at exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return error
+    return None
+
+
 def say(message: str) -> None:
     """One line on standard error."""
-    print(printable(message), file=sys.stderr)
+    write(sys.stderr, f"{printable(message)}\n")
 
 
 def show(report: Report, form: str) -> None:
     """The result on standard output."""
-    text = report.render(form)
+    error = write(sys.stdout, f"{report.render(form)}\n")
+    if error and not isinstance(error, BrokenPipeError):  # a reader such as `head` may leave early
+        raise InputError(f"standard output: cannot write it: {cause(error)}")
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(f"note: {record.getMessage()}")
+
+
+@contextmanager
+def relaying() -> Iterator[None]:
+    """Say the library's warnings and notes on standard error."""
+    log, notes = logging.getLogger("exact_bupp"), _Notes()
+    level = log.level
+    log.setLevel(logging.INFO)
+    log.addHandler(notes)
     try:
-        print(text, flush=True)
-    except OSError as error:
-        # Python would flush the stream again at exit, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):  # a reader such as `head` may leave early
-            raise InputError(f"standard output: cannot write it: {error.strerror}") from None
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.simplefilter("ignore", ResourceWarning)
+            warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+            yield
+    finally:
+        log.removeHandler(notes)
+        log.setLevel(level)
 
 
 @contextmanager
@@ -41,30 +84,10 @@ def status_line() -> Iterator[Callable[[str], None]]:
         nonlocal shown
         if sys.stderr.isatty() and (text or shown):
             text = printable(text)[: shutil.get_terminal_size().columns - 1]
-            sys.stderr.write(f"\r{text.ljust(shown)}\r")
-            sys.stderr.flush()
+            write(sys.stderr, f"\r{text.ljust(shown)}\r")
             shown = len(text)
 
     try:
         yield update
     finally:
         update("")
-
-
-@contextmanager
-def stop_on_interrupt() -> Iterator[threading.Event]:
-    """An event that Ctrl-C sets, so the work can end with what it has. A second one aborts."""
-    stop = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield stop
-        return
-
-    def interrupted(*_: object) -> None:
-        stop.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    before = signal.signal(signal.SIGINT, interrupted)
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, before)

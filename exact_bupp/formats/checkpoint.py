@@ -4,15 +4,18 @@ import hashlib
 import json
 import os
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 from exact_bupp.formats.files import PathLike, label, read_bytes, require_writable, writing
 from exact_bupp.formats.instance_json import instance_document
-from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.errors import InputError, at, cause
 from exact_bupp.model.numbers import brief, exact, to_text
 from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Box, Point
+from exact_bupp.optimum.locks import file_lock
 from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof
 from exact_bupp.optimum.search import Ceiling
 from exact_bupp.optimum.solve import Run
@@ -51,8 +54,23 @@ class Checkpoint:
     def __init__(self, path: PathLike) -> None:
         self._path, self._beside = Path(label(path)), Path(f"{label(path)}.proof")
 
-    def _resume(self, run: Run) -> Frontier:
+    @contextmanager
+    def _resume(self, run: Run) -> Iterator[Frontier]:
         require_writable(self._path)
+        target = Path(os.path.realpath(self._path))
+        with ExitStack() as held:
+            try:
+                held.enter_context(file_lock(target.with_name(f".{target.name}.lock"), wait=False))
+            except BlockingIOError:
+                raise InputError(
+                    f"{self._path}: another run is using this checkpoint; wait for it to end,"
+                    " or give this run a checkpoint of its own"
+                ) from None
+            except OSError as error:
+                raise InputError(f"{self._path}: cannot lock it: {cause(error)}") from None
+            yield self._frontier(run)
+
+    def _frontier(self, run: Run) -> Frontier:
         self._instance, self._due = _fingerprint(run), 0.0
         self._hash, self._hashed = hashlib.sha256(), 0
         with at(str(self._path)):
@@ -65,13 +83,14 @@ class Checkpoint:
             except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
                 raise InputError(_DAMAGED) from None
             except OSError as error:
-                raise InputError(f"cannot use {self._beside.name}: {error.strerror}") from None
+                raise InputError(f"cannot use {self._beside.name}: {cause(error)}") from None
 
     def _new_proof(self) -> Proof:
         if self._beside.exists():
             with self._beside.open("rb") as old:
                 if old.read(7) not in _PROOF_STARTS:
                     raise InputError(f"it needs the name {self._beside.name}, which is taken")
+            self._beside.unlink()  # an earlier result may still read its steps from that file
         return Proof(self._beside.open("w+b"))
 
     def _state(self) -> dict[str, Any]:

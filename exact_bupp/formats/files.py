@@ -14,7 +14,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
-from exact_bupp.model.errors import InputError, InputWarning, quote
+from exact_bupp.model.errors import InputError, InputWarning, cause, quote
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -34,7 +34,7 @@ def reading(path: PathLike) -> Iterator[IO[bytes]]:
     try:
         stream = nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb")  # noqa: SIM115
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot read it: {_cause(error)}") from None
+        raise InputError(f"cannot read it: {cause(error)}") from None
     with stream as opened:
         yield opened
 
@@ -47,7 +47,7 @@ def read_bytes(path: PathLike) -> bytes:
             if data.startswith(b"\x1f\x8b") and len(data) <= MAX_BYTES:
                 data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
         except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"cannot read it: {_cause(error)}") from None
+            raise InputError(f"cannot read it: {cause(error)}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"it is larger than the limit of {MAX_BYTES // 10**6} MB")
     return data
@@ -88,7 +88,9 @@ def require_writable(path: PathLike, *, inputs: tuple[PathLike, ...] = ()) -> No
                 scratch.unlink()
         clash = any(Path(os.path.realpath(p)) == target for p in inputs if p != "-")
     if clash:
-        raise InputError(f"{label(path)}: this file is also an input; choose another name")
+        raise InputError(
+            f"{label(path)}: this file is also an input, or another output; choose another name"
+        )
 
 
 @contextmanager
@@ -96,7 +98,8 @@ def writing(path: PathLike) -> Iterator[IO[bytes]]:
     """A stream whose content replaces `path` only when the block ends without an error."""
     with _blaming(path):
         if _is_stream(path):
-            with open(path, "wb") as stream:
+            descriptor = _descriptor(path)
+            with open(path if descriptor is None else os.dup(descriptor), "wb") as stream:
                 yield stream
             return
         target = Path(os.path.realpath(path))
@@ -119,7 +122,22 @@ def writing(path: PathLike) -> Iterator[IO[bytes]]:
 
 def _is_stream(path: PathLike) -> bool:
     """A device or a pipe is written to, since replacing it would destroy it."""
-    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    is_special = os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    return is_special or _descriptor(path) is not None
+
+
+def _descriptor(path: PathLike) -> int | None:
+    """The open descriptor that leads to the same file, as for /dev/stdout or /dev/fd/3.
+
+    The shell may have opened it for appending, and replacing the file would lose what it holds.
+    """
+    folder, name = os.path.split(os.path.abspath(path))
+    named = [int(name)] if name.isdecimal() and os.path.basename(folder) == "fd" else []
+    for descriptor in (*named, 1, 2):
+        with suppress(OSError, OverflowError):
+            if os.path.samestat(os.stat(path), os.fstat(descriptor)):
+                return descriptor
+    return None
 
 
 def _scratch_for(target: Path) -> Path:
@@ -132,8 +150,4 @@ def _blaming(path: PathLike) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"{name}: cannot write it: {_cause(error)}") from None
-
-
-def _cause(error: Exception) -> str:
-    return str(getattr(error, "strerror", None) or error).lower()
+        raise InputError(f"{name}: cannot write it: {cause(error)}") from None

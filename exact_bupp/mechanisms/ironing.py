@@ -7,9 +7,10 @@ slopes are the virtual values, and the slopes of its concave hull are the ironed
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError
@@ -17,6 +18,8 @@ from exact_bupp.model.numbers import Number, exact, in_units
 from exact_bupp.model.record import Record
 
 Point: TypeAlias = tuple[Fraction, Fraction]
+
+_SLOPES: WeakKeyDictionary[Distribution, tuple[Fraction, ...]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,16 +79,17 @@ def iron(distribution: Distribution) -> Ironing:
             f"expected a Distribution, not {type(distribution).__name__};"
             " an instance's distributions are its .items"
         )
-    return _iron(distribution)
+    if (slopes := _SLOPES.get(distribution)) is None:
+        slopes = _SLOPES[distribution] = _hull_slopes(distribution)
+    return Ironing(distribution, slopes)
 
 
-@lru_cache(maxsize=2048)
-def _iron(distribution: Distribution) -> Ironing:
+def _hull_slopes(distribution: Distribution) -> tuple[Fraction, ...]:
     points, unit = _curve(distribution)
     slopes: list[Fraction] = []
     for a, b in pairwise(_corners(points)):
         slopes += [_slope(points[a], points[b], unit)] * (b - a)
-    return Ironing(distribution, tuple(reversed(slopes)))
+    return tuple(reversed(slopes))
 
 
 def _curve(distribution: Distribution) -> tuple[list[tuple[int, int]], Fraction]:

@@ -33,3 +33,8 @@ def shorten(text: str, length: int = 60) -> str:
 def quote(text: str) -> str:
     """A user's text as it may stand in a message: short, with control characters escaped."""
     return repr(shorten(text))
+
+
+def cause(error: Exception) -> str:
+    """Why the system refused, as the end of a message."""
+    return str(getattr(error, "strerror", None) or error).lower()

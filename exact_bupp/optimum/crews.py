@@ -1,22 +1,26 @@
 """Where tasks run: in this thread, in several, or on the workers of a Dask scheduler."""
 
+import logging
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from threading import Event
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from exact_bupp.model.errors import InputError, quote
 from exact_bupp.optimum.grid import Grid, grid_of
 from exact_bupp.optimum.tasks import Result, Task, run_task
-from exact_bupp.optimum.watch import Watch
+from exact_bupp.optimum.watch import GRACE, POLL_SECONDS, Stopped, Watch
 
 Crew: TypeAlias = Callable[[Task], Callable[[], Result]]
 """Starts a task, and returns a function that waits for its result or raises `Stopped`."""
 
-_POLL_SECONDS = 0.05
+T = TypeVar("T")
+
+_LOG = logging.getLogger(__name__)
+_PATIENCE_SECONDS = 3
 
 
 def cores() -> int:
@@ -34,7 +38,7 @@ def local_crew(grid: Grid, workers: int, watch: Watch) -> Iterator[Crew]:
 
     def result(future: Any) -> Result:
         watch.check()
-        while not wait([future], _POLL_SECONDS).done:
+        while not wait([future], POLL_SECONDS).done:
             watch.check()
         found: Result = future.result()
         return found
@@ -49,34 +53,56 @@ def local_crew(grid: Grid, workers: int, watch: Watch) -> Iterator[Crew]:
 @contextmanager
 def dask_crew(instance: Any, address: str, watch: Watch) -> Iterator[Crew]:
     """Dask runs a lost task again, and a task gives the same result every time."""
+    place = f"scheduler {quote(str(address))}"
+    client = watch.wait_for(partial(_connect, address, place), daemon=True)
+    idle = False
+
+    def result(future: Any) -> Result:
+        nonlocal idle
+        finished, started = Event(), watch.seconds
+        future.add_done_callback(lambda _: finished.set())
+        while not finished.wait(POLL_SECONDS):
+            watch.check()
+            if client.status != "running":
+                raise InputError(f"{place}: the connection was lost")
+            if watch.seconds > started + _PATIENCE_SECONDS:
+                was_idle, started = idle, watch.seconds
+                idle = not watch.wait_for(client.nthreads, daemon=True)
+                if idle and not was_idle:
+                    _LOG.warning("%s has no workers; waiting for one", place)
+        watch.check()
+        found: Result = watch.wait_for(future.result, daemon=True)
+        return found
+
+    def guarded(action: Callable[[], T]) -> T:
+        try:
+            return action()
+        except InputError:
+            raise
+        except Exception as error:  # of a worker or of the connection
+            what = "a task failed" if client.status == "running" else "the connection was lost"
+            raise InputError(f"{place}: {what}: {type(error).__name__}: {error}") from None
+
+    def start(task: Task) -> Callable[[], Result]:
+        future = guarded(lambda: client.submit(partial(run_task, task=task), grid, pure=False))
+        return lambda: guarded(partial(result, future))
+
+    try:
+        grid = guarded(lambda: client.submit(grid_of, instance, pure=False))
+        yield start
+    finally:
+        with suppress(Exception, Stopped):  # a dead scheduler must not hold back the result
+            Watch(GRACE).wait_for(client.close, daemon=True)
+
+
+def _connect(address: str, place: str) -> Any:
     try:
         import distributed
     except ImportError:
         raise InputError(
             "--scheduler needs Dask: install this package with its extra `dask`"
         ) from None
-    place = f"scheduler {quote(str(address))}"
     try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
+        return distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"{place}: cannot connect: {error}") from None
-
-    def result(future: Any) -> Result:
-        while True:
-            watch.check()
-            try:
-                distributed.wait(future, timeout=4 * _POLL_SECONDS)
-                found: Result = future.result()
-                return found
-            except TimeoutError:
-                continue
-            except Exception as error:  # whatever a remote worker or a broken connection raises
-                raise InputError(
-                    f"{place}: a task failed: {type(error).__name__}: {error}"
-                ) from None
-
-    with client:
-        grid = client.submit(grid_of, instance, pure=False)
-        yield lambda task: partial(
-            result, client.submit(partial(run_task, task=task), grid, pure=False)
-        )

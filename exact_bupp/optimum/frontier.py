@@ -109,6 +109,6 @@ class Frontier:
 def _task_nodes(grid: Grid, compiled: bool, merged: int) -> int:
     """A few hundredths of a second at first, and longer once there is work for everyone."""
     if not compiled:
-        return 400
+        return min(max(10**6 // grid.exact_effort, 2), 400)
     quick = min(max(int(6e6 / grid.atoms**1.5), 4 * len(grid.values), 200), 4000)
     return quick * min(1 + merged // 16, 8)

@@ -55,10 +55,16 @@ class Grid(ABC):
         self.root = Box(tuple(v[0] for v in values), tuple(v[-1] for v in values))
         self.twin = [-1] * len(values)
         """For each item the nearest identical item before it, or -1."""
+        self.exact_effort = atoms
+        """About how many steps an exact bound takes."""
 
     @abstractmethod
     def score(self, prices: Sequence[int]) -> int:
         """What integer prices earn."""
+
+    @abstractmethod
+    def sold(self, prices: Sequence[int]) -> set[int]:
+        """The items that some buyer takes at these prices."""
 
     @abstractmethod
     def buyers(self, box: Box) -> Iterator[Buyers]:
@@ -100,6 +106,7 @@ class ProductGrid(Grid):
         self.totals = [sum(weights) for weights in self.weights]
         values = [tuple(islice(flat, len(item.values))) for item in instance]
         super().__init__(values, unit, prod(self.totals), len(multiples))
+        self.exact_effort = self.atoms**2
         latest: dict[Distribution, int] = {}
         for i, item in enumerate(instance):
             self.twin[i] = latest.get(item, -1)
@@ -117,6 +124,15 @@ class ProductGrid(Grid):
         atoms = self._ranked(prices)
         rivals = race(self.totals, (atom[2:] for atom in atoms))
         return -sum(a[1] * a[3] * others for a, others in zip(atoms, rivals, strict=False))
+
+    def sold(self, prices: Sequence[int]) -> set[int]:
+        left, items = list(self.totals), set()
+        for _, _, i, weight in self._ranked(prices):
+            items.add(i)
+            left[i] -= weight
+            if not left[i]:  # this item's lowest value beats every later atom
+                break
+        return items
 
     def buyers(self, box: Box) -> Iterator[Buyers]:
         left, product = list(self.totals), self.total
@@ -151,6 +167,11 @@ class JointGrid(Grid):
         return sum(
             m * price for m, (gain, price) in zip(self.masses, choices, strict=True) if gain >= 0
         )
+
+    def sold(self, prices: Sequence[int]) -> set[int]:
+        ranks = range(0, -len(prices), -1)
+        choices = (max(zip(map(sub, v, prices), prices, ranks, strict=True)) for v in self.types)
+        return {-rank for gain, _, rank in choices if gain >= 0}
 
     def buyers(self, box: Box) -> Iterator[Buyers]:
         (low, high), ones = box, [1] * len(self.values)

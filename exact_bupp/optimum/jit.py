@@ -6,6 +6,8 @@ from typing import TypeVar, cast
 import numba
 from numba.core.cpu import CPUTargetOptions
 
+from exact_bupp.optimum.code_cache import CodeCache, announce
+
 F = TypeVar("F", bound=Callable[..., object])
 
 _SETTINGS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -16,10 +18,15 @@ if hasattr(CPUTargetOptions, "_nrt"):
 
 def compiled(function: F) -> F:
     """Compile on first use. The machine code is cached wherever numba can write."""
+    dispatcher = numba.njit(**_SETTINGS)(function)
     try:
-        return cast(F, numba.njit(cache=True, **_SETTINGS)(function))
-    except RuntimeError:  # no writable cache folder
-        return cast(F, numba.njit(**_SETTINGS)(function))
+        dispatcher._cache = CodeCache(function)
+    except RuntimeError:
+        announce(
+            "no folder can keep the compiled solver, so each run compiles it for about ten"
+            " seconds; set NUMBA_CACHE_DIR to one that can"
+        )
+    return cast(F, dispatcher)
 
 
 def helper(function: F) -> F:

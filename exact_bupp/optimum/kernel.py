@@ -7,8 +7,6 @@ known pricing. docs/solver.md derives the margin. It rests on three things that 
 - A probability is a product of factors in [0, 1], each correctly rounded from an exact fraction.
   Gains and losses are summed apart, so relative errors add up and underflow is never magnified.
 - No `fastmath`.
-
-All of it is in one file because numba's cache does not notice a change in another.
 """
 
 from typing import NamedTuple, TypeAlias

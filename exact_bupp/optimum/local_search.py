@@ -14,6 +14,8 @@ _CHAIN_SAMPLES = 12
 _LINE_NODES = 60
 _BOX_NODES = 100
 _MOST_WORK = 10**8
+_MOST_ROUNDS = 12
+_EXACT_SLOWDOWN = 1000
 _BOX_FRACTIONS = (8, 32, 128)
 
 
@@ -23,10 +25,14 @@ def chain_points(grid: Grid, chain: Chain) -> Iterator[Point]:
         yield grid.point(chain.prices(position))
 
 
-def climb(grid: Grid, best: Incumbent, engine: Engine) -> None:
-    """Improve the incumbent until neither one price nor all prices together find a gain."""
+def climb(grid: Grid, best: Incumbent, engine: Engine, *, compiled: bool) -> None:
+    """Improve the incumbent by moving one price, or all together, while that finds a gain.
+
+    The rounds and their cost are limited, so that small gains never keep the proof waiting.
+    """
     low, high = grid.root
-    while True:
+    effort = len(low) * grid.atoms if compiled else _EXACT_SLOWDOWN * grid.exact_effort
+    for _ in range(_MOST_ROUNDS):
         before = best.score
         # Identical items at one price need one probe between them.
         lines = [
@@ -34,8 +40,8 @@ def climb(grid: Grid, best: Incumbent, engine: Engine) -> None:
             for i, twin in enumerate(grid.twin)
             if low[i] < high[i] and (twin < 0 or best.point[twin] != best.point[i])
         ]
-        if len(lines) * len(low) * grid.atoms > _MOST_WORK:
-            return  # with so many items, the search itself improves prices faster
+        if len(lines) * effort > _MOST_WORK:
+            return  # at this size the search itself improves prices faster
         for i in lines:
             line = Box(best.point, best.point).with_range(i, low[i], high[i])
             engine.probe(line, _LINE_NODES)

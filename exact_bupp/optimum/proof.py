@@ -1,10 +1,14 @@
 """The steps of a proof, spelled as docs/certificates.md specifies, and kept on disk."""
 
+import io
 import tempfile
 import weakref
-from collections.abc import Iterable, Iterator
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from typing import IO
 
+from exact_bupp.model.errors import InputError, cause
 from exact_bupp.model.numbers import to_text
 
 ORDER = "order"
@@ -23,19 +27,41 @@ class Proof:
     def __init__(self, file: IO[bytes] | None = None) -> None:
         self.file = file or tempfile.SpooledTemporaryFile(2**20)  # noqa: SIM115
         self.size = self.file.seek(0, 2)
-        weakref.finalize(self, self.file.close)
+        self._place = getattr(file, "name", "the temporary folder (TMPDIR names another)")
+        weakref.finalize(self, _close, self.file)
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "Proof"], tuple[bytes]]:
+        """A file cannot go to another process, so its content goes."""
+        self.file.seek(0)
+        return _unpacked, (zlib.compress(self.file.read(self.size), 1),)
 
     def extend(self, steps: Iterable[str]) -> None:
-        """Add steps at the end."""
-        self.file.seek(self.size)
-        self.size += self.file.write("".join(f"{step}\n" for step in steps).encode())
+        """Add steps at the end: all of them, or none if that raises `InputError`."""
+        text = "".join(f"{step}\n" for step in steps).encode()
+        try:
+            self.file.seek(self.size)
+            self.file.write(text)
+            self.file.flush()
+        except OSError as error:
+            raise InputError(f"cannot write the proof to {self._place}: {cause(error)}") from None
+        self.size += len(text)
 
     def __iter__(self) -> Iterator[str]:
         position = 0
         while position < self.size:
             self.file.seek(position)
-            lines = self.file.readlines(2**16) or [b" " * self.size]
+            if not (lines := self.file.readlines(2**16)):
+                raise InputError(f"the proof in {self._place} was cut short by another program")
             for line in lines:
                 if position < self.size:  # a later run may have added to the file
                     position += len(line)
                     yield line.decode().rstrip()
+
+
+def _close(file: IO[bytes]) -> None:
+    with suppress(OSError):  # a failed write was reported when it happened
+        file.close()
+
+
+def _unpacked(data: bytes) -> Proof:
+    return Proof(io.BytesIO(zlib.decompress(data)))

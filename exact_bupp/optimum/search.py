@@ -24,6 +24,10 @@ class Incumbent:
         """The score that a box must be able to beat, to be worth searching."""
         return floor(self.score * (1 + self.gap)) if self.gap else self.score
 
+    def start_from(self, point: Point) -> None:
+        """Take `point`, whatever it earns."""
+        self.point, self.score = point, self._grid.score(point)
+
     def offer(self, point: Point, score: int | None = None) -> None:
         """Keep `point` if it earns more."""
         if point != self.point:

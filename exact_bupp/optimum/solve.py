@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import partial
+from itertools import chain
 from math import floor
 from typing import Literal, Protocol, cast
 
@@ -12,7 +13,6 @@ from exact_bupp.mechanisms.chain import Chain
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import Pricing, virtual_pricing
-from exact_bupp.model.choice import sales
 from exact_bupp.model.dispatch import any_kind
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import Instance, require_instance
@@ -28,7 +28,7 @@ from exact_bupp.optimum.search import Incumbent
 from exact_bupp.optimum.tasks import engine_for, fits_kernel
 from exact_bupp.optimum.two_values import two_value_optimum
 from exact_bupp.optimum.vertices import vertices
-from exact_bupp.optimum.watch import Stopped, StopSignal, Watch
+from exact_bupp.optimum.watch import GRACE, Stopped, StopSignal, Watch
 
 METHODS = ("auto", "exhaustive")
 
@@ -58,6 +58,14 @@ class Solution(Record):
     _virtual: Pricing | None = field(default=None, repr=False, compare=False)
 
 
+class SolveFailed(InputError):
+    """A disk or a cluster failed in mid-run. `solution` has the best pricing, without its proof."""
+
+    def __init__(self, message: str, solution: Solution | None = None) -> None:
+        super().__init__(message)
+        self.solution = solution
+
+
 @dataclass(frozen=True, repr=False)
 class Progress(Record):
     """A running search."""
@@ -71,8 +79,8 @@ class Progress(Record):
 class Store(Protocol):
     """Keeps a search's state where a crash cannot reach it. See `Checkpoint`."""
 
-    def _resume(self, run: "Run") -> Frontier:
-        """The stored frontier, or a new one. Also offers the stored incumbent."""
+    def _resume(self, run: "Run") -> AbstractContextManager[Frontier]:
+        """The stored frontier or a new one, for this run alone. Offers the stored incumbent."""
 
     def _keep(self, run: "Run", *, now: bool) -> None:
         """Store the state, `now` or if it is time."""
@@ -89,6 +97,28 @@ class Settings:
     workers: int | None = None
     scheduler: str | None = None
     checkpoint: Store | None = None
+
+
+def checked_settings(
+    method: str,
+    proof: bool,
+    kernel: bool | None,
+    gap: Number,
+    workers: int | None,
+    scheduler: str | None,
+    checkpoint: Store | None,
+) -> Settings:
+    """The caller's options, of which a bad one is refused for every kind of instance."""
+    if method not in METHODS:
+        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
+    with at("gap"):
+        allowed = min(nonnegative(gap, "gap"), Fraction(10**9))
+    if method == "exhaustive" and (allowed or scheduler or checkpoint):
+        raise InputError("a gap, a scheduler and a checkpoint are for the method auto")
+    if checkpoint is not None and not hasattr(checkpoint, "_resume"):
+        raise InputError("checkpoint must be a Checkpoint(path)")
+    threads = None if workers is None else whole(workers, "workers", 1, 1024)
+    return Settings(method, proof, kernel, allowed, threads, scheduler, checkpoint)
 
 
 @any_kind
@@ -113,22 +143,14 @@ def optimal_pricing(
     is set, or once no pricing can earn over 1 + `gap` times as much. `proof` keeps the steps that a
     certificate needs. `kernel` forces the compiled kernel on, where the numbers fit it, or off.
     `workers` threads, by default one a core, or the Dask `scheduler` at an address share the work,
-    and never change the result. `checkpoint` is a `Checkpoint`.
+    and never change the result. `checkpoint` is a `Checkpoint`. If a disk or a cluster fails in
+    mid-run, the `InputError` has the best pricing so far as its `solution`.
 
     >>> best = optimal_pricing(Instance([{1: 0.5, 5: 0.5}, {3: 0.5, 3.5: 0.5}]))
     >>> best.status, best.prices, best.revenue
     ('optimal', (Fraction(9, 2), Fraction(3, 1)), Fraction(15, 4))
     """
-    if method not in METHODS:
-        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
-    with at("gap"):
-        allowed = min(nonnegative(gap, "gap"), Fraction(10**9))
-    if method == "exhaustive" and (allowed or scheduler or checkpoint):
-        raise InputError("a gap, a scheduler and a checkpoint are for the method auto")
-    if checkpoint is not None and not hasattr(checkpoint, "_resume"):
-        raise InputError("checkpoint must be a Checkpoint(path)")
-    threads = None if workers is None else whole(workers, "workers", 1, 1024)
-    settings = Settings(method, proof, kernel, allowed, threads, scheduler, checkpoint)
+    settings = checked_settings(method, proof, kernel, gap, workers, scheduler, checkpoint)
     run = Run(instance, Watch(time_limit, stop), settings)
     if progress is not None:
         run.watch.report = lambda: progress(
@@ -149,21 +171,31 @@ class Run:
             require_instance(instance)
         self.instance, self.watch, self.settings = instance, watch, settings
         self.grid: Grid = grid_of(instance)
-        start, self._virtual = self.grid.root.high, None
-        if isinstance(instance, Instance):
-            self._virtual = virtual_pricing(instance)
-            start = self.grid.point(self._virtual.prices)
-        self.best = Incumbent(self.grid, start, settings.gap)
+        self.best = Incumbent(
+            self.grid, tuple(top + 1 for top in self.grid.root.high), settings.gap
+        )
+        self._virtual: Pricing | None = None
+        self._myerson: Fraction | None = None
+        self._limit = self.grid.unit * max(self.grid.root.high)
+        """The bound that needs no search."""
+        with suppress(Stopped), watch.interruptible(GRACE):
+            self._start()
+        if self._virtual is not None and self._myerson is None:  # it may have stopped in between
+            self.best.offer(self.grid.point(self._virtual.prices))
         self.frontier = Frontier.at_root(
             self.grid, self._ceiling, Proof() if settings.proof else None
         )
-        self._compiled, self._scored = False, 0
+        self._compiled, self._scored, self._under_way = False, 0, False
 
-    @cached_property
-    def _limit(self) -> Fraction:
-        """Myerson's revenue, or for a joint instance the welfare."""
-        limit = welfare if isinstance(self.instance, JointInstance) else myerson_revenue
-        return limit(cast(Instance, self.instance))
+    def _start(self) -> None:
+        """A first pricing and a first bound. On a huge instance even these may not come in time."""
+        if isinstance(self.instance, JointInstance):
+            self.best.start_from(self.grid.root.high)
+            self._limit = welfare(cast(Instance, self.instance))
+        else:
+            self._virtual = virtual_pricing(self.instance)
+            self.best.start_from(self.grid.point(self._virtual.prices))
+            self._limit = self._myerson = myerson_revenue(self.instance)
 
     @property
     def _ceiling(self) -> int:
@@ -187,38 +219,47 @@ class Run:
     def solve(self) -> Solution:
         """Search until the optimum is proved, the gap is reached, or the watch stops."""
         settings, optima = self.settings, None
-        with suppress(Stopped):
+        try:
             if settings.method == "exhaustive":
                 optima = self._enumerate()
             if settings.proof or optima is None:
                 self._branch_and_bound()
-        point = optima[0] if optima else self._tidy(self.best.point)
-        self.best.offer(point)
+        except Stopped:
+            pass
+        except InputError as error:
+            if not self._under_way:
+                raise
+            self.frontier.proof = None
+            raise SolveFailed(str(error), self._solution(optima)) from None
+        return self._solution(optima)
+
+    def _solution(self, optima: list[Point] | None) -> Solution:
         revenue = self.grid.revenue(self.best.score)
-        upper_bound = revenue if optima and not settings.proof else self.upper_bound
+        upper_bound = revenue if optima and self.frontier.proof is None else self.upper_bound
         return Solution(
             status="optimal" if upper_bound == revenue else "stopped",
-            prices=self.grid.prices(point),
+            prices=self.grid.prices(optima[0] if optima else self._tidy(self.best.point)),
             revenue=revenue,
             upper_bound=upper_bound,
-            method=settings.method,
+            method=self.settings.method,
             engine="compiled" if self._compiled else "exact",
             nodes=self.nodes,
             instance=self.instance,
             optimal_vertices=None if optima is None else tuple(map(self.grid.prices, optima)),
-            _steps=None if self.frontier.proof is None else lambda: self._steps(upper_bound),
-            _myerson=None if self._virtual is None else self._limit,
+            _steps=self._steps(upper_bound),
+            _myerson=self._myerson,
             _virtual=self._virtual,
         )
 
-    def _steps(self, upper_bound: Fraction) -> Iterator[str]:
-        if upper_bound < self._limit or not (self.frontier.shelf or self.frontier.gap):
-            yield from self.frontier.proof or ()
-            yield from self.frontier.closing_steps()
-        elif isinstance(self.instance, Instance):
-            yield MYERSON
-        else:  # bound C is never above the welfare
-            yield from ("take 0", "C")
+    def _steps(self, upper_bound: Fraction) -> Callable[[], Iterator[str]] | None:
+        """What lists the proof of that bound. Unlike a closure, it can be pickled."""
+        frontier = self.frontier
+        if frontier.proof is None:
+            return None
+        if upper_bound < self._limit or not (frontier.shelf or frontier.gap):
+            return partial(chain, frontier.proof, tuple(frontier.closing_steps()))
+        # Bound C is never above the welfare.
+        return partial(chain, [MYERSON] if isinstance(self.instance, Instance) else ["take 0", "C"])
 
     def _enumerate(self) -> list[Point]:
         optima: list[Point] = []
@@ -236,29 +277,35 @@ class Run:
         store = self.settings.checkpoint
         if store is None:
             return self._search(fresh=True)
-        self.frontier = store._resume(self)
-        store._keep(self, now=True)
-        try:
-            self._search(fresh=not self.frontier.nodes)
-        except (Stopped, InputError):  # anything else may have come halfway through a merge
+        with store._resume(self) as self.frontier:
             store._keep(self, now=True)
-            raise
-        store._keep(self, now=True)
+            try:
+                self._search(fresh=not self.frontier.nodes)
+            except Stopped:
+                pass
+            except InputError:  # anything else may have come halfway through a merge
+                with suppress(InputError):
+                    store._keep(self, now=True)
+                raise
+            store._keep(self, now=True)
 
     def _search(self, *, fresh: bool) -> None:
         settings, grid, best = self.settings, self.grid, self.best
+        self.watch.check()
         if fresh and isinstance(self.instance, Instance) and self._settled_without_search():
             return
         if settings.kernel is None and grid.atoms <= _TINY_ATOMS and not settings.scheduler:
+            self._under_way = True
             with local_crew(grid, 1, self.watch) as crew:
                 next(self.frontier.work(grid, best, crew, compiled=False), None)
         if not self.frontier.shelf:
             return
         self._compiled = settings.kernel is not False and fits_kernel(grid, best.score)
         with self._crew() as crew:
+            self._under_way = True
             engine = engine_for(grid, best, self.watch, self._compiled)
             if fresh:
-                climb(grid, best, engine)
+                climb(grid, best, engine, compiled=self._compiled)
             for _ in self.frontier.work(grid, best, crew, self._compiled):
                 if settings.checkpoint is not None:
                     settings.checkpoint._keep(self, now=False)
@@ -266,9 +313,9 @@ class Run:
     def _settled_without_search(self) -> bool:
         """Try the chain's pricings. Then, unless the instance is tiny, take any short cut."""
         grid, best = cast(ProductGrid, self.grid), self.best
-        for point in chain_points(grid, Chain(cast(Instance, self.instance))):
-            self.watch.check()
-            best.offer(point)
+        with self.watch.interruptible():
+            for point in chain_points(grid, Chain(cast(Instance, self.instance))):
+                best.offer(point)
         if self.settings.kernel is not None or grid.atoms <= _TINY_ATOMS:
             return False
         if best.score == self._ceiling:
@@ -288,10 +335,8 @@ class Run:
 
     def _tidy(self, point: Point) -> Point:
         """An equally good point: unsold items at their top values, identical items ascending."""
-        sold = sales(cast(Instance, self.instance), self.grid.prices(point)).sale_probabilities
-        prices = [
-            p if s else top for p, s, top in zip(point, sold, self.grid.root.high, strict=True)
-        ]
+        sold, tops = self.grid.sold(point), self.grid.root.high
+        prices = [p if i in sold else max(p, tops[i]) for i, p in enumerate(point)]
         firsts: list[int] = []
         for i, before in enumerate(self.grid.twin):
             firsts.append(i if before < 0 else firsts[before])

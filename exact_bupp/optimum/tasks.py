@@ -8,6 +8,8 @@ from exact_bupp.optimum.local_search import climb
 from exact_bupp.optimum.search import Ceiling, Engine, ExactEngine, Incumbent, Tree
 from exact_bupp.optimum.watch import Watch
 
+_MOST_CLIMBS = 6
+
 
 class Bundle(NamedTuple):
     """A stack of open boxes, the top one last, with their ceilings."""
@@ -60,11 +62,13 @@ def run_task(grid: Grid, task: Task, watch: Watch | None = None) -> Result:
     best = Incumbent(grid, task.point, task.gap)
     engine = engine_for(grid, best, watch or Watch(), task.compiled)
     tree = Tree(*task.bundle.boxes, record=task.record)
+    climbs = _MOST_CLIMBS if task.compiled else 0
     while tree.open and tree.nodes < task.nodes:
         before = best.score
         engine.advance(tree, task.nodes)
-        if best.score > before and task.compiled:
-            climb(grid, best, engine)
+        if best.score > before and climbs:
+            climbs -= 1
+            climb(grid, best, engine, compiled=True)
     known = dict(zip(*task.bundle, strict=True))
     ceilings = tuple(
         known[box] if box in known and known[box].bound else engine.ceiling(box)

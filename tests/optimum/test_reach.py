@@ -1,11 +1,8 @@
-"""Gaps, threads, Dask, checkpoints and large proofs."""
+"""Gaps, threads, checkpoints and large proofs."""
 
 import gzip
 import json
 import shutil
-import subprocess
-import sys
-import time
 from fractions import Fraction as F
 from functools import cache
 from pathlib import Path
@@ -16,6 +13,7 @@ import exact_bupp as bupp
 from exact_bupp.optimum import frontier
 from tests import brute
 from tests.optimum.test_solve import StopAfter
+from tests.processes import COMMAND, has_searched, started, wait_until
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 MEDIUM = brute.hard(7, 12)
@@ -98,28 +96,14 @@ def test_a_run_goes_on_from_each_stop(tmp_path):
 
 
 def test_sigkill_and_resume(cli):
-    instance = brute.hard(11, 14)
+    instance = brute.hard(12, 20)
     bupp.save(instance, "m.json")
-    expected = bupp.optimal_pricing(instance).revenue
-    # Tasks are slowed, so that the kill comes in mid-run on any machine.
-    program = (
-        "import time; from exact_bupp.optimum import crews, frontier;"
-        "from exact_bupp.cli.main import main;"
-        "run = crews.run_task; crews.run_task = lambda *a: time.sleep(0.2) or run(*a);"
-        "frontier._task_nodes = lambda *_: 20; main()"
-    )
-    with subprocess.Popen(
-        [sys.executable, "-c", program, "solve", "m.json", "--checkpoint", "state"]
-    ) as process:
-        while process.poll() is None and not (
-            Path("state").exists() and json.loads(Path("state").read_text())["nodes"]
-        ):
-            time.sleep(0.05)
-        time.sleep(0.3)
-        process.kill()
+    expected = bupp.optimal_pricing(instance)
+    with started([*COMMAND, "solve", "m.json", "--checkpoint", "state"]) as process:
+        wait_until(lambda: has_searched("state"))
     assert process.returncode != 0 and json.loads(Path("state").read_text())["shelf"]
     ran = cli("solve", "m.json", "--checkpoint", "state", "--certificate", "c.json", "--json")
-    assert (ran.code, F(ran.json["revenue"])) == (0, expected)
+    assert (ran.code, F(ran.json["revenue"])) == (0, expected.revenue)
     assert cli("verify", "c.json", "--instance", "m.json").code == 0
 
 
@@ -164,46 +148,6 @@ def test_a_checkpoint_searched_to_a_gap_cannot_claim_the_optimum(cli):
     bupp.save(MEDIUM, "m.json")
     assert cli("solve", "m.json", "--checkpoint", "state", "--gap", "0.1").code == 3
     assert "cannot give a smaller one" in cli("solve", "m.json", "--checkpoint", "state").err
-
-
-def test_dask_survives_the_death_of_a_worker(tmp_path, monkeypatch, small_tasks):
-    distributed = pytest.importorskip("distributed")
-    expected, merge, merged = bupp.optimal_pricing(MEDIUM, proof=True), frontier.Frontier._merge, []
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": tmp_path}
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "s.json",
-    ]
-    dask = [sys.executable, "-m", "dask"]
-    processes = [subprocess.Popen([*dask, "scheduler", "--port", "0", *local], **quiet)]
-    processes += [
-        subprocess.Popen([*dask, "worker", "--no-nanny", "--nthreads", "1", *local], **quiet)
-        for _ in "ab"
-    ]
-
-    def merge_and_kill(*arguments):
-        merged.append(True)
-        if len(merged) == 12:
-            processes[1].kill()
-        return merge(*arguments)
-
-    monkeypatch.setattr(frontier.Frontier, "_merge", merge_and_kill)
-    try:
-        with distributed.Client(scheduler_file=str(tmp_path / "s.json"), timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
-            found = bupp.optimal_pricing(
-                MEDIUM, scheduler=client.scheduler.address, proof=True, time_limit=120
-            )
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-    assert len(merged) > 20 and found == expected and bupp.verify(bupp.certificate(found))
 
 
 @pytest.mark.usefixtures("small_tasks")

@@ -3,18 +3,18 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import accumulate
 from math import comb, prod
-from threading import Event
 from typing import Literal
 
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.joint import JointInstance, Profiles, profiles
-from exact_bupp.model.menu import Lottery, menu_sales
+from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number
 from exact_bupp.model.record import Record
 from exact_bupp.optimum.lotteries.simplex import Vertex
-from exact_bupp.optimum.watch import Stopped, Watch
+from exact_bupp.optimum.watch import Stopped, StopSignal, Watch
 
 MAX_PROFILES = 4096
 MAX_CLASSES = 1024
@@ -37,7 +37,7 @@ def optimal_menu(
     instance: Instance | JointInstance,
     *,
     time_limit: Number | None = None,
-    stop: Event | None = None,
+    stop: StopSignal | None = None,
 ) -> MenuSolution:
     """The menu that earns most among all menus of lotteries.
 
@@ -63,7 +63,8 @@ def solve_menu(instance: Instance | JointInstance, watch: Watch) -> MenuSolution
             f" the limit is {MAX_CLASSES:,} classes, and {20 * MAX_CLASSES:,} for their product"
         )
     try:
-        return _solved(instance, listed, list(groups.values()), watch)
+        with watch.interruptible():
+            return _solved(instance, listed, list(groups.values()), watch)
     except Stopped:
         return _stopped(instance, listed)
 
@@ -97,9 +98,10 @@ def _solved(
 
 
 def _stopped(instance: Instance | JointInstance, listed: Profiles) -> MenuSolution:
-    tops = [(max(profile), weight) for profile, weight in zip(*listed[:2], strict=True)]
-    price = max({top for top, _ in tops}, key=lambda p: p * sum(w for top, w in tops if top >= p))
-    items = range(len(instance))
+    tops = sorted(zip(map(max, listed.values), listed.weights, strict=True), reverse=True)
+    reached = accumulate(weight for _, weight in tops)
+    earned, price = max((top * mass, top) for (top, _), mass in zip(tops, reached, strict=True))
+    items, scale = range(len(instance)), listed.unit / sum(listed.weights)
     menu = tuple(Lottery([int(i == j) for j in items], price * listed.unit) for i in items)
-    welfare = listed.unit * sum(top * weight for top, weight in tops) / sum(listed.weights)
-    return MenuSolution("stopped", menu, menu_sales(instance, menu).revenue, welfare, instance)
+    welfare = scale * sum(top * weight for top, weight in tops)
+    return MenuSolution("stopped", menu, scale * earned, welfare, instance)

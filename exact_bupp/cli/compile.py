@@ -1,0 +1,60 @@
+"""The command `compile`, and the process that finishes what a time limit cut short."""
+
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from exact_bupp.cli.terminal import DONE, say
+
+
+def _solver() -> None:
+    from exact_bupp.model.instance import Instance
+    from exact_bupp.optimum.solve import optimal_pricing
+
+    optimal_pricing(Instance([{1: 0.5, 5: 0.5}, {3: 0.5, 4: 0.5}]), kernel=True)
+
+
+def _search() -> None:
+    from exact_bupp.claims.search.search import search
+
+    search(maximize="myerson / optimal", items=2, support=2, evaluations=100, workers=1)
+    search(maximize=lambda quantities: quantities.n, items=1, support=1, evaluations=1, workers=1)
+
+
+_CACHE = "NUMBA_CACHE_DIR"
+_PARTS = {"solver": _solver, "search": _search}
+
+
+@click.command("compile")
+@click.argument("parts", nargs=-1, type=click.Choice(list(_PARTS)))
+def compile_command(parts: tuple[str, ...]) -> int:
+    """Compile the solver and the search now, so that no later run waits for that.
+
+    \b
+    Example: exact-bupp compile solver
+    """
+    for part in parts or _PARTS:
+        _PARTS[part]()
+    say("compiled")
+    return DONE
+
+
+def finish_in_background(module: str) -> None:
+    """Start a process that compiles the part to which this module belongs, and then ends."""
+    part = "solver" if ".optimum." in module else "search"
+    folder = {key: os.path.abspath(v) for key, v in os.environ.items() if key == _CACHE and v}
+    with suppress(OSError):
+        subprocess.Popen(
+            [sys.executable, "-m", "exact_bupp", "compile", part],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            cwd=Path(__file__).parents[2],  # so that it finds this package and no namesake
+            env=os.environ | folder,
+            start_new_session=True,
+        )
+        say("note: the time ran out while compiling, which now finishes in the background")
