@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cached_property, partial
+from types import EllipsisType
 from typing import Any, Literal
 
 from exact_bupp.claims.claim import decide
 from exact_bupp.claims.paper import STATEMENTS
 from exact_bupp.claims.paper.workbench import Workbench
-from exact_bupp.claims.quantities import NotEvaluated
+from exact_bupp.claims.quantities import NotEvaluated, NotReached
 from exact_bupp.claims.statement import Comparison, Statement
 from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.display import html_table
@@ -18,7 +19,12 @@ from exact_bupp.model.errors import InputError, Undecided, quote
 from exact_bupp.model.instance import require_instance
 from exact_bupp.model.numbers import Number
 from exact_bupp.model.record import Record
-from exact_bupp.optimum.watch import Watch
+from exact_bupp.optimum.watch import GRACE, Stopped, StopSignal, Watch
+
+SEARCH_SECONDS = 10
+"""For the optimum, where no time limit is given."""
+_OVERTIME = GRACE * 3 / 4
+"""The rest of the grace is for the report."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,7 +32,7 @@ class Finding(Record):
     """One statement on one instance. `left`, `right` and `slack` are its tightest trial's."""
 
     id: str
-    status: Literal["holds", "violated", "not-applicable"]
+    status: Literal["holds", "violated", "not-applicable", "not-reached"]
     statement: Statement = field(repr=False)
     hypotheses: dict[str, bool] = field(repr=False)
     """Whether the instance meets each."""
@@ -34,6 +40,8 @@ class Finding(Record):
     evaluated: bool = field(default=True, repr=False)
     """False where the statement applies but is out of reach."""
     trials: tuple[Comparison, ...] = field(default=(), repr=False)
+    complete: bool = field(default=True, repr=False)
+    """False if the time ran out before some or all trials, or if one could not be decided."""
 
     @cached_property
     def tightest(self) -> Comparison | None:
@@ -54,23 +62,27 @@ class Finding(Record):
     @property
     def left(self) -> Fraction | None:
         """The left side."""
-        return self.tightest.left if self.tightest else None
+        return None if self.tightest is None else self.tightest.left
 
     @property
     def right(self) -> Fraction | None:
         """The right side."""
-        return self.tightest.right if self.tightest else None
+        return None if self.tightest is None else self.tightest.right
 
     @property
     def slack(self) -> Fraction | None:
         """The distance from failing."""
-        return self.tightest.slack if self.tightest else None
+        return None if self.tightest is None else self.tightest.slack
 
 
 class _Findings(dict[str, Finding]):
     def _repr_html_(self) -> str:
         rows = (
-            [f.id, f.status, *([f.reason] if f.reason else [f.left, f.right, f.slack])]
+            [
+                f.id,
+                f.status + " (estimate)" * f.estimate,
+                *([f.reason] if f.reason else [f.left, f.right, f.slack]),
+            ]
             for f in self.values()
         )
         return html_table(rows, ["statement", "status", "left", "right", "slack"])
@@ -83,12 +95,14 @@ def audit(
     prices: Iterable[Number | None] | None = None,
     virtual_price: Number | None = None,
     ignore_hypotheses: bool = False,
-    time_limit: Number | None = 10,
+    time_limit: Number | EllipsisType | None = ...,
+    stop: StopSignal | None = None,
 ) -> dict[str, Finding]:
     """Check the paper's statements, or those given by id or as `Statement`, on an instance.
 
-    `prices` and `virtual_price` join the parameters tried. `time_limit` bounds the search for the
-    optimum; without the optimum, the trials that need it are left out.
+    `prices` and `virtual_price` join the parameters tried. `time_limit` and `stop` end the whole
+    audit, and the statements that remain are `not-reached`. By default only the search for the
+    optimum is limited, to 10 s; without the optimum, the trials that need it are left out.
 
     >>> from exact_bupp import Instance
     >>> audit(Instance([{1: "9/10", 9: "1/10"}] * 3), ["lemma-41"])["lemma-41"].status
@@ -99,6 +113,7 @@ def audit(
     chosen = [_find(s) for s in (STATEMENTS if statements is None else statements)]
     if len({s.id for s in chosen}) < len(set(chosen)):
         raise InputError("two statements have the same id")
+    watch = Watch(None if time_limit is ... else time_limit, stop)
     bench: Any
     if is_continuous(instance):
         from exact_bupp.claims.paper.densities import for_densities
@@ -107,14 +122,27 @@ def audit(
         bench = DensityWorkbench(instance, prices, virtual_price)
         chosen = [replace(for_densities(statement), repair=None) for statement in chosen]
     else:
-        bench = Workbench(instance, Watch(time_limit), prices, virtual_price)
+        bench = Workbench(instance, watch, prices, virtual_price)
+
+    def in_time(statement: Statement) -> Finding:
+        # A search leaves half of the time to the statements after it.
+        bench._watch = Watch(SEARCH_SECONDS if time_limit is ... else watch.remaining / 2, watch)
+        try:
+            with watch.interruptible(_OVERTIME):
+                finding = examine(statement, bench, ignore_hypotheses)
+                _ = finding.tightest, finding.estimate  # comparing may be slow too
+            watch.check(_OVERTIME)  # a search inside may have taken the interruption for its own
+        except Stopped:
+            return _not_reached(statement, {}, "the audit stopped before it was checked")
+        return finding
+
     findings = _Findings()
     for statement in chosen:
-        findings[statement.id] = examine(statement, bench, ignore_hypotheses)
+        findings[statement.id] = in_time(statement)
         if findings[statement.id].status == "violated" and statement.repair in STATEMENTS:
             repair = STATEMENTS[statement.repair]
             if repair.id not in findings and repair not in chosen:
-                findings[repair.id] = examine(repair, bench, ignore_hypotheses)
+                findings[repair.id] = in_time(repair)
     return findings
 
 
@@ -122,19 +150,41 @@ def examine(statement: Statement, bench: Workbench, ignore_hypotheses: bool = Fa
     """One statement's finding."""
     met: dict[str, bool] = {}
     finding = partial(Finding, statement.id, statement=statement, hypotheses=met)
+    bench.missed_optimum = False
     try:
         met.update((h.text, bool(h.test(bench))) for h in statement.hypotheses)
         unmet = [text for text, true in met.items() if not true]
         if unmet and not ignore_hypotheses:
             return finding("not-applicable", reason=f"it assumes that {unmet[0]}")
         offered = _trials(statement, bench)
+    except NotReached as why:
+        return _not_reached(statement, met, str(why))
     except (NotEvaluated, Undecided) as why:
         return finding("not-applicable", reason=f"not evaluated: {why}", evaluated=False)
     trials = tuple(trial for trial in offered if ignore_hypotheses or not trial.outside)
     if not trials:
         reason = offered[0].outside if offered else "it has nothing to compare on this instance"
         return finding("not-applicable", reason=reason)
-    return finding("holds" if all(t.holds for t in trials) else "violated", trials=trials)
+    if any(map(_refutes, trials)):
+        return finding("violated", trials=trials)
+    if not all(trial.holds for trial in trials):
+        return _not_reached(statement, met, "two sides are too close to be told apart")
+    if bench.missed_optimum:
+        reason = "its trials on the optimum were not reached in time"
+        return finding("holds", reason=reason, trials=trials, complete=False)
+    return finding("holds", trials=trials)
+
+
+def _not_reached(statement: Statement, met: dict[str, bool], why: str) -> Finding:
+    return Finding(statement.id, "not-reached", statement, met, why, False, complete=False)
+
+
+def _refutes(trial: Comparison) -> bool:
+    """Whether it or a step fails, and not merely because its sides overlap."""
+    alone = replace(trial, chain=()) if trial.chain else trial
+    slack: Any = None if alone.holds or not alone.estimate else alone.slack
+    overlap = slack is not None and slack.lower <= 0 <= slack.upper
+    return not (alone.holds or overlap) or any(map(_refutes, trial.chain))
 
 
 def _trials(statement: Statement, bench: Workbench) -> list[Comparison]:
@@ -142,7 +192,7 @@ def _trials(statement: Statement, bench: Workbench) -> list[Comparison]:
         require_instance(bench.instance)
         result = decide(statement.text, bench)
         if result.left is None or result.right is None:
-            raise NotEvaluated("the optimum was not proved in the time allowed")
+            raise NotReached("its sides were not computed in the time allowed")
         return [Comparison(result.left, result.relation, result.right, result.quantities)]
     made = statement.check(bench)
     trials = list(made) if isinstance(made, Iterable) else [made]

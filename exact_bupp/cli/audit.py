@@ -6,9 +6,11 @@ import click
 
 from exact_bupp.claims.audit import audit
 from exact_bupp.cli import options
+from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
-from exact_bupp.cli.terminal import DONE, NO, show
+from exact_bupp.cli.terminal import DONE, NO, STOPPED, show
 from exact_bupp.formats.reports.audit import audit_report
+from exact_bupp.model.dispatch import is_continuous
 
 
 @click.command("audit")
@@ -19,14 +21,7 @@ from exact_bupp.formats.reports.audit import audit_report
 @click.option(
     "--ignore-hypotheses", is_flag=True, help="Evaluate statements where they do not apply."
 )
-@click.option(
-    "--time-limit",
-    metavar="S",
-    default="10",
-    callback=options.seconds,
-    show_default=True,
-    help="For the optimum.",
-)
+@options.time_limit_option
 @options.format_option
 @options.instance_argument
 def audit_command(
@@ -36,7 +31,7 @@ def audit_command(
     prices: str | None,
     virtual_price: str | None,
     ignore_hypotheses: bool,
-    time_limit: Fraction,
+    time_limit: Fraction | None,
     form: str,
 ) -> int:
     """Check each statement of the paper on an instance. Exits 1 if one is violated.
@@ -44,13 +39,18 @@ def audit_command(
     \b
     Example: exact-bupp audit section-5-1-loses-more-than-3 --only section-5.1
     """
-    findings = audit(
-        source.instance,
-        [name.strip() for entry in only for name in entry.split(",")] or None,
-        prices=None if prices is None else source.prices(prices),
-        virtual_price=virtual_price,
-        ignore_hypotheses=ignore_hypotheses,
-        time_limit=time_limit,
-    )
-    show(audit_report(findings, details=details or bool(only)), form)
-    return NO if any(finding.status == "violated" for finding in findings.values()) else DONE
+    with limited(time_limit, lambda: source.instance) as watch:
+        findings = audit(
+            source.instance,
+            [name.strip() for entry in only for name in entry.split(",")] or None,
+            prices=None if prices is None else source.prices(prices),
+            virtual_price=virtual_price,
+            ignore_hypotheses=ignore_hypotheses,
+            time_limit=... if time_limit is None else watch.remaining,
+            stop=watch,
+        )
+        algebra = watch if is_continuous(source.instance) else None
+        show(audit_report(findings, details=details or bool(only), algebra=algebra), form)
+    if any(finding.status == "violated" for finding in findings.values()):
+        return NO
+    return DONE if all(finding.complete for finding in findings.values()) else STOPPED

@@ -7,10 +7,11 @@ import click
 from click.shell_completion import get_completion_class
 
 from exact_bupp.cli import options
+from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
-from exact_bupp.cli.terminal import DONE, show
+from exact_bupp.cli.terminal import DONE, STOPPED, show
 from exact_bupp.formats.catalogue import case_files
-from exact_bupp.formats.plots import KINDS, plot
+from exact_bupp.formats.plots import KINDS, SEARCH_SECONDS, plot_within
 from exact_bupp.formats.report import Report, Table
 from exact_bupp.formats.reports.instance import instance_report
 
@@ -35,14 +36,7 @@ def show_command(source: Source, form: str) -> int:
     "--item", "items", multiple=True, metavar="NAME", help="Draw this item; repeat for more."
 )
 @click.option("--prices", metavar="P,...", help="Mark these in place of the optimal prices.")
-@click.option(
-    "--time-limit",
-    metavar="S",
-    default="20",
-    callback=options.seconds,
-    show_default=True,
-    help="For the optimum.",
-)
+@options.time_limit_option
 @options.format_option
 @options.instance_argument
 def plot_command(
@@ -51,7 +45,7 @@ def plot_command(
     output: str,
     items: tuple[str, ...],
     prices: str | None,
-    time_limit: Fraction,
+    time_limit: Fraction | None,
     form: str,
 ) -> int:
     """Draw revenue curves, the buyer's choice regions, or the revenue over two prices.
@@ -60,10 +54,21 @@ def plot_command(
     Example: exact-bupp plot price-outside-the-support --kind landscape --output revenue.png
     """
     options.require_output(output, source.file)
-    marked = None if prices is None else source.prices(prices)
-    plot(source.instance, kind, output, items=items or None, prices=marked, time_limit=time_limit)
-    show(Report(lambda: {"output": output}, lambda: [f"Wrote {output}."]), form)
-    return DONE
+    with limited(time_limit, lambda: source.instance) as watch:
+        marked = None if prices is None else source.prices(prices)
+        _, best = plot_within(
+            watch, source.instance, kind, output, items or None, marked, SEARCH_SECONDS
+        )
+        status = best and best.status
+        caveat = " Its prices are the best found, and may not be optimal." * (status == "stopped")
+        data = {"output": output} | ({"status": status} if status else {})
+        show(Report(lambda: data, lambda: [f"Wrote {output}.{caveat}"]), form)
+    if best is None or best.status == "optimal":
+        return DONE
+    # Most continuous items get a bracket, though nothing cuts their search short.
+    return (
+        DONE if best.method == "bracket" and time_limit is None and not watch.is_set() else STOPPED
+    )
 
 
 @click.command("cases")

@@ -54,7 +54,7 @@ class MyersonAuction:
     def revenue(self) -> Scalar:
         """nu Pr[sale] + the integral over t > nu of Pr[some ironed virtual value reaches t]."""
         instance, nu = self.instance, self.seller_value
-        linear = all(item.degree == 0 for item in instance)  # then r(t) is piecewise linear
+        linear = all(item._linear_inverse for item in instance)
         if linear or not is_polynomial(instance):
             cuts = [nu, *(t for item in kinds(instance) for t in item._levels() if t > nu)]
             degree = len(instance) if linear else None

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from exact_bupp.continuous.real import Real, Scalar, ends, scalar
 from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.instance import listed, named, one_each
+from exact_bupp.model.instance import named, named_items, one_each
 from exact_bupp.model.numbers import nonnegative
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -136,6 +136,11 @@ class Density(ABC):
         """Where all but a negligible mass lies. Nothing that is proved relies on this."""
         return self.low, self.high
 
+    @property
+    def _linear_inverse(self) -> bool:
+        """Whether `survival` at r(nu) is exact, and linear in nu between the `_levels`."""
+        return self.degree == 0
+
     def _peak(self) -> Fraction | None:
         """A proved upper bound on the density, if there is one."""
         return None
@@ -178,7 +183,7 @@ class ContinuousInstance:
     refusal = "this needs discrete items; `discretize` makes them"
 
     def __init__(self, items: Iterable[Density], names: Iterable[str] | None = None) -> None:
-        densities = listed(items, "densities")
+        densities, names = named_items(items, names)
         if not all(isinstance(item, Density) for item in densities):
             raise InputError("every item must be continuous; discrete ones cannot be mixed in")
         if not 1 <= len(densities) <= MAX_ITEMS:
@@ -192,6 +197,14 @@ class ContinuousInstance:
 
     def __iter__(self) -> Iterator[Density]:
         return iter(self.items)
+
+
+def as_probability(number: object) -> Scalar:
+    """A number from 0 to 1."""
+    low, high = ends(chance := scalar(number))
+    if high < 0 or low > 1:
+        raise InputError("a probability lies from 0 to 1")
+    return chance
 
 
 def require_continuous(instance: object) -> None:
@@ -214,7 +227,7 @@ def as_offers(instance: ContinuousInstance, prices: Iterable[Any], what: str = "
     """One number of at least 0, or `None`, for each item."""
     require_continuous(instance)
     offers = []
-    for position, price in enumerate(one_each(prices, len(instance), what), 1):
+    for position, price in enumerate(one_each(prices, instance.names, what), 1):
         with at(f"{what} {position}"):
             keep = price is None or (isinstance(price, Real) and ends(price)[1] >= 0)
             offers.append(price if keep else nonnegative(price, what))

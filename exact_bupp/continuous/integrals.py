@@ -19,7 +19,15 @@ from exact_bupp.continuous.density import (
     no_sale,
 )
 from exact_bupp.continuous.quadrature import integrate
-from exact_bupp.continuous.real import Real, Scalar, ascending, enclosed, estimated, settled
+from exact_bupp.continuous.real import (
+    Real,
+    Scalar,
+    ascending,
+    enclosed,
+    estimated,
+    is_estimate,
+    settled,
+)
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.model.choice import Sales, revenue, sales
 from exact_bupp.model.dispatch import also
@@ -52,13 +60,22 @@ def sale_probabilities(instance: ContinuousInstance, prices: Offers) -> list[Sca
     cuts = [point - p for _, item, p in groups.values() for point in item.breakpoints]
     cuts = ascending([ZERO, *(u for u in cuts if u > 0)])
     items, shifts = [d for _, d, _ in groups.values()], [p for _, _, p in groups.values()]
-    chances = {}
+    degree, chances = degree_of(instance), dict.fromkeys(groups, ZERO)
+    if degree is None and not any(isinstance(p, Real) for p in prices):
+        # An item priced at its top sells only by its atom, and is no rival at a positive utility.
+        groups = {key: offer for key, offer in groups.items() if offer[2] < offer[1].high}
+        live = [(item, p) for _, item, p in offered if p < item.high]
+        if all(item.degree is not None for item, _ in live):
+            degree = sum((item.degree or 0) + 1 for item, _ in live)
+        elif len(live) == 1:
+            item, p = live[0]
+            chances[item, p], groups = item.survival(p) - item.top_mass, {}
     for key, (i, item, p) in groups.items():
 
         def winning(u: Scalar, i: int = i, item: Any = item, p: Scalar = p) -> Scalar:
             return item.density(p + u) * prod(d.cdf(q + u) for j, d, q in offered if j != i)
 
-        chances[key] = integrate(winning, cuts, degree_of(instance), items, shifts)
+        chances[key] = integrate(winning, cuts, degree, items, shifts)
     result: list[Scalar] = [ZERO] * len(prices)
     for i, item, p in offered:
         result[i] = chances[item, p if isinstance(p, Fraction) else id(p)]
@@ -96,9 +113,13 @@ def _utilities(offers: list[tuple[Density, Fraction]]) -> list[Fraction]:
 
 def proved_revenue(instance: ContinuousInstance, prices: tuple[Fraction, ...]) -> Scalar:
     """Exact, or enclosed by lower and upper sums: each rival's cdf rises with the utility."""
-    if is_polynomial(instance):
-        return revenue_of(instance, prices)
     offers = list(zip(instance, prices, strict=True))
+    live = [(item, p) for item, p in offers if p < item.high]
+    if len(live) <= 1 or all(item.degree is not None for item, _ in live):
+        if not is_estimate(earned := revenue_of(instance, prices)):
+            return earned
+        if len(offers) == 1 and instance.items[0].proved:
+            return prices[0] * enclosed(*instance.items[0]._survival_bounds(prices[0]))
     unit, grid = 2**64, _utilities(offers)
 
     @cache

@@ -10,7 +10,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
-from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval
+from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval, as_probability
 from exact_bupp.continuous.oracle import Oracle, bisect
 from exact_bupp.continuous.piecewise import Piecewise, support
 from exact_bupp.continuous.real import Scalar, ends, estimated, interval_of, iv, scalar
@@ -250,7 +250,7 @@ def _mills_ratio(z: Fraction) -> Any:
 class _EqualRevenue(_Parametric):
     """The virtual value is 0 below the top."""
 
-    regular, mhr = True, False
+    regular, mhr, _linear_inverse = True, False, True
 
     def __init__(self, low: Fraction, high: Fraction) -> None:
         self.low, self.high = self.breakpoints = self._parameters = low, high
@@ -270,7 +270,7 @@ class _EqualRevenue(_Parametric):
         return (self.low, self.high, None)[passed]
 
     def price(self, probability: Scalar) -> Scalar:
-        return self.low / max(scalar(probability), self.top_mass)
+        return self.low / max(as_probability(probability), self.top_mass)
 
     @property
     def ironed_intervals(self) -> tuple[IronedInterval, ...]:

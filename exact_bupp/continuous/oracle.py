@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval
+from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval, as_probability
 from exact_bupp.continuous.piecewise import support as checked_support
 from exact_bupp.continuous.real import Scalar, estimated, scalar
 from exact_bupp.model.errors import InputError
@@ -95,7 +95,7 @@ class Oracle(Density):
         return estimated(min(float(self._density(v)), 1e300)) if inside else ZERO
 
     def price(self, probability: Scalar) -> Scalar:
-        return self._point(self._float_price(float(scalar(probability))))
+        return self._point(self._float_price(float(as_probability(probability))))
 
     def _float_price(self, q: float) -> float:
         return bisect(lambda v: self._float_survival(v) < q, float(self.low), float(self.high))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval
+from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval, as_probability
 from exact_bupp.continuous.envelope import ironed_intervals
 from exact_bupp.continuous.polynomials import (
     Poly,
@@ -103,9 +103,7 @@ class Piecewise(Density):
         return value(self.piece_at(v).density, v) if self.low <= v <= self.high else ZERO
 
     def price(self, probability: Scalar) -> Scalar:
-        q = exact(probability)
-        if not 0 <= q <= 1:
-            raise InputError("a probability lies from 0 to 1")
+        q = as_probability(exact(probability))
         piece = next(p for p in reversed(self.pieces) if value(p.survival, p.low) >= q)
         return roots(piece.survival - poly(q), piece.low, piece.high)[-1]
 

@@ -4,7 +4,9 @@ Each carries an interval, which settles nearly every comparison. It also remembe
 from roots of polynomials. Only a tie, or a request for the closed form, pays for the algebra.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from fractions import Fraction
 from functools import cached_property, total_ordering
 from itertools import count
@@ -18,6 +20,7 @@ from sympy.polys.rings import ring
 
 from exact_bupp.model.errors import Undecided
 from exact_bupp.model.numbers import exact, rounded
+from exact_bupp.optimum.watch import Stopped, Watch
 
 Scalar: TypeAlias = Any
 """A `Fraction` or a `Real`."""
@@ -29,7 +32,26 @@ iv = MPIntervalContext()  # our own, since mpmath's precision is global state
 iv.prec = 320
 
 _MAX_DIMENSION = 32
+_POINT_WIDTH = Fraction(1, 10**7)
+"""In proportion to itself, the widest interval that seven digits can stand for."""
+_OVERTIME = 0.1
+"""An enclosure serves nearly as well as a closed form, so little is allowed past a stop."""
 _serial = count()
+_deadline: ContextVar[tuple[Watch, list["Real"]] | None] = ContextVar("deadline", default=None)
+
+
+@contextmanager
+def closed_forms_within(watch: Watch) -> Iterator[list["Real"]]:
+    """A block in which, once the watch has stopped, a number does without its closed form.
+
+    It yields the list of the numbers that had to.
+    """
+    missed: list[Real] = []
+    token = _deadline.set((watch, missed))
+    try:
+        yield missed
+    finally:
+        _deadline.reset(token)
 
 
 def interval_of(number: Scalar) -> Any:
@@ -73,24 +95,63 @@ class Real:
         """An upper bound of at most 30 digits."""
         return -(-self).lower
 
-    @cached_property
+    @property
     def exact(self) -> Any:
         """The closed form, where the number is algebraic of modest degree."""
-        if self._minimal is None:
-            return None
-        return sympy.CRootOf(
-            self._minimal, self._minimal.count_roots(sup=ends(self)[1]) - 1, radicals=True
-        )
+        return self._in_time("_closed_form")
 
-    @cached_property
+    @property
     def _minimal(self) -> Any:
         """The minimal polynomial, of which the interval holds no other root; or `None`."""
+        return self._in_time("_minimal_polynomial")
+
+    def _in_time(self, name: str) -> Any:
+        if name in self.__dict__ or not self._recipe or (deadline := _deadline.get()) is None:
+            return getattr(self, name)
+        token = _deadline.set(None)  # so that no answer is stored for which a part was given up
+        try:
+            with deadline[0].interruptible(_OVERTIME):
+                return getattr(self, name)
+        except Stopped:
+            deadline[1].append(self)
+            return None
+        finally:
+            _deadline.reset(token)
+
+    @cached_property
+    def _closed_form(self) -> Any:
+        if (minimal := self._minimal) is None:
+            return None
+        index = minimal.count_roots(sup=ends(self)[1]) - 1
+        whole = sympy.PurePoly(minimal.clear_denoms(convert=True)[1])
+        if whole.degree() > 2 and whole.length() > 2 and whole.max_norm() > 2**64:
+            # There are no radicals to find, and the constructor would factor the coefficients.
+            return sympy.CRootOf._new(whole, index)
+        return sympy.CRootOf(minimal, index, radicals=True)
+
+    @cached_property
+    def _minimal_polynomial(self) -> Any:
         multiple = _vanishing_polynomial(self)
         if multiple is None:
             return None
-        factors = [(f, f.count_roots(*ends(self))) for f, _ in multiple.factor_list()[1]]
-        inside = [factor for factor, roots in factors for _ in range(roots)]
+        inside = [f for f, _ in multiple.factor_list()[1] if self._may_be_root(f)]
+        if len(inside) != 1 or self._may_be_root(inside[0].diff()):  # counting roots is slow
+            inside = [f for f in inside for _ in range(f.count_roots(*ends(self)))]
         return inside[0].monic() if len(inside) == 1 else None
+
+    def _may_be_root(self, polynomial: Any) -> bool:
+        values = iv.mpf(0)
+        for coefficient in polynomial.all_coeffs():
+            values = values * self._interval + interval_of(exact(coefficient))
+        return 0 in values
+
+    def _over(self, other: Scalar) -> Scalar:
+        """The quotient of two results. Their own polynomials are often simpler than their past."""
+        if isinstance(other, Real):
+            top, bottom = self._minimal, other._minimal
+            if top and bottom and top.degree() * bottom.degree() <= _MAX_DIMENSION // 2:
+                return Real(self._interval, ("root", top)) / Real(other._interval, ("root", bottom))
+        return self / other
 
     def _settled(self) -> Scalar:
         return settled(self)
@@ -170,13 +231,23 @@ class Real:
     def __float__(self) -> float:
         return float(self._interval.mid.a)
 
+    @property
+    def _is_point(self) -> bool:
+        """Whether one decimal may stand for it."""
+        low, high = ends(self)
+        return high - low <= _POINT_WIDTH * max(abs(low), abs(high))
+
+    def _between(self, digits: int) -> str:
+        low, high = ends(self)
+        below, above = rounded(low, digits, down=True), rounded(-high, digits, down=True)
+        return f"between {below:g} and {-above:g}"
+
     def __str__(self) -> str:
         if self.estimate:
-            return f"~ {float(self):.9g} (estimate)"
-        if self.exact is not None:
-            return f"{self.exact} ~ {float(self):.10g}"
-        low, high = rounded(self.lower, 15, down=True), rounded(-self.upper, 15, down=True)
-        return f"between {low:g} and {-high:g}"
+            return f"{f'~ {float(self):.9g}' if self._is_point else self._between(7)} (estimate)"
+        if (form := self.exact) is not None:
+            return f"{form} ~ {float(self):.10g}"
+        return self._between(15)
 
     def __repr__(self) -> str:
         return f"Real({self})"
@@ -208,8 +279,9 @@ def estimated(value: float, size: float = 0) -> Real:
 
 def settled(number: Scalar) -> Scalar:
     """A `Fraction` if the number is known to be rational."""
-    if isinstance(number, Real) and number._minimal is not None and number._minimal.degree() == 1:
-        return exact(-number._minimal.nth(0))
+    minimal = number._minimal if isinstance(number, Real) else None
+    if minimal is not None and minimal.degree() == 1:
+        return exact(-minimal.nth(0))
     return Fraction(number) if isinstance(number, int) else number
 
 

@@ -1,31 +1,35 @@
 """The optimal pricing of continuous items: exact where that is in reach, and else a bracket."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from functools import partial
 from math import prod
-from threading import Event
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from exact_bupp.continuous.auctions import MyersonAuction
-from exact_bupp.continuous.density import ZERO, ContinuousInstance, Floats, is_polynomial, kinds
-from exact_bupp.continuous.discretize import discretize, root_above, width
-from exact_bupp.continuous.halving import crossing
+from exact_bupp.continuous.density import ZERO, ContinuousInstance, Floats, Offers, kinds
+from exact_bupp.continuous.discretize import Discretization, discretize, root_above, width
 from exact_bupp.continuous.integrals import proved_revenue, revenue_of
 from exact_bupp.continuous.piecewise import Piecewise
-from exact_bupp.continuous.real import Scalar, ends, estimated, settled
+from exact_bupp.continuous.real import Real, Scalar, enclosed, ends, estimated, is_estimate, settled
+from exact_bupp.continuous.rules import CONTINUOUS_RULES
 from exact_bupp.continuous.two_items import two_item_optimum
 from exact_bupp.mechanisms.myerson import myerson_revenue
+from exact_bupp.mechanisms.rules import Pricing, price
 from exact_bupp.model.dispatch import also
-from exact_bupp.model.errors import InputError
+from exact_bupp.model.errors import InputError, Undecided
 from exact_bupp.model.numbers import Number, rounded
-from exact_bupp.optimum.solve import Run, Settings, Solution, optimal_pricing
-from exact_bupp.optimum.watch import Stopped, Watch
+from exact_bupp.optimum.solve import Run, Settings, Solution, checked_settings, optimal_pricing
+from exact_bupp.optimum.watch import GRACE, Stopped, StopSignal, Watch
+
+T = TypeVar("T")
 
 _DEFAULT_SECONDS = 10
+_OVERTIME = GRACE * 3 / 4
+"""The rest of the grace is for the report."""
 _VALUES = {1: 4000, 2: 600, 3: 150, 4: 50, 5: 24, 6: 14}
 
 
@@ -35,81 +39,199 @@ def _optimal_pricing(
     *,
     method: str = "auto",
     time_limit: Number | None = None,
+    gap: Number = 0,
     proof: bool = False,
-    stop: Event | None = None,
-    **others: Any,
+    kernel: bool | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: Any = None,
+    progress: object = None,
+    stop: StopSignal | None = None,
 ) -> Solution:
-    if proof or method != "auto" or others.get("scheduler") or others.get("checkpoint"):
-        raise InputError("these options are for discrete items; `discretize` makes them")
-    result: Callable[..., Solution] = partial(Solution, instance=cast(Any, instance))
+    settings = checked_settings(method, proof, kernel, gap, workers, scheduler, checkpoint)
+    if proof or method != "auto" or scheduler or checkpoint:
+        raise InputError(
+            "a certificate, the method exhaustive, a scheduler and a checkpoint are for discrete"
+            " items; `discretize` makes them"
+        )
+    watch = Watch(time_limit, stop)
+    # One item has no search to cut short, so it gets the time that a first pricing would.
+    with suppress(Stopped), watch.interruptible(_OVERTIME if len(instance) == 1 else 0):
+        if found := exact_optimum(instance, watch):
+            prices, earned, cells = found
+            return Solution(
+                "optimal", prices, earned, earned, "cells", "exact", cells, cast(Any, instance)
+            )
+    return _Bracket(instance, watch, settings).solve()
+
+
+def exact_optimum(instance: ContinuousInstance, watch: Watch) -> tuple[Offers, Scalar, int] | None:
+    """The prices, their revenue and the number of cells, where cells can find them."""
     pieces = [item for item in instance if isinstance(item, Piecewise)]
     if len(instance) == len(pieces) == 1:
         best = (settled(pieces[0].monopoly_price),)
-        earned = settled(revenue_of(instance, best))
-        return result("optimal", best, earned, earned, "cells", "exact", len(pieces[0].pieces))
+        return best, settled(revenue_of(instance, best)), len(pieces[0].pieces)
     if len(instance) == 2 and all(item.degree == 0 for item in instance):
-        watch = Watch(time_limit, stop)
-        with suppress(Stopped):
-            prices, earned, cells = two_item_optimum(pieces[0], pieces[1], watch)
-            return result("optimal", prices, earned, earned, "cells", "exact", cells)
-    else:
-        watch = Watch(_DEFAULT_SECONDS if time_limit is None else time_limit, stop)
-    return result("stopped", *_bracket(instance, watch))
+        return two_item_optimum(pieces[0], pieces[1], watch)
+    return None
 
 
-def _bracket(instance: ContinuousInstance, watch: Watch) -> tuple[Any, ...]:
-    """Solve a discretisation, polish its prices, and bound the optimum in three ways."""
-    widest = max(map(width, instance))
-    step = Fraction(rounded(widest / _VALUES.get(len(instance), 8), 2))
-    coarse = discretize(instance, step)
-    noise = coarse.myerson_loss - step
-    discrete = Run(coarse.instance, watch, Settings()).solve()
-    tops = [item.high for item in instance]
-    starts = [discrete.prices, *crossing(instance)[1]]
-    floats = [
-        np.array([float(h if p is None else p) for p, h in zip(s, tops, strict=True)])
-        for s in starts
-    ]
-    polished = max((_polished(instance, start) for start in floats), key=lambda found: found[0])[1]
-    prices = tuple(
-        min(Fraction(rounded(Fraction(p), 6)), top)
-        for p, top in zip(polished.tolist(), tops, strict=True)
-    )
+class _Bracket:
+    """The best pricing and the least bound so far. They are valid from the start."""
 
-    ceiling = discrete.upper_bound + noise
-    bounds = [(root_above(ceiling) + root_above(step)) ** 2]
-    peaks = [item._peak() for item in instance]
-    if all(peaks):
-        spread = max(tops) - min(item.low for item in instance) + step
-        bounds.append(ceiling + step * (1 + spread * sum(peak or ZERO for peak in peaks)))
-    if is_polynomial(instance):
-        bounds.append(ends(MyersonAuction(instance).revenue)[1])
-    else:
-        fine = discretize(
-            instance, Fraction(rounded(widest / max(4000 // len(kinds(instance)), 200), 2))
+    def __init__(self, instance: ContinuousInstance, watch: Watch, settings: Settings) -> None:
+        self.instance, self.watch, self.settings = instance, watch, settings
+        sure = max(item.low for item in instance)  # every buyer pays this as a common price
+        self.best: tuple[Offers, Scalar] = (sure,) * len(instance), sure
+        self.upper = max(item.high for item in instance)
+        self.myerson: Scalar = None
+        self.virtual: Pricing | None = None
+        self.engine, self.nodes = "exact", 0
+        self._merit = float(sure)
+        self._proposed: list[tuple[float, Offers]] = []
+
+    def solve(self) -> Solution:
+        """Narrow it from both ends, the cheapest steps first."""
+        instance: Any = self.instance
+        self.virtual = self._try(lambda: self._rule("virtual"))
+        self.myerson = self._try(lambda: MyersonAuction(instance).revenue)
+        if self.myerson is not None and not is_estimate(self.myerson):
+            top: Scalar = self.myerson.upper if isinstance(self.myerson, Real) else self.myerson
+            self.upper = min(self.upper, top)
+        self._try(self._prove)
+        if not self._near_enough() and (self.myerson is None or is_estimate(self.myerson)):
+            self._try(self._bound_myerson)
+        rules_watch = Watch(self.watch.remaining / 3, self.watch)
+        for rule in CONTINUOUS_RULES:
+            if rule != "virtual" and not self._near_enough():
+                with suppress(Stopped, InputError, Undecided), rules_watch.interruptible(0.2):
+                    self._rule(rule)
+        if not self._near_enough():
+            self._search()
+        self._try(self._prove)
+        return self._solution()
+
+    def _try(self, step: Callable[[], T]) -> T | None:
+        """A step is left out if the time ends, or if floats or enclosures cannot settle it."""
+        with suppress(Stopped, InputError, Undecided), self.watch.interruptible(_OVERTIME):
+            return step()
+        return None
+
+    def _near_enough(self) -> bool:
+        return ends(self.best[1])[0] * (1 + self.settings.gap) >= self.upper
+
+    def _rule(self, name: str) -> Pricing:
+        pricing = price(cast(Any, self.instance), name)
+        self._offer(pricing.prices, pricing.revenue)
+        return pricing
+
+    def _offer(self, prices: Offers, earned: Scalar) -> None:
+        # Above its top an item never sells, and at its top it does only if it has an atom there.
+        prices = tuple(
+            item.high + bool(item.top_mass) if p is None else p
+            for item, p in zip(self.instance, prices, strict=True)
         )
-        bounds.append(myerson_revenue(fine.instance) + fine.myerson_loss)
-    least = min(bounds)
-    upper: Scalar = min(
-        least, -Fraction(rounded(-least, 12, down=True)), key=lambda x: x.denominator
-    )
-    if coarse.estimate:
-        return (
-            prices,
-            revenue_of(instance, prices),
-            estimated(float(upper)),
-            "bracket",
-            discrete.engine,
-            discrete.nodes,
+        if is_estimate(earned) or any(map(is_estimate, prices)):
+            self._proposed.append((float(earned), prices))
+        elif ends(earned)[0] > ends(self.best[1])[0]:
+            self.best, self._merit = (prices, earned), float(earned)
+
+    def _prove(self) -> None:
+        """Enclose the revenue of the pricing that is estimated to earn most."""
+        merit, prices = max(self._proposed, key=lambda found: found[0], default=(0, ()))
+        if merit > self._merit:
+            fixed = _fractions(prices, 12)
+            earned = proved_revenue(self.instance, fixed)
+            # Lower sums fall short by a varying amount, so of two brackets the estimate picks.
+            if isinstance(self.best[1], Real) or ends(earned)[0] > self.best[1]:
+                self.best, self._merit = (fixed, earned), merit
+
+    def _bound(self, bound: Fraction) -> None:
+        short = -Fraction(rounded(-bound, 12, down=True))
+        self.upper = min(self.upper, min(bound, short, key=lambda x: x.denominator))
+
+    def _discretized(self, values: int) -> Discretization:
+        return discretize(self.instance, _short(max(map(width, self.instance)) / values, 2))
+
+    def _bound_myerson(self) -> None:
+        fine = self._discretized(max(4000 // len(kinds(self.instance)), 200))
+        self._bound(myerson_revenue(fine.instance) + fine.myerson_loss)
+
+    def _search(self) -> None:
+        """Solve a discretisation, bound the optimum by it in two ways, and polish its prices."""
+        instance, watch = self.instance, self.watch
+        starts = [self.best[0], *([self.virtual.prices] if self.virtual else [])]
+        coarse = self._try(lambda: self._discretized(_VALUES.get(len(instance), 8)))
+        if coarse is not None and not watch.is_set(_OVERTIME):
+            left = watch.remaining  # of which the polishing needs a little
+            seconds = _DEFAULT_SECONDS if left == math.inf else max(left / 2, left - 2)
+            discrete = Run(coarse.instance, Watch(seconds, watch), self.settings).solve()
+            self.engine, self.nodes = discrete.engine, discrete.nodes
+            starts.insert(0, discrete.prices)
+            self._try(lambda: self._bound_by(coarse, discrete.upper_bound))
+        self._try(lambda: self._polish(starts))
+
+    def _bound_by(self, coarse: Discretization, its_bound: Fraction) -> None:
+        instance, step = self.instance, coarse.step
+        ceiling = its_bound + coarse.myerson_loss - step
+        self._bound((root_above(ceiling) + root_above(step)) ** 2)
+        peaks = [item._peak() for item in instance]
+        if all(peaks):
+            spread = max(d.high for d in instance) - min(d.low for d in instance) + step
+            self._bound(ceiling + step * (1 + spread * sum(peak or ZERO for peak in peaks)))
+
+    def _polish(self, starts: list[Offers]) -> None:
+        tops = [item.high for item in self.instance]
+        floats = dict.fromkeys(
+            tuple(float(top if p is None else p) for p, top in zip(start, tops, strict=True))
+            for start in starts
         )
-    return (
-        prices,
-        proved_revenue(instance, prices),
-        upper,
-        "bracket",
-        discrete.engine,
-        discrete.nodes,
-    )
+        polished = (_polished(self.instance, np.array(start)) for start in floats)
+        found = max(polished, key=lambda scored: scored[0])[1].tolist()
+        prices = tuple(min(_short(p, 6), top) for p, top in zip(found, tops, strict=True))
+        self._offer(prices, revenue_of(self.instance, prices))
+
+    def _solution(self) -> Solution:
+        prices, earned = self.best
+        upper: Scalar = self.upper
+        proved = all(item.proved for item in self.instance)
+        optimal = proved and self._try(lambda: self._meets(earned))
+        if not optimal and any(isinstance(p, Real) for p in prices):  # a bracket's are fractions
+            fixed = _fractions(prices, 17)
+            prices, earned = (
+                self._try(lambda: (fixed, proved_revenue(self.instance, fixed))) or self.best
+            )
+        if not proved:
+            bounds = [upper, *([] if self.myerson is None else [self.myerson])]
+            upper = estimated(min(map(float, bounds)))
+        elif isinstance(earned, Real) and not optimal and ends(earned)[1] > upper:
+            earned = enclosed(ends(earned)[0], upper)
+        return Solution(
+            status="optimal" if optimal else "stopped",
+            prices=prices,
+            revenue=earned,
+            upper_bound=earned if optimal else upper,
+            method="myerson" if optimal else "bracket",
+            engine=self.engine,
+            nodes=self.nodes,
+            instance=cast(Any, self.instance),
+            _myerson=self.myerson,
+            _virtual=self.virtual,
+        )
+
+    def _meets(self, earned: Scalar) -> bool:
+        """Whether it is proved to equal Myerson's revenue."""
+        known = self.myerson is not None and not is_estimate(self.myerson)
+        return known and not is_estimate(earned) and bool(earned == self.myerson)
+
+
+def _fractions(prices: Offers, digits: int) -> tuple[Fraction, ...]:
+    return tuple(_short(p, digits) if isinstance(p, Real) else p for p in prices)
+
+
+def _short(number: Scalar | float, digits: int) -> Fraction:
+    point = sum(ends(number)) / 2 if isinstance(number, Real) else number
+    return Fraction(rounded(Fraction(point), digits))
 
 
 def _polished(instance: ContinuousInstance, start: Floats) -> tuple[float, Floats]:

@@ -57,13 +57,18 @@ def amount(number: Fraction | None) -> str:
 
 
 def ratio(numerator: Fraction, denominator: Fraction) -> str:
-    """An exact ratio, where there is one."""
-    return amount(quotient(numerator, denominator)) if denominator else "undefined"
+    """A ratio, where there is one. That of a bracket is a bracket."""
+    result = quotient(numerator, denominator)
+    return "undefined" if result is None else amount(result)
 
 
 def quotient(numerator: Any, denominator: Any) -> Any:
-    """Of fractions or reals; `None` if it is undefined."""
-    return _simplest(numerator / denominator) if denominator else None
+    """Of fractions or reals; `None` if the denominator is 0, or may be."""
+    try:
+        result = getattr(numerator, "_over", lambda below: numerator / below)(denominator)
+    except ZeroDivisionError:
+        return None
+    return Fraction(1) if numerator is denominator else _simplest(result)
 
 
 def _simplest(number: Any) -> Any:
@@ -77,9 +82,11 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 
 def compact(number: Fraction, longest: int = 15) -> str:
-    """The number itself if it is short, or else a decimal marked as rounded."""
+    """The number itself if it is short, or else a decimal marked as rounded, or a bracket."""
     number = _simplest(number)
     if not isinstance(number, Fraction):
-        return f"~{float(number):.7g}"
+        if number._is_point or number.exact is not None:
+            return f"~{float(number):.7g}"
+        return f"({number._between(7)})"
     text = to_text(number)
     return text if len(text) <= longest else f"~{rounded(number):g}"

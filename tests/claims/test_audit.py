@@ -1,3 +1,4 @@
+import sys
 from fractions import Fraction as F
 
 import pytest
@@ -107,8 +108,10 @@ def test_the_chains_run_from_one_side_to_the_other():
         assert sides[-1] == trial.right
 
 
-def test_what_is_out_of_reach_says_so():
-    findings = bupp.audit(brute.hard(8, 6), time_limit=0)
+def test_what_is_out_of_reach_says_so(monkeypatch):
+    monkeypatch.setattr(sys.modules["exact_bupp.claims.audit"], "SEARCH_SECONDS", 0)
+    findings = bupp.audit(brute.hard(8, 6), ["lemma-5-truthful", "lemma-5"])
+    assert (findings["lemma-5"].status, findings["lemma-5"].complete) == ("holds", False)
     truthful = findings["lemma-5-truthful"]
     assert (truthful.status, truthful.evaluated) == ("not-applicable", False)
     assert truthful.reason.startswith("not evaluated")

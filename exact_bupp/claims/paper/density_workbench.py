@@ -14,11 +14,12 @@ from exact_bupp.continuous.halving import crossing
 from exact_bupp.continuous.integrals import revenue_of
 from exact_bupp.continuous.real import Scalar
 from exact_bupp.continuous.rules import is_regular
+from exact_bupp.continuous.solve import exact_optimum
 from exact_bupp.mechanisms.accounting import q_of_offers
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.rules import HALF, price
 from exact_bupp.model.numbers import Number, nonnegative
-from exact_bupp.optimum.solve import optimal_pricing
+from exact_bupp.optimum.watch import Watch
 
 
 def _remembered(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -43,7 +44,6 @@ class DensityWorkbench:
         virtual_price: Number | None,
     ) -> None:
         self.instance, self.n = instance, Fraction(len(instance))
-        self.regular = is_regular(instance)
         self.distinct = [instance.items.index(item) for item in kinds(instance)]
         self._given_prices = {} if prices is None else {"given": as_offers(instance, prices)}
         self._given_nu = (
@@ -52,8 +52,30 @@ class DensityWorkbench:
         self.r = _remembered(lambda nu: virtual_prices(instance, nu))
         self.revenue = _remembered(lambda prices: revenue_of(instance, prices))
         self.myerson_auction = _remembered(lambda nu: MyersonAuction(instance, nu))
-        self.nu_half, self.around_half = crossing(instance)
-        self.myerson = self.myerson_auction(ZERO).revenue
+
+    @cached_property
+    def regular(self) -> bool:
+        """The paper's hypothesis."""
+        return is_regular(self.instance)
+
+    @cached_property
+    def _crossing(self) -> tuple[Scalar, list[Offers]]:
+        return crossing(self.instance)
+
+    @property
+    def nu_half(self) -> Scalar:
+        """max(0, nu_1/2)."""
+        return self._crossing[0]
+
+    @property
+    def around_half(self) -> list[Offers]:
+        """Theorem 35's pricings."""
+        return self._crossing[1]
+
+    @property
+    def myerson(self) -> Scalar:
+        """R^M."""
+        return self.myerson_auction(ZERO).revenue
 
     def __getattr__(self, name: str) -> Scalar:
         if name == "optimal":
@@ -139,6 +161,8 @@ class DensityWorkbench:
     def benchmarks(self) -> dict[str, Scalar]:
         """What an approximation is held against."""
         named = {"myerson": self.myerson}
-        if len(self.instance) <= 2 and all(item.degree == 0 for item in self.instance):
-            named["optimal"] = optimal_pricing(self.instance).revenue  # type: ignore[arg-type]
+        if all(item.degree == 0 for item in self.instance) and (
+            found := exact_optimum(self.instance, Watch())
+        ):
+            named["optimal"] = found[1]
         return named

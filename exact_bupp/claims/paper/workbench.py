@@ -7,12 +7,11 @@ the buyer's choice.
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import TypeVar
 
-from exact_bupp.claims.quantities import NotEvaluated, Quantities
+from exact_bupp.claims.quantities import NotEvaluated, NotReached, Quantities
 from exact_bupp.claims.statement import Hypothesis
 from exact_bupp.mechanisms.accounting import offers, revenue_lower_bound
 from exact_bupp.mechanisms.analogue import RegularAnalogue
@@ -44,6 +43,8 @@ class Workbench(Quantities):
     """One instance under audit."""
 
     instance: Instance
+    missed_optimum = False
+    """Set whenever a trial is left out because the optimum was not proved in time."""
 
     def __init__(
         self,
@@ -139,15 +140,18 @@ class Workbench(Quantities):
         return sorted({*spread(self.levels), self.nu_half, self.myerson / 2, *self._given_nu})
 
     @cached_property
-    def pricings(self) -> dict[str, Prices]:
-        """The pricings tried, by name."""
+    def _unsearched(self) -> dict[str, Prices]:
         named = self._given_prices | {"r(0)": self.r(ZERO)}
         for rule in ("virtual", "prophet", "single", "reserve-floor"):
             named[rule] = self._pricing(rule).prices
         named["midrange"] = tuple((d.values[0] + d.values[-1]) / 2 for d in self.instance)
-        if self._solution.status == "optimal":
-            named["optimal"] = self._solution.prices
         return named
+
+    @property
+    def pricings(self) -> dict[str, Prices]:
+        """The pricings tried, by name."""
+        named = self._unsearched
+        return named | {"optimal": self._solution.prices} if "optimal" in self.benchmarks else named
 
     @cached_property
     def auctions(self) -> dict[str, Auction]:
@@ -158,15 +162,17 @@ class Workbench(Quantities):
         named["Vickrey, no reserves"] = self.vickrey_auction((ZERO,) * len(self.instance))
         named["Vickrey, reserves r(0)"] = self.vickrey_auction(self.r(ZERO))
         for name in (*self._given_prices, "virtual", "midrange"):
-            named[f"A_p, p = {name}"] = self.pricing_auction(self.pricings[name])
+            named[f"A_p, p = {name}"] = self.pricing_auction(self._unsearched[name])
         return named
 
     @property
     def benchmarks(self) -> dict[str, Fraction]:
         """What an approximation is held against."""
         named = {"myerson": self.myerson}
-        with suppress(NotEvaluated):
+        try:
             named["optimal"] = self.optimal
+        except NotReached:
+            self.missed_optimum = True
         return named
 
 

@@ -1,16 +1,20 @@
 """Pictures. They are drawn in floats, from exact results."""
 
 import io
+import math
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from exact_bupp.formats.files import PathLike, label, writing
-from exact_bupp.model.errors import InputError, quote
+from exact_bupp.model.errors import InputError, InputWarning, quote
 from exact_bupp.model.numbers import Number
+from exact_bupp.optimum.solve import Solution, optimal_pricing
+from exact_bupp.optimum.watch import GRACE, Watch
 
 KINDS = ("curves", "regions", "landscape")
+SEARCH_SECONDS = 20
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 # A name is text: never TeX, and never a formula between dollar signs.
@@ -29,13 +33,27 @@ def plot(
     *,
     items: Sequence[int | str] | None = None,
     prices: Iterable[Number | None] | None = None,
-    time_limit: Number = 20,
+    time_limit: Number = SEARCH_SECONDS,
 ) -> Any:
     """A matplotlib figure of `curves`, `regions` or `landscape`, saved if `output` is given.
 
     `items` picks some by name or by index. `prices` stand in for the optimal ones, which are sought
     for at most `time_limit` seconds.
     """
+    Watch(time_limit)  # refuses a bad limit, though this kind may need no search
+    return plot_within(Watch(), instance, kind, output, items, prices, time_limit)[0]
+
+
+def plot_within(
+    watch: Watch,
+    instance: Any,
+    kind: str,
+    output: PathLike | None,
+    items: Sequence[int | str] | None,
+    prices: Iterable[Number | None] | None,
+    search_seconds: Number,
+) -> tuple[Any, Solution | None]:
+    """The figure, and the solution that it marks. If it raises `Stopped`, nothing was written."""
     if kind not in KINDS:
         raise InputError(f"the kind must be one of {', '.join(KINDS)}")
     if output is not None and Path(label(output)).suffix.lower() not in _SUFFIXES:
@@ -49,21 +67,33 @@ def plot(
     from exact_bupp.formats.plots import curves, pairs
 
     chosen = None if items is None else [_index(instance.names, item) for item in items]
+    best = None
+    if kind != "curves":
+        chosen = pairs.pair_of(instance, chosen)
+        if prices is None:  # the drawing needs time too
+            search = Watch(watch.remaining / 3, watch)
+            unlimited = search.remaining == math.inf
+            seconds = search_seconds if unlimited else search.remaining
+            best = optimal_pricing(instance, time_limit=seconds, stop=search)
+    elif prices is not None:
+        warnings.warn("the kind curves marks no prices", InputWarning, stacklevel=3)
+    picture = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph")
-        try:
-            if kind == "curves":
-                figure = curves.draw(instance, chosen)
-            else:
-                figure = pairs.draw(kind, instance, chosen, prices, time_limit)
-        except OverflowError:
-            raise InputError("a number is too large to draw") from None
-        if output is not None:
-            picture = io.BytesIO()
-            figure.savefig(picture, format=Path(output).suffix.lower()[1:], dpi=110)
-            with writing(output) as stream:
-                stream.write(picture.getvalue())
-    return figure
+        with watch.interruptible(GRACE):
+            try:
+                if kind == "curves":
+                    figure = curves.draw(instance, chosen)
+                else:
+                    figure = pairs.draw(kind, instance, chosen or [], prices, best)
+            except OverflowError:
+                raise InputError("a number is too large to draw") from None
+            if output is not None:
+                figure.savefig(picture, format=Path(output).suffix.lower()[1:], dpi=110)
+    if output is not None:
+        with writing(output) as stream:
+            stream.write(picture.getvalue())
+    return figure, best
 
 
 def _index(names: Sequence[str], item: int | str) -> int:

@@ -13,7 +13,7 @@ from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import exact_prices
 from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.numbers import Number
-from exact_bupp.optimum.solve import optimal_pricing
+from exact_bupp.optimum.solve import Solution
 
 _GRID = 150
 _MOST_ITEMS = 12
@@ -21,24 +21,28 @@ _MOST_ATOMS = 1000
 _DEAREST_WINS = 1 - 1e-9
 
 
-def draw(
-    kind: str,
-    instance: Any,
-    chosen: list[int] | None,
-    prices: Iterable[Number | None] | None,
-    time_limit: Number,
-) -> Figure:
-    """By default of the first two items."""
+def pair_of(instance: Any, chosen: list[int] | None) -> list[int]:
+    """The items to show; by default the first two."""
     pair = chosen or [0, 1]
     if len(set(pair)) != 2 or len(pair) != 2 or not 2 <= len(instance) <= _MOST_ITEMS:
         raise InputError(f"this picture shows two different items, of at most {_MOST_ITEMS}")
-    word, marked = "given prices", None if prices is None else exact_prices(prices, len(instance))
-    if marked is None:
-        best = optimal_pricing(instance, time_limit=time_limit)
-        word, marked = (
-            "optimal prices" if best.status == "optimal" else "best prices found",
-            best.prices,
-        )
+    return pair
+
+
+def draw(
+    kind: str,
+    instance: Any,
+    pair: list[int],
+    prices: Iterable[Number | None] | None,
+    best: Solution | None,
+) -> Figure:
+    """At the prices of `best`, or else at those given."""
+    if best is None:
+        word = "given prices"
+        marked = exact_prices(() if prices is None else prices, instance.names)
+    else:
+        word = "optimal prices" if best.status == "optimal" else "best prices found"
+        marked = best.prices
     buyers = _Buyers(instance)
     figure = Figure((7.2, 6.2), layout="constrained")
     axes, names = figure.subplots(), [caption(instance.names[i]) for i in pair]

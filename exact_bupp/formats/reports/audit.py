@@ -1,6 +1,7 @@
 """The findings of an audit."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, cast
 
@@ -8,19 +9,26 @@ from exact_bupp.claims.audit import Finding
 from exact_bupp.claims.statement import Comparison
 from exact_bupp.formats.layout import amount, compact, counted
 from exact_bupp.formats.report import Block, Report, Table
+from exact_bupp.formats.reports.timed import AlgebraicReport
 from exact_bupp.model.expression import RELATIONS
+from exact_bupp.optimum.watch import Watch
 
 # In a spreadsheet, a cell that starts with = is a formula.
 _WORDS = {relation: relation for relation in RELATIONS} | {"==": "equals"}
 
 
-def audit_report(findings: Mapping[str, Finding], *, details: bool) -> Report:
-    """A line for each statement, then in full those that are violated, or all with `details`."""
+def audit_report(
+    findings: Mapping[str, Finding], *, details: bool, algebra: Watch | None = None
+) -> Report:
+    """A line for each statement, then in full those that are violated, or all with `details`.
+
+    For continuous items, `algebra` limits the time spent on closed forms.
+    """
 
     def page() -> Iterator[Block]:
         yield Table(
             [
-                [f.id, f.status + " (estimate)" * f.estimate, f.reason or _sides(f.tightest)]
+                [f.id, _status(f), "; ".join(filter(None, [_sides(f.tightest), f.reason]))]
                 for f in findings.values()
             ],
             ["statement", "status", "tightest trial"],
@@ -33,13 +41,8 @@ def audit_report(findings: Mapping[str, Finding], *, details: bool) -> Report:
                     shown[str(repair)] = findings[str(repair)]
         for finding in shown.values():
             yield from _in_full(finding)
-        statuses = [finding.status for finding in findings.values()]
-        yield (
-            f"{counted(len(statuses), 'statement')}: {statuses.count('holds')} hold,"
-            f" {statuses.count('violated')} violated, {statuses.count('not-applicable')} not"
-            " applicable."
-            + ("" if details else " --details shows every trial and each proof's steps.")
-        )
+        hint = "" if details else " --details shows every trial and each proof's steps."
+        yield f"{counted(len(findings), 'statement')}: {_tally(findings.values())}.{hint}"
 
     def sheet() -> Table:
         rows = []
@@ -47,13 +50,37 @@ def audit_report(findings: Mapping[str, Finding], *, details: bool) -> Report:
             t = f.tightest
             sides = (
                 [amount(t.left), _WORDS[t.relation], amount(t.right), amount(t.slack)]
-                if t
+                if t is not None
                 else [""] * 4
             )
-            rows.append([f.id, f.status + " (estimate)" * f.estimate, *sides, f.reason or ""])
+            rows.append([f.id, _status(f), *sides, f.reason or ""])
         return Table(rows, ["id", "status", "left", "relation", "right", "slack", "reason"])
 
-    return Report(lambda: {"claims": [_finding(f) for f in findings.values()]}, page, sheet)
+    def data() -> dict[str, Any]:
+        return {"claims": [_finding(f) for f in findings.values()]}
+
+    if algebra is None:
+        return Report(data, page, sheet)
+    return AlgebraicReport(data, page, sheet, algebra)
+
+
+def _status(finding: Finding) -> str:
+    partly = finding.status == "holds" and not finding.complete
+    return finding.status + " (in part)" * partly + " (estimate)" * finding.estimate
+
+
+def _tally(findings: Iterable[Finding]) -> str:
+    """Only what was checked in full and exactly counts as holding."""
+    counts = Counter({"hold": 0, "violated": 0, "not applicable": 0})
+    for f in findings:
+        if f.status == "holds":
+            kind = "hold in the trials reached" if not f.complete else "hold"
+        elif f.status == "not-applicable" and not f.evaluated:
+            kind = "not evaluated"
+        else:
+            kind = f.status.replace("-", " ")
+        counts[kind + " by estimate" * f.estimate] += 1
+    return ", ".join(f"{count} {kind}" for kind, count in counts.items())
 
 
 def _sides(trial: Comparison | None) -> str:
@@ -71,20 +98,20 @@ def _parameters(trial: Comparison) -> str:
 
 
 def _in_full(finding: Finding) -> Iterator[Block]:
-    yield f"{finding.id}, {finding.status}: {finding.statement.text}"
+    yield f"{finding.id}, {_status(finding)}: {finding.statement.text}"
     rows = [
         [f"assumes ({'met' if met else 'not met'})", h] for h, met in finding.hypotheses.items()
     ]
     if finding.reason:
         rows.append(["reason", finding.reason])
-    if trial := finding.tightest:
+    if (trial := finding.tightest) is not None:
         rows += [["left", amount(trial.left)], ["relation", trial.relation]]
         rows += [["right", amount(trial.right)], ["slack", amount(trial.slack)]]
         rows += [["tried", f"{_parameters(t) or 'once'}:  {_sides(t)}"] for t in finding.trials]
     if finding.statement.repair:
         rows.append(["repaired by", finding.statement.repair])
     yield Table(rows)
-    if trial and trial.chain:
+    if trial is not None and trial.chain:
         yield Table(
             [
                 [
@@ -115,12 +142,13 @@ def _finding(finding: Finding) -> dict[str, Any]:
         "hypotheses": finding.hypotheses,
         "reason": finding.reason,
         "evaluated": finding.evaluated,
+        "complete": finding.complete,
         "estimate": finding.estimate,
         "left": finding.left,
-        "relation": tightest and tightest.relation,
+        "relation": None if tightest is None else tightest.relation,
         "right": finding.right,
         "slack": finding.slack,
-        "parameters": dict(tightest.parameters) if tightest else {},
+        "parameters": {} if tightest is None else dict(tightest.parameters),
         "repair": finding.statement.repair,
         "trials": list(map(_trial, finding.trials)),
     }

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from exact_bupp.formats.layout import amount, compact, counted, figure, quotient, ratio
 from exact_bupp.formats.report import Block, Report, Table
+from exact_bupp.formats.reports.timed import AlgebraicReport, Deadline
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import sales
@@ -14,66 +16,109 @@ from exact_bupp.model.joint import JointInstance
 from exact_bupp.optimum.indifference import indifference_tree
 from exact_bupp.optimum.solve import Solution
 
+_PARTS = {
+    "myerson": "Myerson's revenue",
+    "virtual": "the virtual pricing",
+    "indifferences": "the reasons for these prices",
+}
 
-def solution_report(solution: Solution, *, explain: bool, list_all: bool) -> Report:
-    """The report of `solve`."""
-    instance, best = solution.instance, solution.revenue
+
+def solution_report(
+    solution: Solution, *, explain: bool, list_all: bool, deadline: Deadline | None = None
+) -> Report:
+    """The report of `solve`. It leaves out, and names, what the deadline has no time for."""
+    instance, best, deadline = solution.instance, solution.revenue, deadline or Deadline()
     proved = solution.status == "optimal"
     word = "optimal" if proved else "best found"
-    estimate = getattr(solution.upper_bound, "estimate", False)
-    bound = "estimated upper bound" if estimate else "proven upper bound"
-    columns: dict[str, Any] = {
-        "item": instance.names,
-        f"{word} price": map(amount, solution.prices),
-    }
-    beside: dict[str, Any] = {"myerson": None, "virtual": None, "ratios": None}
-    ratios = {}
+    myerson, paper = solution._myerson, solution._virtual
     if not isinstance(instance, JointInstance):
-        myerson, paper = myerson_revenue(instance), virtual_pricing(instance)
-        columns["virtual pricing (Theorem 35)"] = map(amount, paper.prices)
-        beside = {"myerson": myerson, "virtual": {"prices": paper.prices, "revenue": paper.revenue}}
-        ratios = {
-            "myerson_over_revenue": (f"Myerson / {word}", myerson, best),
-            "revenue_over_virtual": (f"{word} / virtual", best, paper.revenue),
-            "myerson_over_virtual": ("Myerson / virtual", myerson, paper.revenue),
-        }
+        if myerson is None:
+            myerson = deadline.attempt("myerson", partial(myerson_revenue, instance))
+        paper = paper or deadline.attempt("virtual", partial(virtual_pricing, instance))
+    virtual = None if paper is None else paper.revenue
+    ratios: dict[str, tuple[str, Any, Any]] = {
+        "myerson_over_revenue": (f"Myerson / {word}", myerson, best),
+        "revenue_over_virtual": (f"{word} / virtual", best, virtual),
+        "myerson_over_virtual": ("Myerson / virtual", myerson, virtual),
+    }
+    known = {key: row for key, row in ratios.items() if all(x is not None for x in row)}
 
     def data() -> dict[str, Any]:
         keys = "status", "prices", "revenue", "upper_bound", "method", "engine", "nodes"
-        result = {key: getattr(solution, key) for key in keys} | {"names": instance.names} | beside
-        if ratios:
-            result["ratios"] = {key: quotient(a, b) for key, (_, a, b) in ratios.items()}
+        result = {key: getattr(solution, key) for key in keys} | {
+            "names": instance.names,
+            "myerson": myerson,
+            "virtual": paper and {"prices": paper.prices, "revenue": paper.revenue},
+            "ratios": None,
+        }
+        if not isinstance(instance, JointInstance):
+            quotients = {key: quotient(a, b) for key, (_, a, b) in known.items()}
+            result["ratios"] = dict.fromkeys(ratios) | quotients
         if explain:
-            result["indifferences"] = indifference_tree(instance, solution.prices)
+            tree = partial(indifference_tree, instance, solution.prices)
+            result["indifferences"] = deadline.attempt("indifferences", tree)
         if list_all:
             result["optimal_vertices"] = solution.optimal_vertices
-        return result
+        return result | ({"not_reached": deadline.missed} if deadline.missed else {})
 
     def page() -> Iterator[Block]:
-        effort = f"{counted(solution.nodes, 'node')}, {solution.engine} engine"
-        if proved:
-            yield f"Optimal over all real prices, proved ({effort})."
-        elif solution.method == "bracket":
-            yield f"A bracket, not an optimum: no pricing earns more than the {bound}."
-        else:
-            yield f"Stopped before a proof ({effort}). These prices may not be optimal."
+        yield _headline(solution)
+        columns = {"item": instance.names, f"{word} price": map(amount, solution.prices)}
+        if paper is not None:
+            columns["virtual pricing (Theorem 35)"] = map(amount, paper.prices)
         yield Table(list(map(list, zip(*columns.values(), strict=True))), list(columns))
-        rows = [[f"{word} revenue", amount(best)]]
-        rows += [] if proved else [[bound, amount(solution.upper_bound)]]
-        if ratios:
-            rows += [
-                ["Myerson's auction", amount(myerson)],
-                ["virtual pricing", amount(paper.revenue)],
-            ]
-        yield Table(rows + [[label, ratio(a, b)] for label, a, b in ratios.values()])
+        figures = {
+            f"{word} revenue": best,
+            _bound(solution): None if proved else solution.upper_bound,
+            "Myerson's auction": myerson,
+            "virtual pricing": virtual,
+        }
+        rows = [[label, amount(number)] for label, number in figures.items() if number is not None]
+        yield Table(rows + [[label, ratio(a, b)] for label, a, b in known.values()])
+        if not proved and _is_estimate(myerson) and myerson < solution.upper_bound:  # type: ignore[operator]
+            yield (
+                "No pricing earns more than Myerson's auction either. That figure is lower than"
+                " the bound, but it is an estimate."
+            )
         if explain or (proved and not is_continuous(instance)):
-            yield "Why these prices: at each, some buyer is indifferent."
-            yield _explanation(solution.instance, solution.prices)
+            reasons = partial(_explanation, instance, solution.prices)
+            if table := deadline.attempt("indifferences", reasons):
+                yield (
+                    "Why these prices: at each, some buyer is indifferent."
+                    if proved
+                    else "The ties that hold these prices down:"
+                )
+                yield table
         if list_all and solution.optimal_vertices is not None:
             yield f"Optimal vertices: {len(solution.optimal_vertices):,}"
             yield Table([list(map(figure, point)) for point in solution.optimal_vertices])
+        elif list_all:
+            yield "The optimal vertices are not listed, because the enumeration did not finish."
+        if deadline.missed:
+            yield f"Not reached in time: {', '.join(_PARTS[part] for part in deadline.missed)}."
 
+    if is_continuous(instance):
+        return AlgebraicReport(data, page, watch=deadline.watch)
     return Report(data, page)
+
+
+def _is_estimate(number: object) -> bool:
+    return getattr(number, "estimate", False)
+
+
+def _bound(solution: Solution) -> str:
+    return f"{'estimated' if _is_estimate(solution.upper_bound) else 'proven'} upper bound"
+
+
+def _headline(solution: Solution) -> str:
+    effort = f"{counted(solution.nodes, 'node')}, {solution.engine} engine"
+    if solution.method == "myerson":
+        effort = "they earn Myerson's revenue, which no pricing exceeds"
+    if solution.status == "optimal":
+        return f"Optimal over all real prices, proved ({effort})."
+    if solution.method == "bracket":
+        return f"A bracket, not an optimum: no pricing earns more than the {_bound(solution)}."
+    return f"Stopped before a proof ({effort}). These prices may not be optimal."
 
 
 def _short(number: Fraction) -> str:
