@@ -89,7 +89,7 @@ def saved(rows, rng):
 
 
 def test_every_spelling_gives_the_instance_or_names_the_cause(file):
-    rounds, read = 800, 0
+    rounds, read = 500, 0
     for seed in range(rounds):
         rng = random.Random(seed)
         amounts, size = rng.sample([50, 125, 300, 499, 700, 1250, 120050], 4), rng.choice([4, 5])

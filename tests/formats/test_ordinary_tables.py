@@ -45,6 +45,8 @@ def show(cli):
         ("tea|4|999", WIDE, Instance({"tea": [4, 999]}), "give --missing=999"),
         (",tea|0,4|1,4|2,7", WIDE, TEA, "not read as items: 'column 1'"),
         (",tea|a,|b,4|c,4|d,7", WIDE, TEA, "1 missing observation left out: line 2"),
+        ("item,value,shop|t,2,8|t,9,3|t,5,4|t,1,6", "", Instance({"t": [1, 2, 5, 9]}), "'shop'"),
+        ("tea,count|2,1|9,1|2,3", WIDE, SKEWED, "weighted by 'count'"),
         ("Person,Bids,|" + PEOPLE, WIDE, BOTH, "above the header: line 1"),
         (PEOPLE.replace("Ann", "Ann; Jr"), WIDE, BOTH, "from 3 rows"),
         ("Spring survey|" + PEOPLE, WIDE, BOTH, "above the header: line 1"),

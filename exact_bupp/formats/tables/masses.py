@@ -58,7 +58,7 @@ def require_whole(total: Fraction | int, atoms: Atoms, table: Table, *, percent:
             cure += f"; {SURVIVAL_ADVICE}"
         else:
             cure = f"{SURVIVAL_ADVICE}; if they are weights, --normalize"
-    if atoms and total * 20 < whole * 19:
+    if atoms and total < Fraction(19 * whole, 20):
         clues = "".join(f" ({warning})" for warning in table.account.warnings)
         cure = f"look for a row that is missing or under another name{clues}. Otherwise, {cure}"
     raise InputError(f"the probabilities sum to {brief(Fraction(total, whole))}, not 1; {cure}")

@@ -13,7 +13,10 @@ LIKE_A_COUNT = re.compile(
 )
 LIKE_A_SHARE = re.compile(r"p|pr|probs|pmf|mass|chance|share|proportion|percent(age)?|pct")
 TRAITS = ("age", "sex", "gender", "income", "zip", "year", "month", "day", "time", "round", "wave")
-NO_MASS = re.compile(rf"\b({'|'.join(TRAITS)}|cost|price|date|rating)s?\b")
+NO_MASS = re.compile(
+    rf"\b({'|'.join(TRAITS)}|cost|price|date|week|rating|score|rank|store|shop|site|region|group"
+    r"|segment|session|period|trial|treatment|auction|code)s?\b"
+)
 
 _AN_ID = re.compile(
     r"#|no\.?|nr\.?|row|index|obs|unnamed: \d+|(.*[ .])?id|id .*"

@@ -180,7 +180,7 @@ def _may_number_people(table: Table, column: int, columns: list[int]) -> bool:
     rising = all(a < b for a, b in pairwise(numbers))
     others = (max(table.estimates(k).values(), default=0) for k in columns if k != column)
     if (
-        (span == count and count >= (4 if first and rising else 5))
+        (span == count and count >= (5 - first if rising else 8))
         or (span <= 3 * count and count >= (5 if first and rising else 12))
         or (first and rising and count >= 10)
         or (low >= 100 and span <= 3 * count and (count > 2 or first))
@@ -228,15 +228,14 @@ def _summary_column(table: Table, columns: list[int]) -> int | None:
 
 
 def _doubt_masses(table: Table, items: list[int], mass: int) -> None:
-    """Masses stand beside the items and are no money, and counts count each profile once."""
+    """Masses stand beside the items and are no money, and counts are whole."""
     word = _word(table, mass)
     if word in PROBABILITIES:
         return
-    repeats = len(set(zip(*(table.cells[k] for k in items), strict=True))) < len(table.lines)
     if (
         items[0] < mass < items[-1]
         or _is_money(table, mass)
-        or (word.startswith("count") and (repeats or not _whole_numbers(table, mass)))
+        or (word.startswith("count") and not _whole_numbers(table, mass))
     ):
         _ask_about_masses(table, sorted([*items, mass]), mass)
 
