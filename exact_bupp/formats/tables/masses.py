@@ -54,7 +54,7 @@ def require_whole(total: Fraction | int, atoms: Atoms, table: Table, *, percent:
     if len(masses) > 1 and masses[-1] == whole and all(a <= b for a, b in pairwise(masses)):
         cure = "they rise to 1, as cumulative ones do; give each value its own probability"
     elif masses and masses[0] <= whole and all(a >= b for a, b in pairwise(masses)):
-        if abs(total - whole) * 20 <= whole:
+        if 19 * whole <= 20 * total <= 21 * whole:
             cure += f"; {SURVIVAL_ADVICE}"
         else:
             cure = f"{SURVIVAL_ADVICE}; if they are weights, --normalize"
