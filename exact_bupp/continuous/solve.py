@@ -93,6 +93,7 @@ class _Bracket:
     def solve(self) -> Solution:
         """Narrow it from both ends, the cheapest steps first."""
         instance: Any = self.instance
+        self._try(self._common_price)
         self.virtual = self._try(lambda: self._rule("virtual"))
         self.myerson = self._try(lambda: MyersonAuction(instance).revenue)
         if self.myerson is not None and not is_estimate(self.myerson):
@@ -119,6 +120,19 @@ class _Bracket:
 
     def _near_enough(self) -> bool:
         return ends(self.best[1])[0] * (1 + self.settings.gap) >= self.upper
+
+    def _common_price(self) -> None:
+        """A first pricing, which needs no ironing and no integral."""
+        items = self.instance.items
+        if all(item.proved for item in items):
+            top = max(item._core[1] for item in items)
+            p = max(
+                (top * k / 16 for k in range(1, 17)),
+                key=lambda x: float(x) * (1 - prod(float(item.cdf(x)) for item in items)),
+            )
+            tails = zip(*(item._survival_bounds(p) for item in items), strict=True)
+            least, most = (p * (1 - prod(1 - tail for tail in side)) for side in tails)
+            self._offer((p,) * len(items), enclosed(least, most))
 
     def _rule(self, name: str) -> Pricing:
         pricing = price(cast(Any, self.instance), name)
