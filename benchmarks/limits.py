@@ -37,6 +37,10 @@ def limits(folder: Path, targets: Targets) -> None:
             run = command(verb, source, *flags, *more, "--time-limit", _LIMIT)
             seconds[job].append("-" if run.code == 2 else f"{run.seconds:.1f}")
             targets.expect(run.seconds <= _ALLOWED, f"{job} on {name} within {_ALLOWED} s")
+    hunt = ["--maximize", "myerson / optimal", "--items", 20, "--support", 20]
+    run = command("search", *hunt, "--time-limit", _LIMIT)
+    targets.expect(run.seconds <= _ALLOWED, f"search within {_ALLOWED} s")
     header(f"seconds with --time-limit {_LIMIT}", *inputs)
     for job, cells in seconds.items():
         row([f"`{job.split(' --kind')[0]}`", *cells])
+    print(f"\n`search` among 20 items of 20 values: {run.seconds:.1f} s")

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import logging
 import os
 import sys
 import threading
@@ -72,6 +73,7 @@ def commands() -> None:
 
 def run(arguments: list[str] | None = None) -> int:
     """Run one command, and return its exit code."""
+    stdout = sys.stdout
     try:
         with relaying(), on_signals(abort):
             return int(commands.main(arguments, "exact-bupp", standalone_mode=False) or 0)
@@ -86,8 +88,9 @@ def run(arguments: list[str] | None = None) -> int:
         return _stopped("interrupted" if SIGNALLED.is_set() else "the time ran out")
     except MemoryError:
         return _stopped("out of memory")
-    except SystemExit as ending:  # click's way out when nobody reads its help, or has completed
-        return DONE if isinstance(ending.__context__, OSError) or not ending.code else BAD_INPUT
+    except SystemExit as ending:
+        # click leaves so after a completion, and after replacing a stream whose reader has left.
+        return DONE if sys.stdout is not stdout or not ending.code else BAD_INPUT
     except OSError as error:
         say(f"error: {error.filename or 'input or output failed'}: {cause(error)}")
     except BaseException:  # left to Python it would give exit 1, which is a verdict
@@ -111,7 +114,7 @@ def main() -> None:
     # Exact numbers form no cycles, so frequent collections would only walk them again and again.
     gc.set_threshold(200_000, 50, 50)
     # Dask logs a traceback for each failure that we report in a line.
-    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+    logging.getLogger().addHandler(logging.NullHandler())
     code = run()
     with on_signals(lambda *_: None):  # the result is out, and only the exit code is left to give
         behind = [thread for thread in threading.enumerate() if BACKGROUND in thread.name]

@@ -1,6 +1,9 @@
 """The command `solve`."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import click
@@ -9,14 +12,16 @@ from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
-from exact_bupp.cli.terminal import DONE, STOPPED, status_line
+from exact_bupp.cli.terminal import DONE, STOPPED, show, status_line
 from exact_bupp.formats.checkpoint import Checkpoint
 from exact_bupp.formats.layout import compact
+from exact_bupp.formats.report import Report
 from exact_bupp.formats.reports.solution import solution_report
+from exact_bupp.formats.reports.timed import Deadline
 from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import require_instance
-from exact_bupp.optimum.solve import METHODS, Progress, optimal_pricing
+from exact_bupp.optimum.solve import METHODS, Progress, Solution, SolveFailed, optimal_pricing
 
 
 @click.command("solve")
@@ -63,7 +68,9 @@ def solve_command(
             options.require_output(path, source.file)
         if explain and is_continuous(source.instance):
             require_instance(source.instance)
-        with status_line() as status:
+        deadline = Deadline(watch)
+        report = partial(solution_report, explain=explain, list_all=list_all, deadline=deadline)
+        with _keeping_the_best(report, form), status_line() as status:
             solution = optimal_pricing(
                 source.instance,
                 method=method or ("exhaustive" if list_all else "auto"),
@@ -74,8 +81,19 @@ def solve_command(
                 stop=watch,
                 **settings,
             )
-        finish(solution_report(solution, explain=explain, list_all=list_all), form, out, solution)
-    return DONE if solution.status == "optimal" else STOPPED
+        finish(report(solution), form, out, solution)
+    return DONE if solution.status == "optimal" and not deadline.missed else STOPPED
+
+
+@contextmanager
+def _keeping_the_best(report: Callable[[Solution], Report], form: str) -> Iterator[None]:
+    """Show the best pricing even if a disk or a cluster fails."""
+    try:
+        yield
+    except SolveFailed as error:
+        if error.solution is not None:
+            show(report(error.solution), form)
+        raise
 
 
 def _progress(progress: Progress) -> str:
