@@ -7,7 +7,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.claims.quantities import NAMES
-from exact_bupp.formats.catalogue import case_files
+from exact_bupp.files.catalogue import case_files
 
 EXPECTED = {name: json.loads(path.read_text())["expected"] for name, path in case_files().items()}
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.claims.paper import STATEMENTS
+from exact_bupp.paper import STATEMENTS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

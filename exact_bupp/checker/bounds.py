@@ -41,39 +41,40 @@ class Bound:
     def credit_all(
         self, thieves: Thieves, payment: int, weight: int, mass: list[int], floor: int
     ) -> None:
-        """Lemma 4: each thief gains min(q - c, p_i - min(l_i, l_j)) once p_i <= q."""
+        """Lemma V4: each thief gains min(q - c, p_i - min(l_i, l_j)) once p_i <= q."""
         for q, i, own in thieves:
             share = weight // mass[i] * own
             self.jumps[i][self.high[i] - q] += share * (q - payment)
             self.bends[i][self.high[i] - (q - payment + min(self.low[i], floor))] += share
 
     def credit_best(self, thieves: Thieves, payment: int, weight: int, mass: list[int]) -> None:
-        """Lemma 5: concede the second-best q, and credit the best thief with its lead over that.
+        """Lemma V5: concede the second-best q, and credit the best thief with its lead over that.
 
         The level t rises from c. `under[i]` weighs item i's values that are no thief above t, and
-        `calm` the profiles with no thief above t, but for the items in `sure`, which have no such
-        value. A thief's lead is the integral, up to its q, of the weight of no other thief above t.
+        `staying` the profiles with no thief above t, but for the items in `sure`, which have no
+        such value. A thief's lead is the integral, up to its q, of the weight of no other thief
+        above t.
         """
         under = {i: mass[i] for _, i, _ in thieves}
-        calm = weight // prod(under.values())
+        staying = weight // prod(under.values())
         for _, i, own in thieves:
             under[i] -= own
-        calm *= prod(filter(None, under.values()))
+        staying *= prod(filter(None, under.values()))
         sure = {i for i in under if under[i] == 0}
         lead, counted = dict.fromkeys(under, 0), dict.fromkeys(under, 0)
         t, area = payment, 0  # area: the integral of the weight of no thief at all above t
         for q, i, own in sorted(thieves):
             if len(sure) == 0:
-                area += calm * (q - t)
+                area += staying * (q - t)
             if len(sure) == 1:
-                lead[max(sure)] += calm * (q - t)
+                lead[max(sure)] += staying * (q - t)
             if i not in sure:
                 lead[i] += (area - counted[i]) // under[i]
-                calm //= under[i]
+                staying //= under[i]
             t, counted[i] = q, area
             sure.discard(i)
             under[i] += own
-            calm *= under[i]
+            staying *= under[i]
             self.jumps[i][self.high[i] - q] += own * lead[i]
             self.constant -= own * lead[i]
         self.constant += weight * (t - payment) - area  # the best thief's q - c

@@ -49,7 +49,7 @@ def menu_revenue(market: Market, menu: object) -> Fraction:
 
 
 def dual_bound(market: Market, flows: object) -> Fraction:
-    """Lemma 8: what no menu exceeds, given flows [from profile, to profile, amount]."""
+    """Lemma V8: what no menu exceeds, given flows [from profile, to profile, amount]."""
     if not isinstance(flows, list):
         raise Rejected("the flows must be a list")
     listed = list(profiles(market))

@@ -41,7 +41,7 @@ class Market:
             [(int(value / self.unit), int(mass * whole)) for value, mass in reversed(item)]
             for item, whole in zip(items, self.masses, strict=True)
         ]
-        # Lemma 1: if any real prices beat a revenue, integers in this box do.
+        # Lemma V1: if any real prices beat a revenue, integers in this box do.
         self.root = [a[-1][0] for a in self.atoms], [a[0][0] for a in self.atoms]
         groups = defaultdict(list)
         for i, item in enumerate(items):
@@ -50,7 +50,7 @@ class Market:
         self.words = f"{len(items)} independent item{'s' * (len(items) > 1)}"
 
     def cases(self, prices: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
-        """Partition the profiles by what the buyer does at `prices` (Lemma 3).
+        """Partition the profiles by what the buyer does at `prices` (Lemma V3).
 
         Yields (item bought or None, utility, payment, weight, rest, mass). In such a case each
         other item i ranges independently over the atoms `rest[i]`, which weigh `mass[i]`.

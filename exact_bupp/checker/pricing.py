@@ -27,7 +27,7 @@ def prove_revenue(market: Market, prices: object, revenue: object) -> Fraction:
 
 def prove_ceiling(market: Market, ceiling: Fraction, proof: object, workers: int) -> None:
     """Return only if no real prices earn more."""
-    if proof == ["myerson"]:  # Lemma 7
+    if proof == ["myerson"]:  # Lemma V7
         require(bool(market.items), "Myerson's revenue bounds only independent items")
         require(Quantities(market).myerson() <= ceiling, "Myerson's revenue exceeds the bound")
     elif proof == ["two-values"]:

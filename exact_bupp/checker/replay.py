@@ -73,7 +73,7 @@ def parts(box: Box, rule: str, numbers: list[int], identical: list[list[int]]) -
         require(i < len(low) and low[i] <= price < high[i], "the split is not inside its box")
         low[i], high[i] = price + 1, price
         return [(box[0], high), (low, box[1])]
-    if rule == "order" and not numbers:  # Lemma 2
+    if rule == "order" and not numbers:  # Lemma V2
         for group in identical:
             for i, j in pairwise(group):
                 low[j] = max(low[j], low[i])
@@ -84,7 +84,7 @@ def parts(box: Box, rule: str, numbers: list[int], identical: list[list[int]]) -
 
 
 def justify(bound: Bound, numbers: list[int], target: int) -> None:
-    """The bound rules out its whole box or, by Lemma 6, what lies outside the given ranges."""
+    """The bound rules out its whole box or, by Lemma V6, what lies outside the given ranges."""
     require(bool(numbers) or bound.total <= target, "the bound exceeds the revenue")
     low, high = bound.low, bound.high
     for i, first, last in zip(numbers[0::3], numbers[1::3], numbers[2::3], strict=True):

@@ -1,4 +1,4 @@
-"""Lemma 9: the optimum when no item has more than two values, from its few candidates."""
+"""Lemma V9: the optimum when no item has more than two values, from its few candidates."""
 
 from fractions import Fraction
 from math import prod
@@ -30,24 +30,24 @@ def anchored(
 ) -> Fraction:
     """The best revenue with this item at its low value, over the prefixes S.
 
-    Every running number is a weight over the items passed. `calm`: all are low. `idle`: all of S
+    Every running number is a weight over the items passed. `all_low`: all are low. `idle`: all of S
     are. `plain`: the excess over the anchor's price of the dearest high one. `rest`: that one's
     value, where all of S are low. `change`: what S adds to the revenue, and `most` its maximum.
     """
     top, price, anchor_low, anchor_high = anchor
     gap, whole = top - price, anchor_low + anchor_high
     dearer = [item for item in others if item[0] > price]
-    calm, idle, plain, rest, change, most = 1, 1, 0, 0, 0, 0
+    all_low, idle, plain, rest, change, most = 1, 1, 0, 0, 0, 0
     for b, a, low, high in dearer:
         change, most = change * (low + high), most * (low + high)
         if b > top and b - a > gap:
-            before = anchor_high * price * idle + anchor_low * (rest + b * calm)
+            before = anchor_high * price * idle + anchor_low * (rest + b * all_low)
             change += high * ((b - gap) * whole * idle - before)
             idle, rest, most = idle * low, rest * low, max(most, change)
         elif b > top:
-            idle, rest = idle * (low + high), rest * (low + high) + high * b * calm
-        plain = plain * (low + high) + high * (b - price) * calm
-        calm *= low
+            idle, rest = idle * (low + high), rest * (low + high) + high * b * all_low
+        plain = plain * (low + high) + high * (b - price) * all_low
+        all_low *= low
     return price + Fraction(
         anchor_low * plain + most, whole * prod(item[2] + item[3] for item in dearer)
     )

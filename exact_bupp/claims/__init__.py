@@ -1,1 +1,1 @@
-"""Statements about instances: the claim language, the audit of the paper, and families."""
+"""The claim language, its quantities, and families of instances."""

@@ -21,7 +21,7 @@ from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number
 from exact_bupp.model.record import Record
-from exact_bupp.optimum.watch import Stopped, StopSignal, Watch
+from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,7 +62,7 @@ def claim(
     >>> result.holds, result.left, result.right
     (False, Fraction(63, 25), Fraction(306, 125))
     """
-    return decide(text, Quantities(instance, Watch(time_limit, stop), proof, menu))
+    return decide(text, Quantities(instance, Deadline(time_limit, stop), proof, menu))
 
 
 def parse_claim(text: str) -> Comparisons:
@@ -84,7 +84,7 @@ def decide(text: str, quantities: Quantities) -> ClaimResult:
     if len(known) < len(names):
         return undecided
     try:
-        with at("claim"), quantities._watch.interruptible(2 * OVERTIME):
+        with at("claim"), quantities._deadline.interruptible(2 * OVERTIME):
             sides = [evaluate(side, known.__getitem__) for side in parsed.sides]
     except Stopped:
         return undecided

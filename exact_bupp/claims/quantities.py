@@ -13,12 +13,12 @@ from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance, require_instance
 from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.menu import Lottery, as_menu, menu_sales
+from exact_bupp.optimum.deadline import Deadline, Stopped
 from exact_bupp.optimum.lotteries.menus import MenuSolution, solve_menu
 from exact_bupp.optimum.solve import Run, Settings, Solution, SolveFailed
-from exact_bupp.optimum.watch import Stopped, Watch
 
 SEARCHED = ("optimal", "lottery")
-"""The quantities that need a search, which attends to the watch itself."""
+"""The quantities that need a search, which attends to the deadline itself."""
 OVERTIME = 0.4
 """The seconds past a stop in which a quick computation may still finish."""
 
@@ -78,7 +78,7 @@ class Quantities:
     def __init__(
         self,
         instance: Instance | JointInstance,
-        _watch: Watch | None = None,
+        _deadline: Deadline | None = None,
         _proof: bool = False,
         _menu: Iterable[Lottery] | None = None,
     ) -> None:
@@ -86,7 +86,7 @@ class Quantities:
             require_instance(instance)
         self._menu = None if _menu is None else as_menu(instance, _menu)
         self.instance = instance
-        self._watch, self._proof = _watch or Watch(), _proof
+        self._deadline, self._proof = _deadline or Deadline(), _proof
         self._pricings: dict[str, Pricing] = {}
         self._lost_proof: str | None = None
 
@@ -97,10 +97,10 @@ class Quantities:
         return value
 
     def _in_time(self, name: str) -> Fraction:
-        """A quantity, or else `NotEvaluated` soon after the watch stops."""
+        """A quantity, or else `NotEvaluated` soon after the deadline stops."""
         if name not in SEARCHED and name not in self.__dict__:
             try:
-                with self._watch.interruptible(OVERTIME):
+                with self._deadline.interruptible(OVERTIME):
                     getattr(self, name)
             except Stopped:
                 raise NotReached(f"{name} was not computed in the time allowed") from None
@@ -117,15 +117,15 @@ class Quantities:
 
     def _solve(self, proof: bool) -> Solution:
         try:
-            with self._watch.interruptible(OVERTIME):
-                run = Run(self.instance, self._watch, Settings(proof=proof))
+            with self._deadline.interruptible(OVERTIME):
+                run = Run(self.instance, self._deadline, Settings(proof=proof))
         except Stopped:
             raise NotReached("the optimum was not proved in the time allowed") from None
         return run.solve()
 
     @cached_property
     def _best_menu(self) -> MenuSolution:
-        return solve_menu(self.instance, self._watch)
+        return solve_menu(self.instance, self._deadline)
 
     def _pricing(self, rule: str) -> Pricing:
         if rule not in self._pricings:

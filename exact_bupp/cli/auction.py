@@ -7,13 +7,13 @@ import click
 from exact_bupp.cli import options
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, show
-from exact_bupp.formats.layout import amount
-from exact_bupp.formats.report import Report, Table
 from exact_bupp.mechanisms.myerson import MyersonAuction
 from exact_bupp.mechanisms.pricing_auction import PricingAuction
 from exact_bupp.mechanisms.vickrey import VickreyAuction
 from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.errors import InputError, at
+from exact_bupp.reports.layout import amount
+from exact_bupp.reports.report import Report, Table
 
 
 @click.command("auction")

@@ -4,13 +4,13 @@ from fractions import Fraction
 
 import click
 
-from exact_bupp.claims.audit import audit
 from exact_bupp.cli import options
 from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, NO, STOPPED, show
-from exact_bupp.formats.reports.audit import audit_report
 from exact_bupp.model.dispatch import is_continuous
+from exact_bupp.paper.audit import audit
+from exact_bupp.reports.audit import audit_report
 
 
 @click.command("audit")
@@ -39,17 +39,17 @@ def audit_command(
     \b
     Example: exact-bupp audit section-5-1-loses-more-than-3 --only section-5.1
     """
-    with limited(time_limit, lambda: source.instance) as watch:
+    with limited(time_limit, lambda: source.instance) as deadline:
         findings = audit(
             source.instance,
             [name.strip() for entry in only for name in entry.split(",")] or None,
             prices=None if prices is None else source.prices(prices),
             virtual_price=virtual_price,
             ignore_hypotheses=ignore_hypotheses,
-            time_limit=... if time_limit is None else watch.remaining,
-            stop=watch,
+            time_limit=... if time_limit is None else deadline.remaining,
+            stop=deadline,
         )
-        algebra = watch if is_continuous(source.instance) else None
+        algebra = deadline if is_continuous(source.instance) else None
         show(audit_report(findings, details=details or bool(only), algebra=algebra), form)
     if any(finding.status == "violated" for finding in findings.values()):
         return NO

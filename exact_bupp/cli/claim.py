@@ -11,8 +11,8 @@ from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, NO, STOPPED
-from exact_bupp.formats.loading import load_menu
-from exact_bupp.formats.reports.claim import claim_report
+from exact_bupp.files.loading import load_menu
+from exact_bupp.reports.claim import claim_report
 
 
 @click.command("claim")
@@ -39,8 +39,10 @@ def claim_command(
     Example: exact-bupp claim lemma-41-loses-more-than-2 "myerson <= 2 * vickrey"
     """
     lotteries = cache(lambda: None if menu is None else load_menu(menu))
-    with limited(time_limit, lambda: (source.instance, lotteries())) as watch:
+    with limited(time_limit, lambda: (source.instance, lotteries())) as deadline:
         options.require_output(out, source.file, *([menu] if menu else []))
-        result = claim(source.instance, text, menu=lotteries(), proof=out is not None, stop=watch)
+        result = claim(
+            source.instance, text, menu=lotteries(), proof=out is not None, stop=deadline
+        )
         finish(claim_report(result), form, out, None if result.holds is None else result)
     return {True: DONE, False: NO, None: STOPPED}[result.holds]

@@ -19,7 +19,7 @@ def _solver() -> None:
 
 
 def _search() -> None:
-    from exact_bupp.claims.search.search import search
+    from exact_bupp.counterexamples.search import search
 
     search(maximize="myerson / optimal", items=2, support=2, evaluations=100, workers=1)
     search(maximize=lambda quantities: quantities.n, items=1, support=1, evaluations=1, workers=1)

@@ -5,10 +5,10 @@ import click
 from exact_bupp.cli import options
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, show
-from exact_bupp.formats.instance_json import instance_document
-from exact_bupp.formats.layout import amount, counted
-from exact_bupp.formats.report import Report, Table
-from exact_bupp.formats.saving import save
+from exact_bupp.files.instance_json import instance_document
+from exact_bupp.files.saving import save
+from exact_bupp.reports.layout import amount, counted
+from exact_bupp.reports.report import Report, Table
 
 
 @click.command("discretize")

@@ -11,10 +11,10 @@ from exact_bupp.claims.family import Family
 from exact_bupp.cli import options
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, STOPPED, show
-from exact_bupp.formats.loading import blaming
-from exact_bupp.formats.report import Report, Table
+from exact_bupp.files.loading import blaming
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.numbers import to_text
+from exact_bupp.reports.report import Report, Table
 
 
 @click.command("limit")

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from types import FrameType
 
-from exact_bupp.optimum.watch import GRACE, Watch
+from exact_bupp.optimum.deadline import GRACE, Deadline
 
 SIGNALLED = threading.Event()
 """Whether the process was asked to end."""
@@ -18,16 +18,18 @@ _ECHO_SECONDS = 0.3
 
 
 @contextmanager
-def limited(seconds: Fraction | None, load: Callable[[], object] | None = None) -> Iterator[Watch]:
-    """Start the clock, `load` the input, and yield a watch to pass on as `stop`.
+def limited(
+    seconds: Fraction | None, load: Callable[[], object] | None = None
+) -> Iterator[Deadline]:
+    """Start the clock, `load` the input, and yield a deadline to pass on as `stop`.
 
-    Ctrl-C and SIGTERM then stop the watch, so that the work ends with what it has. A second Ctrl-C
-    aborts. Keep the printing inside the block, so that a late signal does not lose the result.
+    Ctrl-C and SIGTERM bring the deadline forward, so the work ends with what it has. A second
+    Ctrl-C aborts. Keep the printing inside the block, so that a late signal loses no result.
     """
     stop = threading.Event()
-    watch = Watch(seconds, stop)
+    deadline = Deadline(seconds, stop)
     if load is not None and seconds is not None:
-        watch.wait_for(load, GRACE, daemon=True)  # in a thread, since a pipe may block
+        deadline.wait_for(load, GRACE, daemon=True)  # in a thread, since a pipe may block
     elif load is not None:
         load()
     signalled: list[float] = []
@@ -41,7 +43,7 @@ def limited(seconds: Fraction | None, load: Callable[[], object] | None = None) 
             SIGNALLED.set()
 
     with on_signals(interrupted):
-        yield watch
+        yield deadline
 
 
 def abort(*_: object) -> None:

@@ -9,8 +9,8 @@ from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, STOPPED
-from exact_bupp.formats.reports.menus import lottery_report
 from exact_bupp.optimum.lotteries.menus import optimal_menu
+from exact_bupp.reports.menus import lottery_report
 
 
 @click.command("lottery")
@@ -24,9 +24,9 @@ def lottery_command(source: Source, time_limit: Fraction | None, out: str | None
     \b
     Example: exact-bupp lottery lottery-beats-pricing-identical
     """
-    with limited(time_limit, lambda: source.instance) as watch:
+    with limited(time_limit, lambda: source.instance) as deadline:
         options.require_output(out, source.file)
-        solution = optimal_menu(source.instance, stop=watch)
+        solution = optimal_menu(source.instance, stop=deadline)
         proved = solution.status == "optimal"
         finish(lottery_report(solution), form, out, solution if proved else None)
     return DONE if proved else STOPPED

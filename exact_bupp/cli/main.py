@@ -15,7 +15,7 @@ import click
 from exact_bupp.cli.limits import SIGNALLED, abort, on_signals
 from exact_bupp.cli.terminal import BAD_INPUT, DONE, STOPPED, prepare_streams, relaying, say, write
 from exact_bupp.model.errors import InputError, cause
-from exact_bupp.optimum.watch import BACKGROUND, POLL_SECONDS, Stopped
+from exact_bupp.optimum.deadline import BACKGROUND, POLL_SECONDS, Stopped
 
 _LOOKUP_SECONDS = 0.6
 """About as long as it takes to learn whether the compiled code is in the cache."""
@@ -36,10 +36,10 @@ _MODULES = {
     "discretize": "discretize",
     "check": "check",
     "corpus": "check",
-    "show": "looking",
-    "plot": "looking",
-    "cases": "looking",
-    "completion": "looking",
+    "show": "show",
+    "plot": "plot",
+    "cases": "cases",
+    "completion": "completion",
     "compile": "compile",
 }
 

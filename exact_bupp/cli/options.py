@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from exact_bupp.claims.family import Family, counts, member_prices, settle
-from exact_bupp.formats.catalogue import cases
-from exact_bupp.formats.files import require_writable
-from exact_bupp.formats.loading import blaming, fixed, read
-from exact_bupp.formats.options import HIDDEN, Reading
-from exact_bupp.formats.report import FORMS
-from exact_bupp.formats.spelling import DATE_ORDERS, DECIMALS
+from exact_bupp.files.catalogue import cases
+from exact_bupp.files.files import require_writable
+from exact_bupp.files.loading import blaming, fixed, read
+from exact_bupp.files.options import HIDDEN, Reading
+from exact_bupp.files.spelling import DATE_ORDERS, DECIMALS
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.instance import Prices, exact_prices
 from exact_bupp.model.numbers import nonnegative
+from exact_bupp.reports.report import FORMS
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem

@@ -7,15 +7,15 @@ import click
 from exact_bupp.cli import options
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, say, show
-from exact_bupp.formats.loading import load_menu
-from exact_bupp.formats.reports.menus import menu_sales_report
-from exact_bupp.formats.reports.pricing import ironing_report, pricing_report, sales_report
+from exact_bupp.files.loading import load_menu
 from exact_bupp.mechanisms.rules import CONTINUOUS_ONLY, RULES, Pricing, price
 from exact_bupp.model.choice import sales
 from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import require_instance
 from exact_bupp.model.menu import menu_sales
+from exact_bupp.reports.menus import menu_sales_report
+from exact_bupp.reports.pricing import ironing_report, pricing_report, sales_report
 
 
 @click.command("revenue")
@@ -51,7 +51,7 @@ def iron_command(source: Source, form: str) -> int:
     Example: exact-bupp iron ironed-interval
     """
     if is_continuous(source.instance):
-        from exact_bupp.formats.reports.densities import densities_report
+        from exact_bupp.reports.densities import densities_report
 
         show(densities_report(source.instance), form)
     else:

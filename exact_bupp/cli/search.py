@@ -4,14 +4,14 @@ from typing import Any
 
 import click
 
-from exact_bupp.claims.search.search import DEFAULT_SECONDS, ENGINES, SearchProgress, search
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.limits import limited
 from exact_bupp.cli.terminal import DONE, NO, status_line
-from exact_bupp.formats.reports.search import search_report
-from exact_bupp.formats.saving import save
+from exact_bupp.counterexamples.search import DEFAULT_SECONDS, ENGINES, SearchProgress, search
+from exact_bupp.files.saving import save
 from exact_bupp.model.numbers import rounded
+from exact_bupp.reports.search import search_report
 
 
 @click.command("search")
@@ -53,10 +53,13 @@ def search_command(out: str | None, output: str | None, form: str, **given: Any)
         best = "" if progress.best is None else f", {label} ~ {rounded(progress.best):g}"
         return f"{progress.seconds:.1f} s, {progress.evaluations:,} tried{best} (Ctrl-C keeps it)"
 
-    with limited(given["time_limit"]) as watch:
+    with limited(given["time_limit"]) as deadline:
         with status_line() as status:
             result = search(
-                **given, progress=lambda now: status(line(now)), stop=watch, proof=out is not None
+                **given,
+                progress=lambda now: status(line(now)),
+                stop=deadline,
+                proof=out is not None,
             )
         try:
             if result.instance is not None and output is not None:

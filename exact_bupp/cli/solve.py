@@ -13,15 +13,15 @@ from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, STOPPED, show, status_line
-from exact_bupp.formats.checkpoint import Checkpoint
-from exact_bupp.formats.layout import compact
-from exact_bupp.formats.report import Report
-from exact_bupp.formats.reports.solution import solution_report
-from exact_bupp.formats.reports.timed import Deadline
+from exact_bupp.files.checkpoint import Checkpoint
 from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import require_instance
 from exact_bupp.optimum.solve import METHODS, Progress, Solution, SolveFailed, optimal_pricing
+from exact_bupp.reports.layout import compact
+from exact_bupp.reports.report import Report
+from exact_bupp.reports.solution import solution_report
+from exact_bupp.reports.timed import TimedParts
 
 
 @click.command("solve")
@@ -62,14 +62,14 @@ def solve_command(
     if list_all and method == "auto":
         raise InputError("--all needs --method exhaustive")
     beside = [checkpoint, f"{checkpoint}.proof"] if checkpoint else []
-    with limited(time_limit, lambda: source.instance) as watch:
+    with limited(time_limit, lambda: source.instance) as deadline:
         options.require_output(out, source.file, *beside)
         for path in beside:
             options.require_output(path, source.file)
         if explain and is_continuous(source.instance):
             require_instance(source.instance)
-        deadline = Deadline(watch)
-        report = partial(solution_report, explain=explain, list_all=list_all, deadline=deadline)
+        timed = TimedParts(deadline)
+        report = partial(solution_report, explain=explain, list_all=list_all, timed=timed)
         with _keeping_the_best(report, form), status_line() as status:
             solution = optimal_pricing(
                 source.instance,
@@ -77,12 +77,12 @@ def solve_command(
                 checkpoint=None if checkpoint is None else Checkpoint(checkpoint),
                 proof=out is not None,
                 progress=lambda progress: status(_progress(progress)),
-                time_limit=watch.remaining,
-                stop=watch,
+                time_limit=deadline.remaining,
+                stop=deadline,
                 **settings,
             )
         finish(report(solution), form, out, solution)
-    return DONE if solution.status == "optimal" and not deadline.missed else STOPPED
+    return DONE if solution.status == "optimal" and not timed.missed else STOPPED
 
 
 @contextmanager

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from exact_bupp.formats.report import Report
 from exact_bupp.model.display import printable
 from exact_bupp.model.errors import InputError, InputWarning, cause
+from exact_bupp.reports.report import Report
 
 DONE, NO, BAD_INPUT, STOPPED = range(4)
 

@@ -8,8 +8,8 @@ from exact_bupp.checker import MAX_MEGABYTES, Verdict
 from exact_bupp.cli import options
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, NO, STOPPED, say, show
-from exact_bupp.formats.certificates import verify
-from exact_bupp.formats.report import Report
+from exact_bupp.files.certificates import verify
+from exact_bupp.reports.report import Report
 
 
 @click.command("verify")

@@ -20,7 +20,7 @@ from sympy.polys.rings import ring
 
 from exact_bupp.model.errors import Undecided
 from exact_bupp.model.numbers import exact, rounded
-from exact_bupp.optimum.watch import Stopped, Watch
+from exact_bupp.optimum.deadline import Deadline, Stopped
 
 Scalar: TypeAlias = Any
 """A `Fraction` or a `Real`."""
@@ -37,17 +37,17 @@ _POINT_WIDTH = Fraction(1, 10**7)
 _OVERTIME = 0.1
 """An enclosure serves nearly as well as a closed form, so little is allowed past a stop."""
 _serial = count()
-_deadline: ContextVar[tuple[Watch, list["Real"]] | None] = ContextVar("deadline", default=None)
+_deadline: ContextVar[tuple[Deadline, list["Real"]] | None] = ContextVar("deadline", default=None)
 
 
 @contextmanager
-def closed_forms_within(watch: Watch) -> Iterator[list["Real"]]:
-    """A block in which, once the watch has stopped, a number does without its closed form.
+def closed_forms_within(deadline: Deadline) -> Iterator[list["Real"]]:
+    """A block in which, once the deadline has stopped, a number does without its closed form.
 
     It yields the list of the numbers that had to.
     """
     missed: list[Real] = []
-    token = _deadline.set((watch, missed))
+    token = _deadline.set((deadline, missed))
     try:
         yield missed
     finally:

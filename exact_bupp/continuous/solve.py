@@ -22,8 +22,8 @@ from exact_bupp.mechanisms.rules import Pricing, price
 from exact_bupp.model.dispatch import also
 from exact_bupp.model.errors import InputError, Undecided
 from exact_bupp.model.numbers import Number, rounded
+from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped, StopSignal
 from exact_bupp.optimum.solve import Run, Settings, Solution, checked_settings, optimal_pricing
-from exact_bupp.optimum.watch import GRACE, Stopped, StopSignal, Watch
 
 T = TypeVar("T")
 
@@ -54,33 +54,37 @@ def _optimal_pricing(
             "a certificate, the method exhaustive, a scheduler and a checkpoint are for discrete"
             " items; `discretize` makes them"
         )
-    watch = Watch(time_limit, stop)
+    deadline = Deadline(time_limit, stop)
     # One item has no search to cut short, so it gets the time that a first pricing would.
-    with suppress(Stopped), watch.interruptible(_OVERTIME if len(instance) == 1 else 0):
-        if found := exact_optimum(instance, watch):
+    with suppress(Stopped), deadline.interruptible(_OVERTIME if len(instance) == 1 else 0):
+        if found := exact_optimum(instance, deadline):
             prices, earned, cells = found
             return Solution(
                 "optimal", prices, earned, earned, "cells", "exact", cells, cast(Any, instance)
             )
-    return _Bracket(instance, watch, settings).solve()
+    return _Bracket(instance, deadline, settings).solve()
 
 
-def exact_optimum(instance: ContinuousInstance, watch: Watch) -> tuple[Offers, Scalar, int] | None:
+def exact_optimum(
+    instance: ContinuousInstance, deadline: Deadline
+) -> tuple[Offers, Scalar, int] | None:
     """The prices, their revenue and the number of cells, where cells can find them."""
     pieces = [item for item in instance if isinstance(item, Piecewise)]
     if len(instance) == len(pieces) == 1:
         best = (settled(pieces[0].monopoly_price),)
         return best, settled(revenue_of(instance, best)), len(pieces[0].pieces)
     if len(instance) == 2 and all(item.degree == 0 for item in instance):
-        return two_item_optimum(pieces[0], pieces[1], watch)
+        return two_item_optimum(pieces[0], pieces[1], deadline)
     return None
 
 
 class _Bracket:
     """The best pricing and the least bound so far. They are valid from the start."""
 
-    def __init__(self, instance: ContinuousInstance, watch: Watch, settings: Settings) -> None:
-        self.instance, self.watch, self.settings = instance, watch, settings
+    def __init__(
+        self, instance: ContinuousInstance, deadline: Deadline, settings: Settings
+    ) -> None:
+        self.instance, self.deadline, self.settings = instance, deadline, settings
         sure = max(item.low for item in instance)  # every buyer pays this as a common price
         self.best: tuple[Offers, Scalar] = (sure,) * len(instance), sure
         self.upper = max(item.high for item in instance)
@@ -102,7 +106,7 @@ class _Bracket:
         self._try(self._prove)
         if not self._near_enough() and (self.myerson is None or is_estimate(self.myerson)):
             self._try(self._bound_myerson)
-        rules_watch = Watch(self.watch.remaining / 3, self.watch)
+        rules_watch = Deadline(self.deadline.remaining / 3, self.deadline)
         for rule in CONTINUOUS_RULES:
             if rule != "virtual" and not self._near_enough():
                 with suppress(Stopped, InputError, Undecided), rules_watch.interruptible(0.2):
@@ -114,7 +118,7 @@ class _Bracket:
 
     def _try(self, step: Callable[[], T]) -> T | None:
         """A step is left out if the time ends, or if floats or enclosures cannot settle it."""
-        with suppress(Stopped, InputError, Undecided), self.watch.interruptible(_OVERTIME):
+        with suppress(Stopped, InputError, Undecided), self.deadline.interruptible(_OVERTIME):
             return step()
         return None
 
@@ -173,13 +177,13 @@ class _Bracket:
 
     def _search(self) -> None:
         """Solve a discretisation, bound the optimum by it in two ways, and polish its prices."""
-        instance, watch = self.instance, self.watch
+        instance, deadline = self.instance, self.deadline
         starts = [self.best[0], *([self.virtual.prices] if self.virtual else [])]
         coarse = self._try(lambda: self._discretized(_VALUES.get(len(instance), 8)))
-        if coarse is not None and not watch.is_set(_OVERTIME):
-            left = watch.remaining  # of which the polishing needs a little
+        if coarse is not None and not deadline.is_set(_OVERTIME):
+            left = deadline.remaining  # of which the polishing needs a little
             seconds = _DEFAULT_SECONDS if left == math.inf else max(left / 2, left - 2)
-            discrete = Run(coarse.instance, Watch(seconds, watch), self.settings).solve()
+            discrete = Run(coarse.instance, Deadline(seconds, deadline), self.settings).solve()
             self.engine, self.nodes = discrete.engine, discrete.nodes
             starts.insert(0, discrete.prices)
             self._try(lambda: self._bound_by(coarse, discrete.upper_bound))

@@ -16,7 +16,7 @@ from sympy.polys.rings import ring
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.polynomials import poly, roots
 from exact_bupp.continuous.real import Scalar, X, ends, first_best, settled
-from exact_bupp.optimum.watch import Watch
+from exact_bupp.optimum.deadline import Deadline
 
 Point: TypeAlias = tuple[Scalar, Scalar]
 
@@ -39,12 +39,12 @@ def _at(cubic: Any, point: Point) -> Scalar:
 
 
 def two_item_optimum(
-    first: Piecewise, second: Piecewise, watch: Watch
+    first: Piecewise, second: Piecewise, deadline: Deadline
 ) -> tuple[Point, Scalar, int]:
     """The prices, their revenue, and the number of cells."""
     cells = []
     for corners in _cells(first, second):
-        watch.check()
+        deadline.check()
         centre = tuple(sum(axis, Fraction(0)) / len(corners) for axis in zip(*corners, strict=True))
         cubic = _P * _sold(first, second, _P, _Q, *centre) + _Q * _sold(
             second, first, _Q, _P, *centre[::-1]
@@ -54,7 +54,7 @@ def two_item_optimum(
     for ceiling, cubic, corners in sorted(cells, key=lambda cell: -cell[0]):
         if ceiling < bar:
             break
-        watch.check()
+        deadline.check()
         for point in (*corners, *_along_edges(cubic, corners), *_inside(cubic, corners)):
             candidates.append((_at(cubic, point), point))
             bar = max(bar, ends(candidates[-1][0])[0])

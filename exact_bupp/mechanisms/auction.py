@@ -11,8 +11,8 @@ from typing import TypeAlias
 
 from exact_bupp.model.instance import Instance, as_prices, as_profile, require_instance
 from exact_bupp.model.numbers import Number, weighted_sum
-from exact_bupp.model.race import race
 from exact_bupp.model.record import Record
+from exact_bupp.model.rivals import rival_weights
 
 Priority: TypeAlias = tuple[Fraction, ...]
 Rival: TypeAlias = tuple[int, Priority] | None
@@ -95,7 +95,9 @@ class Auction(ABC):
         """For each of her values, her payments summed by weight over the profiles with it."""
         items = self.instance.items
         totals = [1 if i == bidder else sum(item.weights) for i, item in enumerate(items)]
-        rivals = race(totals, ((i, items[i].weights[k]) for _, i, k in self._ranked if i != bidder))
+        rivals = rival_weights(
+            totals, ((i, items[i].weights[k]) for _, i, k in self._ranked if i != bidder)
+        )
         unopposed, ahead = prod(totals), None
         # due[k] is what she pays against the rivals whom value k beats and no lower value does.
         due = [Fraction(0)] * len(items[bidder].values)
@@ -143,7 +145,7 @@ def surplus(auction: Auction, worth: Sequence[Sequence[Fraction]]) -> Fraction:
     """The expectation of `worth[winner][index of her value]`. No payment enters it."""
     items, atoms = auction.instance.items, auction._ranked
     totals = [sum(item.weights) for item in items]
-    rivals = race(totals, ((i, items[i].weights[k]) for _, i, k in atoms))
+    rivals = rival_weights(totals, ((i, items[i].weights[k]) for _, i, k in atoms))
     won = zip(atoms, rivals, strict=False)
     return weighted_sum((worth[i][k] * items[i].weights[k], w) for (_, i, k), w in won) / prod(
         totals

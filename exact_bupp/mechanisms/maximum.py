@@ -8,7 +8,7 @@ from exact_bupp.model.dispatch import also, any_kind
 from exact_bupp.model.instance import Instance, require_instance
 from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.numbers import order_keys, weighted_sum
-from exact_bupp.model.race import race
+from exact_bupp.model.rivals import rival_weights
 
 
 @any_kind
@@ -41,7 +41,7 @@ def _maxima(instance: Instance) -> Iterator[tuple[Fraction, int]]:
     ]
     keys = order_keys([value.as_integer_ratio() for value, _, _ in atoms])
     atoms = [atoms[a] for a in sorted(range(len(atoms)), key=lambda a: -keys[a])]
-    rivals = race([sum(item.weights) for item in instance], (atom[1:] for atom in atoms))
+    rivals = rival_weights([sum(item.weights) for item in instance], (atom[1:] for atom in atoms))
     for (value, _, weight), others in zip(atoms, rivals, strict=False):
         yield value, weight * others
 

@@ -12,7 +12,7 @@ from exact_bupp.model.dispatch import any_kind
 from exact_bupp.model.errors import at
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import Number, nonnegative, weighted_sum
-from exact_bupp.model.race import race
+from exact_bupp.model.rivals import rival_weights
 
 
 @any_kind
@@ -56,7 +56,7 @@ class MyersonAuction(SupportAuction):
 def _ironed_surplus(instance: Instance, least: Fraction) -> Fraction:
     links = [link for link in reversed(Chain(instance).links) if link.virtual_price >= least]
     totals = [sum(item.weights) for item in instance]
-    rivals = race(totals, ((link.item, link.weight) for link in links))
+    rivals = rival_weights(totals, ((link.item, link.weight) for link in links))
     # Slope times run is a rise of the revenue curve, whose denominator is that of the values.
     rises = (link.virtual_price * link.weight for link in links)
     return weighted_sum(zip(rises, rivals, strict=False)) / prod(totals)

@@ -13,8 +13,8 @@ from math import prod
 from exact_bupp.model.dispatch import any_kind
 from exact_bupp.model.instance import Instance, Prices, as_prices, as_profile
 from exact_bupp.model.numbers import Number, order_keys, weighted_sum
-from exact_bupp.model.race import race
 from exact_bupp.model.record import Record
+from exact_bupp.model.rivals import rival_weights
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,7 +99,7 @@ def _buyers(instance: Instance, prices: Prices) -> tuple[list[int], int]:
     totals = [sum(item.weights) for item in instance]
     atoms = [(i, instance.items[i].weights[k]) for i, k in ranked_atoms(instance, prices)]
     buyers = [0] * len(instance)
-    for (i, weight), others in zip(atoms, race(totals, atoms), strict=False):
+    for (i, weight), others in zip(atoms, rival_weights(totals, atoms), strict=False):
         buyers[i] += weight * others
     return buyers, prod(totals)
 

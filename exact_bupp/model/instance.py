@@ -6,14 +6,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias, TypeVar
 
-from exact_bupp.model.arrays import fields, is_frame, is_missing
-from exact_bupp.model.arrays import listed as listed
+from exact_bupp.model.arrays import fields, is_frame, is_missing, listed as listed
 from exact_bupp.model.display import html_table
 from exact_bupp.model.distribution import Distribution, Masses
 from exact_bupp.model.errors import InputError, InputWarning, at
-from exact_bupp.model.labels import by_name as by_name
-from exact_bupp.model.labels import default_name as default_name
-from exact_bupp.model.labels import entries
+from exact_bupp.model.labels import by_name as by_name, default_name as default_name, entries
 from exact_bupp.model.numbers import Number, nonnegative
 
 Prices: TypeAlias = tuple[Fraction | None, ...]

@@ -12,8 +12,7 @@ from operator import mul
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import Instance, by_name, listed, require_instance
 from exact_bupp.model.joint import JointInstance, profiles
-from exact_bupp.model.labels import Labelled
-from exact_bupp.model.labels import entries as entries_of
+from exact_bupp.model.labels import Labelled, entries as entries_of
 from exact_bupp.model.numbers import Number, brief, in_units, nonnegative, weighted_sum
 from exact_bupp.model.record import Record
 

@@ -1,7 +1,7 @@
 """The open boxes of a whole search, and the order in which they are handed out.
 
 Results are merged in the order in which their tasks began, and the number under way depends only
-on how many were merged. So the prices, the proof and the count of nodes are the same for any crew.
+on how many were merged. So the prices, the proof and the count of nodes are the same for any pool.
 """
 
 from collections import deque
@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from exact_bupp.optimum.crews import Crew
+from exact_bupp.optimum.boxes.search import Ceiling, Incumbent
 from exact_bupp.optimum.grid import Grid
 from exact_bupp.optimum.proof import Proof
-from exact_bupp.optimum.search import Ceiling, Incumbent
 from exact_bupp.optimum.tasks import Bundle, Result, Task
+from exact_bupp.optimum.workers import Workers
 
 _MOST_UNDER_WAY = 256
 _BEST_FIRST_NUMBERS = 300_000
@@ -54,7 +54,7 @@ class Frontier:
             self.proof.extend([argument])
         self.shelf, self.nodes = {}, 1
 
-    def work(self, grid: Grid, best: Incumbent, crew: Crew, compiled: bool) -> Iterator[None]:
+    def work(self, grid: Grid, best: Incumbent, pool: Workers, compiled: bool) -> Iterator[None]:
         """Empty the shelf, pausing after each merged result."""
         waiting = set(self.shelf)
         running: deque[tuple[int, Callable[[], Result]]] = deque()
@@ -72,7 +72,7 @@ class Frontier:
                     compiled,
                     self.proof is not None,
                 )
-                running.append((number, crew(task)))
+                running.append((number, pool(task)))
             number, finished = running.popleft()
             result = finished()
             best.offer(result.point, result.score)

@@ -2,7 +2,7 @@
 
 Measured in the greatest unit that divides every value, some optimal pricing is integral, lies
 between each item's least and greatest value, and ascends along identical items. These are
-Lemmas 1 and 2 of docs/certificates.md.
+Lemmas V1 and V2 of docs/certificates.md.
 """
 
 from abc import ABC, abstractmethod
@@ -18,7 +18,7 @@ from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance, Prices
 from exact_bupp.model.joint import JointInstance, profiles
 from exact_bupp.model.numbers import in_units
-from exact_bupp.model.race import race
+from exact_bupp.model.rivals import rival_weights
 
 Point: TypeAlias = tuple[int, ...]
 
@@ -122,7 +122,7 @@ class ProductGrid(Grid):
 
     def score(self, prices: Sequence[int]) -> int:
         atoms = self._ranked(prices)
-        rivals = race(self.totals, (atom[2:] for atom in atoms))
+        rivals = rival_weights(self.totals, (atom[2:] for atom in atoms))
         return -sum(a[1] * a[3] * others for a, others in zip(atoms, rivals, strict=False))
 
     def sold(self, prices: Sequence[int]) -> set[int]:

@@ -19,16 +19,16 @@ from exact_bupp.model.instance import Instance, require_instance
 from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.numbers import Number, nonnegative, rounded, whole
 from exact_bupp.model.record import Record
-from exact_bupp.optimum.crews import Crew, cores, dask_crew, local_crew
+from exact_bupp.optimum.boxes.local_search import chain_points, climb
+from exact_bupp.optimum.boxes.search import Incumbent
+from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped, StopSignal
+from exact_bupp.optimum.exhaustive.vertices import vertices
 from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Grid, Point, ProductGrid, grid_of
-from exact_bupp.optimum.local_search import chain_points, climb
 from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof
-from exact_bupp.optimum.search import Incumbent
 from exact_bupp.optimum.tasks import engine_for, fits_kernel
-from exact_bupp.optimum.two_values import two_value_optimum
-from exact_bupp.optimum.vertices import vertices
-from exact_bupp.optimum.watch import GRACE, Stopped, StopSignal, Watch
+from exact_bupp.optimum.two_values.candidates import two_value_optimum
+from exact_bupp.optimum.workers import Workers, cores, dask_workers, local_workers
 
 METHODS = ("auto", "exhaustive")
 
@@ -151,25 +151,25 @@ def optimal_pricing(
     ('optimal', (Fraction(9, 2), Fraction(3, 1)), Fraction(15, 4))
     """
     settings = checked_settings(method, proof, kernel, gap, workers, scheduler, checkpoint)
-    run = Run(instance, Watch(time_limit, stop), settings)
+    run = Run(instance, Deadline(time_limit, stop), settings)
     if progress is not None:
-        run.watch.report = lambda: progress(
+        run.deadline.report = lambda: progress(
             Progress(
-                run.watch.seconds, run.nodes, run.grid.revenue(run.best.score), run.upper_bound
+                run.deadline.seconds, run.nodes, run.grid.revenue(run.best.score), run.upper_bound
             )
         )
     return run.solve()
 
 
 class Run:
-    """One solve under a watch that the caller owns."""
+    """One solve under a deadline that the caller owns."""
 
     def __init__(
-        self, instance: Instance | JointInstance, watch: Watch, settings: Settings
+        self, instance: Instance | JointInstance, deadline: Deadline, settings: Settings
     ) -> None:
         if not isinstance(instance, JointInstance):
             require_instance(instance)
-        self.instance, self.watch, self.settings = instance, watch, settings
+        self.instance, self.deadline, self.settings = instance, deadline, settings
         self.grid: Grid = grid_of(instance)
         self.best = Incumbent(
             self.grid, tuple(top + 1 for top in self.grid.root.high), settings.gap
@@ -178,7 +178,7 @@ class Run:
         self._myerson: Fraction | None = None
         self._limit = self.grid.unit * max(self.grid.root.high)
         """The bound that needs no search."""
-        with suppress(Stopped), watch.interruptible(GRACE):
+        with suppress(Stopped), deadline.interruptible(GRACE):
             self._start()
         if self._virtual is not None and self._myerson is None:  # it may have stopped in between
             self.best.offer(self.grid.point(self._virtual.prices))
@@ -217,7 +217,7 @@ class Run:
         return min(self.grid.revenue(closed), self._limit)
 
     def solve(self) -> Solution:
-        """Search until the optimum is proved, the gap is reached, or the watch stops."""
+        """Search until the optimum is proved, the gap is reached, or the deadline stops."""
         settings, optima = self.settings, None
         try:
             if settings.method == "exhaustive":
@@ -263,7 +263,7 @@ class Run:
 
     def _enumerate(self) -> list[Point]:
         optima: list[Point] = []
-        for point in vertices(self.grid, self.watch):
+        for point in vertices(self.grid, self.deadline):
             self._scored += 1
             score = self.grid.score(point)
             if score > self.best.score:
@@ -291,29 +291,29 @@ class Run:
 
     def _search(self, *, fresh: bool) -> None:
         settings, grid, best = self.settings, self.grid, self.best
-        self.watch.check()
+        self.deadline.check()
         if fresh and isinstance(self.instance, Instance) and self._settled_without_search():
             return
         if settings.kernel is None and grid.atoms <= _TINY_ATOMS and not settings.scheduler:
             self._under_way = True
-            with local_crew(grid, 1, self.watch) as crew:
-                next(self.frontier.work(grid, best, crew, compiled=False), None)
+            with local_workers(grid, 1, self.deadline) as pool:
+                next(self.frontier.work(grid, best, pool, compiled=False), None)
         if not self.frontier.shelf:
             return
         self._compiled = settings.kernel is not False and fits_kernel(grid, best.score)
-        with self._crew() as crew:
+        with self._workers() as pool:
             self._under_way = True
-            engine = engine_for(grid, best, self.watch, self._compiled)
+            engine = engine_for(grid, best, self.deadline, self._compiled)
             if fresh:
                 climb(grid, best, engine, compiled=self._compiled)
-            for _ in self.frontier.work(grid, best, crew, self._compiled):
+            for _ in self.frontier.work(grid, best, pool, self._compiled):
                 if settings.checkpoint is not None:
                     settings.checkpoint._keep(self, now=False)
 
     def _settled_without_search(self) -> bool:
         """Try the chain's pricings. Then, unless the instance is tiny, take any short cut."""
         grid, best = cast(ProductGrid, self.grid), self.best
-        with self.watch.interruptible():
+        with self.deadline.interruptible():
             for point in chain_points(grid, Chain(cast(Instance, self.instance))):
                 best.offer(point)
         if self.settings.kernel is not None or grid.atoms <= _TINY_ATOMS:
@@ -321,16 +321,16 @@ class Run:
         if best.score == self._ceiling:
             self.frontier.close_by(MYERSON)
         elif max(map(len, grid.values)) <= 2:
-            best.offer(two_value_optimum(grid, self.watch))
+            best.offer(two_value_optimum(grid, self.deadline))
             self.frontier.close_by(TWO_VALUES)
         return not self.frontier.shelf
 
-    def _crew(self) -> AbstractContextManager[Crew]:
+    def _workers(self) -> AbstractContextManager[Workers]:
         if self.settings.scheduler is not None:
-            return dask_crew(self.instance, self.settings.scheduler, self.watch)
+            return dask_workers(self.instance, self.settings.scheduler, self.deadline)
         # Exact integers hold the interpreter's lock, so more threads would only wait.
-        return local_crew(
-            self.grid, self.settings.workers or cores() if self._compiled else 1, self.watch
+        return local_workers(
+            self.grid, self.settings.workers or cores() if self._compiled else 1, self.deadline
         )
 
     def _tidy(self, point: Point) -> Point:

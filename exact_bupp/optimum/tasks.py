@@ -3,10 +3,10 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from exact_bupp.optimum.boxes.local_search import climb
+from exact_bupp.optimum.boxes.search import Ceiling, Engine, ExactEngine, Incumbent, Tree
+from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Box, Grid, Point
-from exact_bupp.optimum.local_search import climb
-from exact_bupp.optimum.search import Ceiling, Engine, ExactEngine, Incumbent, Tree
-from exact_bupp.optimum.watch import Watch
 
 _MOST_CLIMBS = 6
 
@@ -48,19 +48,19 @@ def fits_kernel(grid: Grid, score: int) -> bool:
     )
 
 
-def engine_for(grid: Grid, best: Incumbent, watch: Watch, compiled: bool) -> Engine:
+def engine_for(grid: Grid, best: Incumbent, deadline: Deadline, compiled: bool) -> Engine:
     """Only a compiled engine imports numba."""
     if not compiled:
-        return ExactEngine(grid, best, watch)
-    from exact_bupp.optimum.compiled import CompiledEngine
+        return ExactEngine(grid, best, deadline)
+    from exact_bupp.optimum.boxes.compiled import CompiledEngine
 
-    return CompiledEngine(grid, best, watch)
+    return CompiledEngine(grid, best, deadline)
 
 
-def run_task(grid: Grid, task: Task, watch: Watch | None = None) -> Result:
+def run_task(grid: Grid, task: Task, deadline: Deadline | None = None) -> Result:
     """Do a task."""
     best = Incumbent(grid, task.point, task.gap)
-    engine = engine_for(grid, best, watch or Watch(), task.compiled)
+    engine = engine_for(grid, best, deadline or Deadline(), task.compiled)
     tree = Tree(*task.bundle.boxes, record=task.record)
     climbs = _MOST_CLIMBS if task.compiled else 0
     while tree.open and tree.nodes < task.nodes:

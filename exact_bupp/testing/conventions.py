@@ -13,7 +13,7 @@ from exact_bupp.mechanisms.rules import HALF, price
 from exact_bupp.model.choice import no_sale, ranked_atoms, revenue
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance, Prices
-from exact_bupp.model.race import race
+from exact_bupp.model.rivals import rival_weights
 from exact_bupp.testing.case import Case
 
 Slopes: TypeAlias = Callable[[Distribution], Sequence[Fraction]]
@@ -38,7 +38,7 @@ def revenue_with_ties(case: Case, *, order: str = "", strict: bool = False) -> F
         a for a in sorted(ranked_atoms(case.instance, prices), key=rank) if not strict or rank(a)[0]
     ]
     totals = [sum(item.weights) for item in items]
-    rivals = race(totals, ((i, items[i].weights[k]) for i, k in atoms))
+    rivals = rival_weights(totals, ((i, items[i].weights[k]) for i, k in atoms))
     paid = (prices[i] * items[i].weights[k] * w for (i, k), w in zip(atoms, rivals, strict=False))
     return sum(paid, Fraction(0)) / prod(totals)
 

@@ -14,7 +14,6 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any, Literal, NamedTuple
 
-from exact_bupp.formats.layout import compact
 from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
@@ -23,6 +22,7 @@ from exact_bupp.model.errors import InputError, quote, shorten
 from exact_bupp.model.instance import Instance, Prices
 from exact_bupp.model.numbers import exact, in_units, rounded, to_text
 from exact_bupp.optimum.solve import optimal_pricing
+from exact_bupp.reports.layout import compact
 from exact_bupp.testing.case import Case, survives_floats
 from exact_bupp.testing.conventions import CHEAPEST, revenue_with_ties
 from exact_bupp.testing.ties import virtual_revenues

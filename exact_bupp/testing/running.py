@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from exact_bupp.claims.search.shrinking import shrink, size
-from exact_bupp.formats.files import PathLike
+from exact_bupp.counterexamples.shrinking import shrink, size
+from exact_bupp.files.files import PathLike
 from exact_bupp.model import numbers
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError, at

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
-from exact_bupp.formats import strict_json
-from exact_bupp.formats.files import PathLike, decode, label, read_bytes, writing
-from exact_bupp.formats.instance_json import instance_document
-from exact_bupp.formats.loading import load
+from exact_bupp.files import strict_json
+from exact_bupp.files.files import PathLike, decode, label, read_bytes, writing
+from exact_bupp.files.instance_json import instance_document
+from exact_bupp.files.loading import load
 from exact_bupp.model.choice import revenue
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.numbers import to_text

@@ -11,12 +11,12 @@ from exact_bupp.checker.bounds import Bound
 from exact_bupp.checker.pricing import read_market
 from exact_bupp.checker.reading import Rejected
 from exact_bupp.checker.replay import justify
-from exact_bupp.formats.instance_json import instance_document
-from exact_bupp.optimum.bounds import BoundB, BoundC
-from exact_bupp.optimum.compiled import CompiledEngine
+from exact_bupp.files.instance_json import instance_document
+from exact_bupp.optimum.boxes.bounds import BoundB, BoundC
+from exact_bupp.optimum.boxes.compiled import CompiledEngine
+from exact_bupp.optimum.boxes.search import Incumbent
+from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Box, grid_of
-from exact_bupp.optimum.search import Incumbent
-from exact_bupp.optimum.watch import Watch
 from tests import brute
 
 
@@ -63,8 +63,10 @@ def test_the_bounds_are_as_defined(seed):
         rule: by_definition(rule, instance, market.unit, *box) * market.mass for rule in "BC"
     }
     assert {rule: Bound(rule, market, box).total for rule in "BC"} == expected
-    assert {kind.name: kind(grid, solvers, Watch()).score for kind in (BoundB, BoundC)} == expected
-    ceiling = CompiledEngine(grid, Incumbent(grid, solvers.high), Watch()).ceiling(solvers)
+    assert {
+        kind.name: kind(grid, solvers, Deadline()).score for kind in (BoundB, BoundC)
+    } == expected
+    ceiling = CompiledEngine(grid, Incumbent(grid, solvers.high), Deadline()).ceiling(solvers)
     assert expected[ceiling.bound] <= ceiling.score <= min(expected.values()) + grid.total * 1e-9
 
 
@@ -89,5 +91,5 @@ def test_a_crowd_of_thieves_that_the_kernel_cuts_short():
     instance = bupp.Instance([dict.fromkeys(range(i, 900, 30), "1/30") for i in range(30)])
     grid, market = grid_of(instance), read_market(instance_document(instance))
     box = Box(grid.root.low, (2, *grid.root.high[1:]))
-    ceiling = CompiledEngine(grid, Incumbent(grid, box.high), Watch()).ceiling(box)
+    ceiling = CompiledEngine(grid, Incumbent(grid, box.high), Deadline()).ceiling(box)
     assert ceiling.score >= Bound(ceiling.bound, market, tuple(map(list, box))).total

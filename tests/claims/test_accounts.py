@@ -9,7 +9,7 @@ import pytest
 import exact_bupp as bupp
 from exact_bupp import Comparison
 from exact_bupp.claims import quantities
-from exact_bupp.claims.search import annealer
+from exact_bupp.counterexamples import annealer
 from tests import brute, processes
 
 # One item that is surely worth 0, 1, 2, 3 or 4.
@@ -53,15 +53,15 @@ def test_outside_its_hypotheses_a_comparison_refutes_nothing():
 
 
 @pytest.mark.parametrize(
-    "wish",
+    "objective",
     [
         {"refute": lambda _: 1 / 0},
         {"refute": lambda _: Comparison(2, "<", 1, outside="never applies")},
         {"maximize": lambda _: float("nan")},
     ],
 )
-def test_a_search_that_skipped_everything_is_not_complete(wish):
-    found = bupp.search(**wish, **SURE)
+def test_a_search_that_skipped_everything_is_not_complete(objective):
+    found = bupp.search(**objective, **SURE)
     assert not found.found and not found.complete
     assert (found.exact_evaluations, found.skipped) == (0, 5)
 
@@ -156,8 +156,8 @@ def test_the_certificate_of_a_search_needs_no_second_solve(cli, monkeypatch):
     def solved_again(*_, **__):
         pytest.fail("this would run past the time limit")
 
-    monkeypatch.setattr("exact_bupp.formats.certificates.Quantities", solved_again)
-    monkeypatch.setattr("exact_bupp.formats.certificates.optimal_pricing", solved_again)
+    monkeypatch.setattr("exact_bupp.files.certificates.Quantities", solved_again)
+    monkeypatch.setattr("exact_bupp.files.certificates.optimal_pricing", solved_again)
     words = "--items", 2, "--support", 2, "--engine", "exhaustive", "--certificate", "proof.json"
     assert cli("search", "--refute", "optimal == single", *words).code == 1
     assert cli("verify", "proof.json").code == 0

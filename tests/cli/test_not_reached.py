@@ -6,10 +6,10 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.continuous.real import estimated
-from exact_bupp.formats.reports import solution
-from exact_bupp.formats.reports.timed import Deadline
 from exact_bupp.optimum import solve
-from exact_bupp.optimum.watch import Watch
+from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.reports import solution
+from exact_bupp.reports.timed import TimedParts
 
 CASE = "price-outside-the-support"
 
@@ -21,10 +21,10 @@ def endless(*_):
 
 @pytest.mark.parametrize(
     ("case", "slow"),
-    [(CASE, "workbench.Workbench.revenue"), ("two-humps", "density_workbench.revenue_of")],
+    [(CASE, "notation.Notation.revenue"), ("two-humps", "density_workbench.revenue_of")],
 )
 def test_an_audit_out_of_time(case, slow, cli, monkeypatch):
-    monkeypatch.setattr(f"exact_bupp.claims.paper.{slow}", endless)
+    monkeypatch.setattr(f"exact_bupp.paper.{slow}", endless)
     ran = cli("audit", case, "--only", "fact-4,lemma-5,lemma-7", "--time-limit", 0.2, "--json")
     found = [(c["status"], c["complete"], c["evaluated"]) for c in ran.json["claims"]]
     assert ran.code == 3
@@ -61,7 +61,7 @@ def test_the_report_reuses_what_the_solver_knows(monkeypatch):
     for name in ("myerson_revenue", "virtual_pricing", "indifference_tree"):
         monkeypatch.setattr(solution, name, endless)
     report = solution.solution_report(
-        best, explain=False, list_all=False, deadline=Deadline(Watch(0))
+        best, explain=False, list_all=False, timed=TimedParts(Deadline(0))
     )
     text = report.render("text")
     assert "Myerson's auction  4" in text
@@ -70,7 +70,7 @@ def test_the_report_reuses_what_the_solver_knows(monkeypatch):
 
 def test_a_picture_out_of_time_is_not_written(cli, monkeypatch, tmp_path):
     pytest.importorskip("matplotlib")
-    monkeypatch.setattr("exact_bupp.formats.plots.curves.draw", endless)
+    monkeypatch.setattr("exact_bupp.reports.plots.curves.draw", endless)
     ran = cli("plot", CASE, "--output", "a.png", "--time-limit", 0.05)
     assert ran.code == 3 and "the time ran out" in ran.err
     assert not list(tmp_path.iterdir())

@@ -9,8 +9,8 @@ import exact_bupp as bupp
 from exact_bupp import continuous as c
 from exact_bupp.continuous import ContinuousInstance, solve
 from exact_bupp.continuous.real import closed_forms_within, enclosed, estimated
-from exact_bupp.formats.layout import compact, quotient, ratio
-from exact_bupp.optimum.watch import Watch
+from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.reports.layout import compact, quotient, ratio
 
 
 def equal_revenue(*supports):
@@ -78,7 +78,7 @@ def test_the_ratios_of_two_humps_keep_their_closed_forms():
 def test_a_closed_form_out_of_time_is_enclosed_and_found_later(monkeypatch):
     monkeypatch.setattr("exact_bupp.continuous.real._OVERTIME", 0)
     number = c.Piecewise([(0, 1, "2*v")]).monopoly_price + 1
-    with closed_forms_within(Watch(0)) as missed:
+    with closed_forms_within(Deadline(0)) as missed:
         assert str(number).startswith("between 1.57735026918962 and")
     assert missed and str(number).startswith("sqrt(3)/3 + 1")
 

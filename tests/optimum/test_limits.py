@@ -8,7 +8,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.optimum import solve
-from exact_bupp.optimum.watch import Stopped, Watch
+from exact_bupp.optimum.deadline import Deadline, Stopped
 from tests import brute
 
 
@@ -23,8 +23,8 @@ def endless(*_):
 def test_a_block_that_never_checks_is_interrupted_and_nothing_after_it():
     stop = threading.Event()
     threading.Timer(0.05, stop.set).start()
-    for watch in (Watch(0.05), Watch(None, stop), Watch(None, Watch(0.05))):
-        with pytest.raises(Stopped), watch.interruptible(0.05):
+    for deadline in (Deadline(0.05), Deadline(None, stop), Deadline(None, Deadline(0.05))):
+        with pytest.raises(Stopped), deadline.interruptible(0.05):
             endless()
     assert not threading.Event().wait(0.2)
 

@@ -7,9 +7,9 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp import Distribution, Instance
+from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.optimum.exhaustive.vertices import vertices
 from exact_bupp.optimum.grid import grid_of
-from exact_bupp.optimum.vertices import vertices
-from exact_bupp.optimum.watch import Watch
 from tests import brute
 
 
@@ -98,7 +98,7 @@ def test_the_vertices_are_the_tied_points_each_once(seed):
         return all(level & reached for level in levels)
 
     box = product(*(range(low, high + 1) for low, high in zip(*grid.root, strict=True)))
-    assert sorted(vertices(grid, Watch())) == list(filter(tied, box))
+    assert sorted(vertices(grid, Deadline())) == list(filter(tied, box))
 
 
 class StopAfter(threading.Event):

@@ -6,10 +6,10 @@ import pytest
 import exact_bupp as bupp
 from exact_bupp.checker.pricing import read_market
 from exact_bupp.checker.two_values import two_value_ceiling
-from exact_bupp.formats.instance_json import instance_document
+from exact_bupp.files.instance_json import instance_document
+from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import ProductGrid
-from exact_bupp.optimum.two_values import two_value_optimum
-from exact_bupp.optimum.watch import Watch
+from exact_bupp.optimum.two_values.candidates import two_value_optimum
 from tests import brute
 
 
@@ -28,7 +28,7 @@ def test_solver_and_checker_agree_with_the_general_methods(seed):
     instance = rare_highs(seed, 2 + seed % 11) if seed % 3 else brute.instance(seed, 4, 2, 9)
     how = {"method": "exhaustive"} if len(instance) < 5 else {"kernel": False}
     optimum, grid = bupp.optimal_pricing(instance, **how).revenue, ProductGrid(instance)
-    assert grid.revenue(grid.score(two_value_optimum(grid, Watch()))) == optimum
+    assert grid.revenue(grid.score(two_value_optimum(grid, Deadline()))) == optimum
     assert two_value_ceiling(read_market(instance_document(instance))) == optimum
 
 

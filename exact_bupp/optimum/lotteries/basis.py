@@ -5,7 +5,7 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import TypeAlias
 
-from exact_bupp.optimum.watch import Watch
+from exact_bupp.optimum.deadline import Deadline
 
 Row: TypeAlias = dict[int, Fraction]
 
@@ -19,7 +19,7 @@ class Basis:
     `replaced` maps its position to j.
     """
 
-    def __init__(self, rows: list[Row], watch: Watch) -> None:
+    def __init__(self, rows: list[Row], deadline: Deadline) -> None:
         work = [dict(row) for row in rows]
         holders = defaultdict(set)
         for r, row in enumerate(work):
@@ -34,7 +34,7 @@ class Basis:
             length, r = heapq.heappop(queue)
             if r in done or length != len(row := work[r]):
                 continue
-            watch.check()
+            deadline.check()
             done.add(r)
             if not row:
                 empty.append(r)

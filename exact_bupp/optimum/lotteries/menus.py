@@ -13,8 +13,8 @@ from exact_bupp.model.joint import JointInstance, Profiles, profiles
 from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number
 from exact_bupp.model.record import Record
+from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
 from exact_bupp.optimum.lotteries.simplex import Vertex
-from exact_bupp.optimum.watch import Stopped, StopSignal, Watch
 
 MAX_PROFILES = 4096
 MAX_CLASSES = 1024
@@ -44,11 +44,11 @@ def optimal_menu(
     >>> optimal_menu(Instance([{4: "1/2", 6: "1/5", 7: "3/10"}] * 2)).revenue
     Fraction(114, 25)
     """
-    return solve_menu(instance, Watch(time_limit, stop))
+    return solve_menu(instance, Deadline(time_limit, stop))
 
 
-def solve_menu(instance: Instance | JointInstance, watch: Watch) -> MenuSolution:
-    """`optimal_menu`, under the caller's watch."""
+def solve_menu(instance: Instance | JointInstance, deadline: Deadline) -> MenuSolution:
+    """`optimal_menu`, under the caller's deadline."""
     listed = profiles(instance, MAX_PROFILES, "the optimal lottery")
     groups, classes = defaultdict(list), len(listed.values)
     if isinstance(instance, Instance):
@@ -63,26 +63,29 @@ def solve_menu(instance: Instance | JointInstance, watch: Watch) -> MenuSolution
             f" the limit is {MAX_CLASSES:,} classes, and {20 * MAX_CLASSES:,} for their product"
         )
     try:
-        with watch.interruptible():
-            return _solved(instance, listed, list(groups.values()), watch)
+        with deadline.interruptible():
+            return _solved(instance, listed, list(groups.values()), deadline)
     except Stopped:
         return _stopped(instance, listed)
 
 
 def _solved(
-    instance: Instance | JointInstance, listed: Profiles, groups: list[list[int]], watch: Watch
+    instance: Instance | JointInstance,
+    listed: Profiles,
+    groups: list[list[int]],
+    deadline: Deadline,
 ) -> MenuSolution:
     from exact_bupp.optimum.lotteries.program import MenuProgram
     from exact_bupp.optimum.lotteries.proposer import Proposer
 
     model = MenuProgram(listed, groups)
     program = model.program
-    proposer = Proposer(program, watch)
+    proposer = Proposer(program, deadline)
     while model.add(model.tempted(proposer.solve())):
         pass
     for _ in range(_REFINEMENTS):
-        vertex = Vertex(program, proposer.tight_rows(), watch)
-        model.add(model.exactly_tempted(vertex.point, watch))
+        vertex = Vertex(program, proposer.tight_rows(), deadline)
+        model.add(model.exactly_tempted(vertex.point, deadline))
         slacks, duals = list(map(vertex.slack, range(len(program.rows)))), vertex.duals()
         if min(*slacks, *duals) >= 0:
             break
@@ -90,7 +93,7 @@ def _solved(
         if set(proposer.tight_rows()) == set(vertex.tight):
             break
     vertex.optimise()
-    while model.add(model.exactly_tempted(vertex.point, watch)):
+    while model.add(model.exactly_tempted(vertex.point, deadline)):
         vertex.optimise()
     revenue = model.scale * sum(cost * vertex.point[j] for j, cost in program.costs.items())
     menu, flows = tuple(model.menu(vertex.point)), tuple(model.flows(vertex))

@@ -16,9 +16,9 @@ import numpy as np
 from exact_bupp.model.joint import Profiles
 from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import in_units
+from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.lotteries.basis import ZERO, Row
 from exact_bupp.optimum.lotteries.simplex import Program, Vertex
-from exact_bupp.optimum.watch import Watch
 
 _NEIGHBOURS = 4
 
@@ -95,7 +95,7 @@ class MenuProgram:
         ]
         return [pair for pair in worst if gains[pair] > 1e-9]
 
-    def exactly_tempted(self, point: list[Fraction], watch: Watch) -> list[tuple[int, int]]:
+    def exactly_tempted(self, point: list[Fraction], deadline: Deadline) -> list[tuple[int, int]]:
         """The same for each profile, for an exact solution."""
         z = in_units(point)[0]
         entries: dict[tuple[tuple[int, ...], int], int] = {}
@@ -104,7 +104,7 @@ class MenuProgram:
             entries[x, sum(map(mul, own, x)) - z[self._x(s, self._n)] * self._top] = s
         pairs = []
         for a, profile in enumerate(self._values):
-            watch.check()
+            deadline.check()
             utility, s = max(
                 (sum(map(mul, profile, x)) - price, s) for (x, price), s in entries.items()
             )

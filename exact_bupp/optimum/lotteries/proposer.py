@@ -6,9 +6,9 @@ from itertools import accumulate
 import highspy
 import numpy as np
 
+from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.lotteries.basis import Row
 from exact_bupp.optimum.lotteries.simplex import Program, Vertex
-from exact_bupp.optimum.watch import Watch
 
 _CAP = Fraction(10**5)
 _PAUSED = highspy.HighsModelStatus.kIterationLimit, highspy.HighsModelStatus.kTimeLimit
@@ -17,8 +17,8 @@ _PAUSED = highspy.HighsModelStatus.kIterationLimit, highspy.HighsModelStatus.kTi
 class Proposer:
     """Keeps its model and its basis between calls."""
 
-    def __init__(self, program: Program, watch: Watch) -> None:
-        self._program, self._watch = program, watch
+    def __init__(self, program: Program, deadline: Deadline) -> None:
+        self._program, self._deadline = program, deadline
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("solver", "simplex")
@@ -52,8 +52,10 @@ class Proposer:
         """The float solution, with the rows added since last time."""
         self._send_rows()
         for _ in range(1000):
-            self._watch.check()
-            allowed = self._highs.getRunTime() + self._watch.remaining  # its clock adds up the runs
+            self._deadline.check()
+            allowed = (
+                self._highs.getRunTime() + self._deadline.remaining
+            )  # its clock adds up the runs
             self._highs.setOptionValue("time_limit", allowed)
             self._highs.run()
             if self._highs.getModelStatus() not in _PAUSED:

@@ -7,8 +7,8 @@ a choice of tight rows. Both phases use Bland's least-index rule, so they end.
 from dataclasses import dataclass
 from fractions import Fraction
 
+from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.lotteries.basis import ZERO, Basis, Row
-from exact_bupp.optimum.watch import Watch
 
 _REFACTOR_AFTER = 40
 
@@ -30,12 +30,12 @@ def _dot(row: Row, z: list[Fraction]) -> Fraction:
 class Vertex:
     """Optimal once no slack and no dual is negative."""
 
-    def __init__(self, program: Program, tight: list[int], watch: Watch) -> None:
-        self._program, self._watch, self.tight = program, watch, list(tight)
+    def __init__(self, program: Program, tight: list[int], deadline: Deadline) -> None:
+        self._program, self._deadline, self.tight = program, deadline, list(tight)
         self._factor()
 
     def _factor(self) -> None:
-        self._basis = Basis([self._program.rows[k] for k in self.tight], self._watch)
+        self._basis = Basis([self._program.rows[k] for k in self.tight], self._deadline)
         for position, column in self._basis.replaced.items():
             self.tight[position] = column
         self.point = self._basis.solve([self._program.limits[k] for k in self.tight])
@@ -76,7 +76,7 @@ class Vertex:
             )
 
     def _exchange(self, position: int, k: int) -> None:
-        self._watch.check()
+        self._deadline.check()
         self.tight[position] = k
         if self._basis.age >= _REFACTOR_AFTER:
             self._factor()

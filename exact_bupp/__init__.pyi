@@ -1,0 +1,51 @@
+"""The public names. Each is imported on first use, so that a small job pays only for its own."""
+
+from .checker import Verdict as Verdict
+from .claims.claim import ClaimResult as ClaimResult, claim as claim
+from .claims.family import Family as Family
+from .claims.limit import Limit as Limit, limit as limit
+from .claims.quantities import Quantities as Quantities
+from .claims.statement import (
+    Comparison as Comparison,
+    Hypothesis as Hypothesis,
+    Statement as Statement,
+    statement as statement,
+)
+from .counterexamples.search import (
+    SearchProgress as SearchProgress,
+    SearchResult as SearchResult,
+    search as search,
+)
+from .files.catalogue import cases as cases
+from .files.certificates import certificate as certificate, verify as verify
+from .files.checkpoint import Checkpoint as Checkpoint
+from .files.loading import load as load, load_family as load_family, load_menu as load_menu
+from .files.saving import save as save
+from .mechanisms.accounting import discount as discount, revenue_lower_bound as revenue_lower_bound
+from .mechanisms.analogue import RegularAnalogue as RegularAnalogue
+from .mechanisms.auction import Outcome as Outcome
+from .mechanisms.ironing import Ironing as Ironing, iron as iron
+from .mechanisms.maximum import welfare as welfare
+from .mechanisms.myerson import MyersonAuction as MyersonAuction, myerson_revenue as myerson_revenue
+from .mechanisms.pricing_auction import PricingAuction as PricingAuction
+from .mechanisms.rules import Pricing as Pricing, price as price, virtual_pricing as virtual_pricing
+from .mechanisms.vickrey import VickreyAuction as VickreyAuction
+from .model.choice import Sales as Sales, choice as choice, revenue as revenue, sales as sales
+from .model.distribution import Distribution as Distribution
+from .model.errors import InputError as InputError, InputWarning as InputWarning
+from .model.instance import Instance as Instance
+from .model.joint import JointInstance as JointInstance
+from .model.menu import Lottery as Lottery, MenuSales as MenuSales, menu_sales as menu_sales
+from .model.numbers import exact as exact, to_text as to_text
+from .optimum.indifference import (
+    Indifference as Indifference,
+    indifference_tree as indifference_tree,
+)
+from .optimum.lotteries.menus import MenuSolution as MenuSolution, optimal_menu as optimal_menu
+from .optimum.solve import (
+    Progress as Progress,
+    Solution as Solution,
+    optimal_pricing as optimal_pricing,
+)
+from .paper.audit import Finding as Finding, audit as audit
+from .reports.plots import plot as plot

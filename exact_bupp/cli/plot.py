@@ -1,0 +1,56 @@
+"""The command `plot`."""
+
+from fractions import Fraction
+
+import click
+
+from exact_bupp.cli import options
+from exact_bupp.cli.limits import limited
+from exact_bupp.cli.options import Source
+from exact_bupp.cli.terminal import DONE, STOPPED, show
+from exact_bupp.reports.plots import KINDS, SEARCH_SECONDS, plot_within
+from exact_bupp.reports.report import Report
+
+
+@click.command("plot")
+@click.option("--kind", type=click.Choice(KINDS), default="curves", show_default=True)
+@click.option("--output", required=True, metavar="OUT", help="A name ending in .png, .svg or .pdf.")
+@click.option(
+    "--item", "items", multiple=True, metavar="NAME", help="Draw this item; repeat for more."
+)
+@click.option("--prices", metavar="P,...", help="Mark these in place of the optimal prices.")
+@options.time_limit_option
+@options.format_option
+@options.instance_argument
+def plot_command(
+    source: Source,
+    kind: str,
+    output: str,
+    items: tuple[str, ...],
+    prices: str | None,
+    time_limit: Fraction | None,
+    form: str,
+) -> int:
+    """Draw revenue curves, the buyer's choice regions, or the revenue over two prices.
+
+    \b
+    Example: exact-bupp plot price-outside-the-support --kind landscape --output revenue.png
+    """
+    options.require_output(output, source.file)
+    with limited(time_limit, lambda: source.instance) as deadline:
+        marked = None if prices is None else source.prices(prices)
+        _, best = plot_within(
+            deadline, source.instance, kind, output, items or None, marked, SEARCH_SECONDS
+        )
+        status = best and best.status
+        caveat = " Its prices are the best found, and may not be optimal." * (status == "stopped")
+        data = {"output": output} | ({"status": status} if status else {})
+        show(Report(lambda: data, lambda: [f"Wrote {output}.{caveat}"]), form)
+    if best is None or best.status == "optimal":
+        return DONE
+    # Most continuous items get a bracket, though nothing cuts their search short.
+    return (
+        DONE
+        if best.method == "bracket" and time_limit is None and not deadline.is_set()
+        else STOPPED
+    )

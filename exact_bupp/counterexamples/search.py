@@ -1,0 +1,230 @@
+"""Refute a claim or maximise a quantity over a class of instances."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Literal
+
+from exact_bupp.claims.quantities import OVERTIME
+from exact_bupp.counterexamples.exhaustive import cover
+from exact_bupp.counterexamples.goal import Goal, Judged, Objective, Skip
+from exact_bupp.counterexamples.history import History
+from exact_bupp.counterexamples.shrinking import roundings, shrink, size
+from exact_bupp.counterexamples.space import Space
+from exact_bupp.model.errors import InputError
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.numbers import Number, whole
+from exact_bupp.model.record import Record
+from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
+from exact_bupp.optimum.workers import cores
+
+ENGINES = ("stochastic", "exhaustive")
+DEFAULT_SECONDS = 10
+
+_BOUNDS = {"stochastic": (10**6, 10**6), "exhaustive": (4, 4)}
+_CLOSING_SHARE, _MOST_CLOSING_SECONDS = 0.1, 10
+_SMALLER_SPACE_STEPS = 30_000
+_TIDY_LOSS = Fraction(1, 10**5)
+
+
+@dataclass(frozen=True, repr=False)
+class SearchResult(Record):
+    """What a search found. Unless `complete`, finding nothing proves nothing.
+
+    In an `if`, the result is true if an instance was `found`.
+    """
+
+    found: bool
+    instance: Instance | None
+    """The counterexample, or the best instance for a quantity."""
+    left: Fraction | None
+    right: Fraction | None
+    value: Fraction | None
+    complete: bool
+    """Whether the claim applies in the class, and was decided exactly wherever it does."""
+    evaluations: int
+    exact_evaluations: int
+    """The instances that were decided exactly."""
+    engine: str
+    searched: str
+    """The class, in words."""
+    _goal: Goal = field(repr=False, compare=False)
+    skipped: int = 0
+    """The instances that exact scoring passed over, as for a division by zero. None was decided."""
+    _skips: dict[Skip, int] = field(default_factory=dict, repr=False, compare=False)
+    _best: Judged | None = field(default=None, repr=False, compare=False)
+    _rounded_down: bool = field(default=False, repr=False, compare=False)
+
+    def __bool__(self) -> bool:
+        return self.found
+
+
+@dataclass(frozen=True, repr=False)
+class SearchProgress(Record):
+    """A running search."""
+
+    seconds: float
+    evaluations: int
+    best: Fraction | None
+    """The greatest value, or for a claim the greatest (left - right) / (|left| + |right|)."""
+
+
+def search(
+    *,
+    refute: Objective | None = None,
+    maximize: Objective | None = None,
+    items: int,
+    support: int,
+    identical: bool = False,
+    regular: bool = False,
+    mhr: bool = False,
+    max_value: int | None = None,
+    max_denominator: int | None = None,
+    engine: Literal["stochastic", "exhaustive"] = "stochastic",
+    seed: int = 0,
+    evaluations: int | None = None,
+    time_limit: Number | None = None,
+    workers: int | None = None,
+    progress: Callable[[SearchProgress], None] | None = None,
+    stop: StopSignal | None = None,
+    proof: bool = False,
+) -> SearchResult:
+    """Search the instances of at most `items` items with at most `support` values each.
+
+    `refute` is a claim, or a function of an instance that returns a bool or a `Comparison`.
+    `maximize` is an expression, or a function that returns a number. The same `seed` and
+    `evaluations` give the same result, for any `workers`. `time_limit` covers compiling, searching
+    and shrinking. With no budget of either kind, the stochastic engine runs for 10 seconds and the
+    exhaustive one to its end. `proof` keeps what a certificate needs, which is otherwise computed
+    again. docs/counterexamples.md has the rest.
+
+    >>> found = search(refute="optimal == single", items=2, support=2, engine="exhaustive")
+    >>> found.found, found.left > found.right
+    (True, True)
+    """
+    deadline = Deadline(time_limit, stop)
+    objective = maximize if refute is None else refute
+    if objective is None or (refute is not None and maximize is not None):
+        raise InputError("give exactly one of --refute and --maximize")
+    if engine not in ENGINES:
+        raise InputError(f"the engine must be one of {', '.join(ENGINES)}")
+    goal = Goal(objective, refuting=refute is not None, proof=proof)
+    top, bottom = _BOUNDS[engine]
+    space = Space(
+        whole(items, "items", 1, 200),
+        whole(support, "support", 1, 100),
+        identical,
+        regular,
+        mhr,
+        whole(top if max_value is None else max_value, "the greatest value", 1, 10**12),
+        whole(bottom if max_denominator is None else max_denominator, "the denominator", 1, 10**12),
+    )
+    budget = None if evaluations is None else whole(evaluations, "evaluations", 1, 10**18)
+    threads = cores() if workers is None else whole(workers, "workers", 1, 1024)
+    seed = whole(seed, "the seed", 0, 2**64) if engine == "stochastic" else 0
+    history, covered = History(goal, deadline, budget, threads), False
+    with suppress(Stopped):
+        if engine == "stochastic":
+            from exact_bupp.counterexamples import stochastic
+
+            stochastic.warm_up(space, goal, deadline)
+            if time_limit is None and budget is None:
+                deadline = Deadline(DEFAULT_SECONDS, stop)
+            # Annealing uses any time that it gets, so some is kept back to judge and to shrink.
+            left = deadline.remaining
+            closing = min(left * _CLOSING_SHARE, _MOST_CLOSING_SECONDS)
+            history.deadline = Deadline(left - closing, deadline)
+            history.closing_seconds = min(max(closing, OVERTIME), 2)
+        if progress is not None:
+            history.deadline.report = lambda: progress(
+                SearchProgress(
+                    deadline.seconds, history.evaluations, history.best and history.best.score
+                )
+            )
+        if engine == "stochastic":
+            stochastic.explore(space, history, seed)
+        else:
+            covered = cover(space, history)
+
+    complete = covered and history.best is not None and not history.skipped[Skip.UNDECIDED]
+    best = untidy = history.best if history.refuted or not goal.refuting else None
+    if best is not None and (goal.refuting or not complete):
+        tidier = _Tidier(best, goal, space, Deadline(None, deadline))
+        with suppress(Stopped):
+            tidier.run(anneal=engine == "stochastic")
+        best = tidier.best
+    return SearchResult(
+        found=best is not None,
+        instance=best and best.instance,
+        left=best and best.left,
+        right=best and best.right,
+        value=best.score if best and not goal.refuting else None,
+        complete=complete,
+        evaluations=history.evaluations,
+        exact_evaluations=history.exact_evaluations,
+        engine=engine,
+        searched=str(space),
+        _goal=goal,
+        skipped=history.skipped.total(),
+        _skips=dict(history.skipped),
+        _best=best,
+        _rounded_down=bool(best and untidy and not goal.refuting and best.score < untidy.score),
+    )
+
+
+class _Tidier:
+    """Shrinks a counterexample, or rounds a maximiser at a tiny loss. `best` is always usable."""
+
+    def __init__(self, best: Judged, goal: Goal, space: Space, deadline: Deadline) -> None:
+        self.best, self._goal, self._space, self._deadline = best, goal, space, deadline
+        self._least = best.score - abs(best.score) * _TIDY_LOSS
+
+    def run(self, *, anneal: bool) -> None:
+        self._deadline.check()
+        if not self._goal.refuting:
+            any(map(self._keeps, roundings(self.best.instance)))
+            return
+        shrink(self.best.instance, self._keeps, 300, self._deadline)
+        while anneal and any(map(self._refuted_in, self._smaller_spaces())):
+            shrink(self.best.instance, self._keeps, 300, self._deadline)
+        shrink(self.best.instance, self._keeps, deadline=self._deadline)
+
+    def _keeps(self, instance: Instance) -> bool:
+        self._deadline.check()
+        if instance not in self._space or size(instance) >= size(self.best.instance):
+            return False
+        judged = self._goal.judge(instance, self._deadline)
+        if isinstance(judged, Skip):
+            return False
+        if judged.refutes if self._goal.refuting else judged.score >= self._least:
+            self.best = judged
+            return True
+        return False
+
+    def _smaller_spaces(self) -> Iterator[Space]:
+        """Where greedy steps are stuck, a fresh search of a smaller class often is not."""
+        instance = self.best.instance
+        support, height = max(len(item.values) for item in instance), size(instance)[2]
+        here = replace(self._space, items=len(instance), support=support)
+        if here.items > 1:
+            yield replace(here, items=here.items - 1)
+        if support > 1:
+            yield replace(here, support=support - 1)
+        for bound in sorted({9, 30, 99, 999, height * 3 // 4, height - 1}):
+            if 0 < bound < height:
+                yield replace(
+                    here,
+                    max_value=min(bound, here.max_value),
+                    max_denominator=min(bound, here.max_denominator),
+                )
+
+    def _refuted_in(self, space: Space) -> bool:
+        from exact_bupp.counterexamples import stochastic
+
+        budget = _SMALLER_SPACE_STEPS // (1 if stochastic.is_compiled(self._goal) else 100)
+        history = History(self._goal, self._deadline, budget)
+        stochastic.explore(
+            space, history, "smaller", stochastic.sketch_of(self.best.instance, space)
+        )
+        return history.refuted and history.best is not None and self._keeps(history.best.instance)

@@ -1,0 +1,255 @@
+"""The stochastic engine: generations of annealing chains, whose best sketches are judged exactly.
+
+A chain depends only on the seed, its number, and the best sketch of earlier generations. So the
+same seed and budget give the same result, however the chains are scheduled.
+"""
+
+import math
+import random
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import count, pairwise
+from threading import Event
+from typing import NamedTuple
+
+import numpy as np
+
+from exact_bupp.counterexamples import annealer
+from exact_bupp.counterexamples.annealer import BEST, COOLING, CURRENT, FLOOR, HEAT, Chain
+from exact_bupp.counterexamples.goal import Goal
+from exact_bupp.counterexamples.history import History
+from exact_bupp.counterexamples.moves import TAIL, TOTAL, VALUE, mutate, uniform
+from exact_bupp.counterexamples.scoring import SCORED, program_of
+from exact_bupp.counterexamples.shrinking import roundings
+from exact_bupp.counterexamples.space import Space
+from exact_bupp.model.distribution import Distribution
+from exact_bupp.model.expression import names_in
+from exact_bupp.model.instance import Instance
+from exact_bupp.optimum.boxes.kernel import HALT, Floats
+from exact_bupp.optimum.deadline import BACKGROUND, POLL_SECONDS, Deadline, Stopped
+
+_CHAINS, _FEW_CHAINS_FOR = 4, 16
+_FIRST_STEPS, _MOST_STEPS = 1500, 150_000
+_SLOW_STEPS = 10  # a chain scored in Python is this many times shorter
+_HOT, _WARM, _COLD = 1e-2, 5e-4, 3e-6
+
+
+class Sketch(NamedTuple):
+    """A sketch, the number of items that it stands for, and its float score."""
+
+    rows: Floats
+    items: int
+    score: float = -math.inf
+
+    def instance(self) -> Instance:
+        """Rounded as the annealer rounds it."""
+        made = []
+        for row in self.rows.tolist():
+            total = int(row[TOTAL][0])
+            tails = [math.floor(tail * total + 0.5) for tail in row[TAIL]]
+            weights = [a - b for a, b in pairwise([*tails, 0])]
+            values = [int(value + 0.5) for value in row[VALUE]]
+            made.append(Distribution(zip(values, weights, strict=True), normalize=True))
+        return Instance(made * (self.items // len(made)))
+
+
+def sketch_of(instance: Instance, space: Space) -> Sketch:
+    """A sketch near an instance, squeezed into a space that may be smaller."""
+    items = instance.items[: 1 if space.identical else space.items]
+    squeeze = min(1, space.max_value / (max(item.values[-1] for item in items) or 1))
+    rows = np.zeros((len(items), 3, space.support))
+    for row, item in zip(rows, items, strict=True):
+        values = ((item.values[0],) * space.support + item.values)[-space.support :]
+        row[VALUE] = [float(value * squeeze) for value in values]
+        row[TAIL] = [1.0, *(float(item.survival(value)) for value in values[1:])]
+        row[TOTAL] = space.max_denominator
+    return Sketch(rows, min(len(instance), space.items))
+
+
+def is_compiled(goal: Goal) -> bool:
+    """Whether floats can score the goal; otherwise each candidate is scored exactly."""
+    return goal.tree is not None and set(names_in(goal.tree)) <= set(SCORED)
+
+
+def warm_up(space: Space, goal: Goal, deadline: Deadline) -> None:
+    """Compile, or load from the cache."""
+    idle = _Runner(space, History(goal, deadline, None), "", None, 1)
+    chain = idle.chain
+    if is_compiled(goal):
+        deadline.wait_for(lambda: idle.advance(0))
+    else:
+        deadline.wait_for(lambda: mutate(chain.trial, chain.rng, chain.max_value, chain.max_total))
+        deadline.wait_for(lambda: uniform(chain.rng))
+
+
+def explore(space: Space, history: History, seed: int | str, start: Sketch | None = None) -> None:
+    """Anneal until the claim is refuted or the budget is spent."""
+    best = start
+    steps = _FIRST_STEPS
+    for generation in count():
+        length = steps if is_compiled(history.goal) else steps // _SLOW_STEPS
+        chains = _CHAINS if generation < _FEW_CHAINS_FOR else 4 * _CHAINS
+        length = history.left(chains * length)
+        if history.refuted or not length:
+            return
+        shares = [(length + c) // chains for c in range(chains)]
+        runners = [
+            _Runner(space, history, f"{seed} {generation} {c}", best if c % 4 < 2 else None, share)
+            for c, share in enumerate(shares)
+            if share
+        ]
+        try:
+            _run_all(runners, history)
+            for runner in runners:
+                best = _settle(space, history, runner.result, best)
+        except Stopped:
+            # What the chains hold is worth a moment more.
+            history.deadline = Deadline(history.closing_seconds)
+            _settle(space, history, max((r.result for r in runners), key=lambda s: s.score), best)
+            raise
+        steps = min(steps * 3 // 2, _MOST_STEPS)
+
+
+def _run_all(runners: list["_Runner"], history: History) -> None:
+    """In threads where the chains are compiled, and so hold no lock of the interpreter's."""
+    if not is_compiled(history.goal):
+        for runner in runners:
+            runner.run(history.deadline)
+        return
+    halt = Event()
+    pool = ThreadPoolExecutor(history.workers, thread_name_prefix=BACKGROUND)
+    futures = [pool.submit(runner.run, Deadline(None, halt)) for runner in runners]
+    try:
+        history.deadline.check()
+        while wait(futures, POLL_SECONDS).not_done:
+            history.deadline.check()
+    finally:
+        halt.set()
+        for runner in runners:
+            runner.halt()
+        # One step on a huge sketch takes seconds, and is left to end by itself.
+        pool.shutdown(wait=not wait(futures, 4 * POLL_SECONDS).not_done)
+    for future in futures:
+        future.result()
+
+
+def _settle(space: Space, history: History, sketch: Sketch, best: Sketch | None) -> Sketch | None:
+    """Judge a chain's result exactly if it may matter. Returns the better sketch."""
+    better = best is None or sketch.score > best.score
+    close = history.goal.refuting and sketch.score > -1e-4
+    # Where floats gave no score at all, an exact one finds a value or the reason for having none.
+    unscored = sketch.score == -math.inf and (
+        history.best is not None or not is_compiled(history.goal)
+    )
+    if unscored or history.refuted or not (better or close):
+        return best
+    history.deadline.check()
+    instance = sketch.instance()
+    judged = history.judge(instance) if instance in space else None
+    if (
+        close and not history.refuted and is_compiled(history.goal)
+    ):  # an equality may need round numbers
+        seen = set()
+        for rounded in roundings(instance):
+            history.deadline.check()
+            if rounded not in seen and rounded in space and not history.refuted:
+                history.judge(rounded)
+            seen.add(rounded)
+    if judged is None or (best is not None and judged.guide <= best.score):
+        return best
+    return sketch._replace(score=judged.guide)
+
+
+class _Runner:
+    """One chain, from a given sketch or a random one."""
+
+    def __init__(
+        self, space: Space, history: History, seed: str, start: Sketch | None, steps: int
+    ) -> None:
+        rng = random.Random(seed)
+        self._space, self._history, self._steps = space, history, steps
+        heat = _HOT if start is None else _WARM * 10 ** rng.uniform(-1, 1)
+        rows, self._items, _ = start or _random_sketch(space, rng)
+        scores = np.full(5, -math.inf)
+        scores[HEAT], scores[COOLING] = heat, (_COLD / heat) ** (1 / steps)
+        scores[FLOOR] = 0.5 if history.goal.refuting else 1e-9
+        self.chain = Chain(
+            current=rows.copy(),
+            trial=rows.copy(),
+            best=rows.copy(),
+            scores=scores,
+            rng=np.array([rng.getrandbits(63)], np.int64),
+            hint=np.zeros(self._items, np.int64),
+            max_value=space.max_value,
+            max_total=space.max_denominator,
+            shape=2 if space.mhr else int(space.regular),
+        )
+        tree = history.goal.tree
+        self._program = program_of(tree) if tree is not None and is_compiled(history.goal) else None
+        self._bench = annealer.new_bench(space, self._items)
+        self.result = Sketch(rows, self._items)
+        """The best sketch after the last whole slice, which is safe to read at any time."""
+
+    def run(self, deadline: Deadline) -> None:
+        for steps in self._slices():
+            deadline.check()
+            self.advance(steps)
+            best, score = self.chain.best.copy(), float(self.chain.scores[BEST])
+            self.result = Sketch(best, self._items, score)
+            self._history.count(steps)
+
+    def halt(self) -> None:
+        """End the kernel's search, since one step on a large sketch can take minutes."""
+        self._bench.walk.counters[HALT] = 1
+
+    def _slices(self) -> Iterator[int]:
+        """The steps, in portions that each take a moment."""
+        left, size = self._steps, 1
+        while left and not self._history.refuted:
+            size, started = min(size, left), time.monotonic()
+            yield size
+            left -= size
+            if self._program is not None:
+                size = 2 * size if time.monotonic() - started < 0.02 else max(size // 2, 1)
+
+    def advance(self, steps: int) -> None:
+        chain, scores = self.chain, self.chain.scores
+        if self._program is not None:
+            annealer.anneal(chain, self._bench, self._program, steps)
+            return
+        for _ in range(steps):
+            chain.trial[:] = chain.current
+            mutate(chain.trial, chain.rng, chain.max_value, chain.max_total)
+            instance = Sketch(chain.trial, self._items).instance()
+            judged = self._history.judge(instance) if instance in self._space else None
+            new = judged.guide if judged else -math.inf
+            scale = scores[HEAT] * max(abs(scores[CURRENT]), scores[FLOOR])
+            scores[HEAT] *= scores[COOLING]
+            if new >= scores[CURRENT] + scale * math.log(uniform(chain.rng)):
+                chain.current[:], scores[CURRENT] = chain.trial, new
+            if new > scores[BEST]:
+                chain.best[:], scores[BEST] = chain.trial, new
+
+
+def _random_sketch(space: Space, rng: random.Random) -> Sketch:
+    items = space.items if rng.random() < 0.85 else rng.randint(1, space.items)
+    rows = np.zeros((1 if space.identical else items, 3, space.support))
+    spread = min(space.max_value, 10 ** rng.uniform(0.2, 2.5))
+    base = math.sqrt(space.max_value / spread) / 3 + 2 / 3
+    for i, row in enumerate(rows):
+        # Two values always have the required shape, and the moves can add more.
+        distinct = min(2, space.support) if space.regular or space.mhr else space.support
+        steps = sorted(spread ** rng.random() for _ in range(distinct))
+        steps += steps[-1:] * (space.support - distinct)
+        row[VALUE] = [base * step for step in steps]
+        row[TAIL] = [
+            1.0,
+            *sorted(
+                (min(1, rng.uniform(0.3, 1.3) * steps[0] / s) for s in steps[1:]), reverse=True
+            ),
+        ]
+        row[TOTAL] = space.max_denominator
+        if i and rng.random() < 0.3:
+            row[:] = rows[i - 1]
+    return Sketch(rows, items)

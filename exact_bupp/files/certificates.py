@@ -1,0 +1,226 @@
+"""Certificates: built from the solver's results, judged by the independent checker."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from exact_bupp import checker
+from exact_bupp.checker import Verdict
+from exact_bupp.checker.reading import read_items, read_types
+from exact_bupp.checker.size import megabytes_for_numbers
+from exact_bupp.claims.claim import ClaimResult, decide
+from exact_bupp.claims.quantities import NAMES, Quantities
+from exact_bupp.counterexamples.search import SearchResult
+from exact_bupp.files.files import PathLike, label, reading
+from exact_bupp.files.instance_json import instance_document
+from exact_bupp.files.joint_json import menu_document
+from exact_bupp.model.dispatch import is_continuous
+from exact_bupp.model.errors import InputError, InputWarning, at, quote
+from exact_bupp.model.expression import names_in, parse_expression, respelled
+from exact_bupp.model.instance import Instance, default_name, require_instance
+from exact_bupp.model.joint import JointInstance
+from exact_bupp.model.menu import as_menu
+from exact_bupp.model.numbers import in_units, rounded, to_text, whole
+from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.optimum.lotteries.menus import MenuSolution
+from exact_bupp.optimum.solve import Solution, optimal_pricing
+from exact_bupp.optimum.workers import cores
+
+FORMAT = "exact-bupp-certificate"
+VERSION = 1
+
+Certifiable: TypeAlias = Solution | MenuSolution | ClaimResult | SearchResult
+
+_LARGE_PROOF = 3000
+
+
+def certificate(result: Certifiable) -> dict[str, Any]:
+    """The certificate of a result, ready for `verify`. `save` also takes the result itself.
+
+    If an optimum was computed without `proof=True`, the search runs again to write the proof.
+    """
+    document = dict(_whole(lazy_certificate(result)))
+    warn_if_large(megabytes_for_numbers(document))
+    return document
+
+
+def warn_if_large(megabytes: int) -> None:
+    """Name the option that `verify` needs for a certificate past its default limit."""
+    if megabytes > checker.MAX_MEGABYTES:
+        warnings.warn(
+            f"this certificate is large: verify it with --max-megabytes {megabytes}",
+            InputWarning,
+            stacklevel=3,
+        )
+
+
+def _whole(thing: Any) -> Any:
+    if isinstance(thing, dict):
+        return {key: _whole(value) for key, value in thing.items()}
+    return list(thing) if isinstance(thing, Iterator) else thing
+
+
+def lazy_certificate(result: Certifiable) -> dict[str, Any]:
+    """The certificate with an iterator for the steps, which may not fit in memory."""
+    if isinstance(result, SearchResult):
+        result = _as_claim(result)
+    if isinstance(result, ClaimResult):
+        kind, body = "claim", _claim(result)
+    elif isinstance(result, MenuSolution):
+        kind, body = "optimal-lottery", _lottery(result)
+    elif isinstance(result, Solution):
+        kind, body = (
+            "optimal-pricing" if result.status == "optimal" else "pricing-bounds",
+            _pricing(result),
+        )
+    else:
+        raise InputError(f"expected a result to certify, not {type(result).__name__}")
+    instance = instance_document(result.instance)
+    return {"format": FORMAT, "version": VERSION, "kind": kind, "instance": instance, **body}
+
+
+def _as_claim(result: SearchResult) -> ClaimResult:
+    objective = result._goal.objective
+    if result.instance is None or not isinstance(objective, str):
+        raise InputError("only an instance found for a text, not a function, has a certificate")
+    source = (result._best and result._best.quantities) or Quantities(result.instance, _proof=True)
+    source._deadline = Deadline()  # the search's time is over, and it kept what it had computed
+    if result.value is None:
+        return decide(objective, source)
+    # The text is not parsed again, since the comparison may take it past the parser's limits.
+    reached = rounded(result.value, down=True)
+    names = names_in(parse_expression(objective, NAMES))
+    known = {name: getattr(source, name) for name in names}
+    text = f"{objective} >= {reached}"
+    return ClaimResult(
+        text, True, result.value, ">=", Fraction(reached), known, result.instance, source
+    )
+
+
+def _claim(result: ClaimResult) -> dict[str, Any]:
+    if result.left is None or result.right is None:
+        raise InputError("the claim was not decided, so there is nothing to certify")
+    source, proof = result._source, dict[str, Any]()
+    if source._lost_proof is not None:
+        raise InputError(f"no certificate was written: {source._lost_proof}")
+    instance = result.instance
+    rows = [item.values for item in instance] if isinstance(instance, Instance) else instance.types
+    with at("no certificate could be checked"):  # the checker counts all values in one unit
+        in_units(value for row in rows for value in row)
+    if "optimal" in result.quantities:
+        proof["optimal"] = _pricing(source._solution)
+    if "lottery" in result.quantities:
+        proof["lottery"] = _lottery(source._best_menu)
+    for part in proof.values():
+        del part["revenue"]
+    if "menu" in result.quantities:
+        proof["menu"] = menu_document(as_menu(instance, source._menu or ()))
+    return {
+        "claim": respelled(result.claim),
+        "holds": result.holds,
+        "left": to_text(result.left),
+        "right": to_text(result.right),
+        "quantities": {name: to_text(value) for name, value in result.quantities.items()},
+        "proof": proof,
+    }
+
+
+def _pricing(solution: Solution) -> dict[str, Any]:
+    if is_continuous(solution.instance):
+        require_instance(solution.instance)
+    body = {"prices": list(map(to_text, solution.prices)), "revenue": to_text(solution.revenue)}
+    steps = solution._steps
+    if solution.status != "optimal":
+        body["upper_bound"] = to_text(solution.upper_bound)
+    elif steps is None:
+        steps = optimal_pricing(solution.instance, proof=True)._steps
+    if steps is None:
+        raise InputError("a stopped search has a certificate only if it ran with proof=True")
+    return body | {"proof": steps()}
+
+
+def _lottery(solution: MenuSolution) -> dict[str, Any]:
+    if solution.status != "optimal":
+        raise InputError("the search stopped before a proof, so there is nothing to certify")
+    flows = [[source, target, to_text(amount)] for source, target, amount in solution._flows]
+    return {
+        "menu": menu_document(solution.menu),
+        "revenue": to_text(solution.revenue),
+        "proof": flows,
+    }
+
+
+def verify(
+    certificate: PathLike | dict[str, Any],
+    instance: Instance | JointInstance | None = None,
+    *,
+    workers: int | None = 1,
+    max_megabytes: int = checker.MAX_MEGABYTES,
+) -> Verdict:
+    """Check a certificate or its file. With `instance`, it must also be about that instance.
+
+    A file that is not JSON, or is past `max_megabytes`, raises `InputError`. All else gets a
+    verdict, whose `valid` is `None` if a limit or a failure left the certificate unchecked. Several
+    `workers` are processes, so a script that asks for them needs the usual guard on `__main__`.
+    `None` means one a core if the proof is large.
+    """
+    if instance is not None and not isinstance(instance, JointInstance):
+        require_instance(instance)
+    megabytes = whole(max_megabytes, "the size", 1, 10**6)
+    document: Any = certificate
+    if not isinstance(certificate, dict):
+        with at(label(certificate)), reading(certificate) as stream:
+            try:
+                document = checker.read(stream, megabytes)
+            except checker.Unreadable as error:
+                raise InputError(f"not checked: {error}") from None
+            except checker.Rejected as error:
+                return Verdict(False, reason=str(error))
+            except MemoryError:
+                return Verdict(None, reason="not checked: out of memory")
+    if workers is None:
+        workers = cores() if _steps(document) > _LARGE_PROOF else 1
+    verdict = checker.check(document, whole(workers, "workers", 1, 1024), megabytes)
+    if instance is None or not verdict:
+        return verdict
+    if difference := _difference(document["instance"], instance_document(instance)):
+        return Verdict(False, reason=f"the certificate is about another instance: {difference}")
+    return verdict
+
+
+def _steps(document: Any) -> int:
+    for key in ("proof", "optimal", "proof"):
+        document = document.get(key) if isinstance(document, dict) else document
+    return len(document) if isinstance(document, list) else 0
+
+
+def _difference(certified: dict[str, Any], given: dict[str, Any]) -> str | None:
+    """How two instances differ, as the checker reads them."""
+    joint = "types" in given
+    if joint != ("types" in certified):
+        return "one is joint, and the other is not"
+    ours, theirs = (
+        side["names"] if joint else [item["name"] for item in side["items"]]
+        for side in (certified, given)
+    )
+    if len(ours) != len(theirs):
+        return f"its number of items is {len(ours)}, not {len(theirs)}"
+    if joint and _type_masses(certified) != _type_masses(given):
+        return "the types or their probabilities differ"
+    if not joint:
+        for name, a, b in zip(theirs, read_items(certified), read_items(given), strict=True):
+            if a != b:
+                return f"the distribution of {quote(name)} differs"
+    for i, names in enumerate(zip(ours, theirs, strict=True)):
+        if names[0] != names[1] and default_name(i) not in names:
+            return f"it has {quote(names[0])} in place of {quote(names[1])}"
+    return None
+
+
+def _type_masses(instance: dict[str, Any]) -> dict[tuple[Fraction, ...], Fraction]:
+    masses: dict[tuple[Fraction, ...], Fraction] = defaultdict(Fraction)
+    for values, mass in read_types(instance):
+        masses[tuple(values)] += mass
+    return masses

@@ -1,0 +1,174 @@
+"""A search's state in a file, so that a killed run can go on."""
+
+import hashlib
+import json
+import os
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from exact_bupp.files.files import PathLike, label, read_bytes, require_writable, writing
+from exact_bupp.files.instance_json import instance_document
+from exact_bupp.model.errors import InputError, at, cause
+from exact_bupp.model.numbers import brief, exact, to_text
+from exact_bupp.optimum.boxes.search import Ceiling
+from exact_bupp.optimum.frontier import Frontier
+from exact_bupp.optimum.grid import Box, Point
+from exact_bupp.optimum.locks import file_lock
+from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof
+from exact_bupp.optimum.solve import Run
+from exact_bupp.optimum.tasks import Bundle
+
+FORMAT = "exact-bupp-checkpoint"
+VERSION = 1
+
+_EVERY_SECONDS = 0.5
+_PROOF_STARTS = [start.encode()[:7] for start in ("", "take 0\n", MYERSON, TWO_VALUES)]
+_DAMAGED = "the checkpoint is damaged, and is left as it is; remove it to start afresh"
+
+
+def _digest(thing: object) -> str:
+    return hashlib.sha256(json.dumps(thing, sort_keys=True).encode()).hexdigest()
+
+
+def _fingerprint(run: Run) -> str:
+    """Of the distributions alone, so that renaming an item loses nothing."""
+    document = instance_document(run.instance)
+    items = [[item["values"], item["probabilities"]] for item in document.get("items", ())]
+    return _digest(items or document["types"])
+
+
+def _written(point: Point) -> str:
+    return " ".join(map(to_text, point))
+
+
+def _point(text: str) -> Point:
+    return tuple(int(exact(word)) for word in text.split())
+
+
+class Checkpoint:
+    """Pass it to `optimal_pricing`. It uses `path`, and `path` + `.proof` for the steps so far."""
+
+    def __init__(self, path: PathLike) -> None:
+        self._path, self._beside = Path(label(path)), Path(f"{label(path)}.proof")
+
+    @contextmanager
+    def _resume(self, run: Run) -> Iterator[Frontier]:
+        require_writable(self._path)
+        target = Path(os.path.realpath(self._path))
+        with ExitStack() as held:
+            try:
+                held.enter_context(file_lock(target.with_name(f".{target.name}.lock"), wait=False))
+            except BlockingIOError:
+                raise InputError(
+                    f"{self._path}: another run is using this checkpoint; wait for it to end,"
+                    " or give this run a checkpoint of its own"
+                ) from None
+            except OSError as error:
+                raise InputError(f"{self._path}: cannot lock it: {cause(error)}") from None
+            yield self._frontier(run)
+
+    def _frontier(self, run: Run) -> Frontier:
+        self._instance, self._due = _fingerprint(run), 0.0
+        self._hash, self._hashed = hashlib.sha256(), 0
+        with at(str(self._path)):
+            try:
+                if not self._path.exists():
+                    return Frontier(run.frontier.shelf, 1, 0, self._new_proof())
+                return self._restored(run, self._state())
+            except InputError:
+                raise
+            except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+                raise InputError(_DAMAGED) from None
+            except OSError as error:
+                raise InputError(f"cannot use {self._beside.name}: {cause(error)}") from None
+
+    def _new_proof(self) -> Proof:
+        if self._beside.exists():
+            with self._beside.open("rb") as old:
+                if old.read(7) not in _PROOF_STARTS:
+                    raise InputError(f"it needs the name {self._beside.name}, which is taken")
+            self._beside.unlink()  # an earlier result may still read its steps from that file
+        return Proof(self._beside.open("w+b"))
+
+    def _state(self) -> dict[str, Any]:
+        state = json.loads(read_bytes(self._path))
+        if not isinstance(state, dict) or state.get("format") != FORMAT:
+            raise InputError("this is not a checkpoint, and is left as it is")
+        if state["version"] != VERSION:
+            raise InputError(f"this release reads version {VERSION} of the checkpoint format")
+        if state.pop("checksum") != _digest(state):
+            raise InputError(_DAMAGED)
+        return state
+
+    def _restored(self, run: Run, state: dict[str, Any]) -> Frontier:
+        if state["instance"] != self._instance:
+            raise InputError("this is the checkpoint of another instance, and is left as it is")
+        if (gap := exact(state["gap"])) > run.best.gap:
+            raise InputError(
+                f"it was searched to a gap of {brief(gap)}, and cannot give a smaller one"
+            )
+        run.best.offer(_point(state["prices"]))
+        shelf = {
+            int(number): Bundle(
+                tuple(Box(_point(low), _point(high)) for low, high, _, _ in rows),
+                tuple(Ceiling(int(exact(score)), bound) for _, _, score, bound in rows),
+            )
+            for number, rows in state["shelf"].items()
+        }
+        proof = None
+        if state["proof"] is not None and self._beside.exists():
+            proof = self._reopened(**state["proof"])
+        elif run.settings.proof:
+            raise InputError(f"a certificate needs {self._beside.name}, which is missing")
+        return Frontier(shelf, state["parked"], state["nodes"], proof, gap)
+
+    def _reopened(self, size: int, sha256: str) -> Proof:
+        file = self._beside.open("r+b")
+        if self._hash_to(file, size) != sha256:
+            file.close()
+            raise InputError(_DAMAGED)
+        file.truncate(size)  # steps taken after the state was stored
+        return Proof(file)
+
+    def _hash_to(self, file: IO[bytes], size: int) -> str:
+        file.seek(self._hashed)
+        while self._hashed < size and (chunk := file.read(min(size - self._hashed, 2**20))):
+            self._hash.update(chunk)
+            self._hashed += len(chunk)
+        return self._hash.hexdigest()
+
+    def _keep(self, run: Run, *, now: bool) -> None:
+        started, frontier = time.monotonic(), run.frontier
+        if not now and started < self._due:
+            return
+        state: dict[str, Any] = {
+            "format": FORMAT,
+            "version": VERSION,
+            "instance": self._instance,
+            "gap": to_text(frontier.gap),
+            "prices": _written(run.best.point),
+            "nodes": frontier.nodes,
+            "parked": frontier.parked,
+            "shelf": {
+                str(number): [
+                    [*map(_written, box), to_text(c.score), c.bound]
+                    for box, c in zip(*bundle, strict=True)
+                ]
+                for number, bundle in frontier.shelf.items()
+            },
+            "proof": None,
+        }
+        with writing(self._path) as stream:
+            if (proof := frontier.proof) is not None:
+                proof.file.flush()
+                os.fsync(proof.file.fileno())
+                state["proof"] = {
+                    "size": proof.size,
+                    "sha256": self._hash_to(proof.file, proof.size),
+                }
+            stream.write(json.dumps(state | {"checksum": _digest(state)}).encode())
+        # However large the state, storing it takes at most a twentieth of the time.
+        self._due = time.monotonic() + max(_EVERY_SECONDS, 20 * (time.monotonic() - started))

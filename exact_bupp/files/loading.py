@@ -1,0 +1,159 @@
+"""An instance from a file, from standard input, or by its name in the catalogue."""
+
+import gc
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from difflib import get_close_matches
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from exact_bupp.claims.family import Family, member
+from exact_bupp.files import strict_json
+from exact_bupp.files.catalogue import case_files
+from exact_bupp.files.files import PathLike, decode, label, read_bytes
+from exact_bupp.files.instance_json import TOP_KEYS, instance_body, read_family
+from exact_bupp.files.joint_json import read_joint, read_menu
+from exact_bupp.files.options import Reading
+from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.menu import Lottery
+from exact_bupp.model.numbers import Number
+
+if TYPE_CHECKING:
+    from exact_bupp.files.tables.table import Table
+
+Source: TypeAlias = PathLike | Mapping[str, Any]
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def load(source: Source, *, settings: Mapping[str, Number] | None = None, **options: Any) -> Any:
+    """Read an `Instance`, a `JointInstance` or a `ContinuousInstance`.
+
+    `source` is a path to JSON, a table or a workbook; `-` for standard input; the name of a case;
+    a parsed document; or a data frame of pandas, polars or pyarrow. `settings` fixes the parameters
+    of a family. The options are those of docs/files.md: `normalize`, `item_column`,
+    `value_column`, `weight_column`, `independent`, `joint`, `columns`, `skip_lines`, `keep_lines`,
+    `missing`, `survival`, `sheet`, `hidden`, `decimal`, `dates` and `encoding`.
+
+    An account of a table goes to the logger `exact_bupp.tables`, at the level INFO. Numbers that
+    were left out unasked give an `InputWarning`.
+    Bad input raises `InputError` with the file, the place and the cause.
+
+    >>> len(load("lemma-21", settings={"n": 5}))
+    5
+    """
+    with blaming(source), _collector_paused():
+        return fixed(read(source, Reading(**options)), settings or {})
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes no cycles, and collecting meanwhile makes a large file slower for each row."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def load_family(source: Source, *, normalize: bool = False) -> Family:
+    """Read a JSON file with `parameters`, for `limit` or `Family.at`."""
+    with blaming(source):
+        found = read(source, Reading(normalize))
+        if not isinstance(found, Family):
+            raise InputError("a family is a JSON file with parameters")
+        return found
+
+
+def load_menu(source: Source) -> tuple[Lottery, ...]:
+    """Read a menu of lotteries from a file that has one: a menu, a result or a certificate."""
+    with blaming(source):
+        if isinstance(source, Mapping):
+            return read_menu(dict(source))
+        return read_menu(strict_json.parse(decode(read_bytes(source))))
+
+
+def blaming(source: Source) -> AbstractContextManager[None]:
+    """Name the file in errors."""
+    return nullcontext() if isinstance(source, Mapping) or _is_frame(source) else at(label(source))
+
+
+def _is_frame(source: object) -> bool:
+    """Whether it is a frame or a series of pandas or polars, or a table of pyarrow."""
+    marks = ("to_frame", "iloc", "collect_schema", "column_names")
+    return any(hasattr(type(source), mark) for mark in marks)
+
+
+def read(source: Source, reading: Reading) -> Any:
+    """What the source holds, with any parameters still open."""
+    if _is_frame(source):
+        from exact_bupp.files.tables.frames import frame_table
+
+        return _from_table(frame_table(source, reading))
+    if isinstance(source, Mapping):
+        return _from_json(dict(source), reading)
+    data = read_bytes(_located(source))
+    if data.startswith(_OLD_EXCEL):
+        raise InputError("this is an old or an encrypted workbook; save it as .xlsx or CSV")
+    if data.startswith(_ZIP):
+        from exact_bupp.files.tables.workbook import workbook_table
+
+        return _from_table(workbook_table(data, reading))
+    text = decode(data, reading.encoding)
+    del data
+    if not (start := text[: 10**6].lstrip()[:1]):
+        raise InputError("it is empty")
+    if (
+        start == "{"
+        or os.fspath(source).lower().endswith(".json")
+        or (start == "[" and source == "-")
+    ):
+        return _from_json(strict_json.parse(text), reading)
+    from exact_bupp.files.tables.text import text_table
+
+    return _from_table(text_table(text, reading))
+
+
+def _from_table(table: "Table") -> Any:
+    from exact_bupp.files.tables.layouts import read_table
+
+    return read_table(table)
+
+
+def _from_json(document: object, reading: Reading) -> Any:
+    if reading.needs_table:
+        raise InputError(
+            "the options about rows, columns and sheets are for tables, and this is JSON"
+        )
+    body = instance_body(document)
+    if "types" in body:
+        keys = ("types", "names", *(key for key in TOP_KEYS if key not in ("items", "parameters")))
+        return read_joint(strict_json.fields(body, keys), reading)
+    items = body["items"] if isinstance(body.get("items"), list) else []
+    if any(isinstance(item, dict) and {"pieces", "distribution"} & set(item) for item in items):
+        from exact_bupp.files.continuous_json import read_continuous
+
+        return read_continuous(body, normalize=reading.normalize)
+    return read_family(body, reading)
+
+
+def fixed(found: Any, settings: Mapping[str, Number]) -> Any:
+    """The instance at these settings."""
+    if isinstance(found, Family):
+        return member(found, settings)
+    if settings:
+        raise InputError("--set is for a family, and this has no parameters")
+    return found
+
+
+def _located(source: PathLike) -> PathLike:
+    """A file wins over a case of the same name."""
+    if source == "-" or os.path.isfile(source):
+        return source
+    name, known = os.fspath(source), case_files()
+    if name not in known and not os.path.exists(source):
+        guess = get_close_matches(name[:200], known, n=1)
+        raise InputError("no such file or case" + (f"; did you mean {guess[0]}?" if guess else ""))
+    return known.get(name, source)

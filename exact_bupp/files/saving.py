@@ -1,0 +1,33 @@
+"""Writing instances and certificates."""
+
+from typing import Any
+
+from exact_bupp.checker.size import megabytes_for_file, megabytes_for_numbers, parts_in
+from exact_bupp.files.certificates import (
+    FORMAT as CERTIFICATE_FORMAT,
+    Certifiable,
+    lazy_certificate,
+    warn_if_large,
+)
+from exact_bupp.files.files import PathLike, writing
+from exact_bupp.files.instance_json import FORMAT, VERSION, instance_document
+from exact_bupp.files.strict_json import pieces
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.joint import JointInstance
+
+
+def save(thing: Instance | JointInstance | Certifiable | dict[str, Any], path: PathLike) -> None:
+    """Write an instance, a certificate, or a result's certificate. A name ending .gz compresses it.
+
+    A failure leaves an earlier file as it was. A warning says if `verify` will need an option.
+    """
+    if isinstance(thing, Instance | JointInstance):
+        thing = {"format": FORMAT, "version": VERSION, **instance_document(thing)}
+    document = thing if isinstance(thing, dict) else lazy_certificate(thing)
+    length = parts = 0
+    with writing(path) as stream:
+        for data in map(str.encode, pieces(document)):
+            stream.write(data)
+            length, parts = length + len(data), parts + parts_in(data)
+    if document.get("format") == CERTIFICATE_FORMAT:
+        warn_if_large(max(megabytes_for_file(length, parts), megabytes_for_numbers(document)))

@@ -1,0 +1,1 @@
+"""Branch and bound on boxes of prices, with the bounds B and C."""

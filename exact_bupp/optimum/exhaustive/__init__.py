@@ -1,0 +1,1 @@
+"""The optimum by scoring every vertex."""

@@ -1,0 +1,1 @@
+"""The optimum in quadratic time, for items of two values."""

@@ -1,0 +1,108 @@
+"""Where tasks run: in this thread, in several, or on the workers of a Dask scheduler."""
+
+import logging
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from functools import partial
+from threading import Event
+from typing import Any, TypeAlias, TypeVar
+
+from exact_bupp.model.errors import InputError, quote
+from exact_bupp.optimum.deadline import GRACE, POLL_SECONDS, Deadline, Stopped
+from exact_bupp.optimum.grid import Grid, grid_of
+from exact_bupp.optimum.tasks import Result, Task, run_task
+
+Workers: TypeAlias = Callable[[Task], Callable[[], Result]]
+"""Starts a task, and returns a function that waits for its result or raises `Stopped`."""
+
+T = TypeVar("T")
+
+_LOG = logging.getLogger(__name__)
+_PATIENCE_SECONDS = 3
+
+
+def cores() -> int:
+    """The number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def local_workers(grid: Grid, workers: int, deadline: Deadline) -> Iterator[Workers]:
+    """Threads, since the kernel holds no lock of the interpreter's."""
+    if workers == 1:
+        yield lambda task: partial(run_task, grid, task, deadline)
+        return
+    halt, pool = Event(), ThreadPoolExecutor(workers)
+
+    def result(future: Any) -> Result:
+        deadline.check()
+        while not wait([future], POLL_SECONDS).done:
+            deadline.check()
+        found: Result = future.result()
+        return found
+
+    try:
+        yield lambda task: partial(result, pool.submit(run_task, grid, task, Deadline(None, halt)))
+    finally:
+        halt.set()
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def dask_workers(instance: Any, address: str, deadline: Deadline) -> Iterator[Workers]:
+    """Dask runs a lost task again, and a task gives the same result every time."""
+    place = f"scheduler {quote(str(address))}"
+    client = deadline.wait_for(partial(_connect, address, place), daemon=True)
+    idle = False
+
+    def result(future: Any) -> Result:
+        nonlocal idle
+        finished, started = Event(), deadline.seconds
+        future.add_done_callback(lambda _: finished.set())
+        while not finished.wait(POLL_SECONDS):
+            deadline.check()
+            if client.status != "running":
+                raise InputError(f"{place}: the connection was lost")
+            if deadline.seconds > started + _PATIENCE_SECONDS:
+                was_idle, started = idle, deadline.seconds
+                idle = not deadline.wait_for(client.nthreads, daemon=True)
+                if idle and not was_idle:
+                    _LOG.warning("%s has no workers; waiting for one", place)
+        deadline.check()
+        found: Result = deadline.wait_for(future.result, daemon=True)
+        return found
+
+    def guarded(action: Callable[[], T]) -> T:
+        try:
+            return action()
+        except InputError:
+            raise
+        except Exception as error:  # of a worker or of the connection
+            what = "a task failed" if client.status == "running" else "the connection was lost"
+            raise InputError(f"{place}: {what}: {type(error).__name__}: {error}") from None
+
+    def start(task: Task) -> Callable[[], Result]:
+        future = guarded(lambda: client.submit(partial(run_task, task=task), grid, pure=False))
+        return lambda: guarded(partial(result, future))
+
+    try:
+        grid = guarded(lambda: client.submit(grid_of, instance, pure=False))
+        yield start
+    finally:
+        with suppress(Exception, Stopped):  # a dead scheduler must not hold back the result
+            Deadline(GRACE).wait_for(client.close, daemon=True)
+
+
+def _connect(address: str, place: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask: install this package with its extra `dask`"
+        ) from None
+    try:
+        return distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"{place}: cannot connect: {error}") from None

@@ -1,0 +1,11 @@
+"""The statements of "Algorithmic Pricing via Virtual Valuations", in the paper's order."""
+
+from exact_bupp.claims.statement import Statement
+from exact_bupp.paper import section2, section3, section4, section5
+
+STATEMENTS = {
+    declared.id: declared
+    for section in (section2, section3, section4, section5)
+    for declared in vars(section).values()
+    if isinstance(declared, Statement)
+}

@@ -1,0 +1,154 @@
+"""The findings of an audit."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
+from typing import Any, cast
+
+from exact_bupp.claims.statement import Comparison
+from exact_bupp.model.expression import RELATIONS
+from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.paper.audit import Finding
+from exact_bupp.reports.layout import amount, compact, counted
+from exact_bupp.reports.report import Block, Report, Table
+from exact_bupp.reports.timed import AlgebraicReport
+
+# In a spreadsheet, a cell that starts with = is a formula.
+_WORDS = {relation: relation for relation in RELATIONS} | {"==": "equals"}
+
+
+def audit_report(
+    findings: Mapping[str, Finding], *, details: bool, algebra: Deadline | None = None
+) -> Report:
+    """A line for each statement, then in full those that are violated, or all with `details`.
+
+    For continuous items, `algebra` limits the time spent on closed forms.
+    """
+
+    def page() -> Iterator[Block]:
+        yield Table(
+            [
+                [f.id, _status(f), "; ".join(filter(None, [_sides(f.tightest), f.reason]))]
+                for f in findings.values()
+            ],
+            ["statement", "status", "tightest trial"],
+        )
+        shown: dict[str, Finding] = {}
+        for finding in findings.values():
+            if details or finding.status == "violated":
+                shown[finding.id] = finding
+                if (repair := finding.statement.repair) in findings:
+                    shown[str(repair)] = findings[str(repair)]
+        for finding in shown.values():
+            yield from _in_full(finding)
+        hint = "" if details else " --details shows every trial and each proof's steps."
+        yield f"{counted(len(findings), 'statement')}: {_tally(findings.values())}.{hint}"
+
+    def sheet() -> Table:
+        rows = []
+        for f in findings.values():
+            t = f.tightest
+            sides = (
+                [amount(t.left), _WORDS[t.relation], amount(t.right), amount(t.slack)]
+                if t is not None
+                else [""] * 4
+            )
+            rows.append([f.id, _status(f), *sides, f.reason or ""])
+        return Table(rows, ["id", "status", "left", "relation", "right", "slack", "reason"])
+
+    def data() -> dict[str, Any]:
+        return {"claims": [_finding(f) for f in findings.values()]}
+
+    if algebra is None:
+        return Report(data, page, sheet)
+    return AlgebraicReport(data, page, sheet, algebra)
+
+
+def _status(finding: Finding) -> str:
+    partly = finding.status == "holds" and not finding.complete
+    return finding.status + " (in part)" * partly + " (estimate)" * finding.estimate
+
+
+def _tally(findings: Iterable[Finding]) -> str:
+    """Only what was checked in full and exactly counts as holding."""
+    counts = Counter({"hold": 0, "violated": 0, "not applicable": 0})
+    for f in findings:
+        if f.status == "holds":
+            kind = "hold in the trials reached" if not f.complete else "hold"
+        elif f.status == "not-applicable" and not f.evaluated:
+            kind = "not evaluated"
+        else:
+            kind = f.status.replace("-", " ")
+        counts[kind + " by estimate" * f.estimate] += 1
+    return ", ".join(f"{count} {kind}" for kind, count in counts.items())
+
+
+def _sides(trial: Comparison | None) -> str:
+    if trial is None:
+        return ""
+    left, right, slack = map(compact, (trial.left, trial.right, trial.slack))
+    return f"{left} {trial.relation} {right}, slack {slack}"
+
+
+def _parameters(trial: Comparison) -> str:
+    return "; ".join(
+        f"{key}: {value if isinstance(value, str | int) else compact(cast(Fraction, value))}"
+        for key, value in trial.parameters.items()
+    )
+
+
+def _in_full(finding: Finding) -> Iterator[Block]:
+    yield f"{finding.id}, {_status(finding)}: {finding.statement.text}"
+    rows = [
+        [f"assumes ({'met' if met else 'not met'})", h] for h, met in finding.hypotheses.items()
+    ]
+    if finding.reason:
+        rows.append(["reason", finding.reason])
+    if (trial := finding.tightest) is not None:
+        rows += [["left", amount(trial.left)], ["relation", trial.relation]]
+        rows += [["right", amount(trial.right)], ["slack", amount(trial.slack)]]
+        rows += [["tried", f"{_parameters(t) or 'once'}:  {_sides(t)}"] for t in finding.trials]
+    if finding.statement.repair:
+        rows.append(["repaired by", finding.statement.repair])
+    yield Table(rows)
+    if trial is not None and trial.chain:
+        yield Table(
+            [
+                [
+                    str(step.parameters.get("step", "")),
+                    amount(step.left),
+                    step.relation,
+                    amount(step.right),
+                    compact(step.slack) + ("" if step.holds else ", FAILS"),
+                ]
+                for step in trial.chain
+            ],
+            ["step of the proof", "left", "", "right", "slack"],
+        )
+
+
+def _trial(trial: Comparison) -> dict[str, Any]:
+    keys = "left", "relation", "right", "slack", "holds"
+    result = {key: getattr(trial, key) for key in keys} | {"parameters": dict(trial.parameters)}
+    return result | ({"chain": list(map(_trial, trial.chain))} if trial.chain else {})
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    tightest = finding.tightest
+    return {
+        "id": finding.id,
+        "status": finding.status,
+        "statement": finding.statement.text,
+        "hypotheses": finding.hypotheses,
+        "reason": finding.reason,
+        "evaluated": finding.evaluated,
+        "complete": finding.complete,
+        "estimate": finding.estimate,
+        "left": finding.left,
+        "relation": None if tightest is None else tightest.relation,
+        "right": finding.right,
+        "slack": finding.slack,
+        "parameters": {} if tightest is None else dict(tightest.parameters),
+        "repair": finding.statement.repair,
+        "trials": list(map(_trial, finding.trials)),
+    }

@@ -1,0 +1,65 @@
+"""The virtual values of continuous items."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import sympy
+
+from exact_bupp.continuous import ContinuousInstance, Density, Piecewise
+from exact_bupp.continuous.real import X, settled
+from exact_bupp.reports.layout import amount
+from exact_bupp.reports.report import Block, Report, Table
+
+
+def _formulas(item: Density) -> list[dict[str, Any]]:
+    v = sympy.Symbol("v")
+    rows = []
+    for low, high, f, s in item.pieces if isinstance(item, Piecewise) else ():
+        phi = None if f.is_zero else str(sympy.factor(X - s.as_expr() / f.as_expr()).subs(X, v))
+        rows.append(
+            {"from": low, "to": high, "density": str(f.as_expr().subs(X, v)), "virtual_value": phi}
+        )
+    return rows
+
+
+def densities_report(instance: ContinuousInstance) -> Report:
+    """The report of `iron`."""
+    entries: list[dict[str, Any]] = [
+        {
+            "name": name,
+            "support": [item.low, item.high],
+            "pieces": _formulas(item),
+            "regular": item.regular,
+            "mhr": item.mhr,
+            "monopoly_price": settled(item.monopoly_price),
+            "ironed_intervals": [
+                dict(zip(("from", "to", "level"), interval, strict=True))
+                for interval in item.ironed_intervals
+            ],
+        }
+        for name, item in zip(instance.names, instance, strict=True)
+    ]
+
+    def page() -> Iterator[Block]:
+        for entry in entries:
+            shape = (
+                "monotone hazard rate"
+                if entry["mhr"]
+                else "regular"
+                if entry["regular"]
+                else "not regular"
+            )
+            yield f"{entry['name']}: monopoly price {amount(entry['monopoly_price'])}; {shape}."
+            if entry["pieces"]:
+                rows = [
+                    [str("none" if cell is None else cell) for cell in piece.values()]
+                    for piece in entry["pieces"]
+                ]
+                yield Table(rows, ["from", "to", "density", "virtual value"])
+            if entry["ironed_intervals"]:
+                rows = [
+                    list(map(amount, interval.values())) for interval in entry["ironed_intervals"]
+                ]
+                yield Table(rows, ["ironed from", "to", "level"])
+
+    return Report(lambda: {"items": entries}, page)

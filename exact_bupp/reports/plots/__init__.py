@@ -1,0 +1,106 @@
+"""Pictures. They are drawn in floats, from exact results."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from exact_bupp.files.files import PathLike, label, writing
+from exact_bupp.model.errors import InputError, InputWarning, quote
+from exact_bupp.model.numbers import Number
+from exact_bupp.optimum.deadline import GRACE, Deadline
+from exact_bupp.optimum.solve import Solution, optimal_pricing
+
+KINDS = ("curves", "regions", "landscape")
+SEARCH_SECONDS = 20
+
+_SUFFIXES = (".png", ".svg", ".pdf")
+# A name is text: never TeX, and never a formula between dollar signs.
+_STYLE = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
+
+
+def plot(
+    instance: Any,
+    kind: str = "curves",
+    output: PathLike | None = None,
+    *,
+    items: Sequence[int | str] | None = None,
+    prices: Iterable[Number | None] | None = None,
+    time_limit: Number = SEARCH_SECONDS,
+) -> Any:
+    """A matplotlib figure of `curves`, `regions` or `landscape`, saved if `output` is given.
+
+    `items` picks some by name or by index. `prices` stand in for the optimal ones, which are sought
+    for at most `time_limit` seconds.
+    """
+    Deadline(time_limit)  # refuses a bad limit, though this kind may need no search
+    return plot_within(Deadline(), instance, kind, output, items, prices, time_limit)[0]
+
+
+def plot_within(
+    deadline: Deadline,
+    instance: Any,
+    kind: str,
+    output: PathLike | None,
+    items: Sequence[int | str] | None,
+    prices: Iterable[Number | None] | None,
+    search_seconds: Number,
+) -> tuple[Any, Solution | None]:
+    """The figure, and the solution that it marks. If it raises `Stopped`, nothing was written."""
+    if kind not in KINDS:
+        raise InputError(f"the kind must be one of {', '.join(KINDS)}")
+    if output is not None and Path(label(output)).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{label(output)}: the name must end in {', '.join(_SUFFIXES)}")
+    if not hasattr(instance, "names"):
+        raise InputError(f"expected an instance, not {type(instance).__name__}")
+    try:
+        import matplotlib
+    except ImportError:
+        raise InputError("a picture needs this package's extra `plots`") from None
+    from exact_bupp.reports.plots import curves, pairs
+
+    chosen = None if items is None else [_index(instance.names, item) for item in items]
+    best = None
+    if kind != "curves":
+        chosen = pairs.pair_of(instance, chosen)
+        if prices is None:  # the drawing needs time too
+            search = Deadline(deadline.remaining / 3, deadline)
+            unlimited = search.remaining == math.inf
+            seconds = search_seconds if unlimited else search.remaining
+            best = optimal_pricing(instance, time_limit=seconds, stop=search)
+    elif prices is not None:
+        warnings.warn("the kind curves marks no prices", InputWarning, stacklevel=3)
+    picture = io.BytesIO()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph")
+        with deadline.interruptible(GRACE):
+            try:
+                if kind == "curves":
+                    figure = curves.draw(instance, chosen)
+                else:
+                    figure = pairs.draw(kind, instance, chosen or [], prices, best)
+            except OverflowError:
+                raise InputError("a number is too large to draw") from None
+            if output is not None:
+                figure.savefig(picture, format=Path(output).suffix.lower()[1:], dpi=110)
+    if output is not None:
+        with writing(output) as stream:
+            stream.write(picture.getvalue())
+    return figure, best
+
+
+def _index(names: Sequence[str], item: int | str) -> int:
+    if isinstance(item, int) and 0 <= item < len(names):
+        return item
+    if item not in names:
+        raise InputError(
+            f"no item {quote(str(item))}; there are {', '.join(map(quote, names[:20]))}"
+        )
+    return names.index(str(item))

@@ -1,0 +1,124 @@
+"""Each item's revenue curve with its hull, beside its virtual values."""
+
+import warnings
+from fractions import Fraction
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from exact_bupp.mechanisms.ironing import iron
+from exact_bupp.model.dispatch import is_continuous
+from exact_bupp.model.distribution import Distribution
+from exact_bupp.model.errors import InputWarning
+from exact_bupp.model.instance import require_instance
+from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, caption
+
+_MOST_ROWS = 8
+
+
+class _Item(NamedTuple):
+    values: Any
+    tails: Any
+    hull: Any  # rows of (probability of sale, revenue)
+    raw: Any
+    ironed: Any
+    intervals: list[tuple[float, float, float, float]]  # values, then probabilities
+    reserve: float
+
+
+def _discrete(item: Distribution) -> _Item:
+    ironing, values = iron(item), np.array(item.values, float)
+    tails = np.array([q for q, _ in ironing.revenue_curve[::-1]], float)
+    runs = (
+        list(run)
+        for _, run in groupby(range(len(values)), ironing.ironed_virtual_values.__getitem__)
+    )
+    intervals = [
+        (values[r[0]], values[r[-1]], tails[r[0]], tails[r[-1] + 1]) for r in runs if len(r) > 1
+    ]
+    slopes = (np.array(s, float) for s in (ironing.virtual_values, ironing.ironed_virtual_values))
+    return _Item(
+        values,
+        tails[:-1],
+        np.array(ironing.hull, float),
+        next(slopes),
+        next(slopes),
+        intervals,
+        float(ironing.monopoly_price),
+    )
+
+
+def _continuous(item: Any) -> _Item:
+    first, last = item._bulk
+    points = [first + (last - first) * Fraction(k, 300) for k in range(301)]
+    values, tails = np.array(points, float), np.array([float(item.survival(v)) for v in points])
+    smooth = np.array([float(item.analogue_survival(v)) for v in points])
+    raw = np.array([float(item.virtual_value(v)) if item.density(v) else np.nan for v in points])
+    ironed, intervals = raw.copy(), []
+    for low, high, level in item.ironed_intervals:
+        ironed[(float(low) <= values) & (values < float(high))] = float(level)
+        intervals.append(
+            (float(low), float(high), float(item.survival(low)), float(item.survival(high)))
+        )
+    hull = np.column_stack([[*smooth, 0], [*(smooth * values), 0]])
+    return _Item(values, tails, hull, raw, ironed, intervals, float(item.monopoly_price))
+
+
+def draw(instance: Any, chosen: list[int] | None) -> Figure:
+    """A row for each item; by default for each distinct one."""
+    smooth = is_continuous(instance)
+    if not smooth:
+        require_instance(instance)
+    if not chosen:
+        chosen = sorted({item: i for i, item in reversed(list(enumerate(instance)))}.values())
+    if len(chosen) > _MOST_ROWS:
+        message = f"showing {_MOST_ROWS} of {len(chosen):,} items; --item picks others"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    chosen = chosen[:_MOST_ROWS]
+    figure = Figure((10, 0.5 + 3 * len(chosen)), layout="constrained")
+    for i, (left, right) in zip(
+        chosen, figure.subplots(len(chosen), 2, squeeze=False), strict=True
+    ):
+        item = (_continuous if smooth else _discrete)(instance.items[i])
+        size = 0 if smooth else 5 if len(item.values) < 40 else 1.5
+        left.plot(
+            [*item.tails, 0],
+            [*(item.tails * item.values), 0],
+            "o-",
+            ms=size,
+            lw=1,
+            color=GREY,
+            label="raw",
+        )
+        left.plot(*item.hull.T, color=BLUE, lw=2, label="ironed", zorder=1.5)
+        right.plot(
+            item.values,
+            item.ironed,
+            "o-",
+            ms=size * 1.6,
+            lw=2,
+            color=BLUE,
+            drawstyle="default" if smooth else "steps-post",
+        )
+        right.plot(item.values, item.raw, "-" if smooth else "o", ms=size, lw=1, color=GREY)
+        for k, (low, high, most, least) in enumerate(item.intervals):
+            shade = {"color": ORANGE, "alpha": 0.12 + 0.12 * (k % 2 == 0), "lw": 0}
+            left.axvspan(least, most, label=None if k else "ironed interval", **shade)
+            right.axvspan(low, high, **shade)
+        right.axhline(0, color="black", lw=0.6)
+        right.axvline(item.reserve, color="black", lw=0.8, ls=":", label="monopoly price")
+        # A rare value can have a virtual value far below the rest.
+        top = item.values[-1] or 1
+        right.set_ylim(max(min(np.nanmin(item.raw), 0), -1.5 * top) - 0.08 * top, 1.08 * top)
+        name = caption(instance.names[i])
+        left.set(title=f"{name}: revenue curve", xlabel="probability of sale", ylabel="revenue")
+        right.set(title=f"{name}: virtual values", xlabel="value", ylabel="virtual value")
+    entries = {
+        text: handle
+        for axes in figure.axes
+        for handle, text in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=4, frameon=False)
+    return figure

@@ -1,0 +1,192 @@
+"""Pictures of two items: who buys which, and the revenue over their prices."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from exact_bupp.mechanisms.rules import virtual_pricing
+from exact_bupp.model.dispatch import is_continuous
+from exact_bupp.model.errors import InputError
+from exact_bupp.model.instance import exact_prices
+from exact_bupp.model.joint import JointInstance
+from exact_bupp.model.numbers import Number
+from exact_bupp.optimum.solve import Solution
+from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, VERMILION, caption
+
+_GRID = 150
+_MOST_ITEMS = 12
+_MOST_ATOMS = 1000
+_DEAREST_WINS = 1 - 1e-9
+
+
+def pair_of(instance: Any, chosen: list[int] | None) -> list[int]:
+    """The items to show; by default the first two."""
+    pair = chosen or [0, 1]
+    if len(set(pair)) != 2 or len(pair) != 2 or not 2 <= len(instance) <= _MOST_ITEMS:
+        raise InputError(f"this picture shows two different items, of at most {_MOST_ITEMS}")
+    return pair
+
+
+def draw(
+    kind: str,
+    instance: Any,
+    pair: list[int],
+    prices: Iterable[Number | None] | None,
+    best: Solution | None,
+) -> Figure:
+    """At the prices of `best`, or else at those given."""
+    if best is None:
+        word = "given prices"
+        marked = exact_prices(() if prices is None else prices, instance.names)
+    else:
+        word = "optimal prices" if best.status == "optimal" else "best prices found"
+        marked = best.prices
+    buyers = _Buyers(instance)
+    figure = Figure((7.2, 6.2), layout="constrained")
+    axes, names = figure.subplots(), [caption(instance.names[i]) for i in pair]
+    marks = {word: buyers.floats(marked)}
+    if kind == "regions":
+        _regions(axes, buyers, pair, marks[word], names)
+        title = f"Who buys what at the {word}" + ", other items aside" * (len(instance) > 2)
+    else:
+        if not isinstance(instance, JointInstance):
+            marks["the paper's pricing"] = buyers.floats(virtual_pricing(instance).prices)
+        figure.colorbar(_landscape(axes, buyers, pair, marks), label="revenue")
+        title = "Revenue" + f", other items at their {word}" * (len(instance) > 2)
+    quantity = "value" if kind == "regions" else "price"
+    axes.set(title=title, xlabel=f"{quantity} of {names[0]}", ylabel=f"{quantity} of {names[1]}")
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+class _Buyers:
+    """An instance in floats, thinned to what a picture can show."""
+
+    def __init__(self, instance: Any) -> None:
+        self.smooth, self.types = is_continuous(instance), None
+        if isinstance(instance, JointInstance):
+            self.types, masses = (
+                np.array(instance.types, float),
+                np.array(instance.probabilities, float),
+            )
+            columns = [
+                (column[np.argsort(column)], masses[np.argsort(column)]) for column in self.types.T
+            ]
+            self.masses = masses
+        elif self.smooth:
+            columns = [(item._table[0], -np.diff([*item._table[1], 0])) for item in instance]
+        else:
+            columns = [
+                (np.array(d.values, float), np.array(d.probabilities, float)) for d in instance
+            ]
+        self.items = []
+        for values, masses in columns:
+            starts = np.arange(0, len(values), -(-len(values) // _MOST_ATOMS))
+            self.items.append((values[starts], np.add.reduceat(masses, starts)))
+        self.tops = [values[-1] for values, _ in columns]
+
+    def floats(self, prices: Iterable[Any]) -> Any:
+        """An item not offered is priced just above its values."""
+        return np.array(
+            [
+                1.04 * top if p is None else float(p)
+                for p, top in zip(prices, self.tops, strict=True)
+            ]
+        )
+
+    def reach(self, i: int, marked: float) -> float:
+        """The end of an axis. A long thin tail is cut off."""
+        values, masses = self.items[i]
+        usual = values[min(np.searchsorted(np.cumsum(masses), 0.98), len(values) - 1)]
+        top = self.tops[i] if len(values) < 40 or self.tops[i] < 1.5 * usual else usual
+        return float(1.08 * max(top, marked) or 1)
+
+    def revenue(self, prices: Any) -> Any:
+        """For each row of prices."""
+        asked = prices * _DEAREST_WINS * (1 + 1e-13 * np.arange(prices.shape[1]))
+        if self.types is not None:
+            utilities = self.types[None] - asked[:, None]
+            paid = np.take_along_axis(prices, utilities.argmax(axis=2), axis=1)
+            return (paid * (utilities.max(axis=2) >= 0)) @ self.masses
+        total = np.zeros(len(prices))
+        for i, (values, masses) in enumerate(self.items):
+            utility = values - asked[:, [i]]
+            chance = (utility >= 0) * masses
+            for j, (others, shares) in enumerate(self.items):
+                if j != i:
+                    chance *= np.append(0, np.cumsum(shares))[
+                        np.searchsorted(others, asked[:, [j]] + utility)
+                    ]
+            total += prices[:, i] * chance.sum(axis=1)
+        return total
+
+
+def _regions(axes: Any, buyers: _Buyers, pair: list[int], prices: Any, names: list[str]) -> None:
+    (p, q), (right, top) = prices[pair], (buyers.reach(i, prices[i]) for i in pair)
+    far = right + top
+    axes.fill([0, p, p, 0], [0, 0, q, q], color=GREY, alpha=0.15, lw=0, label="buys nothing")
+    axes.fill(
+        [p, p + far, p + far, p],
+        [0, 0, q + far, q],
+        color=BLUE,
+        alpha=0.25,
+        lw=0,
+        label=f"buys {names[0]} at {p:g}",
+    )
+    axes.fill(
+        [0, p, p + far, 0],
+        [q, q, q + far, q + far],
+        color=ORANGE,
+        alpha=0.3,
+        lw=0,
+        label=f"buys {names[1]} at {q:g}",
+    )
+    if not buyers.smooth:
+        (a, f), (b, g) = (buyers.items[i] for i in pair)
+        x, y, mass = (
+            (*np.meshgrid(a, b), np.outer(g, f))
+            if buyers.types is None
+            else (*buyers.types.T[pair], buyers.masses)
+        )
+        x, y, mass = x.ravel(), y.ravel(), mass.ravel()
+        if len(mass) > 1500:
+            drawn = np.random.default_rng(0).choice(len(mass), 1500, p=mass / mass.sum())
+            axes.scatter(
+                x[drawn], y[drawn], 3, "black", lw=0, alpha=0.6, label="a sample of buyers"
+            )
+        else:
+            sizes = 4 + min(200, 6000 / len(mass)) * mass / mass.max()
+            axes.scatter(
+                x,
+                y,
+                sizes,
+                "black",
+                lw=0,
+                alpha=0.7,
+                clip_on=bool(x.max() > right or y.max() > top),
+                label="buyers, by probability",
+            )
+    axes.set(xlim=(0, right), ylim=(0, top))
+
+
+def _landscape(axes: Any, buyers: _Buyers, pair: list[int], marks: dict[str, Any]) -> Any:
+    base = next(iter(marks.values()))
+    xs, ys = (
+        np.linspace(0, buyers.reach(i, max(m[i] for m in marks.values())), _GRID) for i in pair
+    )
+    rows = []
+    for y in ys:
+        prices = np.tile(base, (_GRID, 1))
+        prices[:, pair[0]], prices[:, pair[1]] = xs, y
+        rows.append(buyers.revenue(prices))
+    picture = axes.pcolormesh(xs, ys, np.array(rows), cmap="viridis", rasterized=True)
+    for (label, prices), marker, colour in zip(
+        marks.items(), "*o", (VERMILION, "white"), strict=False
+    ):
+        size, order = (16, 3) if marker == "*" else (9, 2)
+        axes.plot(
+            *prices[pair], marker, ms=size, color=colour, mec="black", zorder=order, label=label
+        )
+    return picture

@@ -1,0 +1,86 @@
+"""Given prices, a rule's prices, and virtual values."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from exact_bupp.mechanisms.ironing import iron
+from exact_bupp.mechanisms.myerson import myerson_revenue
+from exact_bupp.mechanisms.rules import Pricing
+from exact_bupp.model.choice import Sales
+from exact_bupp.model.instance import Instance
+from exact_bupp.reports.layout import amount, figure, ratio
+from exact_bupp.reports.report import Block, Report, Table
+
+
+def sales_report(instance: Instance, sold: Sales) -> Report:
+    """The report of `revenue`."""
+
+    def page() -> Iterator[Block]:
+        rows = zip(instance.names, sold.prices, sold.sale_probabilities, strict=True)
+        yield Table(
+            [[name, amount(price), amount(chance)] for name, price, chance in rows],
+            ["item", "price", "probability of sale"],
+        )
+        yield Table([["revenue", amount(sold.revenue)], ["no sale", amount(sold.no_sale)]])
+
+    return Report(lambda: {"names": instance.names, **vars(sold)}, page)
+
+
+def pricing_report(instance: Instance, pricing: Pricing) -> Report:
+    """The report of `price`."""
+    myerson = myerson_revenue(instance)
+
+    def page() -> Iterator[Block]:
+        rows = zip(instance.names, pricing.prices, strict=True)
+        yield Table([[name, amount(p)] for name, p in rows], ["item", f"{pricing.rule} price"])
+        bound = pricing.guarantee
+        extra = {k: v for k, v in vars(pricing).items() if k not in Pricing.__dataclass_fields__}
+        yield Table(
+            [
+                ["revenue", amount(pricing.revenue)],
+                ["no sale", amount(pricing.no_sale)],
+                ["Myerson's auction", amount(myerson)],
+                ["Myerson / revenue", ratio(myerson, pricing.revenue)],
+                ["guarantee", f"at most {amount(bound)}" if bound else "none for this instance"],
+                *(
+                    [key.replace("_", " "), str(extra[key])]
+                    for key in extra
+                    if extra[key] is not None
+                ),
+            ]
+        )
+
+    return Report(lambda: {"names": instance.names, **vars(pricing), "myerson": myerson}, page)
+
+
+def ironing_report(instance: Instance) -> Report:
+    """The report of `iron`."""
+    ironings = [(name, iron(item)) for name, item in zip(instance.names, instance, strict=True)]
+    columns = [
+        {
+            "values": ironing.distribution.values,
+            "probabilities": ironing.distribution.probabilities,
+            "virtual_values": ironing.virtual_values,
+            "ironed_virtual_values": ironing.ironed_virtual_values,
+        }
+        for _, ironing in ironings
+    ]
+
+    def data() -> dict[str, Any]:
+        return {
+            "items": [
+                {"name": name, **lists, "regular": i.regular, "monopoly_price": i.monopoly_price}
+                for (name, i), lists in zip(ironings, columns, strict=True)
+            ]
+        }
+
+    def page() -> Iterator[Block]:
+        for (name, ironing), lists in zip(ironings, columns, strict=True):
+            shape = "its virtual values never fall" if ironing.regular else "it needs ironing"
+            yield f"{name}: monopoly price {amount(ironing.monopoly_price)}; {shape}."
+            yield Table(
+                [list(map(figure, row)) for row in zip(*lists.values(), strict=True)],
+                ["value", "probability", "virtual value", "ironed"],
+            )
+
+    return Report(data, page)

@@ -1,0 +1,96 @@
+"""What a search found, or an account of where it looked."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from exact_bupp.counterexamples.search import SearchResult
+from exact_bupp.files.instance_json import instance_document
+from exact_bupp.model.expression import links
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.numbers import to_text
+from exact_bupp.reports.layout import amount, counted
+from exact_bupp.reports.report import Block, Report, Table
+
+
+def instance_table(instance: Instance) -> Table:
+    """Each item as value: probability."""
+    rows = []
+    for name, item in zip(instance.names, instance, strict=True):
+        pairs = zip(item.values, item.probabilities, strict=True)
+        rows.append([name, ",  ".join(f"{to_text(v)}: {to_text(f)}" for v, f in pairs)])
+    return Table(rows, ["item", "value: probability"])
+
+
+def search_report(result: SearchResult) -> Report:
+    """The report of `search`."""
+    objective, refuting = result._goal.objective, result._goal.refuting
+    numbers = ("left", "right") if refuting else ("value",)
+
+    def data() -> dict[str, Any]:
+        keys = (
+            *numbers,
+            "complete",
+            "evaluations",
+            "exact_evaluations",
+            "skipped",
+            "engine",
+            "searched",
+        )
+        instance = result.instance and instance_document(result.instance)
+        return {"found": result.found, "instance": instance} | {k: getattr(result, k) for k in keys}
+
+    def page() -> Iterator[Block]:
+        if not result.exact_evaluations:
+            yield f"No instance was decided, so this says nothing about {objective}."
+        elif result.instance is None and result.complete and result.skipped:
+            yield (
+                f"No counterexample in this class to {objective}, among the instances decided."
+                " That says nothing about those skipped, or beyond the class."
+            )
+        elif result.instance is None and result.complete:
+            yield (
+                f"No counterexample in this class to {objective}."
+                " That says nothing beyond the class."
+            )
+        elif result.instance is None:
+            yield f"No counterexample found to {objective}. That is not a proof."
+        else:
+            best = "Greatest in this class" if result.complete else "Greatest found"
+            yield f"{'Counterexample to' if refuting else best + ' for'} {objective}:"
+            yield instance_table(result.instance)
+            yield Table([[key, amount(getattr(result, key))] for key in numbers])
+            if (
+                refuting
+                and isinstance(objective, str)
+                and result._best
+                and len(links(objective)) > 1
+            ):
+                failed = links(objective)[result._best.link]
+                yield f"The sides are those of the first comparison that fails, {failed}."
+            if result._rounded_down:
+                yield "Its numbers were then rounded, which lost at most 1/100,000 of the value."
+        yield from _account(result)
+        yield f"The class: {result.searched}."
+
+    return Report(data, page)
+
+
+def _account(result: SearchResult) -> Iterator[str]:
+    """How much of the class was decided, and what was skipped."""
+    if result.engine == "exhaustive":
+        share = "part" if not result.complete else "all the rest" if result.skipped else "all"
+        decided = f"Decided {counted(result.exact_evaluations, 'instance')} exactly"
+        account = [
+            f"{decided}, {share} of the class." if result.exact_evaluations else f"{decided}."
+        ]
+    else:
+        account = [
+            f"Tried {counted(result.evaluations, 'instance')}, counting repeats and those outside"
+            f" the class, and decided {result.exact_evaluations:,} exactly."
+        ]
+    skips = [f"Skipped {counted(n, 'instance')} {why.value}." for why, n in result._skips.items()]
+    yield from skips + account if result.engine == "exhaustive" else account + skips
+    goal = result._goal
+    alike = ["the order of items"] * goal.order_free + ["the scale of values"] * goal.scale_free
+    if result.engine == "exhaustive" and alike:
+        yield f"Instances that differ only in {' or '.join(alike)} count once."

@@ -1,0 +1,144 @@
+"""The optimum, beside Myerson's auction and the paper's pricing where items are independent."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from exact_bupp.mechanisms.myerson import myerson_revenue
+from exact_bupp.mechanisms.rules import virtual_pricing
+from exact_bupp.model.choice import sales
+from exact_bupp.model.dispatch import is_continuous
+from exact_bupp.model.joint import JointInstance
+from exact_bupp.optimum.indifference import indifference_tree
+from exact_bupp.optimum.solve import Solution
+from exact_bupp.reports.layout import amount, compact, counted, figure, quotient, ratio
+from exact_bupp.reports.report import Block, Report, Table
+from exact_bupp.reports.timed import AlgebraicReport, TimedParts
+
+_PARTS = {
+    "myerson": "Myerson's revenue",
+    "virtual": "the virtual pricing",
+    "indifferences": "the reasons for these prices",
+}
+
+
+def solution_report(
+    solution: Solution, *, explain: bool, list_all: bool, timed: TimedParts | None = None
+) -> Report:
+    """The report of `solve`. It leaves out, and names, what the timed has no time for."""
+    instance, best, timed = solution.instance, solution.revenue, timed or TimedParts()
+    proved = solution.status == "optimal"
+    word = "optimal" if proved else "best found"
+    myerson, paper = solution._myerson, solution._virtual
+    if not isinstance(instance, JointInstance):
+        if myerson is None:
+            myerson = timed.attempt("myerson", partial(myerson_revenue, instance))
+        paper = paper or timed.attempt("virtual", partial(virtual_pricing, instance))
+    virtual = None if paper is None else paper.revenue
+    ratios: dict[str, tuple[str, Any, Any]] = {
+        "myerson_over_revenue": (f"Myerson / {word}", myerson, best),
+        "revenue_over_virtual": (f"{word} / virtual", best, virtual),
+        "myerson_over_virtual": ("Myerson / virtual", myerson, virtual),
+    }
+    known = {key: row for key, row in ratios.items() if all(x is not None for x in row)}
+
+    def data() -> dict[str, Any]:
+        keys = "status", "prices", "revenue", "upper_bound", "method", "engine", "nodes"
+        result = {key: getattr(solution, key) for key in keys} | {
+            "names": instance.names,
+            "myerson": myerson,
+            "virtual": paper and {"prices": paper.prices, "revenue": paper.revenue},
+            "ratios": None,
+        }
+        if not isinstance(instance, JointInstance):
+            quotients = {key: quotient(a, b) for key, (_, a, b) in known.items()}
+            result["ratios"] = dict.fromkeys(ratios) | quotients
+        if explain:
+            tree = partial(indifference_tree, instance, solution.prices)
+            result["indifferences"] = timed.attempt("indifferences", tree)
+        if list_all:
+            result["optimal_vertices"] = solution.optimal_vertices
+        return result | ({"not_reached": timed.missed} if timed.missed else {})
+
+    def page() -> Iterator[Block]:
+        yield _headline(solution)
+        columns = {"item": instance.names, f"{word} price": map(amount, solution.prices)}
+        if paper is not None:
+            columns["virtual pricing (Theorem 35)"] = map(amount, paper.prices)
+        yield Table(list(map(list, zip(*columns.values(), strict=True))), list(columns))
+        figures = {
+            f"{word} revenue": best,
+            _bound(solution): None if proved else solution.upper_bound,
+            "Myerson's auction": myerson,
+            "virtual pricing": virtual,
+        }
+        rows = [[label, amount(number)] for label, number in figures.items() if number is not None]
+        yield Table(rows + [[label, ratio(a, b)] for label, a, b in known.values()])
+        if not proved and _is_estimate(myerson) and myerson < solution.upper_bound:  # type: ignore[operator]
+            yield (
+                "No pricing earns more than Myerson's auction either. That figure is lower than"
+                " the bound, but it is an estimate."
+            )
+        if explain or (proved and not is_continuous(instance)):
+            reasons = partial(_explanation, instance, solution.prices)
+            if table := timed.attempt("indifferences", reasons):
+                yield (
+                    "Why these prices: at each, some buyer is indifferent."
+                    if proved
+                    else "The ties that hold these prices down:"
+                )
+                yield table
+        if list_all and solution.optimal_vertices is not None:
+            yield f"Optimal vertices: {len(solution.optimal_vertices):,}"
+            yield Table([list(map(figure, point)) for point in solution.optimal_vertices])
+        elif list_all:
+            yield "The optimal vertices are not listed, because the enumeration did not finish."
+        if timed.missed:
+            yield f"Not reached in time: {', '.join(_PARTS[part] for part in timed.missed)}."
+
+    if is_continuous(instance):
+        return AlgebraicReport(data, page, deadline=timed.deadline)
+    return Report(data, page)
+
+
+def _is_estimate(number: object) -> bool:
+    return getattr(number, "estimate", False)
+
+
+def _bound(solution: Solution) -> str:
+    return f"{'estimated' if _is_estimate(solution.upper_bound) else 'proven'} upper bound"
+
+
+def _headline(solution: Solution) -> str:
+    effort = f"{counted(solution.nodes, 'node')}, {solution.engine} engine"
+    if solution.method == "myerson":
+        effort = "they earn Myerson's revenue, which no pricing exceeds"
+    if solution.status == "optimal":
+        return f"Optimal over all real prices, proved ({effort})."
+    if solution.method == "bracket":
+        return f"A bracket, not an optimum: no pricing earns more than the {_bound(solution)}."
+    return f"Stopped before a proof ({effort}). These prices may not be optimal."
+
+
+def _short(number: Fraction) -> str:
+    return compact(number, 30)
+
+
+def _explanation(instance: Any, prices: Any) -> Table:
+    names = instance.names
+    depth: dict[int | None, int] = {None: -1}
+    rows = []
+    for edge in indifference_tree(instance, prices):
+        depth[edge.item] = depth[edge.parent] + 1
+        if edge.parent is None:
+            other = "buying nothing"
+        else:
+            other = f"{names[edge.parent]} at value {_short(edge.parent_value)}"
+        head = f"{'  ' * depth[edge.item]}{names[edge.item]} costs {_short(prices[edge.item])}"
+        rows.append([head, f"at value {_short(edge.value)} it ties with {other}"])
+    for i, sold in enumerate(sales(instance, prices).sale_probabilities):
+        if i not in depth:
+            why = "no tie holds it down" if sold else "it never sells, and could be withdrawn"
+            rows.append([f"{names[i]} costs {_short(prices[i])}", why])
+    return Table(rows)
