@@ -15,8 +15,12 @@ import exact_bupp as bupp
 from exact_bupp.paper import STATEMENTS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def title(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def blocks(page):
@@ -25,7 +29,7 @@ def blocks(page):
     )
 
 
-@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=title)
 def test_examples(page, cli):
     names = {}
     for kind, block in blocks(page):
@@ -51,7 +55,7 @@ def test_examples(page, cli):
             assert re.fullmatch(pattern, printed), ran.err + ran.out
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=title)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
         path = page.parent / target if target else page

@@ -1,7 +1,7 @@
 """The certificate checker. It uses the standard library alone, and no code of the solver.
 
-Copy this folder anywhere and run `python -S -m checker CERTIFICATE`. The format, and a proof of
-each lemma cited here, are in docs/certificates.md of exact-bupp.
+Copy this folder anywhere and run `python -S -m checker CERTIFICATE`. In exact-bupp's manual,
+docs/certificates.md specifies the format, and docs/lemmas/ proves each lemma cited here.
 
 For an optimal pricing read reading.py, market.py, bounds.py, replay.py, pricing.py and verdict.py.
 A lottery adds lottery.py, a claim quantities.py and claim.py, and a proof `two-values` its file.

@@ -2,7 +2,7 @@
 
 Measured in the greatest unit that divides every value, some optimal pricing is integral, lies
 between each item's least and greatest value, and ascends along identical items. These are
-Lemmas V1 and V2 of docs/certificates.md.
+Lemmas V1 and V2 of docs/lemmas/prices.md.
 """
 
 from abc import ABC, abstractmethod
@@ -16,8 +16,9 @@ from typing import NamedTuple, TypeAlias
 
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance, Prices
-from exact_bupp.model.joint import JointInstance, profiles
+from exact_bupp.model.interface import require
 from exact_bupp.model.numbers import in_units
+from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.model.rivals import rival_weights
 
 Point: TypeAlias = tuple[int, ...]
@@ -157,8 +158,8 @@ class ProductGrid(Grid):
 class JointGrid(Grid):
     """A list of types, each a group of its own."""
 
-    def __init__(self, instance: JointInstance) -> None:
-        self.types, self.masses, unit = profiles(instance, len(instance.types), "")
+    def __init__(self, instance: DiscreteInstance) -> None:
+        self.types, self.masses, unit = instance._profiles()
         values = [tuple(sorted(set(column))) for column in zip(*self.types, strict=True)]
         super().__init__(values, unit, sum(self.masses), len(self.types) * len(values))
 
@@ -187,6 +188,8 @@ class JointGrid(Grid):
             yield Buyers(-rank, price, mass, ones, thieves)
 
 
-def grid_of(instance: Instance | JointInstance) -> Grid:
+def grid_of(instance: DiscreteInstance) -> Grid:
     """The grid of either kind of instance."""
-    return JointGrid(instance) if isinstance(instance, JointInstance) else ProductGrid(instance)
+    if instance.independent:
+        return ProductGrid(require(instance, Instance, "a grid of prices"))
+    return JointGrid(instance)

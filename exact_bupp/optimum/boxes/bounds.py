@@ -5,7 +5,7 @@ another item i can earn at most q = v_i - T from her. It is a *thief* if q > c a
 range. Both bounds charge each item's discount to its own buyers and credit it with thefts, so both
 are a constant plus a term for each item. B credits every thief with its gain over c, and suits
 items that seldom compete. C concedes the second-best thief's q and credits only the best thief,
-and suits items that often do. docs/certificates.md proves both.
+and suits items that often do. docs/lemmas/boxes.md proves both.
 """
 
 from abc import ABC, abstractmethod

@@ -1,6 +1,6 @@
 """The optimum in quadratic time, when no item has more than two values.
 
-By Lemma V9 of docs/certificates.md, some optimum has every item at its high value, or else one
+By Lemma V9 of docs/lemmas/two-values.md, some optimum has every item at its high value, or else one
 *anchor* at its low value. The anchor's gap is then taken off the dearest of the items that have a
 higher top and a wider gap, so that they just hold their buyers against it.
 """
