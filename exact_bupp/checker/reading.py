@@ -21,7 +21,14 @@ HEADER = "format", "version", "kind", "instance"
 
 
 class Rejected(Exception):
-    """The certificate does not prove what it states."""
+    """The certificate does not prove what it states. `check` turns this into a `Verdict`.
+
+    Examples
+    --------
+    >>> read(io.BytesIO(b'{"revenue": "1", "revenue": "2"}'))
+    Traceback (most recent call last):
+    exact_bupp.checker.reading.Rejected: an object repeats a key
+    """
 
 
 class Unchecked(Exception):
@@ -29,7 +36,14 @@ class Unchecked(Exception):
 
 
 class Unreadable(Exception):
-    """The file is not JSON, or is too large."""
+    """The file is not JSON, or is too large. That says nothing about what it would prove.
+
+    Examples
+    --------
+    >>> read(io.BytesIO(b""))
+    Traceback (most recent call last):
+    exact_bupp.checker.reading.Unreadable: not JSON: Expecting value: line 1 column 1 (char 0)
+    """
 
 
 def require(condition: bool, reason: str) -> None:
@@ -47,9 +61,32 @@ def at_most(stream: Any, limit: int) -> bytearray:
 
 
 def read(stream: IO[bytes], megabytes: int = MAX_MEGABYTES) -> object:
-    """JSON, perhaps in gzip, without repeated keys: a reader and a program might differ on those.
+    """Parse a certificate's file, for `check`.
 
-    The limits keep a small file from unpacking or parsing into more than about 1 GB.
+    Parameters
+    ----------
+    stream : binary file
+        JSON, perhaps in gzip.
+    megabytes : int
+        The limit on its size. The default keeps a small file from unpacking or parsing into more
+        than about 1 GB.
+
+    Returns
+    -------
+    object
+        The parsed JSON, not yet judged.
+
+    Raises
+    ------
+    Unreadable
+        If it is not JSON, or is past the limit.
+    Rejected
+        If an object repeats a key, since a person and a program might read that differently.
+
+    Examples
+    --------
+    >>> read(io.BytesIO(gzip.compress(b'{"version": 1}')))
+    {'version': 1}
     """
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -4,6 +4,15 @@ import re
 from collections.abc import Iterator
 
 MAX_MEGABYTES = 100
+"""The default limit on an unpacked certificate. The limits on parts and digits grow with it.
+
+Examples
+--------
+>>> from exact_bupp.checker import MAX_MEGABYTES, check
+>>> check({}, megabytes=2 * MAX_MEGABYTES).valid
+False
+"""
+
 PARTS_PER_MEGABYTE = 40_000
 DIGITS_PER_MEGABYTE = 2_000
 

@@ -19,9 +19,22 @@ KINDS = {
 
 @dataclass(frozen=True)
 class Verdict:
-    """`statement` says what a valid certificate proves, and `reason` why another did not pass.
+    """The checker's answer. It is true in an `if` only when the certificate is valid.
 
-    `valid` is `False` if it was rejected, and `None` if it was not checked.
+    Attributes
+    ----------
+    valid : bool or None
+        `False` if the certificate was rejected, and `None` if it was not checked.
+    statement : str or None
+        What a valid certificate proves, in words.
+    reason : str or None
+        Why any other did not pass.
+
+    Examples
+    --------
+    >>> verdict = check({"format": "exact-bupp-certificate", "version": 0})
+    >>> verdict.valid, verdict.reason
+    (False, 'version must be a positive integer')
     """
 
     valid: bool | None
@@ -33,7 +46,39 @@ class Verdict:
 
 
 def check(certificate: object, workers: int = 1, megabytes: int = MAX_MEGABYTES) -> Verdict:
-    """Judge a certificate that is already parsed, in so many processes."""
+    """Decide whether a certificate proves what it states.
+
+    Parameters
+    ----------
+    certificate : object
+        Parsed JSON, as `read` returns it.
+    workers : int
+        The number of processes that share the bounds.
+    megabytes : int
+        The limit on size, which here sets how many digits a number may have.
+
+    Returns
+    -------
+    Verdict
+        Also for a malformed certificate, which is rejected.
+
+    Examples
+    --------
+    >>> item = {"name": "tea", "values": ["1", "3"], "probabilities": ["1/2", "1/2"]}
+    >>> certificate = {
+    ...     "format": "exact-bupp-certificate",
+    ...     "version": 1,
+    ...     "kind": "optimal-pricing",
+    ...     "instance": {"items": [item]},
+    ...     "prices": ["3"],
+    ...     "revenue": "3/2",
+    ...     "proof": ["myerson"],
+    ... }
+    >>> check(certificate).valid
+    True
+    >>> check(certificate | {"prices": ["1"], "revenue": "1"}).reason
+    "Myerson's revenue exceeds the bound"
+    """
     try:
         if workers < 1:
             raise Unchecked("there must be a worker")

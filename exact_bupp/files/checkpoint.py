@@ -18,7 +18,7 @@ from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Box, Point
 from exact_bupp.optimum.locks import file_lock
 from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof
-from exact_bupp.optimum.solve import Run
+from exact_bupp.optimum.run import Run
 from exact_bupp.optimum.tasks import Bundle
 
 FORMAT = "exact-bupp-checkpoint"
@@ -49,7 +49,29 @@ def _point(text: str) -> Point:
 
 
 class Checkpoint:
-    """Pass it to `optimal_pricing`. It uses `path`, and `path` + `.proof` for the steps so far."""
+    """A file in which `optimal_pricing` keeps its state, so that a stopped or killed run can go on.
+
+    The state is stored about twice a second. A later run with the same path starts from it.
+    `optimal_pricing` raises `InputError`, and leaves the file as it is, if it is damaged, belongs
+    to another instance, was searched to a wider gap, or is in use by another run.
+
+    Parameters
+    ----------
+    path : str or path
+        Where the state is kept. The steps of the proof go beside it, with `.proof` added.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import exact_bupp as bupp
+    >>> market = bupp.load("price-outside-the-support")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     state = f"{folder}/state.json"
+    ...     first = bupp.optimal_pricing(market, checkpoint=bupp.Checkpoint(state), time_limit=0)
+    ...     second = bupp.optimal_pricing(market, checkpoint=bupp.Checkpoint(state))
+    >>> first.status, second.status, second.revenue
+    ('stopped', 'optimal', Fraction(15, 4))
+    """
 
     def __init__(self, path: PathLike) -> None:
         self._path, self._beside = Path(label(path)), Path(f"{label(path)}.proof")
