@@ -50,7 +50,8 @@ def test_examples(page, cli):
                 continue
             assert program == "exact-bupp"
             ran = cli(*arguments)
-            printed, shown = (" ".join(text.split()) for text in (ran.err + ran.out, shown))
+            notes = re.sub(r"note: compiling .*\n", "", ran.err)  # only a first run says so
+            printed, shown = (" ".join(text.split()) for text in (notes + ran.out, shown))
             pattern = ".*".join(map(re.escape, re.split(r" ?\.\.\.(?!\.) ?", shown)))
             assert re.fullmatch(pattern, printed), ran.err + ran.out
 
