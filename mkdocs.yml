@@ -4,6 +4,7 @@ strict: true
 use_directory_urls: false  # so that the built pages also open as local files
 hooks: [docs/site.py]
 exclude_docs: "*.py"
+extra_css: [site.css]
 watch: [README.md, exact_bupp]
 
 validation:

@@ -25,6 +25,7 @@ class Rejected(Exception):
 
     Examples
     --------
+    >>> import io
     >>> read(io.BytesIO(b'{"revenue": "1", "revenue": "2"}'))
     Traceback (most recent call last):
     exact_bupp.checker.reading.Rejected: an object repeats a key
@@ -40,6 +41,7 @@ class Unreadable(Exception):
 
     Examples
     --------
+    >>> import io
     >>> read(io.BytesIO(b""))
     Traceback (most recent call last):
     exact_bupp.checker.reading.Unreadable: not JSON: Expecting value: line 1 column 1 (char 0)
@@ -85,6 +87,7 @@ def read(stream: IO[bytes], megabytes: int = MAX_MEGABYTES) -> object:
 
     Examples
     --------
+    >>> import gzip, io
     >>> read(io.BytesIO(gzip.compress(b'{"version": 1}')))
     {'version': 1}
     """
