@@ -19,6 +19,7 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _CODE = r"USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|BRL|(?:US|[ACR])?\$|kr\.?|z\u0142"
 _SIGN = rf"{_CODE}|[\u00a2-\u00a5\u20a0-\u20c0]"
 _DRESSED = re.compile(rf"([+-]?) ?({_SIGN})? ?([+-]?[0-9.,][0-9.,' /eE+-]*?) ?({_SIGN}|%)?")
+_NO_CENTS = re.compile(r"(?<=[0-9])[.,][-\u2013\u2014]{1,2}(?![0-9])")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:(?P<s>[.,' ])(?:[0-9]{2,3}(?P=s))*[0-9]{3})")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _CURRENCY = re.compile(rf"(?<![A-Za-z])(?:{_SIGN})(?![A-Za-z])")
@@ -37,7 +38,7 @@ def _undressed(text: str) -> tuple[str, str]:
         else text
     )
     plain = plain.replace("\u2019", "'").replace("\u2212", "-").strip().removeprefix("'")
-    match = _DRESSED.fullmatch(plain)
+    match = _DRESSED.fullmatch(_NO_CENTS.sub("", plain))
     if match is None or (match[2] and match[4]):
         return text, ""
     return match[1] + match[3], match[2] or match[4] or ""

@@ -119,3 +119,19 @@ def test_a_repeated_range_counts_unless_it_is_empty(ods):
     assert bupp.load(padded, independent=True) == Instance({"tea": [3]})
     with pytest.raises(InputError, match="limit of 6,000,000 cells"):
         bupp.load(ods(row(cell(times=16_000), 10**6)), independent=True)
+
+
+def test_a_total_that_was_never_calculated_is_left_out(xlsx):
+    path = xlsx([HEADER, ["tea", 3], ["tea", 5], ["Total", "=SUM(B2:B3)"]])
+    with pytest.warns(bupp.InputWarning, match="summary of other rows: line 4"):
+        assert bupp.load(path) == Instance({"tea": [3, 5]})
+
+
+def test_a_label_that_spans_rows_and_no_columns_stands_for_each_row(ods):
+    def text(words, spans=""):
+        return cell(f'office:value-type="string" office:string-value="{words}" {spans}')
+
+    spans = 'table:number-rows-spanned="2" table:number-columns-spanned="0"'
+    five = cell('office:value-type="float" office:value="5"')
+    rows = [text("item") + text("value"), text("jam", spans) + cell(), cell("") + five]
+    assert bupp.load(ods("".join(map(row, rows)))) == Instance({"jam": [3, 5]})

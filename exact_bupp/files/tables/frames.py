@@ -6,8 +6,8 @@ from typing import Any
 
 from exact_bupp.files.options import Reading
 from exact_bupp.files.tables.names import plain
-from exact_bupp.files.tables.sheet import Row, Sheet, Traits
-from exact_bupp.files.tables.table import MAX_ROWS, Table
+from exact_bupp.files.tables.sheet import Row, Sheet
+from exact_bupp.files.tables.table import MAX_ROWS, Table, Traits
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.numbers import to_text
 

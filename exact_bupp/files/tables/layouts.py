@@ -1,7 +1,14 @@
-"""From a table to an instance, in either layout, with an account of what was read."""
+"""From a table to an instance, with an account of what was read.
+
+A layout is a function that returns the instance and says in words what each row was taken for.
+A new one is a module beside `long` and `wide`, and a branch in `_layout`.
+"""
+
+from collections.abc import Callable
 
 from exact_bupp.files.tables.account import counted, some_names
 from exact_bupp.files.tables.long import read_long
+from exact_bupp.files.tables.names import plain
 from exact_bupp.files.tables.table import Table
 from exact_bupp.files.tables.wide import read_wide
 from exact_bupp.model.errors import InputError
@@ -11,16 +18,33 @@ from exact_bupp.model.joint import JointInstance
 
 def read_table(table: Table) -> Instance | JointInstance:
     """The instance in a table."""
-    reading = table.reading
-    if reading.independent and reading.joint:
-        raise InputError("give only one of --independent and --joint")
-    if reading.is_wide and (reading.item_column or reading.value_column or reading.survival):
-        raise InputError(
-            "--item-column, --value-column and --survival do not go with a column for each item"
-        )
-    instance, row = read_wide(table) if reading.is_wide else read_long(table)
+    instance, row = _layout(table)(table)
     table.account.give(
         f"read {counted(len(instance), 'item')} ({some_names(instance.names)}) from"
         f" {counted(len(table.lines), 'row')}, each {row}"
     )
     return instance
+
+
+def _layout(table: Table) -> Callable[[Table], tuple[Instance | JointInstance, str]]:
+    reading, words = table.reading, list(map(plain, table.header))
+    if not reading.is_wide:
+        return read_long
+    if reading.independent and reading.joint:
+        raise InputError("give only one of --independent and --joint")
+    if reading.item_column or reading.value_column or reading.survival:
+        raise InputError(
+            "--item-column, --value-column and --survival do not go with a column for each item"
+        )
+    if "item" in words and not (reading.columns or table.holds_numbers(words.index("item"))):
+        if "value" in words:
+            raise InputError(
+                "the columns 'item' and 'value' give a row for each value, not a column for each"
+                " item; leave out --independent and --joint, or name the items with --columns"
+            )
+        if words[0] == "item":
+            raise InputError(
+                "the column 'item' suggests a row for each item; transpose the table, so that each"
+                " item has a column. If it has one already, name the items with --columns"
+            )
+    return read_wide

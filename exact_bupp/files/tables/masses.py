@@ -1,24 +1,33 @@
 """A column of masses: weights, probabilities, or the shares who would buy at each price."""
 
+from collections import defaultdict
 from fractions import Fraction
 from itertools import pairwise
 from typing import TypeAlias
 
-from exact_bupp.files.tables.names import LIKE_A_SHARE, MASSES, PROBABILITIES, plain
+from exact_bupp.files.tables.names import (
+    LIKE_A_COUNT,
+    LIKE_A_SHARE,
+    MASSES,
+    MAYBE_A_COUNT,
+    NO_MASS,
+    PROBABILITIES,
+)
+from exact_bupp.files.tables.summaries import agrees
 from exact_bupp.files.tables.table import Table
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.numbers import brief
 
 Atoms: TypeAlias = list[tuple[Fraction, Fraction | int]]
 
-SURVIVAL_ADVICE = "if each is the share who would buy at that price, give --survival"
+_SURVIVAL = "if each is the share who would buy at that price, give --survival"
 
 
 def named_masses(table: Table, free: list[int]) -> int | None:
     """The column that the user chose, or the one among `free` that has a standard heading."""
     if table.reading.weight_column:
         return table.column(table.reading.weight_column)
-    found = [k for k in free if plain(table.header[k]) in MASSES]
+    found = [k for k in free if table.word(k) in MASSES]
     if len(found) > 1:
         raise InputError(
             f"the columns {table.titles(found)} may each give masses; choose with --weight-column"
@@ -26,11 +35,74 @@ def named_masses(table: Table, free: list[int]) -> int | None:
     return found[0] if found else None
 
 
+def unnamed_masses(table: Table, item: int, value: int, numeric: list[int]) -> int | None:
+    """Masses under another heading. A tally lists each value once, and observations need not."""
+    if table.reading.survival:
+        if len(numeric) > 1:
+            raise InputError(
+                f"the columns {table.titles(numeric)} may each give the shares; choose with"
+                " --weight-column"
+            )
+        if not numeric:
+            raise InputError("--survival needs a column of shares; name it with --weight-column")
+        return numeric[0]
+    if not numeric:
+        return None
+    once = len(set(zip(table.cells[item], table.cells[value], strict=True))) == len(table.lines)
+    observed = f"each row is one observation, give {table.columns_option([item, value])}"
+    named = [k for k in numeric if _is_headed_as_masses(table.word(k))]
+    if once and len(named) == 1 and not (table.word(named[0]) == "n" and _is_a_run(table, *named)):
+        if not table.is_shown(named[0]):
+            return None
+        said = f"{table.titles(named)} is read as masses, since no value is listed twice"
+        table.account.warnings.append(f"{said}; if {observed}")
+        return named[0]
+    for k in named or (k for k in numeric if once and _looks_like_a_tally(table, item, value, k)):
+        # Masses that are the same throughout each item would change nothing.
+        if len({*zip(table.cells[item], table.cells[k], strict=True)}) > len(table.distinct[item]):
+            raise InputError(
+                f"the column {table.titles([k])} may say how often each value occurs; if so, give"
+                f" {table.weight_option(k)}. Also, {_SURVIVAL}. If {observed}"
+            )
+    return None
+
+
+def _is_headed_as_masses(word: str) -> bool:
+    return bool(LIKE_A_COUNT.fullmatch(word) or LIKE_A_SHARE.fullmatch(word) or not word)
+
+
+def _is_a_run(table: Table, column: int) -> bool:
+    sizes = table.sizes(column)
+    return sizes[0] is not None and sizes == [sizes[0] + k for k in range(len(sizes))]
+
+
+def _looks_like_a_tally(table: Table, item: int, value: int, column: int) -> bool:
+    """Whether the cells are shares, or are counts in a table that is sorted as tallies are."""
+    sizes, word = table.estimates(column).values(), table.word(column)
+    if min(sizes, default=-1) < 0 or NO_MASS.search(word):
+        return False
+
+    def by_item(k: int) -> list[list[float]]:
+        lists: dict[str, list[float]] = defaultdict(list)
+        for name, size in zip(table.cells[item], table.sizes(k), strict=True):
+            lists[name] += [] if size is None else [size]
+        return list(lists.values())
+
+    if any(x % 1 for x in sizes):
+        return max(sizes) <= 1 or all(agrees(100, sum(x), rounded=True) for x in by_item(column))
+    if max(sizes) <= 1 or (len(table.lines) > 3 and _is_a_run(table, column)):
+        return False
+    return bool(MAYBE_A_COUNT.fullmatch(word)) or any(
+        all(x == sorted(x, reverse=falling) for x in by_item(k))
+        for k, falling in ((value, False), (value, True), (column, True))
+    )
+
+
 def must_sum_to_one(table: Table, column: int | None) -> bool:
     """Whether the masses are probabilities, and are not to be rescaled."""
     if column is None or table.reading.normalize:
         return False
-    heading = plain(table.header[column])
+    heading = table.word(column)
     return heading in PROBABILITIES or (
         not table.reading.weight_column and bool(LIKE_A_SHARE.fullmatch(heading) or not heading)
     )
@@ -48,29 +120,35 @@ def require_whole(total: Fraction | int, atoms: Atoms, table: Table, *, percent:
     """Refuse probabilities that miss 1, with the likely cause and its cure."""
     if total == 1 or (percent and total == 100):
         return
-    masses = [mass for _, mass in sorted(atoms)]
     whole = 100 if percent and total > 2 else 1
     cure = "correct them, or rescale them with --normalize (normalize=True in Python)"
-    if len(masses) > 1 and masses[-1] == whole and all(a <= b for a, b in pairwise(masses)):
-        cure = "they rise to 1, as cumulative ones do; give each value its own probability"
-    elif masses and masses[0] <= whole and all(a >= b for a, b in pairwise(masses)):
-        if 19 * whole <= 20 * total <= 21 * whole:
-            cure += f"; {SURVIVAL_ADVICE}"
-        else:
-            cure = f"{SURVIVAL_ADVICE}; if they are weights, --normalize"
+    if other := _other_meaning(atoms, whole):
+        cure = f"{other}. Otherwise, {cure}"
     if atoms and total < Fraction(19 * whole, 20):
         clues = "".join(f" ({warning})" for warning in table.account.warnings)
-        cure = f"look for a row that is missing or under another name{clues}. Otherwise, {cure}"
+        cure = f"look for a row that is missing or under another name{clues}; {cure}"
     raise InputError(f"the probabilities sum to {brief(Fraction(total, whole))}, not 1; {cure}")
 
 
-def looks_like_survival(atoms: Atoms, whole: int) -> bool:
-    """Whether the masses are shares that fall as the value rises, and exceed a whole together."""
-    if any(mass > whole for _, mass in atoms):
-        return False
+def _other_meaning(atoms: Atoms, whole: int) -> str:
+    """Advice for masses that look like cumulative probabilities, or shares who would buy."""
     masses = [mass for _, mass in sorted(atoms)]
-    falling = all(a >= b for a, b in pairwise(masses))
-    return falling and len(set(masses)) > 1 and sum(map(float, masses)) > 1.05 * whole
+    if len(set(masses)) > 1 and masses == sorted(masses) and masses[-1] == whole:
+        return "they rise to 1, as cumulative ones do; give each value its own probability"
+    falls = masses and masses == sorted(masses, reverse=True) and masses[0] <= whole
+    return _SURVIVAL if falls else ""
+
+
+def doubt_weights(table: Table, items: list[Atoms], whole: int) -> None:
+    """Note weights that vary, exceed a whole together, and in every item look like one thing."""
+    meanings = set()
+    for atoms in items:
+        masses = [mass for _, mass in atoms]
+        if not min(masses) < max(masses) <= whole or sum(map(float, masses)) <= 1.05 * whole:
+            return
+        meanings.add(_other_meaning(atoms, whole))
+    if len(meanings) == 1 and (meaning := meanings.pop()):
+        table.account.doubts.append(f"the masses are rescaled; {meaning}")
 
 
 def from_survival(shares: Atoms, whole: int) -> Atoms:

@@ -4,22 +4,34 @@ import json
 import re
 import unicodedata
 from contextlib import suppress
+from math import inf
 
 PROBABILITIES = ("probability", "probabilities", "prob")
 MASSES = (*PROBABILITIES, "weight", "weights", "count", "counts", "frequency")
 LIKE_A_COUNT = re.compile(
-    r"freqs?\.?|frequencies|n|cnt|wt|wgt|(sampl(e|ing)|survey) weights?"
+    r"freqs?\.?|frequencies|n|cnt|[pfai]weight|(final ?)?wg?t|(sampl(e|ing)|survey|final) weights?"
     r"|((n|num|number|no\.?)( of)? )?(people|persons|respondents|buyers|customers|responses)"
 )
 LIKE_A_SHARE = re.compile(r"p|pr|probs|pmf|mass|chance|share|proportion|percent(age)?|pct")
-TRAITS = ("age", "sex", "gender", "income", "zip", "year", "month", "day", "time", "round", "wave")
+MAYBE_A_COUNT = re.compile(r"votes|tally|size|number|times|occurrences|quantity|qty|anzahl")
 NO_MASS = re.compile(
-    rf"\b({'|'.join(TRAITS)}|cost|price|date|week|rating|score|rank|store|shop|site|region|group"
-    r"|segment|session|period|trial|treatment|auction|code)s?\b"
+    r"\b(age|sex|gender|income|zip|year|month|day|time|round|wave|cost|price|date|week|rating|score"
+    r"|rank|store|shop|site|region|group|segment|session|period|trial|treatment|auction|code)s?\b"
 )
 
+_TRAITS = {
+    r"age|how old are you": (10, 110),
+    r"sex|gender|female|male|finished|status|filter|consent": (0, 3),
+    r"(birth ?)?year|year of birth": (1900, 2100),
+    r"zip( ?code)?|post(al )?code|(household )?income": (500, inf),
+    r"progress|duration": (0, inf),
+    r"time": (10**9, inf),
+    r"month|day|round|wave|(location ?)?(lat|long)itude": (inf, inf),
+}
+"""Headings of what surveys record about a person, with the range of cells that confirms each."""
+
 _AN_ID = re.compile(
-    r"#|no\.?|nr\.?|row|index|obs|unnamed: \d+|(.*[ .])?id|id .*"
+    r"#|no\.?|nr\.?|row|index|obs|unnamed: \d+|(.*[ .]|case|hh|record|resp|[pu])?id|id .*"
     r"|(person|respondent|response|participant|subject|user|buyer|bidder|customer|consumer|client"
     r"|student|household)( ?(id|no\.?|nr\.?|number|#))?"
 )
@@ -33,15 +45,15 @@ _SUMMARY_WORDS = {
     "mean": "means?|averages?|avg|mittelwert|durchschnitt|moyenne|m[e\u00e9]dia|promedio|gemiddelde"
     "|\u0441\u0440\u0435\u0434\u043d\u0435\u0435|\u5e73\u5747",
     "median": "m[e\u00e9]dian[ae]?",
-    "deviation": r"sd|std\.?(?: ?dev)?|stdev|standard deviation",
-    "least": "min|minimum",
-    "greatest": "max|maximum",
-    "count": "count|n",
 }
 SUMMARY = re.compile(
     r"\b(?:" + "|".join(f"(?P<{kind}>{words})" for kind, words in _SUMMARY_WORDS.items()) + r")\b"
 )
 """Finds, in plain text, a word for a statistic. The group's name says which."""
+OTHER_STATISTIC = re.compile(
+    r"(sd|std\.?( ?dev)?|stdev|standard deviation|min(imum)?|max(imum)?|count|n|[257][05]%)[.:]?"
+)
+EVERYONE = ("all", "overall", "everyone")
 
 _FORMULA = ("=", "+", "-", "@")
 
@@ -62,6 +74,12 @@ def suggests_a_label(heading: str) -> bool:
     return suggests_an_id(heading) or plain(heading) in _A_LABEL
 
 
+def trait_range(heading: str) -> tuple[float, float] | None:
+    """If a heading names a trait of people, such as their age, the range that its cells have."""
+    word = re.sub(r"^(what is )?your |\?$", "", plain(heading))
+    return next((usual for words, usual in _TRAITS.items() if re.fullmatch(words, word)), None)
+
+
 def is_verbatim(cell: str) -> bool:
     """Whether a cell is an apostrophe and a JSON string, which is a name and suggests nothing."""
     return cell.startswith("'\"") and cell.endswith('"')
@@ -79,10 +97,13 @@ def name_in(cell: str) -> str:
 def cell_for(name: str, *, heading: bool = False) -> str:
     """A cell that `name_in` reads as this name, and that no spreadsheet takes for a formula."""
     word = plain(name)
-    suggestive = SUMMARY.search(word) or (
+    is_statistic = SUMMARY.search(word) or OTHER_STATISTIC.fullmatch(word) or word in EVERYONE
+    suggestive = is_statistic or (
         heading
         and (
             suggests_a_label(name)
+            or trait_range(name)
+            or word in ("value", "price")
             or word in MASSES
             or LIKE_A_COUNT.fullmatch(word)
             or LIKE_A_SHARE.fullmatch(word)

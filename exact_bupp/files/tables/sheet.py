@@ -1,8 +1,8 @@
 """A table's header and rows, found among titles and empty rows."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Set
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import TypeAlias
 
@@ -10,7 +10,7 @@ from exact_bupp.files.options import Reading
 from exact_bupp.files.spelling import is_numeric
 from exact_bupp.files.tables.account import some_lines
 from exact_bupp.files.tables.names import plain, suggests_a_label
-from exact_bupp.files.tables.table import MISSING, Table
+from exact_bupp.files.tables.table import MISSING, Table, Traits
 from exact_bupp.model.errors import InputError
 
 Row: TypeAlias = tuple[int, list[str]]
@@ -18,21 +18,6 @@ Rows: TypeAlias = Callable[[], Iterator[Row]]
 """Yields each row with its line, afresh at every call."""
 
 _HEADER_WITHIN = 200
-
-
-@dataclass(frozen=True)
-class Traits:
-    """What a source knows of its table, beyond the cells."""
-
-    delimiter: str = ""
-    quoted_labels: bool = False
-    """The first two lines start with a quotation mark, as R writes them."""
-    has_header: bool = False
-    index_columns: int = 0
-    hidden_lines: Set[int] = frozenset()
-    hidden_columns: Set[int] = frozenset()
-    banners: Set[int] = frozenset()
-    """Lines with a cell that is merged across columns."""
 
 
 def _filled(row: list[str]) -> int:
@@ -92,6 +77,8 @@ class Sheet:
         top = self._top
         if not top or self._traits.has_header:
             return top[0] if top else (1, [])
+        while top[1:] and top[0][1][0].startswith("# ") and not _has_numbers(top[1][1]):
+            top = top[1:]  # a comment
         width = Counter(_reach(row) for _, row in top[::-1]).most_common(1)[0][0]
         filled = [_filled(row) if len(row) >= width else 0 for _, row in top]
         # A title fills fewer cells than the header does, which may leave one blank for row labels.
@@ -146,15 +133,8 @@ class Sheet:
                 " comma, or --decimal point if it separates thousands. If not, name each column"
                 " on the line above"
             )
-        table = Table(
-            [""] * self._row_names + self._header,
-            self._line,
-            self._reading,
-            wary=traits.delimiter == ";",
-            has_header=traits.has_header,
-            index_columns=traits.index_columns + self._row_names,
-            hidden_columns=traits.hidden_columns,
-        )
+        traits = replace(traits, index_columns=traits.index_columns + self._row_names)
+        table = Table([""] * self._row_names + self._header, self._line, self._reading, traits)
         if above:
             titles = some_lines([line for line, _ in above])
             table.account.notes.append(f"left out, above the header: {titles}")

@@ -1,15 +1,18 @@
 """The cells under a header, column by column, and the numbers in them."""
 
+import csv
+import io
 import re
 import shlex
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import compress, islice
 
 from exact_bupp.files.options import Reading
 from exact_bupp.files.spelling import Speller, decimal_marks, estimates, is_numeric
-from exact_bupp.files.tables.account import Account, line_list, some_names
+from exact_bupp.files.tables.account import Account, line_list, some_lines, some_names
 from exact_bupp.files.tables.names import plain
 from exact_bupp.model.errors import InputError, quote
 from exact_bupp.model.numbers import Budget, nonnegative
@@ -25,28 +28,32 @@ UNREADABLE = "\0"
 SPREADSHEET_ERROR = re.compile(r"#[A-Z/0_]+[!?]|#{3,}|Err:\d+")
 
 
+@dataclass(frozen=True)
+class Traits:
+    """What a source knows of its table, beyond the cells."""
+
+    delimiter: str = ""
+    quoted_labels: bool = False
+    """The first two lines start with a quotation mark, as R writes them."""
+    has_header: bool = False
+    index_columns: int = 0
+    hidden_lines: Set[int] = frozenset()
+    hidden_columns: Set[int] = frozenset()
+    banners: Set[int] = frozenset()
+    """Lines with a cell that is merged across columns."""
+
+
 class Table:
     """Rows are numbered from 0, and `lines` gives each one's line in the file."""
 
-    def __init__(
-        self,
-        header: list[str],
-        line: int,
-        reading: Reading,
-        *,
-        wary: bool,
-        has_header: bool,
-        index_columns: int,
-        hidden_columns: Set[int],
-    ) -> None:
+    def __init__(self, header: list[str], line: int, reading: Reading, traits: Traits) -> None:
         self.header, self.line, self.reading, self.account = header, line, reading, Account()
-        self.has_header, self.index_columns = has_header, index_columns
-        self.hidden_columns = hidden_columns
+        self.traits = traits
         self.lines: list[int] = []
         self.cells: list[list[str]] = [[] for _ in header]
         self.distinct: list[dict[str, str]] = [{} for _ in header]
         """Each column's different cells, in order. Equal cells share one string."""
-        self._wary, self._budget = wary, Budget()
+        self._wary, self._budget = traits.delimiter == ";", Budget()
         self._missing: dict[int, set[str]] = {}
         self._estimates: dict[int, dict[str, float]] = {}
 
@@ -79,15 +86,13 @@ class Table:
     def column(self, name: str) -> int:
         """The position of a column that must be there."""
         exactly = [k for k, heading in enumerate(self.header) if heading.strip() == name.strip()]
-        found = exactly or [
-            k for k, heading in enumerate(self.header) if plain(heading) == plain(name)
-        ]
+        found = exactly or [k for k in range(len(self.header)) if self.word(k) == plain(name)]
         if len(found) > 1:
             raise InputError(f"line {self.line}: the column {quote(name)} appears twice")
         if found:
             return found[0]
         advice = ""
-        if any(map(is_numeric, self.header[:30])) and not self.has_header:
+        if any(map(is_numeric, self.header[:30])) and not self.traits.has_header:
             advice = "if this line is data, add a header such as item,value above it. "
         elif not self.reading.is_wide:
             advice = (
@@ -102,6 +107,52 @@ class Table:
     def titles(self, columns: Sequence[int]) -> str:
         """How a message names some columns."""
         return some_names([self.header[k].strip() or f"column {k + 1}" for k in columns])
+
+    def places(self, rows: Iterable[int]) -> str:
+        """How a message names some rows."""
+        return some_lines([self.lines[row] for row in rows])
+
+    def skip_option(self, rows: Iterable[int]) -> str:
+        """The option that leaves out these rows too, ready to paste."""
+        return f"--skip-lines {line_list({*self.reading.skipped, *(self.lines[r] for r in rows)})}"
+
+    def weight_option(self, column: int) -> str:
+        """The option that takes the masses from a column."""
+        return f"--weight-column {shlex.quote(self.header[column].strip())}"
+
+    def columns_option(self, columns: Sequence[int]) -> str:
+        """The option that chooses these columns."""
+        if not 0 < len(columns) <= 40:
+            return "--columns with the items' names"
+        text = io.StringIO()
+        csv.writer(text, lineterminator="").writerow(self.header[k].strip() for k in columns)
+        names = text.getvalue()
+        return f"--columns{'=' if names.startswith('-') else ' '}{shlex.quote(names)}"
+
+    def word(self, column: int) -> str:
+        """A column's heading, in plain spelling."""
+        return plain(self.header[column])
+
+    def is_blank(self, column: int) -> bool:
+        """Whether a column has neither a heading nor an answer."""
+        return not (self.header[column].strip() or self.sample(column))
+
+    def is_shown(self, column: int) -> bool:
+        """Whether to read a column that may be hidden. One that the user named is read."""
+        named = [*(self.reading.columns or ()), *filter(None, [self.reading.weight_column])]
+        if column not in self.traits.hidden_columns or column in map(self.column, named):
+            return True
+        if self.reading.hidden is None:
+            raise InputError(
+                f"the column {self.titles([column])} is hidden; give --hidden skip or --hidden read"
+            )
+        return self.reading.hidden == "read"
+
+    def rows_with(self, column: int, cells: Set[str]) -> list[int]:
+        """The rows that have one of these cells in a column."""
+        return [
+            row for row, cell in enumerate(self.cells[column] if cells else ()) if cell in cells
+        ]
 
     def missing(self, column: int) -> set[str]:
         """The column's cells that say that they have no value."""
@@ -140,8 +191,7 @@ class Table:
 
     def sample(self, column: int) -> list[str]:
         """The column's first different cells that are not missing."""
-        missing = self.missing(column)
-        return list(islice((cell for cell in self.distinct[column] if cell not in missing), 1000))
+        return list(islice(self._answers(column), 1000))
 
     def holds_numbers(self, column: int) -> bool:
         """Whether some cell is a number, or stands where a spreadsheet failed to make one."""
@@ -188,9 +238,9 @@ class Table:
             result.append(self._in_percent(column, numbers))
         return result
 
-    def _answers(self, column: int) -> list[str]:
+    def _answers(self, column: int) -> Iterator[str]:
         missing = self.missing(column)
-        return [cell for cell in self.distinct[column] if cell not in missing]
+        return (cell for cell in self.distinct[column] if cell not in missing)
 
     def _in_percent(self, column: int, numbers: dict[str, Fraction]) -> dict[str, Fraction]:
         """Under a heading with %, a 75 beside a 25% has only lost its sign."""
@@ -220,8 +270,9 @@ class Table:
             and any(self.cells[k][row] not in self.missing(k) for k in columns)
         ]
         if self.cells[column].index(cell) in wordy and len(wordy) < len(self.lines):
-            lines = line_list({*self.reading.skipped, *(self.lines[row] for row in wordy)})
-            cures.insert(0, f"To leave out the lines without a number, give --skip-lines {lines}")
+            cures.insert(
+                0, f"To leave out the lines without a number, give {self.skip_option(wordy)}"
+            )
         elif self.reading.is_wide and not self.reading.columns and len(columns) > 1:
             cures.append("If the column is no item, name the items with --columns")
         return ". ".join([cause, *cures])

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from functools import partial
 
 from exact_bupp.files.options import Reading
-from exact_bupp.files.tables.sheet import Sheet, Traits
-from exact_bupp.files.tables.table import MAX_ROWS, Table
+from exact_bupp.files.tables.sheet import Sheet
+from exact_bupp.files.tables.table import MAX_ROWS, Table, Traits
 from exact_bupp.model.errors import InputError
 
 MAX_LINE = 2_000_000

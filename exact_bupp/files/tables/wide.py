@@ -4,8 +4,8 @@ from collections import Counter
 from fractions import Fraction
 
 from exact_bupp.files.spelling import currency_in
-from exact_bupp.files.tables.answers import leave_out_missing
 from exact_bupp.files.tables.masses import may_be_percent, must_sum_to_one, require_whole
+from exact_bupp.files.tables.missing import leave_out_missing
 from exact_bupp.files.tables.names import name_in
 from exact_bupp.files.tables.roles import column_roles
 from exact_bupp.files.tables.summaries import leave_out_summaries
@@ -26,11 +26,10 @@ def read_wide(table: Table) -> tuple[Instance | JointInstance, str]:
         raise InputError(f"line {table.line}: two items have the same name")
     if len({currency_in(table.header[k]) for k in items} - {""}) > 1:
         table.account.warnings.append("the headings name different currencies; none is converted")
-    is_exact = must_sum_to_one(table, mass)
     leave_out_summaries(table, items, mass, labels)
     columns = items if mass is None else [*items, mass]
     numbers = table.numbers(columns)
-    if mass is not None and is_exact:
+    if mass is not None and must_sum_to_one(table, mass):
         total = sum(numbers[-1].get(cell, 0) * n for cell, n in Counter(table.cells[mass]).items())
         require_whole(total, [], table, percent=may_be_percent(table, mass))
     leave_out_missing(table, items, mass)

@@ -10,15 +10,15 @@ from itertools import product
 
 from exact_bupp.files.options import Reading
 from exact_bupp.files.tables.account import some_names
-from exact_bupp.files.tables.sheet import Sheet, Traits
-from exact_bupp.files.tables.survey import (
+from exact_bupp.files.tables.marks import (
     Marks,
     ods_marks,
     require_modest_xlsb,
     require_room,
     xlsx_marks,
 )
-from exact_bupp.files.tables.table import MAX_ROWS, UNREADABLE, Table
+from exact_bupp.files.tables.sheet import Sheet
+from exact_bupp.files.tables.table import MAX_ROWS, UNREADABLE, Table, Traits
 from exact_bupp.model.errors import InputError, quote
 from exact_bupp.model.numbers import to_text
 

@@ -219,7 +219,7 @@ def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
                 unit = "%" if kind == "percentage" else currency_in(given.get("currency", ""))
                 marks.units.update(dict.fromkeys(places, unit))
             down, across = (
-                int(given.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns")
+                max(int(given.get(f"number-{way}-spanned", 1)), 1) for way in ("rows", "columns")
             )
             if down * across > 1:
                 corner = (lines[0] + down - 1, columns[0] + across - 1)

@@ -1,0 +1,43 @@
+"""Missing answers are left out and counted."""
+
+import re
+from heapq import nlargest
+
+from exact_bupp.files.tables.account import counted
+from exact_bupp.files.tables.table import MISSING, Table
+from exact_bupp.model.errors import InputError, quote
+
+
+def leave_out_missing(table: Table, values: list[int], mass: int | None) -> None:
+    """Count the missing answers, and drop the rows that are of no use without them."""
+    gaps = [set(table.rows_with(k, table.missing(k))) for k in values]
+    some = set.union(*gaps)
+    useless = set(some) if table.reading.joint else set.intersection(*gaps)
+    count = len(some) if table.reading.joint else sum(map(len, gaps))
+    if mass is not None and (unweighed := {*table.rows_with(mass, table.missing(mass))} - useless):
+        codes = {code.strip().lower() for code in table.reading.missing_codes}
+        if table.cells[mass][min(unweighed)].strip().lower() in MISSING - codes:
+            raise InputError(
+                f"line {table.lines[min(unweighed)]}: column {quote(table.header[mass])}: the cell"
+                f" is empty or missing; fill it in, or give {table.skip_option(unweighed)}"
+            )
+        count += len(unweighed - some)
+        some, useless = some | unweighed, useless | unweighed
+    if some:
+        what = counted(count, "incomplete row" if table.reading.joint else "missing observation")
+        table.account.warnings.append(f"{what} left out: {table.places(some)}")
+    _doubt_nines(table, values)
+    table.drop(useless)
+    table.require_rows()
+
+
+def _doubt_nines(table: Table, values: list[int]) -> None:
+    """Surveys write 99 or 9999 for no answer."""
+    for k in values:
+        top = nlargest(2, table.estimates(k).values())
+        if top[1:] and top[0] > 5 * top[1] and re.fullmatch("99+", code := f"{top[0]:.12g}"):
+            table.account.doubts.append(
+                f"{code} in {table.titles([k])} is read as a value; if it means no answer, give"
+                f" --missing={code}"
+            )
+            return
