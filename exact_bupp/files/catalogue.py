@@ -12,5 +12,16 @@ def case_files() -> dict[str, Path]:
 
 
 def cases() -> tuple[str, ...]:
-    """The names that `load` accepts in place of a path."""
+    """List the instances that ship with the package.
+
+    Returns
+    -------
+    tuple of str
+        The names that `load` accepts in place of a path.
+
+    Examples
+    --------
+    >>> "lemma-21" in cases()
+    True
+    """
     return tuple(case_files())

@@ -27,18 +27,43 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def load(source: Source, *, settings: Mapping[str, Number] | None = None, **options: Any) -> Any:
-    """Read an `Instance`, a `JointInstance` or a `ContinuousInstance`.
+    """Read an instance from a file, a named case, a document or a data frame.
 
-    `source` is a path to JSON, a table or a workbook; `-` for standard input; the name of a case;
-    a parsed document; or a data frame of pandas, polars or pyarrow. `settings` fixes the parameters
-    of a family. The options are those of docs/files.md: `normalize`, `item_column`,
-    `value_column`, `weight_column`, `independent`, `joint`, `columns`, `skip_lines`, `keep_lines`,
-    `missing`, `survival`, `sheet`, `hidden`, `decimal`, `dates` and `encoding`.
+    Every number is read exactly as it is written. The account of a table, which says what was read
+    and what was left out, goes to the logger `exact_bupp.tables`.
 
-    An account of a table goes to the logger `exact_bupp.tables`, at the level INFO. Numbers that
-    were left out unasked give an `InputWarning`.
-    Bad input raises `InputError` with the file, the place and the cause.
+    Parameters
+    ----------
+    source : path, str, mapping or data frame
+        A path to JSON, a table or a workbook; `"-"` for standard input; a name from `cases`; a
+        parsed JSON document; or a data frame of pandas, polars or pyarrow.
+    settings : mapping, optional
+        A value for each parameter of a family, by name.
+    **options
+        How to read it, as the manual's page on files explains: `normalize`, `item_column`,
+        `value_column`, `weight_column`, `independent`, `joint`, `columns`, `skip_lines`,
+        `keep_lines`, `missing`, `survival`, `sheet`, `hidden`, `decimal`, `dates` and `encoding`.
 
+    Returns
+    -------
+    Instance, JointInstance or ContinuousInstance
+        Whichever kind the source holds.
+
+    Raises
+    ------
+    InputError
+        If the source is unreadable, or can be read in two ways. The message names the place, the
+        cause and any option that settles it.
+
+    Warns
+    -----
+    InputWarning
+        If rows, columns or cells were left out unasked.
+
+    Examples
+    --------
+    >>> load({"items": [{"name": "tea", "values": [1, 2], "weights": [3, 1]}]}).names
+    ('tea',)
     >>> len(load("lemma-21", settings={"n": 5}))
     5
     """
@@ -59,7 +84,30 @@ def _collector_paused() -> Iterator[None]:
 
 
 def load_family(source: Source, *, normalize: bool = False) -> Family:
-    """Read a JSON file with `parameters`, for `limit` or `Family.at`."""
+    """Read a family of instances, and leave its parameters open.
+
+    Parameters
+    ----------
+    source : path, str or mapping
+        A JSON file, a named case or a parsed document.
+    normalize : bool
+        Rescale probabilities that do not sum to 1.
+
+    Returns
+    -------
+    Family
+        For `limit`, or for `Family.at`, which gives one member.
+
+    Raises
+    ------
+    InputError
+        If the source is unreadable, or is no family.
+
+    Examples
+    --------
+    >>> len(load_family("lemma-21").at(n=3))
+    3
+    """
     with blaming(source):
         found = read(source, Reading(normalize))
         if not isinstance(found, Family):
@@ -68,7 +116,29 @@ def load_family(source: Source, *, normalize: bool = False) -> Family:
 
 
 def load_menu(source: Source) -> tuple[Lottery, ...]:
-    """Read a menu of lotteries from a file that has one: a menu, a result or a certificate."""
+    """Read a menu of lotteries.
+
+    Parameters
+    ----------
+    source : path or mapping
+        A JSON file or parsed document with a `menu`: a menu on its own, a result of the command
+        `lottery`, or its certificate.
+
+    Returns
+    -------
+    tuple of Lottery
+        The entries, in the file's order.
+
+    Raises
+    ------
+    InputError
+        If there is no menu, or an entry is no lottery.
+
+    Examples
+    --------
+    >>> load_menu({"menu": [{"allocation": ["1/2", "1/2"], "price": "2.5"}]})[0].price
+    Fraction(5, 2)
+    """
     with blaming(source):
         if isinstance(source, Mapping):
             return read_menu(dict(source))

@@ -14,7 +14,27 @@ from exact_bupp.testing.forms import Form
 
 @dataclass(frozen=True, init=False, repr=False)
 class Case:
-    """An instance, with prices for the quantity `revenue`. They default to the lowest values."""
+    """One input to an implementation: an instance, and prices for the quantity `revenue`.
+
+    Parameters
+    ----------
+    instance : Instance, or what `Instance` accepts
+        The items.
+    prices : iterable of numbers, optional
+        One for each item. The default is each item's lowest value.
+    name : str
+        What the case is for. Equality ignores it.
+
+    Raises
+    ------
+    InputError
+        If the prices do not fit the items, or a number is too large for a double.
+
+    Examples
+    --------
+    >>> Case([{2: "1/2", 6: "1/2"}])
+    Case([{2: '1/2', 6: '1/2'}], [2])
+    """
 
     instance: Instance
     prices: tuple[Fraction, ...]
@@ -37,7 +57,23 @@ class Case:
         object.__setattr__(self, "name", name)
 
     def arguments(self, quantity: str) -> tuple[Any, ...]:
-        """`(items,)` or, for `revenue`, `(items, prices)`; an item is (values, probabilities)."""
+        """Give the doubles that a function is called with, to repeat the call by hand.
+
+        Parameters
+        ----------
+        quantity : str
+            One of `QUANTITIES`.
+
+        Returns
+        -------
+        tuple
+            `(items,)`, or for `revenue` `(items, prices)`. An item is `(values, probabilities)`.
+
+        Examples
+        --------
+        >>> Case([{2: "1/2", 6: "1/2"}], [6]).arguments("revenue")
+        ([([2.0, 6.0], [0.5, 0.5])], [6.0])
+        """
         return Form().arguments(self, quantity)
 
     def __repr__(self) -> str:

@@ -26,7 +26,18 @@ def _equal_revenue(values: Sequence[Number]) -> Distribution:
 
 
 def corpus() -> list[Case]:
-    """The fixed cases, each named for the trap that it sets."""
+    """List the fixed cases on which float code tends to fail: ties, ironing, tiny masses.
+
+    Returns
+    -------
+    list of Case
+        Each is named for the trap that it sets.
+
+    Examples
+    --------
+    >>> corpus()[1].name
+    'a value equal to its price'
+    """
     even = Distribution.from_samples
     coin, quarters = _weighted([1, 2], [2, 1]), _weighted([0, "1/2", 1], [1, 2, 1])
     bump = _weighted([1, 4, 5, 20], [14, 4, 1, 1])

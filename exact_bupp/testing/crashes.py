@@ -13,7 +13,18 @@ _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 
 class Skip(Exception):
-    """Raised by a function that cannot take a case, with the reason if it has one."""
+    """Raise this in a function under `check` to pass over a case that it cannot take.
+
+    The report counts the skipped cases by their reason, which is the exception's message.
+
+    Examples
+    --------
+    >>> from exact_bupp.testing import Case, check
+    >>> def unfinished(items):
+    ...     raise Skip("not yet")
+    >>> check(unfinished, "myerson_revenue", replay=[Case([[1, 2]])]).skip_reasons
+    {'not yet': 1}
+    """
 
 
 class Breakdown(Exception):

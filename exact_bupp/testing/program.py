@@ -22,9 +22,19 @@ _KEPT_OF_ERRORS = 2**16
 
 @dataclass(frozen=True)
 class Program:
-    """A command, as words or as text to split. It is started once, and never through a shell."""
+    """An implementation in any language, to give to `check` in place of a function.
+
+    It is started once, and never through a shell. For each case it reads one line of JSON, and
+    writes and flushes one line `{"result": ...}` or `{"skip": "reason"}`.
+
+    Examples
+    --------
+    >>> Program("julia mine.jl", timeout=60)
+    Program(command='julia mine.jl', timeout=60)
+    """
 
     command: str | Sequence[str]
+    """The words of the command, or text to split into words."""
     timeout: float = 10
     """Seconds for each answer, the first of which includes starting up."""
 

@@ -274,3 +274,4 @@ DEFINITIONS: dict[str, Quantity] = {
     "optimal_pricing": _Pricing(lambda market: optimal_pricing(market).prices),
 }
 QUANTITIES = tuple(DEFINITIONS)
+"""The names of what `check` can judge."""

@@ -14,26 +14,50 @@ from exact_bupp.testing.forms import MAX_SAMPLES
 
 @dataclass(frozen=True, repr=False)
 class Failure(Record):
-    """`kind` is `wrong-value`, `convention`, `rounding`, `crash` or `timeout`."""
+    """One case that an implementation got wrong.
+
+    Examples
+    --------
+    >>> from exact_bupp.testing import check
+    >>> case = Case([{2: "1/2", 6: "1/2"}], prices=[6])
+    >>> failure = check(lambda items, prices: 5.0, "revenue", replay=[case]).failures[0]
+    >>> failure.kind, failure.expected, failure.got
+    ('wrong-value', Fraction(3, 1), 5.0)
+    """
 
     kind: str
+    """`wrong-value`, `convention`, `rounding`, `crash` or `timeout`."""
     case: Case
+    """The input, shrunk where that was possible."""
     expected: Any
+    """The exact answer."""
     got: Any
+    """The implementation's answer, or None if it gave none."""
     message: str
+    """What is wrong, in words."""
     cost: Fraction | None
     """The revenue lost, where there is such a thing."""
     convention: str | None
+    """The known convention that explains the answer, if one does."""
     test: str = field(repr=False)
     """A pytest function that fails until this is fixed."""
 
 
 @dataclass(frozen=True, repr=False)
 class CheckReport(Record):
-    """True if some case was judged, and none failed. `str` gives an account for a person."""
+    """The outcome of `check`. It is true if the check passed, and prints as an account.
+
+    Examples
+    --------
+    >>> from exact_bupp.testing import check
+    >>> print(check(lambda items: 2.0, "myerson_revenue", replay=[Case([[2]])]))
+    myerson_revenue: passed all 1 cases (seed 0, tolerance 1e-9).
+    """
 
     quantity: str
+    """What was checked."""
     passed: bool
+    """Whether some case was judged, and none failed."""
     failures: tuple[Failure, ...]
     """The smallest few of each kind, shrunk."""
     rounding: tuple[Failure, ...]
@@ -41,13 +65,17 @@ class CheckReport(Record):
     cases: int
     """Those that were judged: not skipped, left out or unsent."""
     failed: int
+    """How many of the judged cases failed."""
     ties: int
     """Answers that were another member of an exact tie."""
     seed: int
+    """The seed of the random cases."""
     tolerance: Fraction
+    """The relative error that was allowed."""
     flipped: int = 0
     """Answers that were wrong, but excused as rounding."""
     skipped: int = 0
+    """Cases that the implementation passed over."""
     skip_reasons: dict[str, int] = field(default_factory=dict, hash=False)
     """How often the implementation gave each reason."""
     left_out: int = 0
@@ -57,6 +85,7 @@ class CheckReport(Record):
     predicted: int = 0
     """The fresh cases on which the named convention predicted the answer."""
     ratio: Fraction | None = None
+    """The factor by which the revenue was allowed to fall short, if any."""
 
     def __bool__(self) -> bool:
         return self.passed

@@ -43,16 +43,53 @@ def check(
     samples: bool | str | None = False,
     exact: bool = False,
 ) -> CheckReport:
-    """Hold a function or a `Program` against the exact answers.
+    """Run an implementation on many cases, and compare its answers with exact ones.
 
-    A function is called with `items`, a list of (values, probabilities), and for `revenue` also
-    with `prices`. It runs on the corpus and on so many generated `cases`, or else only on `replay`:
-    some cases, or a file of them. A pricing passes if `ratio` times its revenue is enough. With
-    `strict`, a tie flipped by rounding is a failure.
+    The cases are the `corpus` and some seeded random ones. The smallest failures are shrunk, and
+    a known convention is named if it explains them.
 
-    With `samples` an item is a list of equally likely values, and with `samples="buyers"` the
-    argument is a row of values for each of equally likely buyers. With `exact` the numbers are
-    fractions, and the `tolerance` is by default 0 in place of 1e-9. `Skip` passes over a case.
+    Parameters
+    ----------
+    implementation : callable or Program
+        A function is called with `items`, a list of `(values, probabilities)`, and for the
+        quantity `revenue` also with `prices`. It may raise `Skip`.
+    quantity : str
+        What it computes: one of `QUANTITIES`.
+    seed : int
+        The seed of the random cases.
+    cases : int
+        How many random cases to run.
+    tolerance : number, optional
+        The relative error allowed. The default is 1e-9, or 0 with `exact`.
+    ratio : number, optional
+        Accept prices whose revenue, times this, reaches the expected revenue.
+    strict : bool
+        Count a tie that rounding flipped as a failure.
+    replay : iterable of Case, or path, optional
+        Judge only these cases, or those in this file.
+    samples : bool or str
+        With `True` or `"items"`, each item is given as a list of equally likely values. With
+        `"buyers"`, the argument has a row of values for each of equally likely buyers.
+    exact : bool
+        Give every number as a `Fraction`, and expect exact answers.
+
+    Returns
+    -------
+    CheckReport
+        True if the check passed. Print it for an account.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or a program cannot be started. A crash of the
+        implementation is reported as a failure, and is not raised.
+
+    Examples
+    --------
+    >>> def lowest_values(items):
+    ...     return [values[0] for values, _ in items]
+    >>> check(lowest_values, "monopoly_prices", cases=0).passed
+    False
     """
     if quantity not in DEFINITIONS:
         raise InputError(f"the quantity must be one of {', '.join(DEFINITIONS)}")
@@ -114,7 +151,33 @@ def check(
 
 
 def assert_agrees(implementation: Implementation, quantity: str, **options: Any) -> CheckReport:
-    """`check`, raising `AssertionError` with the whole report if it does not pass."""
+    """Run `check` inside a test, and fail the test unless it passes.
+
+    Parameters
+    ----------
+    implementation : callable or Program
+        The code to check.
+    quantity : str
+        What it computes: one of `QUANTITIES`.
+    **options
+        The keywords of `check`.
+
+    Returns
+    -------
+    CheckReport
+        The report of a check that passed.
+
+    Raises
+    ------
+    AssertionError
+        If it did not pass. The message is the whole report.
+
+    Examples
+    --------
+    >>> case = Case([{2: "1/2", 6: "1/2"}], prices=[6])
+    >>> assert_agrees(lambda items, prices: 3.0, "revenue", replay=[case]).cases
+    1
+    """
     __tracebackhide__ = True
     report = check(implementation, quantity, **options)
     if not report.passed:

@@ -40,14 +40,53 @@ def cases_document(cases: Iterable[Case]) -> dict[str, Any]:
 
 
 def save_cases(cases: Iterable[Case], path: PathLike) -> None:
-    """Write cases with the answer to every quantity."""
+    """Write cases as JSON, with each quantity's exact answer and its nearest double.
+
+    Parameters
+    ----------
+    cases : iterable of Case
+        For example the `corpus`, or the cases of a report's failures.
+    path : path
+        The file, which is replaced only when the new one is complete.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     save_cases([Case([[1, 3]], [3])], f"{folder}/cases.json")
+    ...     load_cases(f"{folder}/cases.json")
+    [Case([{1: '1/2', 3: '1/2'}], [3])]
+    """
     text = strict_json.dumps(cases_document(cases))
     with writing(path) as stream:
         stream.write(text.encode())
 
 
 def load_cases(path: PathLike) -> list[Case]:
-    """Read what `save_cases` wrote. The stored answers are not trusted, and not read."""
+    """Read the cases that `save_cases` wrote; its example shows both.
+
+    The stored answers are not read: a check computes them afresh.
+
+    Parameters
+    ----------
+    path : path
+        A file of the format `exact-bupp-cases`.
+
+    Returns
+    -------
+    list of Case
+        The cases, in the file's order.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable, or has another format or version.
+    """
     with at(label(path)):
         document = strict_json.fields(strict_json.parse(decode(read_bytes(path))), None)
         if (document.get("format"), document.get("version")) != (FORMAT, str(VERSION)):
