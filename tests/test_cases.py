@@ -6,7 +6,7 @@ from fractions import Fraction as F
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.claims.quantities import NAMES
+from exact_bupp.claims.quantities import entries
 from exact_bupp.files.catalogue import case_files
 
 EXPECTED = {name: json.loads(path.read_text())["expected"] for name, path in case_files().items()}
@@ -34,7 +34,7 @@ def test_virtual_values(name):
         assert got == EXPECTED[name][key]
 
 
-@pytest.mark.parametrize(("name", "key"), [(name, key) for key in NAMES for name in having(key)])
+@pytest.mark.parametrize(("name", "key"), [(name, key) for key in entries() for name in having(key)])
 def test_each_named_quantity(name, key):
     assert getattr(bupp.Quantities(bupp.load(name)), key) == F(EXPECTED[name][key])
 

@@ -2,12 +2,18 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial
-from itertools import pairwise
 
-from exact_bupp.claims.quantities import NAMES, OVERTIME, SEARCHED, NotEvaluated, Quantities
+from exact_bupp.claims.quantities import (
+    OVERTIME,
+    Evaluation,
+    Evidence,
+    NotEvaluated,
+    entries,
+    is_searched,
+    require_discrete,
+)
 from exact_bupp.model.errors import at
 from exact_bupp.model.expression import (
     RELATIONS,
@@ -26,10 +32,31 @@ from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
 
 @dataclass(frozen=True, repr=False)
 class ClaimResult(Record):
-    """`holds`, `left` and `right` are `None` if a stop came before they were known.
+    """The verdict on a claim. In an `if` it is true only if the claim was decided and holds.
 
-    Of a chain of comparisons, the first that fails is shown, or else the last. In an `if`, the
-    result is true only if the claim was decided and holds.
+    A claim may chain several comparisons. The result shows the first that fails, or else the last.
+
+    Attributes
+    ----------
+    claim : str
+        The claim as it was given.
+    holds : bool or None
+        `None` if a stop came before the claim was decided.
+    left, right : Fraction or None
+        The two sides of the comparison shown, or `None` if the claim is undecided.
+    relation : str
+        The sign between them, such as `<=`.
+    quantities : dict
+        The value of each name in the claim, except those that a stop left unknown.
+    instance : Instance or JointInstance
+        What the claim was decided on.
+    link : int
+        The position in the chain, from 0, of the comparison shown.
+    evidence : dict
+        What a certificate rests on: the `Solution` for `optimal`, the `MenuSolution` for
+        `lottery`, and the lotteries for `menu`, where the claim names them.
+    lost_proof : str or None
+        Why there can be no certificate, if the proof could not be stored.
     """
 
     claim: str
@@ -39,9 +66,9 @@ class ClaimResult(Record):
     right: Fraction | None
     quantities: dict[str, Fraction]
     instance: Instance | JointInstance = field(repr=False)
-    _source: Quantities = field(repr=False, compare=False)
-    _link: int = field(default=0, repr=False, compare=False)
-    """The position in the chain, from 0, of the comparison shown."""
+    link: int = field(default=0, repr=False, compare=False)
+    evidence: dict[str, Evidence] = field(default_factory=dict, repr=False, compare=False)
+    lost_proof: str | None = field(default=None, repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return bool(self.holds)
@@ -56,41 +83,76 @@ def claim(
     time_limit: Number | None = None,
     stop: StopSignal | None = None,
 ) -> ClaimResult:
-    """Decide a claim. docs/claims.md gives the language; `proof` keeps what a certificate needs.
+    """Decide a comparison of named quantities on one instance, exactly.
 
+    Parameters
+    ----------
+    instance : Instance or JointInstance
+        Discrete items.
+    text : str
+        A claim such as `myerson <= 2 * vickrey`. It is parsed, and never run as code. The
+        manual's page on claims lists the names and the operators.
+    menu : iterable of Lottery, optional
+        The menu whose revenue the name `menu` stands for.
+    proof : bool
+        Keep the proof of `optimal`, so that `certificate` need not search again.
+    time_limit : number, optional
+        The seconds after which to leave the claim undecided.
+    stop : threading.Event, optional
+        Setting it has the same effect.
+
+    Returns
+    -------
+    ClaimResult
+        The verdict, both sides, and the value of each name.
+
+    Raises
+    ------
+    InputError
+        If the text is no claim, names a quantity that the instance does not have, or divides by
+        zero on it.
+
+    Examples
+    --------
     >>> result = claim(Instance([{1: "9/10", 9: "1/10"}] * 3), "myerson <= 2 * vickrey")
     >>> result.holds, result.left, result.right
     (False, Fraction(63, 25), Fraction(306, 125))
     """
-    return decide(text, Quantities(instance, Deadline(time_limit, stop), proof, menu))
+    require_discrete(instance)
+    return decide(text, Evaluation(instance, Deadline(time_limit, stop), proof=proof, menu=menu))
 
 
 def parse_claim(text: str) -> Comparisons:
     """The claim's tree."""
     with at("claim"):
-        return parse_comparisons(text, NAMES)
+        return parse_comparisons(text, entries())
 
 
-def decide(text: str, quantities: Quantities) -> ClaimResult:
-    """`claim`, on quantities that the caller set up."""
+def decide(text: str, evaluation: Evaluation) -> ClaimResult:
+    """`claim`, on an evaluation that the caller set up."""
     parsed = parse_claim(text)
-    result = partial(ClaimResult, text, instance=quantities.instance, _source=quantities)
-    names, found = names_in(*parsed.sides), {}
-    for name in sorted(names, key=SEARCHED.__contains__):  # a search may take all the time left
+    names = names_in(*parsed.sides)
+    for name in sorted(names, key=is_searched):  # a search may take all the time left
         with suppress(NotEvaluated):
-            found[name] = quantities._in_time(name)
-    known = {name: found[name] for name in names if name in found}
-    undecided = result(None, None, parsed.relations[0], None, known)
-    if len(known) < len(names):
-        return undecided
+            evaluation.in_time(name)
+    result = undecided(text, names, parsed.relations[0], evaluation)
+    if len(result.quantities) < len(names):
+        return result
     try:
-        with at("claim"), quantities._deadline.interruptible(2 * OVERTIME):
-            sides = [evaluate(side, known.__getitem__) for side in parsed.sides]
+        with at("claim"), evaluation.deadline.interruptible(2 * OVERTIME):
+            sides = [evaluate(side, evaluation.value) for side in parsed.sides]
     except Stopped:
-        return undecided
-    for link, ((left, right), relation) in enumerate(
-        zip(pairwise(sides), parsed.relations, strict=True)
-    ):
-        if not RELATIONS[relation](left, right):
-            return result(False, left, relation, right, known, _link=link)
-    return result(True, left, relation, right, known, _link=link)
+        return result
+    for link, relation in enumerate(parsed.relations):
+        left, right = sides[link : link + 2]
+        if not (holds := RELATIONS[relation](left, right)):
+            break
+    return replace(result, holds=holds, left=left, relation=relation, right=right, link=link)
+
+
+def undecided(text: str, names: list[str], relation: str, evaluation: Evaluation) -> ClaimResult:
+    """A result with no verdict yet, and with what the evaluation knows of these names."""
+    known = {name: evaluation.values[name] for name in names if name in evaluation.values}
+    evidence = {name: evaluation.evidence[name] for name in names if name in evaluation.evidence}
+    instance, lost = evaluation.instance, evaluation.lost_proof
+    return ClaimResult(text, None, None, relation, None, known, instance, 0, evidence, lost)

@@ -30,9 +30,9 @@ class ClosedForms:
     def __init__(self, family: Family, known: dict[str, Fraction], order: Eventually) -> None:
         self.order, self._known = order, known
         self.kinds = []
-        for group in family._groups:
+        for group in family.groups:
             with at(group.place):
-                self.kinds.append(self._kind(group, family._normalize))
+                self.kinds.append(self._kind(group, family.normalize))
         if not any(order.sign(kind.copies) for kind in self.kinds):
             raise InputError("the family has no items")
 

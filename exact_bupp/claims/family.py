@@ -30,14 +30,46 @@ class Group(NamedTuple):
 
 @dataclass(frozen=True)
 class Family:
-    """Made by `load_family`. A plain instance is a family with no parameters."""
+    """Instances whose numbers are expressions in parameters. `load_family` makes one.
+
+    Attributes
+    ----------
+    parameters : tuple of str
+        Their names. A plain instance is a family with none.
+    groups : tuple
+        The entries of the file's `items`, with their expressions parsed.
+    normalize : bool
+        Whether each item's masses are scaled to sum to 1.
+    """
 
     parameters: tuple[str, ...]
-    _groups: tuple[Group, ...]
-    _normalize: bool
+    groups: tuple[Group, ...]
+    normalize: bool
 
     def at(self, **settings: Number) -> Instance:
-        """The member with these values of the parameters."""
+        """Give the member of the family that has these values of the parameters.
+
+        Parameters
+        ----------
+        **settings : number
+            A value for each parameter.
+
+        Returns
+        -------
+        Instance
+            The member.
+
+        Raises
+        ------
+        InputError
+            If a parameter is unknown or missing, or the member is no valid instance.
+
+        Examples
+        --------
+        >>> from exact_bupp import load_family
+        >>> len(load_family("lemma-21").at(n=3))
+        3
+        """
         return member(self, settings)
 
 
@@ -61,7 +93,7 @@ def settle(family: Family, settings: Mapping[str, Number], *, free: int = 0) -> 
 def counts(family: Family, known: Mapping[str, Fraction]) -> list[int]:
     """The number of copies in each group."""
     result, items, atoms = [], 0, 0
-    for group in family._groups:
+    for group in family.groups:
         with at(group.place):
             with at("copies"):
                 copies = whole(
@@ -79,8 +111,8 @@ def member(family: Family, settings: Mapping[str, Number]) -> Instance:
     known = settle(family, settings)
     items: list[Distribution] = []
     names: list[str] = []
-    for group, copies in zip(family._groups, counts(family, known), strict=True):
-        normalize = family._normalize or group.mass_key == "weights"
+    for group, copies in zip(family.groups, counts(family, known), strict=True):
+        normalize = family.normalize or group.mass_key == "weights"
         for copy in range(1, copies + 1):
             if group.counter is not None:
                 with at(f"{group.place}, {group.counter} = {copy}"):

@@ -11,7 +11,7 @@ from exact_bupp.claims.asymptotics import limit_of
 from exact_bupp.claims.closed_forms import ClosedForms, Kind
 from exact_bupp.claims.eventually import Eventually, Symbolic, rational
 from exact_bupp.claims.family import Family, counts, member, member_prices, parse_prices, settle
-from exact_bupp.claims.quantities import NAMES, Quantities
+from exact_bupp.claims.quantities import Evaluation, entries
 from exact_bupp.model.choice import revenue
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.expression import (
@@ -33,14 +33,26 @@ _BEYOND = "terms cancel, or a divisor vanishes, to each power of the parameter t
 
 @dataclass(frozen=True)
 class Limit:
-    """`expression` and `limit` are sympy objects."""
+    """A closed form in a family's parameter, and its limit.
+
+    Attributes
+    ----------
+    parameter : str
+        The parameter's name.
+    expression : sympy.Expr
+        The closed form.
+    valid_from : int
+        The form is proved for each whole parameter from here on, wherever it is defined.
+    limit : sympy.Expr or None
+        Its limit as the parameter grows, or `None` if that could not be settled.
+    reason : str or None
+        Why `limit` is `None`.
+    """
 
     parameter: str
     expression: Any
     valid_from: int
-    """The form is proved for each whole parameter from here on, wherever it is defined."""
     limit: Any
-    """As the parameter grows; `None` where `reason` says why there is no answer."""
     reason: str | None = None
 
 
@@ -50,17 +62,46 @@ def limit(
     prices: Sequence[Number | None] | None = None,
     settings: Mapping[str, Number] | None = None,
 ) -> Limit:
-    """The closed form of an expression over `revenue`, `single`, `myerson` and `welfare`.
+    """Give a quantity of a family as a closed form in its parameter, with the limit.
 
-    `prices` has an expression for each group of copies, or for each item with `...` repeating the
-    last. `settings` fixes all parameters but one. `InputError` says why there is no closed form.
+    Parameters
+    ----------
+    family : Family
+        From `load_family`.
+    expression : str
+        Arithmetic over `revenue`, `single`, `myerson`, `welfare` and the parameters.
+    prices : sequence, optional
+        What `revenue` is the revenue of. Give an expression for each entry of the file's `items`,
+        or one for each item, where a final `"..."` repeats the last.
+    settings : mapping, optional
+        Values for all parameters but one.
+
+    Returns
+    -------
+    Limit
+        The form, the point from which it is proved, and the limit.
+
+    Raises
+    ------
+    InputError
+        If no closed form is known. The message says why.
+
+    Examples
+    --------
+    >>> from exact_bupp import load_family
+    >>> limit(load_family("lemma-21"), "revenue / single", prices=[1, "n", "..."]).limit
+    2
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, Lemma 21, is this example.
     """
     if not isinstance(family, Family):
         raise InputError(f"expected a Family from load_family, not {type(family).__name__}")
     known = settle(family, settings or {}, free=1)
     (name,) = set(family.parameters) - set(known)
     with at("expression"):
-        tree = parse_expression(expression, [*family.parameters, "revenue", *NAMES])
+        tree = parse_expression(expression, [*family.parameters, "revenue", *entries()])
     order = Eventually(name)
     forms = ClosedForms(family, known, order)
     formulas: dict[str, Callable[[], Symbolic]] = {
@@ -85,11 +126,11 @@ def limit(
         sizes = counts(family, here)
         if sum(sizes) > _MAX_ITEMS_CHECKED:
             raise InputError("too large to check")
-        quantities = Quantities(member(family, here))
+        quantities = Evaluation(member(family, here))
         if "revenue" in values and "revenue" not in here:
             offered = member_prices([] if prices is None else prices, sizes, here)
             here["revenue"] = revenue(quantities.instance, offered)
-        return evaluate(tree, lambda x: here[x] if x in here else getattr(quantities, x))
+        return evaluate(tree, lambda x: here[x] if x in here else quantities.value(x))
 
     # Below the last root the argument is silent, so each member there is computed on its own.
     start = order.start

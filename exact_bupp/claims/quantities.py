@@ -1,26 +1,31 @@
-"""The named quantities of one instance, each computed once and only when asked for."""
+"""The names of the claim language: an entry for each, and their values on one instance."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeAlias
 
+from exact_bupp.mechanisms.entry import Entry
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import RULES, Pricing, price
 from exact_bupp.mechanisms.vickrey import VickreyAuction
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.instance import Instance, require_instance
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.interface import require
 from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.menu import Lottery, as_menu, menu_sales
+from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.deadline import Deadline, Stopped
 from exact_bupp.optimum.lotteries.menus import MenuSolution, solve_menu
 from exact_bupp.optimum.solve import Run, Settings, Solution, SolveFailed
 
-SEARCHED = ("optimal", "lottery")
-"""The quantities that need a search, which attends to the deadline itself."""
 OVERTIME = 0.4
 """The seconds past a stop in which a quick computation may still finish."""
+
+Evidence: TypeAlias = Solution | MenuSolution | tuple[Lottery, ...]
+"""What the checker must be given to confirm a quantity that it cannot simply compute."""
 
 
 class NotEvaluated(Exception):
@@ -31,103 +36,175 @@ class NotReached(NotEvaluated):
     """The time ran out first."""
 
 
-def _optimal(quantities: "Quantities") -> Fraction:
-    if quantities._solution.status != "optimal":
-        raise NotReached("the optimum was not proved in the time allowed")
-    return quantities._solution.revenue
+@dataclass(frozen=True, kw_only=True)
+class Quantity(Entry):
+    """The entry of a name that is not a pricing rule's revenue."""
+
+    compute: Callable[["Evaluation"], Fraction]
+    """It raises `InputError` on an instance for which the quantity is not defined."""
+    searched: bool = False
+    """Whether it needs a search, which attends to the deadline itself and may use all of it."""
 
 
-def _lottery(quantities: "Quantities") -> Fraction:
-    if quantities._best_menu.status != "optimal":
-        raise NotReached("the optimal lottery was not proved in the time allowed")
-    return quantities._best_menu.revenue
+def _proved(name: str, best: Solution | MenuSolution, evaluation: "Evaluation") -> Fraction:
+    if best.status != "optimal":
+        what = "optimum" if name == "optimal" else f"optimal {name}"
+        raise NotReached(f"the {what} was not proved in the time allowed")
+    evaluation.evidence[name] = best
+    return best.revenue
 
 
-def _menu(quantities: "Quantities") -> Fraction:
-    if quantities._menu is None:
+def _menu(evaluation: "Evaluation") -> Fraction:
+    if evaluation.menu is None:
         raise InputError("the name menu is the revenue of a given menu; give one with --menu")
-    return menu_sales(quantities.instance, quantities._menu).revenue
+    evaluation.evidence["menu"] = evaluation.menu
+    return menu_sales(evaluation.instance, evaluation.menu).revenue
 
 
-def _rule(rule: str, quantities: "Quantities") -> Fraction:
-    return quantities._pricing(rule).revenue
+_symmetric = partial(Quantity, degree=1, order_free=True)
 
-
-_DEFINITIONS: dict[str, Callable[["Quantities"], Fraction]] = {
-    "optimal": _optimal,
-    "lottery": _lottery,
-    "menu": _menu,
-    "myerson": lambda q: myerson_revenue(q.instance),
-    "vickrey": lambda q: VickreyAuction(q.instance).revenue,
-    "welfare": lambda q: welfare(q.instance),
-    "n": lambda q: Fraction(len(q.instance)),
-    **{rule.replace("-", "_"): partial(_rule, rule) for rule in RULES},
+QUANTITIES = {
+    "optimal": _symmetric(
+        "the revenue of the best prices",
+        compute=lambda e: _proved("optimal", e.best_prices, e),
+        searched=True,
+        scorer="OPTIMAL",
+    ),
+    "lottery": _symmetric(
+        "the revenue of the best menu of lotteries",
+        compute=lambda e: _proved("lottery", e.best_menu, e),
+        searched=True,
+    ),
+    "menu": Quantity("the revenue of the menu given with --menu", compute=_menu),
+    "myerson": _symmetric(
+        "the revenue of Myerson's auction, with a bidder for each item",
+        compute=lambda e: myerson_revenue(e.instance),
+        scorer="MYERSON",
+    ),
+    "vickrey": _symmetric(
+        "the revenue of Vickrey's auction, with the monopoly prices as reserves",
+        compute=lambda e: VickreyAuction(e.instance).revenue,
+        scorer="VICKREY",
+    ),
+    "welfare": _symmetric(
+        "the expected greatest value", compute=lambda e: welfare(e.instance), scorer="WELFARE"
+    ),
+    "n": _symmetric(
+        "the number of items", compute=lambda e: Fraction(len(e.instance)), degree=0, scorer="N"
+    ),
 }
-NAMES = tuple(_DEFINITIONS)
 
 
-class Quantities:
-    """`instance`, and an attribute for each name of the claim language.
+def entries() -> dict[str, Entry]:
+    """Each name of the claim language, with its entry."""
+    return QUANTITIES | {name.replace("-", "_"): rule for name, rule in RULES.items()}
 
-    >>> Quantities(Instance([{1: "2/3", 2: "1/3"}] * 2)).myerson
-    Fraction(4, 3)
-    """
 
-    instance: Any
+def is_searched(name: str) -> bool:
+    """See `Quantity.searched`."""
+    return name in QUANTITIES and QUANTITIES[name].searched
+
+
+class Evaluation:
+    """The quantities of one instance under a deadline, each computed once and when asked for."""
 
     def __init__(
         self,
-        instance: Instance | JointInstance,
-        _deadline: Deadline | None = None,
-        _proof: bool = False,
-        _menu: Iterable[Lottery] | None = None,
+        instance: Any,
+        deadline: Deadline | None = None,
+        *,
+        proof: bool = False,
+        menu: Iterable[Lottery] | None = None,
     ) -> None:
-        if not isinstance(instance, JointInstance):
-            require_instance(instance)
-        self._menu = None if _menu is None else as_menu(instance, _menu)
-        self.instance = instance
-        self._deadline, self._proof = _deadline or Deadline(), _proof
+        self.instance: Any = instance
+        self.deadline, self._proof = deadline or Deadline(), proof
+        self.menu = None if menu is None else as_menu(instance, menu)
+        self.values: dict[str, Fraction] = {}
+        self.evidence: dict[str, Evidence] = {}
+        self.lost_proof: str | None = None
         self._pricings: dict[str, Pricing] = {}
-        self._lost_proof: str | None = None
 
-    def __getattr__(self, name: str) -> Fraction:
-        if name not in _DEFINITIONS:
-            raise AttributeError(f"no quantity {name!r}; the names are {', '.join(NAMES)}")
-        value = self.__dict__[name] = _DEFINITIONS[name](self)
-        return value
+    def value(self, name: str) -> Fraction:
+        """The quantity of this name."""
+        if name not in self.values:
+            entry = QUANTITIES.get(name)
+            self.values[name] = entry.compute(self) if entry else self.pricing(name).revenue
+        return self.values[name]
 
-    def _in_time(self, name: str) -> Fraction:
-        """A quantity, or else `NotEvaluated` soon after the deadline stops."""
-        if name not in SEARCHED and name not in self.__dict__:
-            try:
-                with self._deadline.interruptible(OVERTIME):
-                    getattr(self, name)
-            except Stopped:
-                raise NotReached(f"{name} was not computed in the time allowed") from None
-        value: Fraction = getattr(self, name)
-        return value
+    def in_time(self, name: str) -> Fraction:
+        """`value`, or else `NotReached` soon after the deadline stops."""
+        if is_searched(name) or name in self.values:
+            return self.value(name)
+        try:
+            with self.deadline.interruptible(OVERTIME):
+                return self.value(name)
+        except Stopped:
+            raise NotReached(f"{name} was not computed in the time allowed") from None
+
+    def pricing(self, rule: str) -> Pricing:
+        """The pricing of a rule, named as in claims."""
+        if rule not in self._pricings:
+            self._pricings[rule] = price(self.instance, rule)
+        return self._pricings[rule]
 
     @cached_property
-    def _solution(self) -> Solution:
+    def best_prices(self) -> Solution:
+        """As far as the search got."""
         try:
             return self._solve(self._proof)
         except SolveFailed as error:  # a disk too full for the proof need not cost the verdict
-            self._lost_proof = str(error)
+            self.lost_proof = str(error)
             return self._solve(proof=False)
 
     def _solve(self, proof: bool) -> Solution:
         try:
-            with self._deadline.interruptible(OVERTIME):
-                run = Run(self.instance, self._deadline, Settings(proof=proof))
+            with self.deadline.interruptible(OVERTIME):
+                run = Run(self.instance, self.deadline, Settings(proof=proof))
         except Stopped:
             raise NotReached("the optimum was not proved in the time allowed") from None
         return run.solve()
 
     @cached_property
-    def _best_menu(self) -> MenuSolution:
-        return solve_menu(self.instance, self._deadline)
+    def best_menu(self) -> MenuSolution:
+        """As far as the search got."""
+        return solve_menu(self.instance, self.deadline)
 
-    def _pricing(self, rule: str) -> Pricing:
-        if rule not in self._pricings:
-            self._pricings[rule] = price(self.instance, rule)
-        return self._pricings[rule]
+
+def require_discrete(instance: Instance | JointInstance) -> None:
+    """Claims are decided in fractions, which densities do not give."""
+    require(instance, DiscreteInstance, "a claim")
+
+
+class Quantities:
+    """The names of the claim language as attributes, each computed once and when first read.
+
+    The check of a `Statement` and the test of a `Hypothesis` receive one.
+
+    Parameters
+    ----------
+    instance : Instance or JointInstance
+        It is kept as the attribute `instance`.
+
+    Raises
+    ------
+    InputError
+        If the items are continuous, or on reading a quantity that the instance does not have,
+        such as `myerson` for correlated values.
+
+    Examples
+    --------
+    >>> q = Quantities(Instance([{1: "2/3", 2: "1/3"}] * 2))
+    >>> q.optimal, q.myerson
+    (Fraction(11, 9), Fraction(4, 3))
+    """
+
+    instance: Any
+
+    def __init__(self, instance: Instance | JointInstance) -> None:
+        require_discrete(instance)
+        self.instance, self._evaluation = instance, Evaluation(instance)
+
+    def __getattr__(self, name: str) -> Fraction:
+        if name not in entries():
+            raise AttributeError(f"no quantity {name!r}; the names are {', '.join(entries())}")
+        return self._evaluation.value(name)

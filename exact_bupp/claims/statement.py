@@ -18,9 +18,35 @@ _ESTIMATES_AGREE = 1e-6
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Record):
-    """`left relation right`, at some parameters.
+    """One trial of a statement: `left relation right`.
 
-    In an `if` it is true when it `holds`, unless two sides were too close to be told apart.
+    In an `if` it is true when it `holds`, unless its sides are too close to be told apart. To ask
+    whether there is a comparison at all, write `is not None`.
+
+    Attributes
+    ----------
+    left, right : int, Fraction or Real
+        The two sides. A float is refused.
+    relation : str
+        One of `<=`, `<`, `>=`, `>`, `==` and `!=`.
+    parameters : mapping
+        What was tried, such as a virtual price, for the report.
+    chain : tuple of Comparison
+        The steps of its proof. If one fails, so does the comparison.
+    outside : str or None
+        Why these parameters miss the statement's hypotheses, if they do. Such a trial refutes
+        nothing.
+
+    Raises
+    ------
+    InputError
+        If a side is not exact, the relation is unknown, or a step is no `Comparison`.
+
+    Examples
+    --------
+    >>> trial = Comparison(Fraction(4, 3), "<=", 2)
+    >>> trial.holds, trial.slack
+    (True, Fraction(2, 3))
     """
 
     left: Fraction
@@ -28,9 +54,7 @@ class Comparison(Record):
     right: Fraction
     parameters: Mapping[str, object] = field(default_factory=dict)
     chain: tuple["Comparison", ...] = ()
-    """The proof's steps. If one fails, so does the statement."""
     outside: str | None = None
-    """Why these parameters miss the statement's hypotheses, if they do."""
 
     def __post_init__(self) -> None:
         if self.relation not in RELATIONS:
@@ -85,7 +109,22 @@ class Comparison(Record):
 
 
 class Hypothesis(NamedTuple):
-    """A condition on the instance, in words and as a test of its `Quantities`."""
+    """A condition that an instance must meet for a statement to apply.
+
+    Attributes
+    ----------
+    text : str
+        The condition in words that can follow "it assumes that".
+    test : callable
+        Takes the instance's `Quantities`, and returns whether the condition is met.
+
+    Examples
+    --------
+    >>> from exact_bupp import Instance, Quantities
+    >>> several = Hypothesis("there are several items", lambda q: q.n > 1)
+    >>> several.test(Quantities(Instance([{1: 1}])))
+    False
+    """
 
     text: str
     test: Callable[[Any], bool]
@@ -93,9 +132,27 @@ class Hypothesis(NamedTuple):
 
 @dataclass(frozen=True)
 class Statement:
-    """`check` takes the instance's `Quantities` and yields comparisons.
+    """Something that `audit` can check on an instance.
 
-    Without a `check`, the text is read as a claim.
+    Attributes
+    ----------
+    id : str
+        The key of its finding.
+    text : str
+        The statement in words. If there is no `check`, the text is read as a claim.
+    check : callable or None
+        Takes the instance's `Quantities`, and yields a `Comparison` for each trial.
+    hypotheses : tuple of Hypothesis
+        Where one is not met, the statement is not applicable.
+    repair : str or None
+        The id of a true statement of the paper, to show wherever this one is violated.
+
+    Examples
+    --------
+    >>> from exact_bupp import Instance, audit
+    >>> mine = Statement("mine", "optimal == single")
+    >>> audit(Instance([{1: "2/3", 2: "1/3"}] * 2), [mine])["mine"].status
+    'violated'
     """
 
     id: str
@@ -103,11 +160,37 @@ class Statement:
     check: Callable[[Any], Iterable[Comparison]] | None = None
     hypotheses: tuple[Hypothesis, ...] = ()
     repair: str | None = None
-    """The id of a true statement to show beside this false one."""
 
 
 def statement(
     id: str, text: str, *hypotheses: Hypothesis, repair: str | None = None
 ) -> Callable[[Callable[[Any], Iterable[Comparison]]], Statement]:
-    """Declare a `Statement` by decorating its check."""
+    """Declare a `Statement` by decorating its check.
+
+    Parameters
+    ----------
+    id : str
+        The key of its finding.
+    text : str
+        The statement in words.
+    *hypotheses : Hypothesis
+        What it assumes of the instance.
+    repair : str, optional
+        The id of a true statement of the paper, to show wherever this one is violated.
+
+    Returns
+    -------
+    callable
+        A decorator, which turns a function of `Quantities` that yields comparisons into a
+        `Statement`.
+
+    Examples
+    --------
+    >>> from exact_bupp import Instance, audit
+    >>> @statement("welfare", "No pricing earns more than the welfare.")
+    ... def bounded(q):
+    ...     yield Comparison(q.optimal, "<=", q.welfare)
+    >>> audit(Instance([{1: "2/3", 2: "1/3"}] * 2), [bounded])["welfare"].slack
+    Fraction(1, 3)
+    """
     return lambda check: Statement(id, text, check, hypotheses, repair)

@@ -8,7 +8,6 @@ from exact_bupp.cli import options
 from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, NO, STOPPED, show
-from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.paper.audit import audit
 from exact_bupp.reports.audit import audit_report
 
@@ -49,7 +48,7 @@ def audit_command(
             time_limit=... if time_limit is None else deadline.remaining,
             stop=deadline,
         )
-        algebra = deadline if is_continuous(source.instance) else None
+        algebra = None if source.instance.discrete else deadline
         show(audit_report(findings, details=details or bool(only), algebra=algebra), form)
     if any(finding.status == "violated" for finding in findings.values()):
         return NO

@@ -12,10 +12,10 @@ from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, NO, STOPPED
 from exact_bupp.files.loading import load_menu
-from exact_bupp.reports.claim import claim_report
+from exact_bupp.reports.claim import claim_report, glossary
 
 
-@click.command("claim")
+@click.command("claim", epilog=glossary())
 @options.menu_option
 @options.time_limit_option
 @options.certificate_option
@@ -31,9 +31,6 @@ def claim_command(
     form: str,
 ) -> int:
     """Decide a comparison exactly. Exits 1 if it is violated.
-
-    Names: optimal, lottery, menu (of --menu), myerson, vickrey, welfare, n, and each rule's
-    revenue, as in best_virtual.
 
     \b
     Example: exact-bupp claim lemma-41-loses-more-than-2 "myerson <= 2 * vickrey"

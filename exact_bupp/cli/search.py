@@ -11,10 +11,11 @@ from exact_bupp.cli.terminal import DONE, NO, status_line
 from exact_bupp.counterexamples.search import DEFAULT_SECONDS, ENGINES, SearchProgress, search
 from exact_bupp.files.saving import save
 from exact_bupp.model.numbers import rounded
+from exact_bupp.reports.claim import glossary
 from exact_bupp.reports.search import search_report
 
 
-@click.command("search")
+@click.command("search", epilog=glossary())
 @click.option("--refute", metavar="CLAIM", help="Look for an instance that violates this.")
 @click.option(
     "--maximize", metavar="EXPRESSION", help="Look for an instance that makes this large."
@@ -47,7 +48,8 @@ def search_command(out: str | None, output: str | None, form: str, **given: Any)
     """
     options.require_output(out)
     options.require_output(output, *([out] if out else []))
-    label = "closest margin" if given["refute"] else "best"
+    refuting = given["refute"] is not None
+    label = "closest margin" if refuting else "best"
 
     def line(progress: SearchProgress) -> str:
         best = "" if progress.best is None else f", {label} ~ {rounded(progress.best):g}"
@@ -65,5 +67,6 @@ def search_command(out: str | None, output: str | None, form: str, **given: Any)
             if result.instance is not None and output is not None:
                 save(result.instance, output)
         finally:
-            finish(search_report(result), form, out, result if result.found else None)
-    return NO if result.found and given["refute"] is not None else DONE
+            report = search_report(result, given["refute"] or given["maximize"], refuting=refuting)
+            finish(report, form, out, result if result.found else None)
+    return NO if result.found and refuting else DONE

@@ -9,9 +9,9 @@ from exact_bupp.counterexamples.scoring import (
     MYERSON,
     OPTIMAL,
     PROPHET,
+    Columns,
     Program,
-    Sheet,
-    new_sheet,
+    new_columns,
     polynomial_quantities,
     revenue,
     run_program,
@@ -35,11 +35,11 @@ from exact_bupp.optimum.jit import compiled, helper
 
 _TOLERANCE = 1e-7
 _MAX_NODES = 3000
-# The slots of `Chain.scores`.
+# The slots of `MarkovChain.scores`.
 CURRENT, BEST, HEAT, COOLING, FLOOR = range(5)
 
 
-class Chain(NamedTuple):
+class MarkovChain(NamedTuple):
     """One run of the annealer."""
 
     current: Floats
@@ -53,16 +53,16 @@ class Chain(NamedTuple):
     shape: int  # 1 for increasing virtual values, 2 for a monotone hazard rate
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """Space to score a sketch in."""
 
     market: Market
-    sheet: Sheet
+    columns: Columns
     walk: Walk
     scratch: Scratch
 
 
-def new_bench(space: Space, items: int) -> Bench:
+def new_workspace(space: Space, items: int) -> Workspace:
     """Space for sketches with so many items."""
     atoms = items * space.support
     twin = np.arange(-1, items - 1) if space.identical else np.full(items, -1)
@@ -82,11 +82,11 @@ def new_bench(space: Space, items: int) -> Bench:
         best=np.zeros(items, np.int64),
         levels=np.ones(3),
     )
-    return Bench(market, new_sheet(items, atoms), walk, new_scratch(items, atoms))
+    return Workspace(market, new_columns(items, atoms), walk, new_scratch(items, atoms))
 
 
 @helper
-def _lay_out(sketch: Floats, market: Market, sheet: Sheet, shape: int) -> bool:
+def _lay_out(sketch: Floats, market: Market, columns: Columns, shape: int) -> bool:
     """Round the sketch into the market. Returns whether its items have the required shape."""
     a, width = 0, sketch.shape[2]
     for i in range(len(market.twin)):
@@ -99,30 +99,32 @@ def _lay_out(sketch: Floats, market: Market, sheet: Sheet, shape: int) -> bool:
                 continue
             beyond = np.floor(row[TAIL, k + 1] * total + 0.5) if k + 1 < width else 0.0
             if beyond < reached:
-                market.value[a], sheet.run[a] = value, reached - beyond
+                market.value[a], columns.run[a] = value, reached - beyond
                 market.hit[a] = (reached - beyond) / (total - beyond)
                 market.miss[a] = (total - reached) / (total - beyond)
-                sheet.below[a], sheet.rise[a] = (total - reached) / total, value * reached
-                sheet.rank[a] = (reached - beyond) / reached
+                columns.below[a], columns.rise[a] = (total - reached) / total, value * reached
+                columns.rank[a] = (reached - beyond) / reached
                 if a > first:
-                    sheet.rise[a - 1] -= value * reached
+                    columns.rise[a - 1] -= value * reached
                 a, reached = a + 1, beyond
         market.start[i + 1] = a
         for b in range(first + 1, a if shape else 0):
-            gain = sheet.rise[b] / sheet.run[b] - sheet.rise[b - 1] / sheet.run[b - 1]
+            gain = columns.rise[b] / columns.run[b] - columns.rise[b - 1] / columns.run[b - 1]
             least = market.value[b] - market.value[b - 1] if shape == 2 else 0
-            if gain < least or (shape == 2 and sheet.rank[b] < sheet.rank[b - 1]):
+            if gain < least or (shape == 2 and columns.rank[b] < columns.rank[b - 1]):
                 return False
     return True
 
 
 @helper
-def score(sketch: Floats, chain: Chain, bench: Bench, program: Program, needed: float) -> float:
+def score(
+    sketch: Floats, chain: MarkovChain, workspace: Workspace, program: Program, needed: float
+) -> float:
     """The sketch's score, or minus infinity once it looks to be below `needed`."""
-    market, sheet, walk, scratch = bench
-    if not _lay_out(sketch, market, sheet, chain.shape):
+    market, columns, walk, scratch = workspace
+    if not _lay_out(sketch, market, columns, chain.shape):
         return -np.inf
-    polynomial_quantities(market, sheet, program)
+    polynomial_quantities(market, columns, program)
     slots = program.slots
     slots[OPTIMAL] = slots[MYERSON]
     at_myerson = run_program(program)
@@ -131,8 +133,8 @@ def score(sketch: Floats, chain: Chain, bench: Bench, program: Program, needed: 
     for i in range(len(walk.best)):
         low, high = market.value[market.start[i]], market.value[market.start[i + 1] - 1]
         walk.stack[0, 0, i], walk.stack[0, 1, i] = low, high
-        sheet.price[i] = walk.best[i] = min(max(chain.hint[i], low), high)
-    walk.levels[KNOWN] = max(slots[PROPHET], revenue(market, sheet))
+        columns.price[i] = walk.best[i] = min(max(chain.hint[i], low), high)
+    walk.levels[KNOWN] = max(slots[PROPHET], revenue(market, columns))
     walk.counters[DEPTH], walk.counters[NODES] = 1, 0
     limit, outcome = 0, PAUSED
     while outcome == PAUSED:
@@ -147,7 +149,7 @@ def score(sketch: Floats, chain: Chain, bench: Bench, program: Program, needed: 
 
 
 @compiled
-def anneal(chain: Chain, bench: Bench, program: Program, steps: int) -> None:
+def anneal(chain: MarkovChain, workspace: Workspace, program: Program, steps: int) -> None:
     """Take so many steps. Stopping and going on changes nothing."""
     scores = chain.scores
     for _ in range(steps):
@@ -156,12 +158,12 @@ def anneal(chain: Chain, bench: Bench, program: Program, steps: int) -> None:
         scale = max(abs(scores[CURRENT]), scores[FLOOR])
         needed = scores[CURRENT] + scores[HEAT] * scale * np.log(uniform(chain.rng))
         scores[HEAT] *= scores[COOLING]
-        new = score(chain.trial, chain, bench, program, needed)
+        new = score(chain.trial, chain, workspace, program, needed)
         if new >= needed:
             copy_sketch(chain.trial, chain.current)
             scores[CURRENT] = new
             for i in range(len(chain.hint)):
-                chain.hint[i] = bench.walk.best[i]
+                chain.hint[i] = workspace.walk.best[i]
             if new > scores[BEST]:
                 copy_sketch(chain.trial, chain.best)
                 scores[BEST] = new

@@ -1,6 +1,7 @@
 """What a search wants: a claim to fail, or a quantity to be large."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from enum import Enum
 from fractions import Fraction
 from itertools import pairwise
@@ -8,8 +9,8 @@ from math import isfinite
 from numbers import Rational, Real
 from typing import NamedTuple, TypeAlias
 
-from exact_bupp.claims.claim import ClaimResult, parse_claim
-from exact_bupp.claims.quantities import NAMES, OVERTIME, NotEvaluated, Quantities
+from exact_bupp.claims.claim import ClaimResult, parse_claim, undecided
+from exact_bupp.claims.quantities import OVERTIME, Evaluation, NotEvaluated, entries
 from exact_bupp.claims.statement import Comparison
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.expression import (
@@ -27,7 +28,6 @@ from exact_bupp.optimum.deadline import Deadline, Stopped
 
 Objective: TypeAlias = str | Callable[[Instance], object]
 
-_ORDER_MATTERS = {"virtual", "best_virtual"}  # the chain breaks ties by index
 _TINY = Fraction(1, 10**12)
 
 
@@ -49,8 +49,8 @@ class Judged(NamedTuple):
     right: Fraction | None = None
     link: int = 0
     """The position in a chain of the comparison that has these sides."""
-    quantities: Quantities | None = None
-    """Kept only for a certificate."""
+    evaluation: Evaluation | None = None
+    """Of the names in a goal given as text."""
 
     @property
     def guide(self) -> float:
@@ -64,7 +64,7 @@ class Goal:
     def __init__(self, objective: Objective, *, refuting: bool, proof: bool = False) -> None:
         self.objective, self.refuting, self._proof = objective, refuting, proof
         self.tree: Expression | None = None
-        self.scale_free = self.order_free = False
+        self.scale_free = self.order_free = self.has_scorer = False
         if callable(objective):
             return
         if refuting:
@@ -75,9 +75,11 @@ class Goal:
             self.scale_free = _degree(Apply("+", self._sides)) is not None
         else:
             with at("expression"):
-                self.tree = parse_expression(objective, NAMES)
+                self.tree = parse_expression(objective, entries())
             self.scale_free = _degree(self.tree) == 0
-        self.order_free = _ORDER_MATTERS.isdisjoint(names_in(self.tree))
+        self._names = names_in(self.tree)
+        self.order_free = all(entries()[name].order_free for name in self._names)
+        self.has_scorer = all(entries()[name].scorer for name in self._names)
 
     def judge(self, instance: Instance, deadline: Deadline) -> Judged | Skip:
         """The exact score, or why there is none."""
@@ -93,27 +95,38 @@ class Goal:
                 # handed back a result that is not optimal.
                 deadline.check(OVERTIME)
             return self._from_function(instance, answer)
-        quantities = Quantities(instance, deadline, self._proof)
+        evaluation = Evaluation(instance, deadline, proof=self._proof)
         try:
-            judged = self._from_text(instance, quantities)
+            return self._from_text(evaluation)._replace(evaluation=evaluation)
         except Undefined:
             return Skip.UNDEFINED
         except NotEvaluated:
             raise Stopped from None
-        return judged._replace(quantities=quantities) if self._proof else judged
 
-    def _from_text(self, instance: Instance, quantities: Quantities) -> Judged:
+    def as_claim(self, judged: Judged) -> ClaimResult | None:
+        """What was shown on the instance: the claim's failure, or that the value is reached."""
+        if judged.evaluation is None:
+            return None
+        shown = undecided(str(self.objective), self._names, ">=", judged.evaluation)
+        if self.refuting:
+            shown = replace(shown, relation=self._relations[judged.link], link=judged.link)
+            return replace(shown, holds=not judged.refutes, left=judged.left, right=judged.right)
+        reached = rounded(judged.score, down=True)
+        text = f"{self.objective} >= {reached}"
+        return replace(shown, claim=text, holds=True, left=judged.score, right=Fraction(reached))
+
+    def _from_text(self, evaluation: Evaluation) -> Judged:
         def value(tree: Expression) -> Fraction:
-            known = {name: quantities._in_time(name) for name in names_in(tree)}
-            with quantities._deadline.interruptible(OVERTIME):
+            known = {name: evaluation.in_time(name) for name in names_in(tree)}
+            with evaluation.deadline.interruptible(OVERTIME):
                 return evaluate(tree, known.__getitem__)
 
         if not self.refuting and self.tree is not None:
-            return Judged(instance, value(self.tree))
+            return Judged(evaluation.instance, value(self.tree))
         links = zip(pairwise(map(value, self._sides)), self._relations, strict=True)
         return _worst(
             [
-                _compared(instance, left, relation, right)._replace(link=link)
+                _compared(evaluation.instance, left, relation, right)._replace(link=link)
                 for link, ((left, right), relation) in enumerate(links)
             ]
         )
@@ -167,21 +180,18 @@ def _worst(links: list[Judged]) -> Judged:
     return next((j for j in links if j.refutes), max(links, key=lambda j: j.score))
 
 
-def _degree(tree: Expression) -> Fraction | None:
+def _degree(tree: Expression) -> Fraction | int | None:
     """The d such that scaling all values by c scales the expression by c^d, if one is evident."""
     if not isinstance(tree, Apply):
-        return Fraction(isinstance(tree, str) and tree != "n")
+        return entries()[tree].degree if isinstance(tree, str) else 0
     if tree.operation == "^":
         base, exponent = _degree(tree.operands[0]), tree.operands[1]
         return base * exponent if base is not None and isinstance(exponent, Fraction) else None
-    degrees = [_degree(operand) for operand in tree.operands]
-    known = [degree for degree in degrees if degree is not None]
-    if len(known) < len(degrees):
+    known = [degree for degree in map(_degree, tree.operands) if degree is not None]
+    if len(known) < len(tree.operands):
         return None
     if tree.operation in ("*", "/"):
         return known[0] + known[1] if tree.operation == "*" else known[0] - known[1]
     # Zero has every degree.
-    alike = {d for d, operand in zip(known, tree.operands, strict=True) if operand != 0} or {
-        known[0]
-    }
-    return alike.pop() if len(alike) == 1 else None
+    alike = {d for d, operand in zip(known, tree.operands, strict=True) if operand != 0}
+    return None if len(alike) > 1 else min(alike, default=0)

@@ -46,9 +46,7 @@ class History:
             self.skipped[judged] += 1
             return None
         self.exact_evaluations += 1
-        if self.best is None or (judged.refutes, judged.score) > (
-            self.best.refutes,
-            self.best.score,
-        ):
+        best = self.best
+        if best is None or (judged.refutes, judged.score) > (best.refutes, best.score):
             self.best = judged
         return judged

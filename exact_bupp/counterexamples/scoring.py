@@ -5,17 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact_bupp.model.expression import Apply, Expression
+from exact_bupp.claims.quantities import entries
+from exact_bupp.model.expression import Apply, Expression, names_in
 from exact_bupp.model.numbers import rounded
 from exact_bupp.optimum.boxes.kernel import Floats, Ints, Market
 from exact_bupp.optimum.jit import helper
 
-SCORED = (
-    *("n", "myerson", "optimal", "welfare", "vickrey", "single", "reserve_floor"),
-    *("reserve", "prophet", "virtual", "as_printed", "best_virtual"),
-)
-N, MYERSON, OPTIMAL, WELFARE, VICKREY, SINGLE, FLOOR = range(7)
-RESERVE, PROPHET, VIRTUAL, AS_PRINTED, BEST_VIRTUAL = range(7, 12)
+# The slots that an entry's `scorer` may name.
+N, MYERSON, OPTIMAL, WELFARE, VICKREY, SINGLE, RESERVE_FLOOR = range(7)
+RESERVE, PROPHET, VIRTUAL, AS_PRINTED, BEST_VIRTUAL, _SLOTS = range(7, 13)
 
 _OPERATIONS = ("+", "-", "*", "/", "^", "min", "max", "negate", "abs")
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _MIN, _MAX, _NEGATE, _ABS = range(9)
@@ -31,7 +29,7 @@ class Program(NamedTuple):
     wanted: int  # a bit for each quantity
 
 
-class Sheet(NamedTuple):
+class Columns(NamedTuple):
     """Space for one instance's numbers, by atom and then by item."""
 
     below: Floats  # Pr[v < this value]
@@ -45,24 +43,27 @@ class Sheet(NamedTuple):
     link: Ints
 
 
-def new_sheet(items: int, atoms: int) -> Sheet:
+def new_columns(items: int, atoms: int) -> Columns:
     """Space for so many items and atoms."""
     below, rise, run, rank, prize = np.zeros((5, atoms))
     price, reserve = np.zeros((2, items))
     top, link = np.zeros((2, items), np.int64)
-    return Sheet(below, rise, run, rank, prize, price, reserve, top, link)
+    return Columns(below, rise, run, rank, prize, price, reserve, top, link)
 
 
 def program_of(tree: Expression) -> Program:
-    """Flatten a tree over the names in `SCORED`."""
-    leaves: dict[Expression, int] = {name: slot for slot, name in enumerate(SCORED)}
+    """Flatten a tree, all of whose names have a scorer."""
+    named: dict[str, int] = {
+        name: globals()[str(entries()[name].scorer)] for name in names_in(tree)
+    }
+    constants: dict[Fraction, int] = {}
     rows: list[tuple[int, int, int]] = []
-    used = set()
 
     def slot_of(node: Expression) -> int:
+        if isinstance(node, str):
+            return named[node]
         if not isinstance(node, Apply):
-            used.add(node)
-            return leaves.setdefault(node, len(leaves))
+            return constants.setdefault(node, _SLOTS + len(constants))
         first, *others = map(slot_of, node.operands)
         for other in others or [first]:
             rows.append((_OPERATIONS.index(node.operation), first, other))
@@ -70,8 +71,8 @@ def program_of(tree: Expression) -> Program:
         return first
 
     result = slot_of(tree)
-    slots = [float(rounded(x, 17)) if isinstance(x, Fraction) else 0.0 for x in leaves]
-    wanted = sum(1 << slot for slot, name in enumerate(SCORED) if name in used)
+    slots = [0.0] * _SLOTS + [float(rounded(constant, 17)) for constant in constants]
+    wanted = sum(1 << slot for slot in set(named.values()))
     table = np.array(rows, np.int64).reshape(-1, 3)
     return Program(table, np.array(slots + [0.0] * len(rows)), result, wanted)
 
@@ -117,12 +118,12 @@ def _expected(market: Market, rank: Floats, prize: Floats, top: Ints) -> float:
 
 
 @helper
-def revenue(market: Market, sheet: Sheet) -> float:
-    """What `sheet.price` earns."""
-    for i in range(len(sheet.price)):
+def revenue(market: Market, columns: Columns) -> float:
+    """What `columns.price` earns."""
+    for i in range(len(columns.price)):
         for a in range(market.start[i], market.start[i + 1]):
-            sheet.rank[a], sheet.prize[a] = market.value[a] - sheet.price[i], sheet.price[i]
-    return _expected(market, sheet.rank, sheet.prize, sheet.top)
+            columns.rank[a], columns.prize[a] = market.value[a] - columns.price[i], columns.price[i]
+    return _expected(market, columns.rank, columns.prize, columns.top)
 
 
 @helper
@@ -135,72 +136,72 @@ def _under(market: Market, below: Floats, i: int, price: float) -> float:
 
 
 @helper
-def _no_sale(market: Market, sheet: Sheet) -> float:
+def _no_sale(market: Market, columns: Columns) -> float:
     chi = 1.0
-    for i in range(len(sheet.price)):
-        chi *= _under(market, sheet.below, i, sheet.price[i])
+    for i in range(len(columns.price)):
+        chi *= _under(market, columns.below, i, columns.price[i])
     return chi
 
 
 @helper
-def _iron(market: Market, sheet: Sheet) -> None:
+def _iron(market: Market, columns: Columns) -> None:
     """From its lowest value, an ironed interval runs to where the mean slope is least."""
-    for i in range(len(sheet.price)):
+    for i in range(len(columns.price)):
         a, end = market.start[i], market.start[i + 1]
         while a < end:
             rise, run, slope, last = 0.0, 0.0, np.inf, a
             for b in range(a, end):
-                rise, run = rise + sheet.rise[b], run + sheet.run[b]
+                rise, run = rise + columns.rise[b], run + columns.run[b]
                 if rise / run <= slope:
                     slope, last = rise / run, b
             for b in range(a, last + 1):
-                sheet.rise[b] = slope
+                columns.rise[b] = slope
             a = last + 1
 
 
 @helper
-def _set_virtual(market: Market, sheet: Sheet, nu: float) -> None:
-    for i in range(len(sheet.price)):
+def _set_virtual(market: Market, columns: Columns, nu: float) -> None:
+    for i in range(len(columns.price)):
         a = market.start[i]
-        while a < market.start[i + 1] and sheet.rise[a] < nu:
+        while a < market.start[i + 1] and columns.rise[a] < nu:
             a += 1
-        sheet.link[i] = a
-        sheet.price[i] = market.value[a] if a < market.start[i + 1] else np.inf
+        columns.link[i] = a
+        columns.price[i] = market.value[a] if a < market.start[i + 1] else np.inf
 
 
 @helper
-def _walk_chain(market: Market, sheet: Sheet, slots: Floats) -> None:
-    _set_virtual(market, sheet, 0.0)
-    slots[RESERVE] = slots[AS_PRINTED] = slots[BEST_VIRTUAL] = revenue(market, sheet)
+def _walk_chain(market: Market, columns: Columns, slots: Floats) -> None:
+    _set_virtual(market, columns, 0.0)
+    slots[RESERVE] = slots[AS_PRINTED] = slots[BEST_VIRTUAL] = revenue(market, columns)
     level, before, crossed = -1.0, 0.0, False
     while True:
-        earned, chi = revenue(market, sheet), _no_sale(market, sheet)
+        earned, chi = revenue(market, columns), _no_sale(market, columns)
         slots[BEST_VIRTUAL] = max(slots[BEST_VIRTUAL], earned)
         if not crossed and chi >= _HALF_BELOW:
             slots[VIRTUAL], crossed = max(before, earned), True
         j, nu = -1, np.inf
-        for i in range(len(sheet.link)):
-            if sheet.link[i] < market.start[i + 1] and sheet.rise[sheet.link[i]] < nu:
-                j, nu = i, sheet.rise[sheet.link[i]]
+        for i in range(len(columns.link)):
+            if columns.link[i] < market.start[i + 1] and columns.rise[columns.link[i]] < nu:
+                j, nu = i, columns.rise[columns.link[i]]
         if j < 0:
             return
         if nu > level and chi <= _HALF_ABOVE:
             slots[AS_PRINTED] = earned
-        level, before, a = nu, earned, sheet.link[j]
-        while a < market.start[j + 1] and sheet.rise[a] == nu:
+        level, before, a = nu, earned, columns.link[j]
+        while a < market.start[j + 1] and columns.rise[a] == nu:
             a += 1
-        sheet.link[j] = a
-        sheet.price[j] = market.value[a] if a < market.start[j + 1] else np.inf
+        columns.link[j] = a
+        columns.price[j] = market.value[a] if a < market.start[j + 1] else np.inf
 
 
 @helper
-def _sweep_values(market: Market, sheet: Sheet, slots: Floats) -> None:
+def _sweep_values(market: Market, columns: Columns, slots: Floats) -> None:
     """Welfare, Vickrey and the two rules that have a common price or floor."""
-    n, atoms = len(sheet.price), market.start[len(sheet.price)]
-    _set_virtual(market, sheet, 0.0)
+    n, atoms = len(columns.price), market.start[len(columns.price)]
+    _set_virtual(market, columns, 0.0)
     for i in range(n):
-        sheet.reserve[i] = sheet.price[i]
-    slots[WELFARE] = slots[VICKREY] = slots[SINGLE] = slots[FLOOR] = 0.0
+        columns.reserve[i] = columns.price[i]
+    slots[WELFARE] = slots[VICKREY] = slots[SINGLE] = slots[RESERVE_FLOOR] = 0.0
     level, crossed = -1.0, False
     while True:
         previous, level = level, np.inf
@@ -211,10 +212,10 @@ def _sweep_values(market: Market, sheet: Sheet, slots: Floats) -> None:
             return
         unsold, none, one = 1.0, 1.0, 0.0
         for i in range(n):
-            unsold *= _under(market, sheet.below, i, level)
-            sheet.price[i] = max(level, sheet.reserve[i])
-            out = _under(market, sheet.below, i, sheet.price[i])
-            one = one * out + (none * (1.0 - out) if sheet.reserve[i] < level else 0.0)
+            unsold *= _under(market, columns.below, i, level)
+            columns.price[i] = max(level, columns.reserve[i])
+            out = _under(market, columns.below, i, columns.price[i])
+            one = one * out + (none * (1.0 - out) if columns.reserve[i] < level else 0.0)
             none *= out
         step = level - max(previous, 0.0)
         slots[WELFARE] += step * (1.0 - unsold)
@@ -222,19 +223,21 @@ def _sweep_values(market: Market, sheet: Sheet, slots: Floats) -> None:
         slots[SINGLE] = max(slots[SINGLE], level * (1.0 - unsold))
         if not crossed:
             crossed = none >= _HALF_BELOW
-            slots[FLOOR] = max(revenue(market, sheet), slots[FLOOR] if crossed else 0.0)
+            slots[RESERVE_FLOOR] = max(
+                revenue(market, columns), slots[RESERVE_FLOOR] if crossed else 0.0
+            )
 
 
 @helper
-def polynomial_quantities(market: Market, sheet: Sheet, program: Program) -> None:
-    """Fill the slots of all but the optimum. `sheet` holds `below`, `rise` and `run`."""
+def polynomial_quantities(market: Market, columns: Columns, program: Program) -> None:
+    """Fill the slots of all but the optimum. `columns` holds `below`, `rise` and `run`."""
     slots, wanted = program.slots, program.wanted
-    _iron(market, sheet)
-    slots[N] = len(sheet.price)
-    slots[MYERSON] = _expected(market, sheet.rise, sheet.rise, sheet.top)
-    if wanted & (1 << WELFARE | 1 << VICKREY | 1 << SINGLE | 1 << FLOOR):
-        _sweep_values(market, sheet, slots)
+    _iron(market, columns)
+    slots[N] = len(columns.price)
+    slots[MYERSON] = _expected(market, columns.rise, columns.rise, columns.top)
+    if wanted & (1 << WELFARE | 1 << VICKREY | 1 << SINGLE | 1 << RESERVE_FLOOR):
+        _sweep_values(market, columns, slots)
     if wanted & (1 << RESERVE | 1 << VIRTUAL | 1 << AS_PRINTED | 1 << BEST_VIRTUAL):
-        _walk_chain(market, sheet, slots)
-    _set_virtual(market, sheet, slots[MYERSON] / 2)
-    slots[PROPHET] = revenue(market, sheet)
+        _walk_chain(market, columns, slots)
+    _set_virtual(market, columns, slots[MYERSON] / 2)
+    slots[PROPHET] = revenue(market, columns)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal
 
+from exact_bupp.claims.claim import ClaimResult
 from exact_bupp.claims.quantities import OVERTIME
 from exact_bupp.counterexamples.exhaustive import cover
 from exact_bupp.counterexamples.goal import Goal, Judged, Objective, Skip
@@ -25,36 +26,63 @@ DEFAULT_SECONDS = 10
 _BOUNDS = {"stochastic": (10**6, 10**6), "exhaustive": (4, 4)}
 _CLOSING_SHARE, _MOST_CLOSING_SECONDS = 0.1, 10
 _SMALLER_SPACE_STEPS = 30_000
-_TIDY_LOSS = Fraction(1, 10**5)
+_ROUNDING_LOSS = Fraction(1, 10**5)
 
 
 @dataclass(frozen=True, repr=False)
 class SearchResult(Record):
-    """What a search found. Unless `complete`, finding nothing proves nothing.
+    """What a search found. In an `if` it is true if an instance was `found`.
 
-    In an `if`, the result is true if an instance was `found`.
+    Unless the search is `complete`, finding nothing proves nothing.
+
+    Attributes
+    ----------
+    found : bool
+        Whether there is an `instance`.
+    instance : Instance or None
+        The counterexample, or the best instance for the quantity that was maximised.
+    left, right : Fraction or None
+        On a counterexample, the sides of the comparison that fails.
+    value : Fraction or None
+        On the best instance, the quantity that was maximised.
+    complete : bool
+        Whether the claim applies somewhere in the class, and was decided exactly wherever it does.
+    evaluations : int
+        How many instances were tried.
+    exact_evaluations : int
+        How many of them were decided exactly.
+    engine : str
+        `stochastic` or `exhaustive`.
+    searched : str
+        The class of instances, in words.
+    skipped : int
+        How many instances exact scoring passed over, as for a division by zero. None was decided.
+    skips : dict
+        The same count for each reason.
+    symmetries : tuple of str
+        Instances that differ only in these were counted once.
+    rounded : bool
+        Whether rounding the best instance's numbers lost some of its value, at most 1/100,000.
+    claim : ClaimResult or None
+        What `certificate` certifies about `instance`: that the claim fails, or that the value is
+        reached. It is `None` if the objective was a function.
     """
 
     found: bool
     instance: Instance | None
-    """The counterexample, or the best instance for a quantity."""
     left: Fraction | None
     right: Fraction | None
     value: Fraction | None
     complete: bool
-    """Whether the claim applies in the class, and was decided exactly wherever it does."""
     evaluations: int
     exact_evaluations: int
-    """The instances that were decided exactly."""
     engine: str
     searched: str
-    """The class, in words."""
-    _goal: Goal = field(repr=False, compare=False)
     skipped: int = 0
-    """The instances that exact scoring passed over, as for a division by zero. None was decided."""
-    _skips: dict[Skip, int] = field(default_factory=dict, repr=False, compare=False)
-    _best: Judged | None = field(default=None, repr=False, compare=False)
-    _rounded_down: bool = field(default=False, repr=False, compare=False)
+    skips: dict[str, int] = field(default_factory=dict, repr=False, compare=False)
+    symmetries: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    rounded: bool = field(default=False, repr=False, compare=False)
+    claim: ClaimResult | None = field(default=None, repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return self.found
@@ -62,12 +90,22 @@ class SearchResult(Record):
 
 @dataclass(frozen=True, repr=False)
 class SearchProgress(Record):
-    """A running search."""
+    """The state of a running search, as `search` passes it to `progress`.
+
+    Attributes
+    ----------
+    seconds : float
+        The time since the start.
+    evaluations : int
+        How many instances were tried so far.
+    best : Fraction or None
+        The greatest value so far. For a claim `left <= right` it is the greatest
+        `(left - right) / (|left| + |right|)`, which is positive once the claim fails.
+    """
 
     seconds: float
     evaluations: int
     best: Fraction | None
-    """The greatest value, or for a claim the greatest (left - right) / (|left| + |right|)."""
 
 
 def search(
@@ -90,15 +128,63 @@ def search(
     stop: StopSignal | None = None,
     proof: bool = False,
 ) -> SearchResult:
-    """Search the instances of at most `items` items with at most `support` values each.
+    """Look for an instance that violates a claim, or that makes a quantity large.
 
-    `refute` is a claim, or a function of an instance that returns a bool or a `Comparison`.
-    `maximize` is an expression, or a function that returns a number. The same `seed` and
-    `evaluations` give the same result, for any `workers`. `time_limit` covers compiling, searching
-    and shrinking. With no budget of either kind, the stochastic engine runs for 10 seconds and the
-    exhaustive one to its end. `proof` keeps what a certificate needs, which is otherwise computed
-    again. docs/counterexamples.md has the rest.
+    Whatever is reported was decided exactly. A counterexample is shrunk before it is returned.
 
+    Parameters
+    ----------
+    refute : str or callable, optional
+        A claim, or a function of an instance that returns a bool or a `Comparison`.
+    maximize : str or callable, optional
+        An expression, or a function of an instance that returns a number. Give this or `refute`.
+    items : int
+        The most items that an instance may have.
+    support : int
+        The most values that an item may have.
+    identical : bool
+        Search only identical items.
+    regular : bool
+        Search only items whose virtual values never fall.
+    mhr : bool
+        Search only items with a monotone hazard rate.
+    max_value : int, optional
+        Values are whole numbers from 0 to this. The default is 10^6 for the stochastic engine
+        and 4 for the exhaustive one.
+    max_denominator : int, optional
+        The greatest common denominator that an item's probabilities may need, with the same
+        defaults.
+    engine : {"stochastic", "exhaustive"}
+        Simulated annealing, or every instance of the class in turn.
+    seed : int
+        The same `seed` and `evaluations` give the same result, for any `workers`.
+    evaluations : int, optional
+        The most instances to try.
+    time_limit : number, optional
+        The seconds for compiling, searching and shrinking together. With neither this nor
+        `evaluations`, annealing runs for 10 seconds and the exhaustive engine to its end.
+    workers : int, optional
+        The threads that anneal, by default one for each core.
+    progress : callable, optional
+        Called with a `SearchProgress` a few times a second.
+    stop : threading.Event, optional
+        Setting it ends the search with the best instance so far.
+    proof : bool
+        Keep the proof of `optimal`, so that `certificate` need not compute it again.
+
+    Returns
+    -------
+    SearchResult
+        The instance, if one was found, and an account of what was tried.
+
+    Raises
+    ------
+    InputError
+        If the objective cannot be read, a function returns the wrong type, or an option is out of
+        its range.
+
+    Examples
+    --------
     >>> found = search(refute="optimal == single", items=2, support=2, engine="exhaustive")
     >>> found.found, found.left > found.right
     (True, True)
@@ -148,12 +234,13 @@ def search(
             covered = cover(space, history)
 
     complete = covered and history.best is not None and not history.skipped[Skip.UNDECIDED]
-    best = untidy = history.best if history.refuted or not goal.refuting else None
+    best = raw = history.best if history.refuted or not goal.refuting else None
     if best is not None and (goal.refuting or not complete):
-        tidier = _Tidier(best, goal, space, Deadline(None, deadline))
+        simplifier = _Simplifier(best, goal, space, Deadline(None, deadline))
         with suppress(Stopped):
-            tidier.run(anneal=engine == "stochastic")
-        best = tidier.best
+            simplifier.run(anneal=engine == "stochastic")
+        best = simplifier.best
+    alike = ["the order of items"] * goal.order_free + ["the scale of values"] * goal.scale_free
     return SearchResult(
         found=best is not None,
         instance=best and best.instance,
@@ -165,20 +252,20 @@ def search(
         exact_evaluations=history.exact_evaluations,
         engine=engine,
         searched=str(space),
-        _goal=goal,
         skipped=history.skipped.total(),
-        _skips=dict(history.skipped),
-        _best=best,
-        _rounded_down=bool(best and untidy and not goal.refuting and best.score < untidy.score),
+        skips={why.value: count for why, count in history.skipped.items()},
+        symmetries=tuple(alike) if engine == "exhaustive" else (),
+        rounded=bool(best and raw and not goal.refuting and best.score < raw.score),
+        claim=best and goal.as_claim(best),
     )
 
 
-class _Tidier:
+class _Simplifier:
     """Shrinks a counterexample, or rounds a maximiser at a tiny loss. `best` is always usable."""
 
     def __init__(self, best: Judged, goal: Goal, space: Space, deadline: Deadline) -> None:
         self.best, self._goal, self._space, self._deadline = best, goal, space, deadline
-        self._least = best.score - abs(best.score) * _TIDY_LOSS
+        self._least = best.score - abs(best.score) * _ROUNDING_LOSS
 
     def run(self, *, anneal: bool) -> None:
         self._deadline.check()
@@ -222,7 +309,7 @@ class _Tidier:
     def _refuted_in(self, space: Space) -> bool:
         from exact_bupp.counterexamples import stochastic
 
-        budget = _SMALLER_SPACE_STEPS // (1 if stochastic.is_compiled(self._goal) else 100)
+        budget = _SMALLER_SPACE_STEPS // (1 if self._goal.has_scorer else 100)
         history = History(self._goal, self._deadline, budget)
         stochastic.explore(
             space, history, "smaller", stochastic.sketch_of(self.best.instance, space)

@@ -5,10 +5,13 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 from math import isqrt
+from typing import TypeVar
 
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.optimum.deadline import Deadline
+
+T = TypeVar("T")
 
 _LADDER = (1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 16, 20, 30, 50, 99, 300, 999, 10**4, 10**5, 10**6)
 
@@ -83,11 +86,7 @@ def _with_values(item: Distribution, change: Callable[[Fraction], Fraction | int
 
 def _simpler(instance: Instance) -> Iterator[Instance]:
     items = instance.items
-    chunk = len(items) // 2
-    while chunk:
-        for start in range(0, len(items), chunk):
-            yield Instance(items[:start] + items[start + chunk :])
-        chunk //= 2
+    yield from map(Instance, _without_a_run(items))
     yield from _edited(items, _fewer_values)
     yield from roundings(instance)
     yield from _edited(items, lambda _: dict.fromkeys(items))
@@ -95,6 +94,14 @@ def _simpler(instance: Instance) -> Iterator[Instance]:
     for old in sorted({value for item in items for value in item.values}, reverse=True):
         for new in _below(old):
             yield Instance(_with_values(item, _swap(old, new)) for item in items)
+
+
+def _without_a_run(things: tuple[T, ...]) -> Iterator[tuple[T, ...]]:
+    """With a half left out, then a quarter, and so on down to one."""
+    length = len(things)
+    while length := length // 2:
+        for start in range(0, len(things), length):
+            yield things[:start] + things[start + length :]
 
 
 def _edited(
@@ -112,12 +119,8 @@ def _swap(old: Fraction, new: Fraction | int) -> Callable[[Fraction], Fraction |
 
 
 def _fewer_values(item: Distribution) -> Iterator[Distribution]:
-    pairs = list(zip(item.values, item.weights, strict=True))
-    chunk = len(pairs) // 2
-    while chunk:
-        for start in range(0, len(pairs), chunk):
-            yield Distribution(pairs[:start] + pairs[start + chunk :], normalize=True)
-        chunk //= 2
+    for pairs in _without_a_run(tuple(zip(item.values, item.weights, strict=True))):
+        yield Distribution(pairs, normalize=True)
     for a, b in pairwise(item.values):
         yield _with_values(item, _swap(a, b))
         yield _with_values(item, _swap(b, a))
@@ -125,20 +128,8 @@ def _fewer_values(item: Distribution) -> Iterator[Distribution]:
 
 def _below(value: Fraction) -> Iterable[int]:
     whole = int(value)
-    return dict.fromkeys(
-        [
-            0,
-            1,
-            2,
-            isqrt(whole),
-            whole // 8,
-            whole // 2,
-            whole * 3 // 4,
-            max(whole - 1, 0),
-            whole,
-            whole + 1,
-        ]
-    )
+    shares = isqrt(whole), whole // 8, whole // 2, whole * 3 // 4
+    return dict.fromkeys([0, 1, 2, *shares, max(whole - 1, 0), whole, whole + 1])
 
 
 def _smaller_numbers(item: Distribution) -> Iterator[Distribution]:
@@ -150,11 +141,8 @@ def _smaller_numbers(item: Distribution) -> Iterator[Distribution]:
         for new in _below(old):
             moved = _with_values(item, _swap(old, new))
             yield moved
-            if (
-                k
-                and 0 < new < old
-                and item.survival(old) * old < new * item.survival(item.values[k - 1])
-            ):
+            tail = item.survival(old)
+            if k and 0 < new < old and tail * old < new * item.survival(item.values[k - 1]):
                 # Keep the revenue at this value, on which a counterexample often turns.
                 tails = [item.survival(v) * (old / new if v == old else 1) for v in item.values]
                 masses = [a - b for a, b in pairwise([*tails, Fraction(0)])]

@@ -16,15 +16,14 @@ from typing import NamedTuple
 import numpy as np
 
 from exact_bupp.counterexamples import annealer
-from exact_bupp.counterexamples.annealer import BEST, COOLING, CURRENT, FLOOR, HEAT, Chain
+from exact_bupp.counterexamples.annealer import BEST, COOLING, CURRENT, FLOOR, HEAT, MarkovChain
 from exact_bupp.counterexamples.goal import Goal
 from exact_bupp.counterexamples.history import History
 from exact_bupp.counterexamples.moves import TAIL, TOTAL, VALUE, mutate, uniform
-from exact_bupp.counterexamples.scoring import SCORED, program_of
+from exact_bupp.counterexamples.scoring import program_of
 from exact_bupp.counterexamples.shrinking import roundings
 from exact_bupp.counterexamples.space import Space
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.expression import names_in
 from exact_bupp.model.instance import Instance
 from exact_bupp.optimum.boxes.kernel import HALT, Floats
 from exact_bupp.optimum.deadline import BACKGROUND, POLL_SECONDS, Deadline, Stopped
@@ -67,16 +66,11 @@ def sketch_of(instance: Instance, space: Space) -> Sketch:
     return Sketch(rows, min(len(instance), space.items))
 
 
-def is_compiled(goal: Goal) -> bool:
-    """Whether floats can score the goal; otherwise each candidate is scored exactly."""
-    return goal.tree is not None and set(names_in(goal.tree)) <= set(SCORED)
-
-
 def warm_up(space: Space, goal: Goal, deadline: Deadline) -> None:
     """Compile, or load from the cache."""
     idle = _Runner(space, History(goal, deadline, None), "", None, 1)
     chain = idle.chain
-    if is_compiled(goal):
+    if goal.has_scorer:
         deadline.wait_for(lambda: idle.advance(0))
     else:
         deadline.wait_for(lambda: mutate(chain.trial, chain.rng, chain.max_value, chain.max_total))
@@ -88,7 +82,7 @@ def explore(space: Space, history: History, seed: int | str, start: Sketch | Non
     best = start
     steps = _FIRST_STEPS
     for generation in count():
-        length = steps if is_compiled(history.goal) else steps // _SLOW_STEPS
+        length = steps if history.goal.has_scorer else steps // _SLOW_STEPS
         chains = _CHAINS if generation < _FEW_CHAINS_FOR else 4 * _CHAINS
         length = history.left(chains * length)
         if history.refuted or not length:
@@ -113,7 +107,7 @@ def explore(space: Space, history: History, seed: int | str, start: Sketch | Non
 
 def _run_all(runners: list["_Runner"], history: History) -> None:
     """In threads where the chains are compiled, and so hold no lock of the interpreter's."""
-    if not is_compiled(history.goal):
+    if not history.goal.has_scorer:
         for runner in runners:
             runner.run(history.deadline)
         return
@@ -140,16 +134,15 @@ def _settle(space: Space, history: History, sketch: Sketch, best: Sketch | None)
     close = history.goal.refuting and sketch.score > -1e-4
     # Where floats gave no score at all, an exact one finds a value or the reason for having none.
     unscored = sketch.score == -math.inf and (
-        history.best is not None or not is_compiled(history.goal)
+        history.best is not None or not history.goal.has_scorer
     )
     if unscored or history.refuted or not (better or close):
         return best
     history.deadline.check()
     instance = sketch.instance()
     judged = history.judge(instance) if instance in space else None
-    if (
-        close and not history.refuted and is_compiled(history.goal)
-    ):  # an equality may need round numbers
+    if close and not history.refuted and history.goal.has_scorer:
+        # An equality may need round numbers.
         seen = set()
         for rounded in roundings(instance):
             history.deadline.check()
@@ -174,7 +167,7 @@ class _Runner:
         scores = np.full(5, -math.inf)
         scores[HEAT], scores[COOLING] = heat, (_COLD / heat) ** (1 / steps)
         scores[FLOOR] = 0.5 if history.goal.refuting else 1e-9
-        self.chain = Chain(
+        self.chain = MarkovChain(
             current=rows.copy(),
             trial=rows.copy(),
             best=rows.copy(),
@@ -186,8 +179,8 @@ class _Runner:
             shape=2 if space.mhr else int(space.regular),
         )
         tree = history.goal.tree
-        self._program = program_of(tree) if tree is not None and is_compiled(history.goal) else None
-        self._bench = annealer.new_bench(space, self._items)
+        self._program = program_of(tree) if tree is not None and history.goal.has_scorer else None
+        self._workspace = annealer.new_workspace(space, self._items)
         self.result = Sketch(rows, self._items)
         """The best sketch after the last whole slice, which is safe to read at any time."""
 
@@ -201,7 +194,7 @@ class _Runner:
 
     def halt(self) -> None:
         """End the kernel's search, since one step on a large sketch can take minutes."""
-        self._bench.walk.counters[HALT] = 1
+        self._workspace.walk.counters[HALT] = 1
 
     def _slices(self) -> Iterator[int]:
         """The steps, in portions that each take a moment."""
@@ -216,7 +209,7 @@ class _Runner:
     def advance(self, steps: int) -> None:
         chain, scores = self.chain, self.chain.scores
         if self._program is not None:
-            annealer.anneal(chain, self._bench, self._program, steps)
+            annealer.anneal(chain, self._workspace, self._program, steps)
             return
         for _ in range(steps):
             chain.trial[:] = chain.current

@@ -10,20 +10,17 @@ from exact_bupp import checker
 from exact_bupp.checker import Verdict
 from exact_bupp.checker.reading import read_items, read_types
 from exact_bupp.checker.size import megabytes_for_numbers
-from exact_bupp.claims.claim import ClaimResult, decide
-from exact_bupp.claims.quantities import NAMES, Quantities
+from exact_bupp.claims.claim import ClaimResult
 from exact_bupp.counterexamples.search import SearchResult
 from exact_bupp.files.files import PathLike, label, reading
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.files.joint_json import menu_document
-from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.errors import InputError, InputWarning, at, quote
-from exact_bupp.model.expression import names_in, parse_expression, respelled
-from exact_bupp.model.instance import Instance, default_name, require_instance
-from exact_bupp.model.joint import JointInstance
-from exact_bupp.model.menu import as_menu
-from exact_bupp.model.numbers import in_units, rounded, to_text, whole
-from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.model.expression import respelled
+from exact_bupp.model.instance import default_name
+from exact_bupp.model.interface import require
+from exact_bupp.model.numbers import to_text, whole
+from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.lotteries.menus import MenuSolution
 from exact_bupp.optimum.solve import Solution, optimal_pricing
 from exact_bupp.optimum.workers import cores
@@ -65,7 +62,9 @@ def _whole(thing: Any) -> Any:
 def lazy_certificate(result: Certifiable) -> dict[str, Any]:
     """The certificate with an iterator for the steps, which may not fit in memory."""
     if isinstance(result, SearchResult):
-        result = _as_claim(result)
+        if result.claim is None:
+            raise InputError("only an instance found for a text, not a function, has a certificate")
+        result = result.claim
     if isinstance(result, ClaimResult):
         kind, body = "claim", _claim(result)
     elif isinstance(result, MenuSolution):
@@ -81,42 +80,23 @@ def lazy_certificate(result: Certifiable) -> dict[str, Any]:
     return {"format": FORMAT, "version": VERSION, "kind": kind, "instance": instance, **body}
 
 
-def _as_claim(result: SearchResult) -> ClaimResult:
-    objective = result._goal.objective
-    if result.instance is None or not isinstance(objective, str):
-        raise InputError("only an instance found for a text, not a function, has a certificate")
-    source = (result._best and result._best.quantities) or Quantities(result.instance, _proof=True)
-    source._deadline = Deadline()  # the search's time is over, and it kept what it had computed
-    if result.value is None:
-        return decide(objective, source)
-    # The text is not parsed again, since the comparison may take it past the parser's limits.
-    reached = rounded(result.value, down=True)
-    names = names_in(parse_expression(objective, NAMES))
-    known = {name: getattr(source, name) for name in names}
-    text = f"{objective} >= {reached}"
-    return ClaimResult(
-        text, True, result.value, ">=", Fraction(reached), known, result.instance, source
-    )
-
-
 def _claim(result: ClaimResult) -> dict[str, Any]:
     if result.left is None or result.right is None:
         raise InputError("the claim was not decided, so there is nothing to certify")
-    source, proof = result._source, dict[str, Any]()
-    if source._lost_proof is not None:
-        raise InputError(f"no certificate was written: {source._lost_proof}")
+    if result.lost_proof is not None:
+        raise InputError(f"no certificate was written: {result.lost_proof}")
     instance = result.instance
-    rows = [item.values for item in instance] if isinstance(instance, Instance) else instance.types
     with at("no certificate could be checked"):  # the checker counts all values in one unit
-        in_units(value for row in rows for value in row)
-    if "optimal" in result.quantities:
-        proof["optimal"] = _pricing(source._solution)
-    if "lottery" in result.quantities:
-        proof["lottery"] = _lottery(source._best_menu)
-    for part in proof.values():
-        del part["revenue"]
-    if "menu" in result.quantities:
-        proof["menu"] = menu_document(as_menu(instance, source._menu or ()))
+        instance._whole_rows()
+    proof: dict[str, Any] = {}
+    for name, evidence in result.evidence.items():
+        if isinstance(evidence, tuple):
+            proof[name] = menu_document(evidence)
+        else:
+            proof[name] = (
+                _pricing(evidence) if isinstance(evidence, Solution) else _lottery(evidence)
+            )
+            del proof[name]["revenue"]
     return {
         "claim": respelled(result.claim),
         "holds": result.holds,
@@ -128,23 +108,22 @@ def _claim(result: ClaimResult) -> dict[str, Any]:
 
 
 def _pricing(solution: Solution) -> dict[str, Any]:
-    if is_continuous(solution.instance):
-        require_instance(solution.instance)
+    require(solution.instance, DiscreteInstance, "a certificate")
     body = {"prices": list(map(to_text, solution.prices)), "revenue": to_text(solution.revenue)}
-    steps = solution._steps
+    steps = solution.proof
     if solution.status != "optimal":
         body["upper_bound"] = to_text(solution.upper_bound)
     elif steps is None:
-        steps = optimal_pricing(solution.instance, proof=True)._steps
+        steps = optimal_pricing(solution.instance, proof=True).proof
     if steps is None:
         raise InputError("a stopped search has a certificate only if it ran with proof=True")
-    return body | {"proof": steps()}
+    return body | {"proof": iter(steps)}
 
 
 def _lottery(solution: MenuSolution) -> dict[str, Any]:
     if solution.status != "optimal":
         raise InputError("the search stopped before a proof, so there is nothing to certify")
-    flows = [[source, target, to_text(amount)] for source, target, amount in solution._flows]
+    flows = [[source, target, to_text(amount)] for source, target, amount in solution.flows]
     return {
         "menu": menu_document(solution.menu),
         "revenue": to_text(solution.revenue),
@@ -154,7 +133,7 @@ def _lottery(solution: MenuSolution) -> dict[str, Any]:
 
 def verify(
     certificate: PathLike | dict[str, Any],
-    instance: Instance | JointInstance | None = None,
+    instance: DiscreteInstance | None = None,
     *,
     workers: int | None = 1,
     max_megabytes: int = checker.MAX_MEGABYTES,
@@ -166,8 +145,8 @@ def verify(
     `workers` are processes, so a script that asks for them needs the usual guard on `__main__`.
     `None` means one a core if the proof is large.
     """
-    if instance is not None and not isinstance(instance, JointInstance):
-        require_instance(instance)
+    if instance is not None:
+        require(instance, DiscreteInstance, "a certificate")
     megabytes = whole(max_megabytes, "the size", 1, 10**6)
     document: Any = certificate
     if not isinstance(certificate, dict):

@@ -4,15 +4,18 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from functools import partial
+from typing import Generic, NamedTuple, cast
 
 from exact_bupp.mechanisms.chain import Chain, virtual_prices
+from exact_bupp.mechanisms.entry import Entry
 from exact_bupp.mechanisms.maximum import best_common_price
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.model.choice import no_sale, revenue
-from exact_bupp.model.dispatch import any_kind
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.instance import Instance, Prices, require_instance
+from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.interface import BaseInstance, checked, refuse, require
+from exact_bupp.model.numbers import N
 from exact_bupp.model.record import Record
 
 HALF = Fraction(1, 2)
@@ -21,59 +24,129 @@ CONTINUOUS_ONLY = ("one-in-n", "sampled")
 
 
 @dataclass(frozen=True, repr=False)
-class Pricing(Record):
-    """A rule's prices, and what they earn."""
+class Pricing(Record, Generic[N]):
+    """The prices that a rule chose, and what they earn.
+
+    Attributes
+    ----------
+    rule : str
+        The rule's name.
+    prices : tuple
+        A price for each item, or `None` for an item that is not offered.
+    revenue : Fraction
+        The expected revenue of those prices.
+    no_sale : Fraction
+        The probability that the buyer buys nothing, which the paper calls chi.
+    guarantee : Fraction or None
+        Myerson's revenue, and so the optimum, is at most this many times `revenue`. It is `None`
+        if no such bound is proved for the rule on this instance.
+    """
 
     rule: str
-    prices: Prices
-    revenue: Fraction
-    no_sale: Fraction
+    prices: tuple[N | None, ...]
+    revenue: N
+    no_sale: N
     guarantee: Fraction | None
-    """A proved bound on Myerson's revenue over this one, or `None`."""
 
 
-@any_kind
-def price(instance: Instance, rule: str = "virtual") -> Pricing:
-    """The pricing of a rule; docs/model.md defines them.
+def price(instance: BaseInstance[N], rule: str = "virtual") -> Pricing[N]:
+    """Price the items by a rule, in polynomial time.
 
-    >>> price(Instance([{1: "9/10", 9: "1/10"}] * 4), "as-printed").revenue
-    Fraction(1, 1)
+    Parameters
+    ----------
+    instance : Instance or ContinuousInstance
+        Independent items.
+    rule : str
+        One of the rules in the manual's table, such as `virtual`, `prophet` or `single`.
+        Continuous items have a list of their own.
+
+    Returns
+    -------
+    Pricing
+        The prices, their revenue, and the guarantee that is proved for them.
+
+    Raises
+    ------
+    InputError
+        If there is no such rule for this kind of instance, or the items are not independent.
+
+    Examples
+    --------
+    >>> pricing = price(Instance([{1: "2/3", 2: "1/3"}] * 2), "single")
+    >>> pricing.revenue, pricing.guarantee
+    (Fraction(10, 9), Fraction(217, 100))
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, Theorems 20 and 35, and sections 5.1 and 5.3.
     """
-    require_instance(instance)
-    name = str(rule).replace("_", "-")
-    if name in CONTINUOUS_ONLY:
-        raise InputError(f"the rule {name} is for continuous items")
+    name, known = str(rule).replace("_", "-"), [*RULES, *CONTINUOUS_ONLY]
+    if name not in known:
+        raise InputError(f"the rule must be one of {', '.join(known)}, not {rule!r}")
+    if not checked(instance).discrete:
+        return instance._price(name)
+    return cast(Pricing[N], _price(require(instance, Instance, f"the rule {name}"), name))
+
+
+def _price(instance: Instance, name: str) -> Pricing:
     if name not in RULES:
-        raise InputError(f"the rule must be one of {', '.join(RULES)}, not {rule!r}")
+        refuse(instance, f"the rule {name}")
     proposals = ((revenue(instance, prices), prices) for prices in RULES[name].propose(instance))
     earned, prices = max(proposals, key=lambda proposal: proposal[0])
-    return Pricing(name, prices, earned, no_sale(instance, prices), RULES[name].guarantee(instance))
+    proved = RULES[name].guarantee
+    ratio = proved.ratio if proved is not None and proved.is_met(instance) else None
+    return Pricing(name, prices, earned, no_sale(instance, prices), ratio)
 
 
-def virtual_pricing(instance: Instance) -> Pricing:
-    """Theorem 35: one ironed virtual price, rounded so that about half of the buyers buy.
+def virtual_pricing(instance: BaseInstance[N]) -> Pricing[N]:
+    """Price all items at one ironed virtual price, so that about half of the buyers buy.
 
     This is r(0) if that sells at most half of the time. Otherwise it is the better of the two
     pricings around the first link of the chain at which no sale has probability 1/2 or more.
     Section 5.1 always rounds down, which can lose a factor that grows with the number of items.
 
+    Parameters
+    ----------
+    instance : Instance or ContinuousInstance
+        Independent items.
+
+    Returns
+    -------
+    Pricing
+        That of `price(instance, "virtual")`. It earns at least a third of Myerson's revenue.
+
+    Raises
+    ------
+    InputError
+        If the items are not independent.
+
+    Examples
+    --------
     >>> virtual_pricing(Instance([{1: "2/3", 2: "1/3"}] * 2)).revenue
     Fraction(10, 9)
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, Theorem 35.
     """
     return price(instance, "virtual")
 
 
-def floored(reserves: Prices, floor: Fraction) -> Prices:
+def _reserves(instance: Instance) -> Prices:
+    return virtual_prices(instance, Fraction(0))
+
+
+def _floored(reserves: Prices, floor: Fraction) -> Prices:
     """max(r_i, v), the pricings of section 5.3."""
     return tuple(None if reserve is None else max(reserve, floor) for reserve in reserves)
 
 
 def floors_around_half(instance: Instance) -> list[Prices]:
-    """`floored` at the first value that reaches chi >= 1/2, and at the value before it."""
-    reserves = virtual_prices(instance, Fraction(0))
+    """max(r_i(0), v) at the first value v that reaches chi >= 1/2, and at the value before it."""
+    reserves = _reserves(instance)
     floors = sorted({Fraction(0), *(value for item in instance for value in item.values)})
-    k = bisect_left(floors, HALF, key=lambda floor: no_sale(instance, floored(reserves, floor)))
-    return [floored(reserves, floor) for floor in floors[max(k - 1, 0) : k + 1]]
+    k = bisect_left(floors, HALF, key=lambda floor: no_sale(instance, _floored(reserves, floor)))
+    return [_floored(reserves, floor) for floor in floors[max(k - 1, 0) : k + 1]]
 
 
 def _around_half(instance: Instance) -> list[Prices]:
@@ -103,28 +176,68 @@ def _as_printed(instance: Instance) -> list[Prices]:
     return [virtual_prices(instance, levels[max(k - 1, 0)])]
 
 
-def _if_identical(instance: Instance) -> Fraction | None:
-    # Theorem 20 assumes regularity, but for identical items the prophet pricing is a common price.
-    return IDENTICAL_RATIO if len(set(instance)) == 1 else None
+class Guarantee(NamedTuple):
+    """Myerson's revenue is at most `ratio` times the rule's, under a hypothesis if there is one."""
+
+    ratio: Fraction
+    hypothesis: str = ""
+    is_met: Callable[[Instance], bool] = lambda _: True
 
 
-def _if_seldom_sold(instance: Instance) -> Fraction | None:
-    return Fraction(2) if no_sale(instance, virtual_prices(instance, Fraction(0))) >= HALF else None
-
-
-class Rule(NamedTuple):
-    """Candidate pricings, of which the first best is taken, and the bound that is proved."""
+@dataclass(frozen=True, kw_only=True)
+class Rule(Entry):
+    """A choice for `price`. Its revenue is a name in claims, with `_` for `-`."""
 
     propose: Callable[[Instance], Iterable[Prices]]
-    guarantee: Callable[[Instance], Fraction | None] = lambda _: None
+    """Candidate pricings, of which the first best is taken."""
+    guarantee: Guarantee | None = None
 
+
+_symmetric = partial(Rule, degree=1, order_free=True)
+_ordered = partial(Rule, degree=1)  # the chain breaks ties by the items' order
 
 RULES = {
-    "virtual": Rule(_around_half, lambda _: Fraction(3)),
-    "prophet": Rule(lambda m: [virtual_prices(m, myerson_revenue(m) / 2)], lambda _: Fraction(2)),
-    "best-virtual": Rule(_whole_chain, lambda _: Fraction(2)),
-    "single": Rule(lambda m: [(best_common_price(m),) * len(m)], _if_identical),
-    "reserve": Rule(lambda m: [virtual_prices(m, Fraction(0))], _if_seldom_sold),
-    "reserve-floor": Rule(floors_around_half),
-    "as-printed": Rule(_as_printed),
+    "virtual": _ordered(
+        "the better of the two pricings on the chain around chi = 1/2 (Theorem 35)",
+        propose=_around_half,
+        guarantee=Guarantee(Fraction(3)),
+        scorer="VIRTUAL",
+    ),
+    "prophet": _symmetric(
+        "r(nu) for nu half of Myerson's revenue",
+        propose=lambda m: [virtual_prices(m, myerson_revenue(m) / 2)],
+        guarantee=Guarantee(Fraction(2)),
+        scorer="PROPHET",
+    ),
+    "best-virtual": _ordered(
+        "the best pricing on the chain",
+        propose=_whole_chain,
+        guarantee=Guarantee(Fraction(2)),
+        scorer="BEST_VIRTUAL",
+    ),
+    "single": _symmetric(
+        "the best common price",
+        propose=lambda m: [(best_common_price(m),) * len(m)],
+        # Theorem 20 assumes regularity, but here the prophet pricing is a common price.
+        guarantee=Guarantee(IDENTICAL_RATIO, "the items are identical", lambda m: len(set(m)) == 1),
+        scorer="SINGLE",
+    ),
+    "reserve": _symmetric(
+        "the monopoly prices r(0)",
+        propose=lambda m: [_reserves(m)],
+        guarantee=Guarantee(
+            Fraction(2), "chi(r(0)) >= 1/2", lambda m: no_sale(m, _reserves(m)) >= HALF
+        ),
+        scorer="RESERVE",
+    ),
+    "reserve-floor": _symmetric(
+        "r(0) raised to a common floor, the better of the two around chi = 1/2 (section 5.3)",
+        propose=floors_around_half,
+        scorer="RESERVE_FLOOR",
+    ),
+    "as-printed": _symmetric(
+        "r(nu) for the greatest nu >= 0 with chi <= 1/2, or else r(0) (section 5.1)",
+        propose=_as_printed,
+        scorer="AS_PRINTED",
+    ),
 }

@@ -8,17 +8,17 @@ from functools import cached_property, partial
 from types import EllipsisType
 from typing import Any, Literal
 
-from exact_bupp.claims.claim import decide
 from exact_bupp.claims.quantities import NotEvaluated, NotReached
 from exact_bupp.claims.statement import Comparison, Statement
-from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.display import html_table
 from exact_bupp.model.errors import InputError, Undecided, quote
-from exact_bupp.model.instance import require_instance
+from exact_bupp.model.interface import checked, require
 from exact_bupp.model.numbers import Number
+from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.model.record import Record
 from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped, StopSignal
 from exact_bupp.paper import STATEMENTS
+from exact_bupp.paper.discrete import DiscreteNotation
 from exact_bupp.paper.notation import Notation
 
 SEARCH_SECONDS = 10
@@ -29,23 +29,41 @@ _OVERTIME = GRACE * 3 / 4
 
 @dataclass(frozen=True, repr=False)
 class Finding(Record):
-    """One statement on one instance. `left`, `right` and `slack` are its tightest trial's."""
+    """What an audit found about one statement on one instance.
+
+    Attributes
+    ----------
+    id : str
+        The statement's id.
+    status : str
+        `holds`, `violated`, `not-applicable` or `not-reached`. A statement `holds` if it is true
+        on this instance at the parameters tried.
+    statement : Statement
+        What was checked.
+    hypotheses : dict
+        For the text of each hypothesis, whether the instance meets it.
+    reason : str or None
+        Why the statement was not checked, or was checked only in part.
+    evaluated : bool
+        False where the statement applies but is out of reach.
+    trials : tuple of Comparison
+        Each comparison that was made.
+    complete : bool
+        False if the time ran out before some or all trials, or if one could not be decided.
+    """
 
     id: str
     status: Literal["holds", "violated", "not-applicable", "not-reached"]
     statement: Statement = field(repr=False)
     hypotheses: dict[str, bool] = field(repr=False)
-    """Whether the instance meets each."""
     reason: str | None = None
     evaluated: bool = field(default=True, repr=False)
-    """False where the statement applies but is out of reach."""
     trials: tuple[Comparison, ...] = field(default=(), repr=False)
     complete: bool = field(default=True, repr=False)
-    """False if the time ran out before some or all trials, or if one could not be decided."""
 
     @cached_property
     def tightest(self) -> Comparison | None:
-        """The trial of least slack, failures first. 0 <= 0 only if there is no other."""
+        """The trial of least slack, failures first. It is 0 <= 0 only if there is no other."""
 
         def rank(trial: Comparison) -> tuple[bool, bool, Fraction | float]:
             numbers = trial.left, trial.right, trial.slack
@@ -61,17 +79,17 @@ class Finding(Record):
 
     @property
     def left(self) -> Fraction | None:
-        """The left side."""
+        """The left side of the tightest trial, or `None` if there was no trial."""
         return None if self.tightest is None else self.tightest.left
 
     @property
     def right(self) -> Fraction | None:
-        """The right side."""
+        """The right side of the tightest trial, or `None` if there was no trial."""
         return None if self.tightest is None else self.tightest.right
 
     @property
     def slack(self) -> Fraction | None:
-        """The distance from failing."""
+        """How far the tightest trial is from failing, or `None` if there was no trial."""
         return None if self.tightest is None else self.tightest.slack
 
 
@@ -98,15 +116,48 @@ def audit(
     time_limit: Number | EllipsisType | None = ...,
     stop: StopSignal | None = None,
 ) -> dict[str, Finding]:
-    """Check the paper's statements, or those given by id or as `Statement`, on an instance.
+    """Check the statements of the paper, or your own, on an instance.
 
-    `prices` and `virtual_price` join the parameters tried. `time_limit` and `stop` end the whole
-    audit, and the statements that remain are `not-reached`. By default only the search for the
-    optimum is limited, to 10 s; without the optimum, the trials that need it are left out.
+    Parameters
+    ----------
+    instance : Instance or ContinuousInstance
+        Independent items.
+    statements : iterable of str or Statement, optional
+        Ids such as `lemma-12`, and statements of your own. The default is the whole paper.
+    prices : iterable, optional
+        A pricing to try beside the usual ones.
+    virtual_price : number, optional
+        A virtual price to try beside the usual ones.
+    ignore_hypotheses : bool
+        Evaluate a statement even where it does not apply.
+    time_limit : number or None, optional
+        The seconds for the whole audit, after which the remaining statements are `not-reached`.
+        By default only the search for the optimum is limited, to 10 seconds, and the trials that
+        need it are left out if it ends without a proof. `None` lifts that limit too.
+    stop : threading.Event, optional
+        Setting it ends the audit as the time limit does.
 
+    Returns
+    -------
+    dict
+        A `Finding` for each id. A violated statement is followed by its repair, if it has one.
+
+    Raises
+    ------
+    InputError
+        If an id is unknown or repeated, the items are not independent, or a check yields
+        something other than a `Comparison`.
+
+    Examples
+    --------
     >>> from exact_bupp import Instance
-    >>> audit(Instance([{1: "9/10", 9: "1/10"}] * 3), ["lemma-41"])["lemma-41"].status
-    'violated'
+    >>> findings = audit(Instance([{1: "9/10", 9: "1/10"}] * 3), ["lemma-41"])
+    >>> [(finding.id, finding.status) for finding in findings.values()]
+    [('lemma-41', 'violated'), ('lemma-41-repaired', 'holds')]
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, *Algorithmic Pricing via Virtual Valuations*.
     """
     if isinstance(statements, str | Statement):
         statements = [statements]
@@ -114,24 +165,22 @@ def audit(
     if len({s.id for s in chosen}) < len(set(chosen)):
         raise InputError("two statements have the same id")
     deadline = Deadline(None if time_limit is ... else time_limit, stop)
-    bench: Any
-    if is_continuous(instance):
-        from exact_bupp.paper.densities import for_densities
-        from exact_bupp.paper.density_notation import DensityNotation
+    notation: Notation
+    if not checked(instance).discrete:
+        from exact_bupp.paper.densities import DensityNotation
 
-        bench = DensityNotation(instance, prices, virtual_price)
-        chosen = [replace(for_densities(statement), repair=None) for statement in chosen]
+        notation = DensityNotation(instance, prices, virtual_price)
     else:
-        bench = Notation(instance, deadline, prices, virtual_price)
+        notation = DiscreteNotation(instance, prices, virtual_price)
+    chosen = list(map(notation.reading, chosen))
 
     def in_time(statement: Statement) -> Finding:
         # A search leaves half of the time to the statements after it.
-        bench._deadline = Deadline(
-            SEARCH_SECONDS if time_limit is ... else deadline.remaining / 2, deadline
-        )
+        seconds = SEARCH_SECONDS if time_limit is ... else deadline.remaining / 2
+        notation.begin(Deadline(seconds, deadline))
         try:
             with deadline.interruptible(_OVERTIME):
-                finding = examine(statement, bench, ignore_hypotheses)
+                finding = examine(statement, notation, ignore_hypotheses)
                 _ = finding.tightest, finding.estimate  # comparing may be slow too
             deadline.check(_OVERTIME)  # a search inside may have taken the interruption for its own
         except Stopped:
@@ -148,17 +197,16 @@ def audit(
     return findings
 
 
-def examine(statement: Statement, bench: Notation, ignore_hypotheses: bool = False) -> Finding:
+def examine(statement: Statement, notation: Notation, ignore_hypotheses: bool = False) -> Finding:
     """One statement's finding."""
     met: dict[str, bool] = {}
     finding = partial(Finding, statement.id, statement=statement, hypotheses=met)
-    bench.missed_optimum = False
     try:
-        met.update((h.text, bool(h.test(bench))) for h in statement.hypotheses)
+        met.update((h.text, bool(h.test(notation))) for h in statement.hypotheses)
         unmet = [text for text, true in met.items() if not true]
         if unmet and not ignore_hypotheses:
             return finding("not-applicable", reason=f"it assumes that {unmet[0]}")
-        offered = _trials(statement, bench)
+        offered = _trials(statement, notation)
     except NotReached as why:
         return _not_reached(statement, met, str(why))
     except (NotEvaluated, Undecided) as why:
@@ -171,7 +219,7 @@ def examine(statement: Statement, bench: Notation, ignore_hypotheses: bool = Fal
         return finding("violated", trials=trials)
     if not all(trial.holds for trial in trials):
         return _not_reached(statement, met, "two sides are too close to be told apart")
-    if bench.missed_optimum:
+    if notation.missed_optimum:
         reason = "its trials on the optimum were not reached in time"
         return finding("holds", reason=reason, trials=trials, complete=False)
     return finding("holds", trials=trials)
@@ -189,14 +237,14 @@ def _refutes(trial: Comparison) -> bool:
     return not (alone.holds or overlap) or any(map(_refutes, trial.chain))
 
 
-def _trials(statement: Statement, bench: Notation) -> list[Comparison]:
+def _trials(statement: Statement, notation: Notation) -> list[Comparison]:
     if statement.check is None:
-        require_instance(bench.instance)
-        result = decide(statement.text, bench)
+        require(notation.instance, DiscreteInstance, "a claim")
+        result = notation.claim(statement.text)
         if result.left is None or result.right is None:
             raise NotReached("its sides were not computed in the time allowed")
         return [Comparison(result.left, result.relation, result.right, result.quantities)]
-    made = statement.check(bench)
+    made = statement.check(notation)
     trials = list(made) if isinstance(made, Iterable) else [made]
     if not all(isinstance(trial, Comparison) for trial in trials):
         raise InputError(f"the check of {quote(statement.id)} must yield Comparison objects")

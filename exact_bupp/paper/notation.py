@@ -1,186 +1,200 @@
-"""What the paper's statements are tried on, and the paper's symbols as methods.
+"""The paper's symbols on one instance, in which each statement is written once for both kinds.
+
+A statement holds for every pricing, auction or virtual price, and an audit can try only some.
+`discrete.py` and `densities.py` say which, and compute what differs between sums and integrals.
 
 The two sides of a statement take different routes. An auction's revenue is summed from its
 payments, never from virtual values; `myerson` is the ironed virtual surplus; and `revenue` follows
 the buyer's choice.
 """
 
-from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
-from typing import TypeVar
+from functools import cached_property
+from typing import Any, TypeAlias, TypeVar, cast
 
-from exact_bupp.claims.quantities import NotEvaluated, NotReached, Quantities
-from exact_bupp.claims.statement import Hypothesis
-from exact_bupp.mechanisms.accounting import offers, revenue_lower_bound
-from exact_bupp.mechanisms.analogue import RegularAnalogue
-from exact_bupp.mechanisms.auction import Auction, surplus
-from exact_bupp.mechanisms.chain import Chain, virtual_prices
-from exact_bupp.mechanisms.ironing import iron
-from exact_bupp.mechanisms.myerson import MyersonAuction
-from exact_bupp.mechanisms.pricing_auction import PricingAuction
+from exact_bupp.claims.claim import ClaimResult, decide
+from exact_bupp.claims.quantities import Evaluation, Quantities
+from exact_bupp.claims.statement import Comparison, Hypothesis, Statement
+from exact_bupp.mechanisms.accounting import Offer, q_of_offers
+from exact_bupp.mechanisms.auction import Auction
 from exact_bupp.mechanisms.rules import HALF
-from exact_bupp.mechanisms.vickrey import VickreyAuction
-from exact_bupp.model.choice import no_sale, revenue
-from exact_bupp.model.instance import Instance, Prices, as_prices, require_instance
-from exact_bupp.model.numbers import Number, brief, nonnegative
+from exact_bupp.model.instance import Prices
+from exact_bupp.model.numbers import Number, nonnegative
 from exact_bupp.optimum.deadline import Deadline
 
 T = TypeVar("T")
 ZERO = Fraction(0)
 
-_MAX_PAYMENT_TERMS = 100_000
+Where: TypeAlias = dict[str, object]
+"""The parameters of a trial, for the report."""
+Check: TypeAlias = Callable[[Any], Iterable[Comparison]]
 
 
-def spread(things: Sequence[T], count: int = 5) -> list[T]:
-    """At most `count` of them, evenly spaced, with the first and the last."""
-    places = {k * (len(things) - 1) // (count - 1) for k in range(count)} if things else set()
-    return [things[k] for k in sorted(places)]
+def lazy(method: Callable[[Any], T]) -> T:
+    """`cached_property`, typed as the plain attribute that `Notation` declares."""
+    return cast(T, cached_property(method))
 
 
-class Notation(Quantities):
+def remembered(function: Callable[[Any], T]) -> Callable[[Any], T]:
+    """A cache that goes by identity where it must, since a `Real` has no hash."""
+    seen: dict[Hashable, tuple[object, T]] = {}
+
+    def recall(argument: Any) -> T:
+        key: Hashable = id(argument)
+        with suppress(TypeError):
+            key = hash(argument), argument
+        if key not in seen:
+            seen[key] = argument, function(argument)
+        return seen[key][1]
+
+    return recall
+
+
+class Notation(Quantities, ABC):
     """One instance under audit."""
 
-    instance: Instance
+    r: Callable[[Fraction], Prices]
+    """r(nu), rounded down."""
+    revenue: Callable[[Prices], Fraction]
+    """R^p."""
+    myerson_auction: Callable[[Fraction], Any]
+    """M_nu. Its `revenue` is the ironed virtual surplus."""
+    pricing_auction: Callable[[Prices], Auction]
+    """A_p."""
+
+    regular: bool
+    nu_half: Fraction
+    """max(0, nu_1/2)."""
+    one_in_n: Fraction
+    """For identical items, the price with q = 1/n, or the nearest that there is."""
+    at_nu_e: tuple[Prices, Where]
+    """For identical items, r(max(0, nu_1/e))."""
+    floored: tuple[Prices, Where]
+    """Section 5.3's max(r_i(0), v) with chi = 1/2, or r(0) if chi starts above that."""
+
+    # What is tried.
+    nus: list[Fraction]
+    auctions: dict[str, Auction]
+    common_prices: list[Fraction]
+    rare_prices: list[Fraction]
+    """Common prices for Lemma 18, which needs q <= 1/n."""
+
     missed_optimum = False
-    """Set whenever a trial is left out because the optimum was not proved in time."""
+    """Whether a trial of this statement was left out because the optimum came too late."""
 
-    def __init__(
-        self,
-        instance: Instance,
-        deadline: Deadline | None = None,
-        prices: Iterable[Number | None] | None = None,
-        virtual_price: Number | None = None,
-    ) -> None:
-        require_instance(instance)
-        super().__init__(instance, deadline)
-        self._given_prices = {} if prices is None else {"given": as_prices(instance, prices)}
-        self._given_nu = (
-            [] if virtual_price is None else [nonnegative(virtual_price, "virtual price")]
-        )
-        self._revenue = cache(lambda prices: revenue(instance, prices))
-        self.myerson_auction = cache(lambda nu: MyersonAuction(instance, nu))
-        self.vickrey_auction = cache(lambda reserves: VickreyAuction(instance, reserves))
-        self.pricing_auction = cache(lambda prices: PricingAuction(instance, prices))
+    def __init__(self, instance: Any, prices: Prices | None, nu: Number | None) -> None:
+        self.instance, self._evaluation = instance, Evaluation(instance)
+        self._given_prices = {} if prices is None else {"given": prices}
+        self._given_nu = [] if nu is None else [nonnegative(nu, "virtual price")]
 
-    def r(self, nu: Fraction) -> Prices:
-        """r(nu), rounded down."""
-        return virtual_prices(self.instance, nu)
+    def begin(self, deadline: Deadline) -> None:
+        """Go on to the next statement, for which a search may run until `deadline`."""
+        self._evaluation.deadline, self.missed_optimum = deadline, False
 
-    def chi(self, prices: Prices) -> Fraction:
-        """The probability of no sale."""
-        return no_sale(self.instance, prices)
+    def reading(self, statement: Statement) -> Statement:
+        """The statement as it reads on this kind of instance."""
+        return statement
 
-    def revenue(self, prices: Prices) -> Fraction:
-        """R^p."""
-        return self._revenue(prices)
+    def claim(self, text: str) -> ClaimResult:
+        """Decide a claim, with the quantities that are known already."""
+        return decide(text, self._evaluation)
 
-    def sum_pq(self, prices: Prices) -> Fraction:
-        """The sum of p_i q_i."""
-        return sum((p * q for p, q in offers(self.instance, prices)), ZERO)
-
-    def lower_bound(self, prices: Prices, nu: Fraction) -> Fraction:
-        """Q^p."""
-        return revenue_lower_bound(self.instance, prices, nu)
-
-    def payments(self, auction: Auction, above: Prices | None = None) -> Fraction:
-        """R^A, or R_p^A."""
-        terms = len(self.instance) * sum(len(item.values) for item in self.instance)
-        if terms > _MAX_PAYMENT_TERMS:
-            raise NotEvaluated(f"summing an auction's payments would take {terms:,} terms")
-        return auction.revenue_above(above or [0] * len(self.instance))
-
-    def virtual_values(self, item: int, *, ironed: bool) -> tuple[Fraction, ...]:
-        """phi or phi-bar."""
-        ironing = iron(self.instance.items[item])
-        return ironing.ironed_virtual_values if ironed else ironing.virtual_values
-
-    def surplus(self, auction: Auction, *, ironed: bool) -> Fraction:
-        """The expected virtual value of the winner."""
-        items = range(len(self.instance))
-        return surplus(auction, [self.virtual_values(i, ironed=ironed) for i in items])
-
-    def off_support(self, prices: Prices) -> str | None:
-        """Between two values an item's revenue rises with its price, which regularity forbids."""
-        pairs = zip(self.instance, prices, strict=True)
-        if all(p is None or p > item.values[-1] or p in item.values for item, p in pairs):
-            return None
-        return "it assumes that each price is a value of its item"
-
-    @cached_property
+    @lazy
     def distinct(self) -> list[int]:
         """One item of each distribution."""
         return sorted({item: i for i, item in reversed(list(enumerate(self.instance)))}.values())
 
-    @cached_property
-    def analogues(self) -> list[RegularAnalogue]:
-        """Each item's F-bar."""
-        return [RegularAnalogue(item) for item in self.instance]
+    def common(self, price: Fraction | None) -> Prices:
+        """(p, ..., p)."""
+        return (price,) * len(self.instance)
 
-    @cached_property
-    def chain(self) -> Chain:
-        """The pricings with a common virtual price."""
-        return Chain(self.instance)
+    def sold(self, price: Fraction | None) -> Fraction:
+        """n q, for identical items."""
+        return ZERO if price is None else self.n * self.instance.items[0].survival(price)
 
-    @cached_property
-    def levels(self) -> list[Fraction]:
-        """0 and the ironed virtual values above it."""
-        return sorted({ZERO, *(link.virtual_price for link in self.chain.links)})
+    def offers(self, prices: Prices) -> list[Offer]:
+        """(p_i, q_i) for each item on offer."""
+        pairs = zip(self.instance, prices, strict=True)
+        return [(p, item.survival(p)) for item, p in pairs if p is not None]
 
-    @cached_property
-    def nu_half(self) -> Fraction:
-        """The greatest level with chi(r(nu)) <= 1/2, or 0: max(0, nu_1/2) where that exists."""
-        k = bisect_left(self.levels, True, key=lambda nu: self.chi(self.r(nu)) > HALF)
-        return self.levels[max(k - 1, 0)]
+    def sum_pq(self, prices: Prices) -> Fraction:
+        """The sum of p_i q_i."""
+        return sum((p * q for p, q in self.offers(prices)), ZERO)
 
-    @cached_property
-    def nus(self) -> list[Fraction]:
-        """The virtual prices tried."""
-        return sorted({*spread(self.levels), self.nu_half, self.myerson / 2, *self._given_nu})
+    def lower_bound(self, prices: Prices, nu: Fraction) -> Fraction:
+        """Q^p."""
+        return q_of_offers(self.offers(prices), nu)
 
-    @cached_property
-    def _unsearched(self) -> dict[str, Prices]:
-        named = self._given_prices | {"r(0)": self.r(ZERO)}
-        for rule in ("virtual", "prophet", "single", "reserve-floor"):
-            named[rule] = self._pricing(rule).prices
-        named["midrange"] = tuple((d.values[0] + d.values[-1]) / 2 for d in self.instance)
-        return named
+    def off_support(self, prices: Prices) -> str | None:
+        """Why regularity says nothing about these prices, if so."""
+        return None
 
     @property
+    @abstractmethod
     def pricings(self) -> dict[str, Prices]:
         """The pricings tried, by name."""
-        named = self._unsearched
-        return named | {"optimal": self._solution.prices} if "optimal" in self.benchmarks else named
-
-    @cached_property
-    def auctions(self) -> dict[str, Auction]:
-        """The truthful auctions tried, by name."""
-        named: dict[str, Auction] = {
-            f"Myerson, nu = {brief(nu)}": self.myerson_auction(nu) for nu in spread(self.nus, 3)
-        }
-        named["Vickrey, no reserves"] = self.vickrey_auction((ZERO,) * len(self.instance))
-        named["Vickrey, reserves r(0)"] = self.vickrey_auction(self.r(ZERO))
-        for name in (*self._given_prices, "virtual", "midrange"):
-            named[f"A_p, p = {name}"] = self.pricing_auction(self._unsearched[name])
-        return named
 
     @property
+    @abstractmethod
     def benchmarks(self) -> dict[str, Fraction]:
-        """What an approximation is held against."""
-        named = {"myerson": self.myerson}
-        try:
-            named["optimal"] = self.optimal
-        except NotReached:
-            self.missed_optimum = True
-        return named
+        """What an approximation is held against: Myerson's revenue, and the optimum if known."""
+
+    @abstractmethod
+    def chi(self, prices: Prices) -> Fraction:
+        """The probability of no sale."""
+
+    @abstractmethod
+    def payments(self, auction: Auction) -> Fraction:
+        """R^A."""
+
+    @abstractmethod
+    def payments_and_surpluses(self) -> Iterator[tuple[Fraction, Fraction, Where, str | None]]:
+        """R^A and the virtual surplus of each auction, and why Theorem 1 may not apply."""
+
+    @abstractmethod
+    def payments_above(self) -> Iterator[tuple[Prices, Fraction, Where, str | None]]:
+        """Pairs p and R_p^A, and why Lemma 9 may not apply."""
+
+    @abstractmethod
+    def virtual_values_at(self) -> Iterator[tuple[Fraction, Fraction, Where]]:
+        """Pairs phi(v) and v."""
+
+    @abstractmethod
+    def level_pricings(self) -> Iterator[tuple[Prices, Fraction, Where]]:
+        """Pricings with one common virtual price, and that price."""
 
 
-REGULAR = Hypothesis(
-    "no item's virtual values fall", lambda w: all(iron(item).regular for item in w.instance)
-)
-IDENTICAL = Hypothesis("the items are identical", lambda w: len(w.distinct) == 1)
+@dataclass(frozen=True, kw_only=True)
+class General(Statement):
+    """A statement that is checked on densities too. Any other needs discrete items."""
+
+    density_hypotheses: tuple[Hypothesis, ...]
+    density_check: Check
+
+
+def general(
+    id: str,
+    text: str,
+    *hypotheses: Hypothesis,
+    repair: str | None = None,
+    density_hypotheses: tuple[Hypothesis, ...] | None = None,
+    density_check: Check | None = None,
+) -> Callable[[Check], General]:
+    """`statement`, for both kinds. The last two options are for where densities differ."""
+    return lambda check: General(
+        *(id, text, check, hypotheses, repair),
+        density_hypotheses=density_hypotheses or hypotheses,
+        density_check=density_check or check,
+    )
+
+
+REGULAR = Hypothesis("no item's virtual values fall", lambda m: m.regular)
+IDENTICAL = Hypothesis("the items are identical", lambda m: len(m.distinct) == 1)
 HALF_OR_RESERVE = Hypothesis(
     "chi(r(nu)) is exactly 1/2 for some nu >= 0, or chi(r(0)) >= 1/2",
-    lambda w: w.chi(w.r(w.nu_half)) >= HALF,
+    lambda m: m.chi(m.r(m.nu_half)) >= HALF,
 )

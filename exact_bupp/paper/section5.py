@@ -4,16 +4,29 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from math import ceil, comb
+from operator import truediv
+from typing import TYPE_CHECKING
 
 from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, Hypothesis, Statement, statement
 from exact_bupp.mechanisms.accounting import discount
-from exact_bupp.mechanisms.rules import HALF, floors_around_half
+from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.choice import sales
 from exact_bupp.model.instance import Prices
 from exact_bupp.model.numbers import in_units
-from exact_bupp.paper.notation import REGULAR, ZERO, Notation
+from exact_bupp.paper.discrete import DiscreteNotation
+from exact_bupp.paper.notation import (
+    REGULAR,
+    ZERO,
+    Check,
+    Notation,
+    general,
+)
 
+if TYPE_CHECKING:  # it loads sympy
+    from exact_bupp.paper.densities import DensityNotation
+
+_GRID_EPSILON = Fraction(1, 10)
 _EPSILONS = (Fraction(1, 100), Fraction(1, 4))
 _ABOVE_LOG_4 = Fraction(139, 100)
 _MAX_SAMPLE_WORK = 10**8
@@ -25,13 +38,13 @@ _MAX_SAMPLE_WORK = 10**8
     REGULAR,
     repair="theorem-35",
 )
-def section_5_1(w: Notation) -> Iterator[Comparison]:
-    where = {"myerson": w.myerson, "as_printed": w.as_printed, "nu": w.nu_half}
-    yield Comparison(w.myerson, "<=", 3 * w.as_printed, where)
+def section_5_1(m: DiscreteNotation) -> Iterator[Comparison]:
+    where = {"myerson": m.myerson, "as_printed": m.as_printed, "nu": m.nu_half}
+    yield Comparison(m.myerson, "<=", 3 * m.as_printed, where)
 
 
 def _discounts_are_safe(
-    w: Notation, shift: Callable[[Prices, Fraction, Callable[[int], bool]], Prices]
+    m: Notation, shift: Callable[[Prices, Fraction, Callable[[int], bool]], Prices]
 ) -> Iterator[Comparison]:
     patterns: dict[str, Callable[[int], bool]] = {
         "none": lambda _: False,
@@ -39,13 +52,13 @@ def _discounts_are_safe(
         "odd": lambda i: i % 2 == 0,
         "even": lambda i: i % 2 == 1,
     }
-    for name in [name for name in ("given", "virtual", "optimal") if name in w.pricings]:
+    for name in [name for name in ("given", "virtual", "optimal") if name in m.pricings]:
         for epsilon in _EPSILONS:
-            floor = (1 - 2 * epsilon) * w.revenue(w.pricings[name])
+            floor = (1 - 2 * epsilon) * m.revenue(m.pricings[name])
             for label, lowest in patterns.items():
                 where = {"p": name, "epsilon": epsilon, "items at the low end": label}
                 yield Comparison(
-                    w.revenue(shift(w.pricings[name], epsilon, lowest)), ">=", floor, where
+                    m.revenue(shift(m.pricings[name], epsilon, lowest)), ">=", floor, where
                 )
 
 
@@ -55,26 +68,57 @@ def _scaled(prices: Prices, lowest: Callable[[int], bool], low: Fraction, high: 
     )
 
 
-@statement("lemma-36", "R^p' >= (1 - 2e) R^p if each p'_i / p_i is in [1 - e, 1 - e + e^2].")
-def lemma_36(w: Notation) -> Iterator[Comparison]:
-    return _discounts_are_safe(w, lambda p, e, lowest: _scaled(p, lowest, 1 - e, 1 - e + e * e))
+@general("lemma-36", "R^p' >= (1 - 2e) R^p if each p'_i / p_i is in [1 - e, 1 - e + e^2].")
+def lemma_36(m: Notation) -> Iterator[Comparison]:
+    return _discounts_are_safe(m, lambda p, e, lowest: _scaled(p, lowest, 1 - e, 1 - e + e * e))
 
 
 @statement("corollary-37", "The same, for (1 - e + e^2) p'' with each p''_i / p_i in [1 - e^2, 1].")
-def corollary_37(w: Notation) -> Iterator[Comparison]:
+def corollary_37(m: DiscreteNotation) -> Iterator[Comparison]:
     return _discounts_are_safe(
-        w, lambda p, e, lowest: discount(w.instance, _scaled(p, lowest, 1 - e * e, Fraction(1)), e)
+        m, lambda p, e, lowest: discount(m.instance, _scaled(p, lowest, 1 - e * e, Fraction(1)), e)
     )
 
 
 _DENSITIES = Hypothesis("the items have regular densities", lambda _: False)
 
-# These two are checked in densities.py.
-lemma_38 = Statement(
-    "lemma-38", "Some grid pricing is within 1 - e^2 of r(nu_1/2).", lambda _: (), (_DENSITIES,)
+
+def _a_grid_pricing_is_close(m: "DensityNotation") -> Iterator[Comparison]:
+    from exact_bupp.continuous.sampled import grid_pricings
+
+    if m.chi(m.r(ZERO)) >= HALF:
+        yield Comparison(ZERO, "<=", ZERO, outside="it assumes that chi(r(0)) < 1/2")
+        return
+    e, pairs = _GRID_EPSILON, zip(m.r(m.nu_half), m.instance, strict=True)
+    target = [item.high if p is None else p for p, item in pairs]
+    shares = (list(map(truediv, point, target)) for point in grid_pricings(m.instance, e))
+    below = (min(share, key=float) for share in shares if max(map(float, share)) <= 1)
+    where = {"epsilon": e, "left": "the least r'_i / r_i"}
+    yield Comparison(max(below, key=float, default=ZERO), ">=", 1 - e**2, where)
+
+
+def _sampling_approximates(m: "DensityNotation") -> Iterator[Comparison]:
+    from exact_bupp.continuous.sampled import sampled_pricing
+
+    if m.regular:
+        e = _GRID_EPSILON
+        found = sampled_pricing(m.instance, epsilon=e, max_samples=200_000)
+        ratio = 3 * (1 + e) / ((1 - e) * (1 - 2 * e))
+        where = {"epsilon": e, "samples": found.samples, "seed": 0}
+        yield Comparison(m.myerson, "<=", ratio * m.revenue(found.prices), where)
+
+
+def _on_densities(id: str, text: str, check: Check) -> Statement:
+    """A statement that means nothing on discrete items."""
+    declare = general(id, text, _DENSITIES, density_hypotheses=(REGULAR,), density_check=check)
+    return declare(lambda _: ())
+
+
+lemma_38 = _on_densities(
+    "lemma-38", "Some grid pricing is within 1 - e^2 of r(nu_1/2).", _a_grid_pricing_is_close
 )
-theorem_39 = Statement(
-    "theorem-39", "The rule sampled is a (3 + O(e))-approximation.", lambda _: (), (_DENSITIES,)
+theorem_39 = _on_densities(
+    "theorem-39", "The rule sampled is a (3 + O(e))-approximation.", _sampling_approximates
 )
 
 
@@ -82,12 +126,12 @@ theorem_39 = Statement(
     "lemma-40",
     "4 M^2/e^2 log(2/d) samples miss R^p by e R^p with probability at most d, if chi(p) <= 1/2.",
     Hypothesis(
-        "r(0) is positive and has chi <= 1/2", lambda w: all(w.r(ZERO)) and w.chi(w.r(ZERO)) <= HALF
+        "r(0) is positive and has chi <= 1/2", lambda m: all(m.r(ZERO)) and m.chi(m.r(ZERO)) <= HALF
     ),
 )
-def lemma_40(w: Notation) -> Iterator[Comparison]:
-    p = w.r(w.nu_half)
-    sold, prices = sales(w.instance, p), [price for price in p if price]
+def lemma_40(m: DiscreteNotation) -> Iterator[Comparison]:
+    p = m.r(m.nu_half)
+    sold, prices = sales(m.instance, p), [price for price in p if price]
     if not prices:
         return
     samples = ceil(16 * (max(prices) / min(prices)) ** 2 * _ABOVE_LOG_4)
@@ -105,55 +149,58 @@ def lemma_40(w: Notation) -> Iterator[Comparison]:
         for step, weight in law.items():
             for total, ways in earlier.items():
                 totals[total + step] += ways * weight
-    mean = w.revenue(p) * samples / unit
+    mean = m.revenue(p) * samples / unit
     missed = sum(ways for total, ways in totals.items() if abs(total - mean) >= mean / 2)
-    where = {"nu": w.nu_half, "e": HALF, "d": HALF, "samples": samples}
+    where = {"nu": m.nu_half, "e": HALF, "d": HALF, "samples": samples}
     yield Comparison(Fraction(missed, totals.total()), "<=", HALF, where)
 
 
-@statement(
-    "lemma-41", "R^M <= 2 R^V for Vickrey with the reserves r(0).", repair="lemma-41-repaired"
-)
-def lemma_41(w: Notation) -> Iterator[Comparison]:
-    yield Comparison(w.myerson, "<=", 2 * w.vickrey, {"myerson": w.myerson, "vickrey": w.vickrey})
+@general("lemma-41", "R^M <= 2 R^V for Vickrey with the reserves r(0).", repair="lemma-41-repaired")
+def lemma_41(m: Notation) -> Iterator[Comparison]:
+    yield Comparison(m.myerson, "<=", 2 * m.vickrey, {"myerson": m.myerson, "vickrey": m.vickrey})
 
 
 @statement("lemma-41-repaired", "R^M <= R^V + the ironed virtual surplus of V.")
-def lemma_41_repaired(w: Notation) -> Iterator[Comparison]:
-    surplus = w.surplus(w.vickrey_auction(w.r(ZERO)), ironed=True)
+def lemma_41_repaired(m: DiscreteNotation) -> Iterator[Comparison]:
+    surplus = m.surplus(m.vickrey_auction(m.r(ZERO)), ironed=True)
     yield Comparison(
-        w.myerson, "<=", w.vickrey + surplus, {"vickrey": w.vickrey, "surplus": surplus}
+        m.myerson, "<=", m.vickrey + surplus, {"vickrey": m.vickrey, "surplus": surplus}
     )
 
 
-def _floor_earns_a_third(w: Notation) -> Iterator[Comparison]:
-    p = floors_around_half(w.instance)[-1]
-    where = {"chi": w.chi(p), "least price": min(price or ZERO for price in p)}
-    yield Comparison(w.revenue(p), ">=", w.vickrey / 3, where, outside=w.off_support(p))
+def _floor_earns_a_third(m: Notation) -> Iterator[Comparison]:
+    p, where = m.floored
+    yield Comparison(m.revenue(p), ">=", m.vickrey / 3, where, outside=m.off_support(p))
 
 
-def _floor_halves(w: Notation) -> bool:
-    return w.chi(floors_around_half(w.instance)[-1]) == HALF
-
-
-lemma_42 = statement(
+lemma_42 = general(
     "lemma-42",
     "R^p >= R^V / 3 for p_i = max(r_i(0), v) with chi(p) = 1/2.",
     REGULAR,
-    Hypothesis("some v makes chi exactly 1/2", _floor_halves),
+    Hypothesis("some v makes chi exactly 1/2", lambda m: m.chi(m.floored[0]) == HALF),
+    density_hypotheses=(
+        REGULAR,
+        Hypothesis("chi(r(0)) <= 1/2", lambda m: m.chi(m.r(ZERO)) <= HALF),
+    ),
 )(_floor_earns_a_third)
 
-theorem_43 = statement(
+theorem_43 = general(
     "theorem-43",
     "R^p >= R^V / 3 for Lemma 42's p, or for r(0) if chi(r(0)) > 1/2.",
     REGULAR,
     Hypothesis(
         "some v makes chi exactly 1/2, or chi(r(0)) > 1/2",
-        lambda w: _floor_halves(w) or w.chi(w.r(ZERO)) > HALF,
+        lambda m: m.chi(m.floored[0]) == HALF or m.chi(m.r(ZERO)) > HALF,
     ),
+    density_hypotheses=(REGULAR,),
 )(_floor_earns_a_third)
 
 
-@statement("theorem-44", "The rule reserve-floor is a 6-approximation.", _DENSITIES)
-def theorem_44(w: Notation) -> Iterator[Comparison]:
-    yield Comparison(w.myerson, "<=", 6 * w.reserve_floor)
+@general(
+    "theorem-44",
+    "The rule reserve-floor is a 6-approximation.",
+    _DENSITIES,
+    density_hypotheses=(REGULAR,),
+)
+def theorem_44(m: Notation) -> Iterator[Comparison]:
+    yield Comparison(m.myerson, "<=", 6 * m.reserve_floor)

@@ -21,21 +21,13 @@ def instance_table(instance: Instance) -> Table:
     return Table(rows, ["item", "value: probability"])
 
 
-def search_report(result: SearchResult) -> Report:
-    """The report of `search`."""
-    objective, refuting = result._goal.objective, result._goal.refuting
+def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Report:
+    """The report of a `search` for this claim or expression."""
     numbers = ("left", "right") if refuting else ("value",)
 
     def data() -> dict[str, Any]:
-        keys = (
-            *numbers,
-            "complete",
-            "evaluations",
-            "exact_evaluations",
-            "skipped",
-            "engine",
-            "searched",
-        )
+        counts = "evaluations", "exact_evaluations", "skipped"
+        keys = *numbers, "complete", *counts, "engine", "searched"
         instance = result.instance and instance_document(result.instance)
         return {"found": result.found, "instance": instance} | {k: getattr(result, k) for k in keys}
 
@@ -59,15 +51,10 @@ def search_report(result: SearchResult) -> Report:
             yield f"{'Counterexample to' if refuting else best + ' for'} {objective}:"
             yield instance_table(result.instance)
             yield Table([[key, amount(getattr(result, key))] for key in numbers])
-            if (
-                refuting
-                and isinstance(objective, str)
-                and result._best
-                and len(links(objective)) > 1
-            ):
-                failed = links(objective)[result._best.link]
+            if result.claim is not None and len(chain := links(objective)) > 1:
+                failed = chain[result.claim.link]
                 yield f"The sides are those of the first comparison that fails, {failed}."
-            if result._rounded_down:
+            if result.rounded:
                 yield "Its numbers were then rounded, which lost at most 1/100,000 of the value."
         yield from _account(result)
         yield f"The class: {result.searched}."
@@ -88,9 +75,7 @@ def _account(result: SearchResult) -> Iterator[str]:
             f"Tried {counted(result.evaluations, 'instance')}, counting repeats and those outside"
             f" the class, and decided {result.exact_evaluations:,} exactly."
         ]
-    skips = [f"Skipped {counted(n, 'instance')} {why.value}." for why, n in result._skips.items()]
+    skips = [f"Skipped {counted(n, 'instance')} {why}." for why, n in result.skips.items()]
     yield from skips + account if result.engine == "exhaustive" else account + skips
-    goal = result._goal
-    alike = ["the order of items"] * goal.order_free + ["the scale of values"] * goal.scale_free
-    if result.engine == "exhaustive" and alike:
-        yield f"Instances that differ only in {' or '.join(alike)} count once."
+    if result.symmetries:
+        yield f"Instances that differ only in {' or '.join(result.symmetries)} count once."

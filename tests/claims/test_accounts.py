@@ -114,7 +114,7 @@ def test_a_limit_through_max_min_and_abs(cli, expression, form, start, limit):
 
 
 def test_a_time_limit_ends_any_quantity_of_a_claim(cli, monkeypatch):
-    monkeypatch.setitem(quantities._DEFINITIONS, "vickrey", forever)
+    monkeypatch.setattr(quantities, "VickreyAuction", forever)
     bupp.save(COINS, "coins.json")
     ran = cli("claim", "coins.json", "n < vickrey", "--time-limit", 0.1, "--certificate", "c.json")
     assert ran.code == 3 and "Not known at the stop: vickrey." in ran.out
@@ -139,7 +139,7 @@ def test_a_time_limit_ends_a_function_and_the_shrinking():
 def test_a_stop_does_not_wait_for_a_long_step_of_annealing(monkeypatch):
     stop, released = threading.Event(), threading.Event()
 
-    def long_step(chain, bench, program, steps):
+    def long_step(chain, workspace, program, steps):
         if steps:
             stop.set()
             released.wait()
@@ -156,7 +156,6 @@ def test_the_certificate_of_a_search_needs_no_second_solve(cli, monkeypatch):
     def solved_again(*_, **__):
         pytest.fail("this would run past the time limit")
 
-    monkeypatch.setattr("exact_bupp.files.certificates.Quantities", solved_again)
     monkeypatch.setattr("exact_bupp.files.certificates.optimal_pricing", solved_again)
     words = "--items", 2, "--support", 2, "--engine", "exhaustive", "--certificate", "proof.json"
     assert cli("search", "--refute", "optimal == single", *words).code == 1

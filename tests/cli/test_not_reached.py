@@ -6,7 +6,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.continuous.real import estimated
-from exact_bupp.optimum import solve
+from exact_bupp.optimum import run
 from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.reports import solution
 from exact_bupp.reports.timed import TimedParts
@@ -21,7 +21,7 @@ def endless(*_):
 
 @pytest.mark.parametrize(
     ("case", "slow"),
-    [(CASE, "notation.Notation.revenue"), ("two-humps", "density_workbench.revenue_of")],
+    [(CASE, "discrete.revenue"), ("two-humps", "densities.revenue_of")],
 )
 def test_an_audit_out_of_time(case, slow, cli, monkeypatch):
     monkeypatch.setattr(f"exact_bupp.paper.{slow}", endless)
@@ -48,7 +48,7 @@ def test_sides_that_overlap_are_no_violation():
 
 
 def test_solve_names_what_it_left_out(cli, monkeypatch):
-    for module in (solve, solution):
+    for module in (run, solution):
         monkeypatch.setattr(module, "myerson_revenue", endless)
     ran = cli("solve", CASE, "--time-limit", 0, "--json")
     assert (ran.code, ran.json["myerson"], ran.json["not_reached"]) == (3, None, ["myerson"])

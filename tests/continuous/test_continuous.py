@@ -259,9 +259,7 @@ def test_the_audit(instance):
     "name", ["lemma-38", "theorem-39", "theorem-44", "theorem-35", "theorem-20"]
 )
 def test_the_continuous_statements_can_fail(name, monkeypatch):
-    from exact_bupp.paper import densities
-
-    monkeypatch.setattr(densities, "grid_pricings", lambda *_: [(F(1, 2), F(1, 2))])
+    monkeypatch.setattr(c.sampled, "grid_pricings", lambda *_: [(F(1, 2), F(1, 2))])
     monkeypatch.setattr(c.MyersonAuction, "revenue", F(9))
     assert bupp.audit(UNIT, [name])[name].status == "violated"
 

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.counterexamples import annealer, scoring
+from exact_bupp.claims.quantities import entries
+from exact_bupp.counterexamples import annealer
 from exact_bupp.counterexamples.goal import Goal
 from exact_bupp.counterexamples.history import History
 from exact_bupp.counterexamples.shrinking import shrink, size
@@ -140,7 +141,7 @@ def test_a_stop_keeps_the_best_so_far():
     assert stop.is_set() and result.found and result.value > 1
 
 
-@pytest.mark.parametrize("name", scoring.SCORED)
+@pytest.mark.parametrize("name", [name for name, entry in entries().items() if entry.scorer])
 def test_the_compiled_scores_are_the_exact_ones(name):
     space = Space(4, 3, False, False, False, 12, 24)
     history = History(

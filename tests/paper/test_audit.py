@@ -9,7 +9,7 @@ from exact_bupp.mechanisms.analogue import RegularAnalogue
 from exact_bupp.mechanisms.pricing_auction import PricingAuction
 from exact_bupp.paper import STATEMENTS
 from exact_bupp.paper.audit import examine
-from exact_bupp.paper.notation import Notation
+from exact_bupp.paper.discrete import DiscreteNotation
 from tests import brute
 
 D = {1: "9/10", 9: "1/10"}
@@ -48,10 +48,10 @@ WITNESSES = [
 
 
 def scaled(owner, name, factor):
-    def apply(bench, monkeypatch):
-        true = getattr(owner or bench, name)
+    def apply(notation, monkeypatch):
+        true = getattr(owner or notation, name)
         if not callable(true):
-            return monkeypatch.setattr(bench, name, true * factor)
+            return monkeypatch.setattr(notation, name, true * factor)
 
         def broken(*arguments, **options):
             result = true(*arguments, **options)
@@ -59,7 +59,7 @@ def scaled(owner, name, factor):
                 return tuple(x * factor for x in result)
             return result * (factor(arguments) if callable(factor) else factor)
 
-        return monkeypatch.setattr(owner or bench, name, broken)
+        return monkeypatch.setattr(owner or notation, name, broken)
 
     return apply
 
@@ -80,14 +80,14 @@ BREAKAGES = [
 def test_each_statement_holds_somewhere_and_fails_there_with_a_side_broken(statement):
     def fails(instance, breakage):
         with pytest.MonkeyPatch.context() as monkeypatch:
-            bench = Notation(instance)
-            breakage(bench, monkeypatch)
+            notation = DiscreteNotation(instance)
+            breakage(notation, monkeypatch)
             try:
-                return examine(statement, bench).status == "violated"
+                return examine(statement, notation).status == "violated"
             except bupp.InputError:  # the breakage made something else impossible
                 return False
 
-    good = [w for w in WITNESSES if examine(statement, Notation(w)).status == "holds"]
+    good = [w for w in WITNESSES if examine(statement, DiscreteNotation(w)).status == "holds"]
     assert any(fails(instance, breakage) for instance in good for breakage in BREAKAGES)
 
 

@@ -1,0 +1,22 @@
+"""What is declared about each name of the claim language.
+
+A pricing rule has its entry in `rules.RULES`, and any other quantity in
+`claims.quantities.QUANTITIES`. Claims, the audit, the search, the help and the manual's tables all
+read those entries. Only the checker defines each name again, on its own.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Entry:
+    """The defaults claim nothing, so a field that is left out costs speed and never truth."""
+
+    definition: str
+    """One line, for the help and the manual."""
+    degree: int | None = None
+    """The d such that multiplying every value by c multiplies the quantity by c^d."""
+    order_free: bool = False
+    """Whether reordering the items leaves it unchanged."""
+    scorer: str | None = None
+    """Its slot in `counterexamples/scoring.py`, by name, since importing that loads numba."""
