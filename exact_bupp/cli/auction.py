@@ -7,10 +7,10 @@ import click
 from exact_bupp.cli import options
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, show
+from exact_bupp.mechanisms.auction import Auction
 from exact_bupp.mechanisms.myerson import MyersonAuction
 from exact_bupp.mechanisms.pricing_auction import PricingAuction
 from exact_bupp.mechanisms.vickrey import VickreyAuction
-from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.reports.layout import amount
 from exact_bupp.reports.report import Report, Table
@@ -50,22 +50,19 @@ def auction_command(
     return DONE
 
 
-def _auction(source: Source, mechanism: str, given: dict[str, str | None]) -> Any:
+def _auction(source: Source, mechanism: str, given: dict[str, str | None]) -> Auction[Any]:
     own = given.pop(
         {"myerson": "seller_value", "vickrey": "reserves", "pricing": "prices"}[mechanism]
     )
     for name, value in given.items():
         if value is not None:
             raise InputError(f"--{name.replace('_', '-')} is not for --mechanism {mechanism}")
-    kinds: tuple[Any, Any] = MyersonAuction, VickreyAuction
-    if is_continuous(source.instance):
-        from exact_bupp import continuous
-
-        kinds = continuous.MyersonAuction, continuous.VickreyAuction
     if mechanism == "myerson":
-        return kinds[0](source.instance, 0 if own is None else own)
+        return MyersonAuction(source.instance, 0 if own is None else own)
     if mechanism == "vickrey":
-        return kinds[1](source.instance, None if own is None else source.prices(own, "--reserves"))
+        return VickreyAuction(
+            source.instance, None if own is None else source.prices(own, "--reserves")
+        )
     if own is None:
         raise InputError("--mechanism pricing needs --prices")
     return PricingAuction(source.instance, source.prices(own))

@@ -10,9 +10,9 @@ from exact_bupp.cli.terminal import DONE, say, show
 from exact_bupp.files.loading import load_menu
 from exact_bupp.mechanisms.rules import CONTINUOUS_ONLY, RULES, Pricing, price
 from exact_bupp.model.choice import sales
-from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.instance import require_instance
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.interface import require
 from exact_bupp.model.menu import menu_sales
 from exact_bupp.reports.menus import menu_sales_report
 from exact_bupp.reports.pricing import ironing_report, pricing_report, sales_report
@@ -50,13 +50,12 @@ def iron_command(source: Source, form: str) -> int:
     \b
     Example: exact-bupp iron ironed-interval
     """
-    if is_continuous(source.instance):
+    if source.instance.discrete:
+        show(ironing_report(require(source.instance, Instance, "ironing")), form)
+    else:
         from exact_bupp.reports.densities import densities_report
 
         show(densities_report(source.instance), form)
-    else:
-        require_instance(source.instance)
-        show(ironing_report(source.instance), form)
     return DONE
 
 
@@ -78,14 +77,14 @@ def price_command(source: Source, rule: str, form: str, **sampling: Any) -> int:
     """
     instance = source.instance
     given = {key: value for key, value in sampling.items() if value is not None}
-    pricing: Pricing
-    if rule == "sampled" and is_continuous(source.instance):
+    pricing: Pricing[Any]
+    if rule == "sampled":
         from exact_bupp.continuous import sampled_pricing
 
         pricing = sampled_pricing(
             instance, **given, announce=lambda n: say(f"the guarantee needs {n:,} samples")
         )
-    elif given and rule != "sampled":
+    elif given:
         raise InputError(f"--{next(iter(given)).replace('_', '-')} is only for --rule sampled")
     else:
         pricing = price(instance, rule)

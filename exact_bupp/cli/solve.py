@@ -14,10 +14,12 @@ from exact_bupp.cli.limits import limited
 from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, STOPPED, show, status_line
 from exact_bupp.files.checkpoint import Checkpoint
-from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.instance import require_instance
-from exact_bupp.optimum.solve import METHODS, Progress, Solution, SolveFailed, optimal_pricing
+from exact_bupp.model.interface import require
+from exact_bupp.model.profiles import DiscreteInstance
+from exact_bupp.optimum.settings import METHODS
+from exact_bupp.optimum.solution import Progress, Solution, SolveFailed
+from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.reports.layout import compact
 from exact_bupp.reports.report import Report
 from exact_bupp.reports.solution import solution_report
@@ -66,8 +68,8 @@ def solve_command(
         options.require_output(out, source.file, *beside)
         for path in beside:
             options.require_output(path, source.file)
-        if explain and is_continuous(source.instance):
-            require_instance(source.instance)
+        if explain:
+            require(source.instance, DiscreteInstance, "a tree of indifferences")
         timed = TimedParts(deadline)
         report = partial(solution_report, explain=explain, list_all=list_all, timed=timed)
         with _keeping_the_best(report, form), status_line() as status:

@@ -1,23 +1,23 @@
 """Items with densities. docs/continuous.md says what is exact, enclosed or estimated.
 
-Importing this package teaches `revenue`, `sales`, `price`, `myerson_revenue`, `welfare` and
-`optimal_pricing` to take a `ContinuousInstance`.
+The functions and auctions of `exact_bupp` take a `ContinuousInstance` as they take any instance.
 
 >>> import exact_bupp as bupp
 >>> bupp.optimal_pricing(ContinuousInstance([uniform(0, 1)] * 2)).revenue.exact
 2*sqrt(3)/9
 """
 
-from exact_bupp.continuous import rules, solve  # noqa: F401
-from exact_bupp.continuous.auctions import MyersonAuction, VickreyAuction
-from exact_bupp.continuous.density import ContinuousInstance, Density, IronedInterval
+from exact_bupp.continuous.density import Density, IronedInterval
 from exact_bupp.continuous.discretize import Discretization, discretize
 from exact_bupp.continuous.halving import half_virtual_price
+from exact_bupp.continuous.instance import ContinuousInstance
 from exact_bupp.continuous.named import equal_revenue, exponential, normal, uniform
 from exact_bupp.continuous.oracle import Oracle
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.real import Real
 from exact_bupp.continuous.sampled import SampledPricing, sampled_pricing
+from exact_bupp.mechanisms.myerson import MyersonAuction
+from exact_bupp.mechanisms.vickrey import VickreyAuction
 
 __all__ = [
     "ContinuousInstance",

@@ -1,91 +1,46 @@
-"""Myerson's auction and Vickrey with reserves, for continuous bidders."""
+"""The revenues of Myerson's auction and of Vickrey with reserves, for continuous bidders."""
 
-from collections.abc import Iterable
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
 
 from exact_bupp.continuous.density import (
     ZERO,
-    ContinuousInstance,
-    as_offers,
+    Densities,
+    Offers,
     is_polynomial,
     kinds,
     no_sale,
-    require_continuous,
     virtual_prices,
 )
 from exact_bupp.continuous.integrals import degree_of, on_offer
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.polynomials import magnitude, poly, value
 from exact_bupp.continuous.quadrature import integrate
-from exact_bupp.continuous.real import Real, Scalar, X, enclosed, ends, settled
-from exact_bupp.mechanisms import myerson
-from exact_bupp.mechanisms.auction import Outcome
-from exact_bupp.model.dispatch import also
+from exact_bupp.continuous.real import Scalar, X, enclosed, ends, settled
+from exact_bupp.mechanisms.myerson import MyersonAuction
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.numbers import nonnegative
 
 _CELLS = 2**13
 _PRECISION = 2**80
 
 
-class MyersonAuction:
-    """The highest ironed virtual value wins if it reaches the seller's value; ties to the first."""
+def myerson_revenue(instance: Densities, nu: Scalar, /) -> Scalar:
+    """nu Pr[sale] + the integral over t > nu of Pr[some ironed virtual value reaches t]."""
 
-    def __init__(self, instance: ContinuousInstance, seller_value: Scalar = 0) -> None:
-        require_continuous(instance)
-        self.instance = instance
-        with at("seller's value"):
-            self.seller_value = (
-                seller_value
-                if isinstance(seller_value, Real)
-                else nonnegative(seller_value, "value")
-            )
+    def reaching(level: Scalar) -> Scalar:
+        return 1 - no_sale(instance, virtual_prices(instance, level))
 
-    @cached_property
-    def no_sale(self) -> Scalar:
-        """The probability that nobody wins."""
-        return settled(no_sale(self.instance, virtual_prices(self.instance, self.seller_value)))
-
-    @cached_property
-    def revenue(self) -> Scalar:
-        """nu Pr[sale] + the integral over t > nu of Pr[some ironed virtual value reaches t]."""
-        instance, nu = self.instance, self.seller_value
-        linear = all(item._linear_inverse for item in instance)
-        if linear or not is_polynomial(instance):
-            cuts = [nu, *(t for item in kinds(instance) for t in item._levels() if t > nu)]
-            degree = len(instance) if linear else None
-            excess = integrate(
-                lambda t: 1 - no_sale(instance, virtual_prices(instance, t)),
-                cuts,
-                degree,
-                kinds(instance),
-            )
-            return settled(nu * (1 - self.no_sale) + excess)
-        items = [item for item in instance if isinstance(item, Piecewise)]
-        if len(kinds(instance)) == 1:
-            return settled(_identical(items[0], len(items), nu))
-        least, most = ends(nu)
-        return nu * (1 - self.no_sale) + enclosed(_excess(items, most)[0], _excess(items, least)[1])
-
-    def run(self, bids: Iterable[Any]) -> Outcome:
-        """The winner pays her least winning bid. A bid above the support counts as its top."""
-        ranked = []
-        for i, (item, bid) in enumerate(
-            zip(self.instance, _bids(self.instance, bids), strict=True)
-        ):
-            reserve = item.inverse(self.seller_value)
-            if reserve is not None and bid >= reserve:
-                ranked.append((item.ironed_virtual_value(min(bid, item.high)), -i))
-        if not ranked:
-            return Outcome(None, ZERO)
-        (_, first), *rivals = sorted(ranked, reverse=True)
-        level, second = rivals[0] if rivals else (self.seller_value, first)
-        payment = self.instance.items[-first].inverse(level, round_up=second > first)
-        return Outcome(-first, settled(payment))
+    linear = all(item._linear_inverse for item in instance)
+    if linear or not is_polynomial(instance):
+        cuts = [nu, *(t for item in kinds(instance) for t in item._levels() if t > nu)]
+        excess = integrate(reaching, cuts, len(instance) if linear else None, kinds(instance))
+        return settled(nu * settled(reaching(nu)) + excess)
+    items = [item for item in instance if isinstance(item, Piecewise)]
+    if len(kinds(instance)) == 1:
+        return settled(_identical(items[0], len(items), nu))
+    least, most = ends(nu)
+    excess = enclosed(_excess(items, most)[0], _excess(items, least)[1])
+    return nu * settled(reaching(nu)) + excess
 
 
 def _identical(item: Piecewise, n: int, nu: Scalar) -> Scalar:
@@ -115,7 +70,7 @@ def _excess(items: list[Piecewise], nu: Fraction) -> tuple[Fraction, Fraction]:
     most h^2/8 times its second derivative, and raising a hull by e raises the result by at most e.
     """
     coarse = {item: _on_grid(item) for item in set(items)}
-    auction = myerson.MyersonAuction(Instance(coarse[item][0] for item in items), nu)
+    auction = MyersonAuction(Instance(coarse[item][0] for item in items), nu)
     lower = auction.revenue - nu * (1 - auction.no_sale)
     return lower, lower + sum(coarse[item][1] for item in items)
 
@@ -135,55 +90,17 @@ def _on_grid(item: Piecewise) -> tuple[Distribution, Fraction]:
     ), error + item.high / _PRECISION
 
 
-class VickreyAuction:
-    """Definition 8. The reserves default to the monopoly prices."""
+def vickrey_revenue(instance: Densities, reserves: Offers) -> Scalar:
+    """The integral of Pr[payment > t]."""
+    bidders = on_offer(instance, reserves)
 
-    def __init__(self, instance: ContinuousInstance, reserves: Iterable[Any] | None = None) -> None:
-        require_continuous(instance)
-        self.instance = instance
-        if reserves is None:
-            reserves = [item.monopoly_price for item in instance]
-        self.reserves = as_offers(instance, reserves, "reserve")
+    def exceeds(t: Scalar) -> Scalar:
+        none: Scalar = Fraction(1)
+        one: Scalar = ZERO
+        for _, item, reserve in bidders:
+            out = item.cdf(max(t, reserve))
+            none, one = none * out, one * out + (none * (1 - out) if reserve < t else 0)
+        return 1 - none - one
 
-    @cached_property
-    def no_sale(self) -> Scalar:
-        """The probability that nobody wins."""
-        return settled(no_sale(self.instance, self.reserves))
-
-    @cached_property
-    def revenue(self) -> Scalar:
-        """The integral of Pr[payment > t]."""
-        bidders = on_offer(self.instance, self.reserves)
-
-        def exceeds(t: Scalar) -> Scalar:
-            none, one = Fraction(1), ZERO
-            for _, item, reserve in bidders:
-                out = item.cdf(max(t, reserve))
-                none, one = none * out, one * out + (none * (1 - out) if reserve < t else 0)
-            return 1 - none - one
-
-        cuts = [ZERO, *(x for _, item, reserve in bidders for x in (reserve, *item.breakpoints))]
-        return settled(integrate(exceeds, cuts, degree_of(self.instance), kinds(self.instance)))
-
-    def run(self, bids: Iterable[Any]) -> Outcome:
-        """The outcome on one bid from each bidder."""
-        pairs = enumerate(zip(_bids(self.instance, bids), self.reserves, strict=True))
-        ranked = sorted(
-            ((bid, -i) for i, (bid, r) in pairs if r is not None and bid >= r), reverse=True
-        )
-        if not ranked:
-            return Outcome(None, ZERO)
-        winner = -ranked[0][1]
-        return Outcome(winner, max([self.reserves[winner], *(bid for bid, _ in ranked[1:2])]))
-
-
-def _bids(instance: ContinuousInstance, bids: Iterable[Any]) -> tuple[Scalar, ...]:
-    numbers = as_offers(instance, bids, "bid")
-    if any(bid is None for bid in numbers):
-        raise InputError("every bid must be a number")
-    return numbers
-
-
-@also(myerson.myerson_revenue, ContinuousInstance)
-def _myerson_revenue(instance: ContinuousInstance) -> Scalar:
-    return MyersonAuction(instance).revenue
+    cuts = [ZERO, *(x for _, item, reserve in bidders for x in (reserve, *item.breakpoints))]
+    return settled(integrate(exceeds, cuts, degree_of(instance), kinds(instance)))

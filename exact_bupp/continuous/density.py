@@ -2,19 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
+from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exact_bupp.continuous.real import Real, Scalar, ends, scalar
-from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.instance import named, named_items, one_each
-from exact_bupp.model.numbers import nonnegative
+from exact_bupp.continuous.real import Scalar, ends, scalar
+from exact_bupp.model.errors import InputError
+from exact_bupp.model.interface import BaseInstance
 
 Floats: TypeAlias = NDArray[np.float64]
 Offers: TypeAlias = tuple[Scalar, ...]
@@ -104,6 +103,17 @@ class Density(ABC):
         """r(0)."""
         return self.inverse(ZERO)
 
+    def _rank(self, bid: Scalar) -> Scalar:
+        return self.ironed_virtual_value(min(bid, self.high))
+
+    def _written(self) -> dict[str, Any] | None:
+        """The item's keys in JSON. A black box has none."""
+        return None
+
+    def _formulas(self) -> list[tuple[Fraction, Fraction, str]]:
+        """The density in words, from one value to another."""
+        return [(self.low, self.high, "a black box")]
+
     def analogue_survival(self, price: Scalar) -> Scalar:
         """Pr[v >= price] under F-bar, the regular analogue of section 4."""
         p = scalar(price)
@@ -173,27 +183,12 @@ class Density(ABC):
         return points, tails
 
 
-@dataclass(frozen=True, init=False)
-class ContinuousInstance:
-    """Independent items, each a `Density`."""
+class Densities(BaseInstance[Scalar]):
+    """Independent continuous items, as the algorithms see a `ContinuousInstance`."""
+
+    kind, advice, independent = "continuous items", "`discretize` makes discrete ones", True
 
     items: tuple[Density, ...]
-    names: tuple[str, ...]
-
-    refusal = "this needs discrete items; `discretize` makes them"
-
-    def __init__(self, items: Iterable[Density], names: Iterable[str] | None = None) -> None:
-        densities, names = named_items(items, names)
-        if not all(isinstance(item, Density) for item in densities):
-            raise InputError("every item must be continuous; discrete ones cannot be mixed in")
-        if not 1 <= len(densities) <= MAX_ITEMS:
-            raise InputError(f"a continuous instance has from 1 to {MAX_ITEMS} items")
-        first: dict[Density, Density] = {}  # equal items share what is computed about them
-        object.__setattr__(self, "items", tuple(first.setdefault(item, item) for item in densities))
-        object.__setattr__(self, "names", named(names, len(densities)))
-
-    def __len__(self) -> int:
-        return len(self.items)
 
     def __iter__(self) -> Iterator[Density]:
         return iter(self.items)
@@ -207,42 +202,32 @@ def as_probability(number: object) -> Scalar:
     return chance
 
 
-def require_continuous(instance: object) -> None:
-    """Refuse anything else."""
-    if not isinstance(instance, ContinuousInstance):
-        raise InputError("this needs continuous items")
-
-
-def kinds(instance: ContinuousInstance) -> Counter[Density]:
+def kinds(instance: Densities) -> Counter[Density]:
     """Each distinct item, with its number of copies."""
     return Counter(instance.items)
 
 
-def is_polynomial(instance: ContinuousInstance) -> bool:
+def is_polynomial(instance: Densities) -> bool:
     """Whether exact algebra applies."""
     return all(item.degree is not None for item in instance)
 
 
-def as_offers(instance: ContinuousInstance, prices: Iterable[Any], what: str = "price") -> Offers:
-    """One number of at least 0, or `None`, for each item."""
-    require_continuous(instance)
-    offers = []
-    for position, price in enumerate(one_each(prices, instance.names, what), 1):
-        with at(f"{what} {position}"):
-            keep = price is None or (isinstance(price, Real) and ends(price)[1] >= 0)
-            offers.append(price if keep else nonnegative(price, what))
-    return tuple(offers)
-
-
-def virtual_prices(instance: ContinuousInstance, nu: Scalar, *, round_up: bool = False) -> Offers:
+def virtual_prices(instance: Densities, nu: Scalar, *, round_up: bool = False) -> Offers:
     """r(nu)."""
     prices = {item: item.inverse(nu, round_up=round_up) for item in kinds(instance)}
     return tuple(prices[item] for item in instance)
 
 
-def no_sale(instance: ContinuousInstance, prices: Offers) -> Scalar:
+def no_sale(instance: Densities, prices: Offers) -> Scalar:
     """The paper's chi."""
     chi: Scalar = Fraction(1)
     for item, price in zip(instance, prices, strict=True):
         chi = chi if price is None else chi * item.cdf(price)
     return chi
+
+
+def __getattr__(name: str) -> type:
+    """Pickles that were written by release 0.1.0 look for `ContinuousInstance` here."""
+    if name != "ContinuousInstance":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module("exact_bupp.continuous").ContinuousInstance  # type: ignore[no-any-return]

@@ -5,17 +5,12 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import floor, isqrt
 
-from exact_bupp.continuous.density import (
-    ZERO,
-    ContinuousInstance,
-    Density,
-    kinds,
-    require_continuous,
-)
+from exact_bupp.continuous.density import ZERO, Densities, Density, kinds
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import Instance
+from exact_bupp.model.interface import require
 from exact_bupp.model.numbers import Number, exact, rounded
 from exact_bupp.model.record import Record
 
@@ -35,15 +30,13 @@ class Discretization(Record):
     """True if an item is a black box, so that the losses are not proved."""
 
 
-def discretize(
-    instance: ContinuousInstance, step: Number, *, round_up: bool = False
-) -> Discretization:
+def discretize(instance: Densities, step: Number, *, round_up: bool = False) -> Discretization:
     """Round each value down, or up, to a multiple of `step`.
 
     The two roundings bracket Myerson's revenue. They do not bracket the optimal revenue, which
     can fall when values rise.
     """
-    require_continuous(instance)
+    require(instance, Densities, "discretisation")
     with at("step"):
         h = exact(step)
         if h <= 0 or sum(width(item) for item in kinds(instance)) > MAX_POINTS * h:

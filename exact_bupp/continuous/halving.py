@@ -9,12 +9,11 @@ import sympy
 
 from exact_bupp.continuous.density import (
     ZERO,
-    ContinuousInstance,
+    Densities,
     Offers,
     is_polynomial,
     kinds,
     no_sale,
-    require_continuous,
     virtual_prices,
 )
 from exact_bupp.continuous.oracle import bisect
@@ -22,23 +21,24 @@ from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.polynomials import Poly, between, poly, solutions
 from exact_bupp.continuous.real import Scalar, X, ascending, enclosed, ends, estimated, settled
 from exact_bupp.mechanisms.rules import HALF
+from exact_bupp.model.interface import require
 
 _MAX_ELIMINATED_DEGREE = 40
 _HALVINGS = 110
 
 
-def half_virtual_price(instance: ContinuousInstance) -> Scalar:
+def half_virtual_price(instance: Densities) -> Scalar:
     """max(0, nu_1/2): the least nu >= 0 at which r(nu), rounded up, has chi >= 1/2.
 
+    >>> from exact_bupp.continuous import ContinuousInstance
     >>> half_virtual_price(ContinuousInstance([Piecewise([(0, 1, 1)])] * 2)).exact
     -1 + sqrt(2)
     """
-    return crossing(instance)[0]
+    return crossing(require(instance, Densities, "the virtual price of half the sales"))[0]
 
 
-def crossing(instance: ContinuousInstance) -> tuple[Scalar, list[Offers]]:
+def crossing(instance: Densities) -> tuple[Scalar, list[Offers]]:
     """The virtual price, and Theorem 35's pricings: one, or two around a jump of chi."""
-    require_continuous(instance)
 
     def chi(nu: Scalar, round_up: bool = False) -> Scalar:
         return no_sale(instance, virtual_prices(instance, nu, round_up=round_up))
@@ -59,7 +59,7 @@ def crossing(instance: ContinuousInstance) -> tuple[Scalar, list[Offers]]:
     return settled(levels[k]), pair
 
 
-def half_floor(instance: ContinuousInstance) -> list[Offers]:
+def half_floor(instance: Densities) -> list[Offers]:
     """Section 5.3: max(r_i(0), v) with chi = 1/2, or r(0) if chi starts above that."""
     reserves = tuple(item.monopoly_price for item in instance)
 
@@ -119,9 +119,7 @@ def _solve(
     return enclosed(low, high)
 
 
-def _chain_candidates(
-    instance: ContinuousInstance, low: Scalar, high: Scalar
-) -> list[Scalar] | None:
+def _chain_candidates(instance: Densities, low: Scalar, high: Scalar) -> list[Scalar] | None:
     """Between two levels each price stays on one piece, and can be eliminated from chi = 1/2."""
     inside, v = between(low, high), sympy.Symbol("v")
     fixed, moving = Fraction(1), []

@@ -1,6 +1,5 @@
 """Revenue and welfare as integrals: exact for polynomial pieces, and estimated otherwise."""
 
-from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 from math import prod
@@ -10,10 +9,9 @@ import numpy as np
 
 from exact_bupp.continuous.density import (
     ZERO,
-    ContinuousInstance,
+    Densities,
     Density,
     Offers,
-    as_offers,
     is_polynomial,
     kinds,
     no_sale,
@@ -28,19 +26,17 @@ from exact_bupp.continuous.real import (
     is_estimate,
     settled,
 )
-from exact_bupp.mechanisms.maximum import welfare
-from exact_bupp.model.choice import Sales, revenue, sales
-from exact_bupp.model.dispatch import also
+from exact_bupp.model.choice import Sales
 
 _RIEMANN_STEPS = 2000
 
 
-def degree_of(instance: ContinuousInstance) -> int | None:
+def degree_of(instance: Densities) -> int | None:
     """The degree of the product of all cdfs, if they are polynomials."""
     return sum((item.degree or 0) + 1 for item in instance) if is_polynomial(instance) else None
 
 
-def on_offer(instance: ContinuousInstance, prices: Offers) -> list[tuple[int, Density, Scalar]]:
+def on_offer(instance: Densities, prices: Offers) -> list[tuple[int, Density, Scalar]]:
     """Each (position, item, price) that an integrand ranges over.
 
     For numerical integration a price loses its band, inside which the integrand would misjudge.
@@ -50,7 +46,7 @@ def on_offer(instance: ContinuousInstance, prices: Offers) -> list[tuple[int, De
     return [(i, instance.items[i], p) for i, p in enumerate(prices) if p is not None]
 
 
-def sale_probabilities(instance: ContinuousInstance, prices: Offers) -> list[Scalar]:
+def sale_probabilities(instance: Densities, prices: Offers) -> list[Scalar]:
     """Item i sells when its utility u >= 0 beats every other's: the integral of f_i prod F_j."""
     offered = on_offer(instance, prices)
     # Copies that share a price object share their integrals.
@@ -90,7 +86,7 @@ def sale_probabilities(instance: ContinuousInstance, prices: Offers) -> list[Sca
     return result
 
 
-def revenue_of(instance: ContinuousInstance, prices: Offers) -> Scalar:
+def revenue_of(instance: Densities, prices: Offers) -> Scalar:
     """The expected payment, not yet reduced to its simplest form."""
     return _payment(prices, sale_probabilities(instance, prices))
 
@@ -111,7 +107,7 @@ def _utilities(offers: list[tuple[Density, Fraction]]) -> list[Fraction]:
     return sorted({ZERO, reach, *map(Fraction, even.tolist())})
 
 
-def proved_revenue(instance: ContinuousInstance, prices: tuple[Fraction, ...]) -> Scalar:
+def proved_revenue(instance: Densities, prices: tuple[Fraction, ...]) -> Scalar:
     """Exact, or enclosed by lower and upper sums: each rival's cdf rises with the utility."""
     offers = list(zip(instance, prices, strict=True))
     live = [(item, p) for item, p in offers if p < item.high]
@@ -142,21 +138,15 @@ def proved_revenue(instance: ContinuousInstance, prices: tuple[Fraction, ...]) -
     return result if all(item.proved for item in instance) else result * estimated(1)
 
 
-@also(revenue, ContinuousInstance)
-def _revenue(instance: ContinuousInstance, prices: Iterable[Any]) -> Scalar:
-    return settled(revenue_of(instance, as_offers(instance, prices)))
+def sales_of(instance: Densities, prices: Offers) -> Sales[Scalar]:
+    """The sales, each number in its simplest form."""
+    chances = sale_probabilities(instance, prices)
+    earned, unsold = settled(_payment(prices, chances)), settled(no_sale(instance, prices))
+    return Sales(prices, earned, unsold, tuple(map(settled, chances)))
 
 
-@also(sales, ContinuousInstance)
-def _sales(instance: ContinuousInstance, prices: Iterable[Any]) -> Sales:
-    offers = as_offers(instance, prices)
-    chances = sale_probabilities(instance, offers)
-    earned, unsold = settled(_payment(offers, chances)), settled(no_sale(instance, offers))
-    return Sales(offers, earned, unsold, tuple(map(settled, chances)))
-
-
-@also(welfare, ContinuousInstance)
-def _welfare(instance: ContinuousInstance) -> Scalar:
+def welfare_of(instance: Densities) -> Scalar:
+    """The integral of Pr[some value reaches t]."""
     cuts = [ZERO, *(point for item in kinds(instance) for point in item.breakpoints)]
     return integrate(
         lambda t: 1 - no_sale(instance, (t,) * len(instance)),

@@ -15,7 +15,7 @@ from exact_bupp.continuous.oracle import Oracle, bisect
 from exact_bupp.continuous.piecewise import Piecewise, support
 from exact_bupp.continuous.real import Scalar, ends, estimated, interval_of, iv, scalar
 from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.numbers import Number, exact
+from exact_bupp.model.numbers import Number, exact, to_text
 
 _mp = mpmath.mp.clone()
 _mp.dps = 40
@@ -67,6 +67,7 @@ def _precise(number: Fraction | float) -> Any:
 class _Parametric(Density):
     """Equal parameters make equal items."""
 
+    _name: str
     _parameters: tuple[Fraction, ...]
 
     def __eq__(self, other: object) -> bool:
@@ -76,8 +77,15 @@ class _Parametric(Density):
         return hash(self._parameters)
 
     def __repr__(self) -> str:
-        name = type(self).__name__.strip("_").lower().replace("equal", "equal_")
-        return f"{name}{tuple(map(str, self._parameters))}"
+        return f"{self._name.replace('-', '_')}{tuple(map(to_text, self._parameters))}"
+
+    def _written(self) -> dict[str, Any]:
+        keys = ("distribution", "from", "to", *NAMED[self._name][1])
+        return dict(zip(keys, (self._name, *map(to_text, self._parameters)), strict=True))
+
+    def _formulas(self) -> list[tuple[Fraction, Fraction, str]]:
+        shape = [f"{key} {text}" for key, text in list(self._written().items())[3:]]
+        return [(self.low, self.high, ", ".join([self._name, *shape]))]
 
 
 class _LogConcave(_Parametric, Oracle):
@@ -167,6 +175,8 @@ def _coarse(interval: Any) -> tuple[Fraction, Fraction]:
 
 
 class _Exponential(_LogConcave):
+    _name = "exponential"
+
     def _shape(self, value: Any) -> Any:
         low, _, rate = self._numbers
         return math.exp(rate * (low - value))
@@ -188,6 +198,8 @@ class _Exponential(_LogConcave):
 
 
 class _Normal(_LogConcave):
+    _name = "normal"
+
     def _standard(self, value: Any) -> Any:
         return (value - self._numbers[2]) / self._numbers[3]
 
@@ -250,6 +262,7 @@ def _mills_ratio(z: Fraction) -> Any:
 class _EqualRevenue(_Parametric):
     """The virtual value is 0 below the top."""
 
+    _name = "equal-revenue"
     regular, mhr, _linear_inverse = True, False, True
 
     def __init__(self, low: Fraction, high: Fraction) -> None:

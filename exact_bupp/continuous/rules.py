@@ -7,10 +7,9 @@ from math import prod
 
 import numpy as np
 
-from exact_bupp.continuous.auctions import MyersonAuction
 from exact_bupp.continuous.density import (
     ZERO,
-    ContinuousInstance,
+    Densities,
     Offers,
     is_polynomial,
     kinds,
@@ -23,24 +22,25 @@ from exact_bupp.continuous.oracle import bisect
 from exact_bupp.continuous.polynomials import poly, roots
 from exact_bupp.continuous.real import Real, Scalar, X, estimated, first_best, settled
 from exact_bupp.continuous.sampled import sampled_pricing
-from exact_bupp.mechanisms.rules import HALF, IDENTICAL_RATIO, RULES, Pricing, price
-from exact_bupp.model.dispatch import also
+from exact_bupp.mechanisms.myerson import myerson_revenue
+from exact_bupp.mechanisms.rules import HALF, IDENTICAL_RATIO, Pricing
 from exact_bupp.model.errors import InputError
+from exact_bupp.model.interface import refuse
 
 Proposal = tuple[list[Offers], Fraction | None]
 
 
-def is_regular(instance: ContinuousInstance) -> bool:
+def is_regular(instance: Densities) -> bool:
     """The paper's hypothesis: a density, and virtual values that never fall."""
     return all(item.regular and not item.top_mass for item in kinds(instance))
 
 
-def _proved_regular(instance: ContinuousInstance) -> bool:
+def _proved_regular(instance: Densities) -> bool:
     return all(item.proved for item in instance) and is_regular(instance)
 
 
-def _prophet(instance: ContinuousInstance) -> Proposal:
-    myerson = MyersonAuction(instance).revenue
+def _prophet(instance: Densities) -> Proposal:
+    myerson = myerson_revenue(instance)
     if isinstance(myerson, Real) and not myerson.estimate and myerson.exact is None:
         # Any nu earns at least min(nu, Myerson - nu), so a known nu just below half will do.
         lower, upper = myerson.lower, myerson.upper
@@ -50,7 +50,7 @@ def _prophet(instance: ContinuousInstance) -> Proposal:
     return [virtual_prices(instance, myerson / 2)], Fraction(2)
 
 
-def _single(instance: ContinuousInstance) -> Proposal:
+def _single(instance: Densities) -> Proposal:
     def earned(p: Scalar) -> Scalar:
         return p * (1 - no_sale(instance, (p,) * len(instance)))
 
@@ -77,7 +77,7 @@ def _single(instance: ContinuousInstance) -> Proposal:
     return [(best,) * len(instance)], IDENTICAL_RATIO if len(kinds(instance)) == 1 else None
 
 
-def _one_in_n(instance: ContinuousInstance) -> Proposal:
+def _one_in_n(instance: Densities) -> Proposal:
     if len(kinds(instance)) > 1:
         raise InputError("the rule one-in-n, of Theorem 20, is for identical items")
     item = instance.items[0]
@@ -85,12 +85,12 @@ def _one_in_n(instance: ContinuousInstance) -> Proposal:
     return [(common,) * len(instance)], IDENTICAL_RATIO if _proved_regular(instance) else None
 
 
-def _reserve(instance: ContinuousInstance) -> Proposal:
+def _reserve(instance: Densities) -> Proposal:
     reserves = virtual_prices(instance, ZERO)
     return [reserves], Fraction(2) if no_sale(instance, reserves) >= HALF else None
 
 
-CONTINUOUS_RULES: dict[str, Callable[[ContinuousInstance], Proposal]] = {
+CONTINUOUS_RULES: dict[str, Callable[[Densities], Proposal]] = {
     "virtual": lambda instance: (crossing(instance)[1], Fraction(3)),
     "prophet": _prophet,
     "single": _single,
@@ -100,14 +100,12 @@ CONTINUOUS_RULES: dict[str, Callable[[ContinuousInstance], Proposal]] = {
 }
 
 
-@also(price, ContinuousInstance)
-def _price(instance: ContinuousInstance, rule: str = "virtual") -> Pricing:
-    name = str(rule).replace("_", "-")
+def pricing_of(instance: Densities, name: str) -> Pricing[Scalar]:
+    """The pricing of the rule of that name."""
     if name == "sampled":
         return sampled_pricing(instance)
     if name not in CONTINUOUS_RULES:
-        why = f"{name} is for discrete items; " * (name in RULES)
-        raise InputError(f"{why}the rule must be one of {', '.join(CONTINUOUS_RULES)}, sampled")
+        refuse(instance, f"the rule {name}")
     proposals, guarantee = CONTINUOUS_RULES[name](instance)
     earned, prices = first_best([(revenue_of(instance, p), p) for p in proposals], lambda c: c[0])
     unsold = settled(no_sale(instance, prices))

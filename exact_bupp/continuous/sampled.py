@@ -15,18 +15,18 @@ import numpy as np
 
 from exact_bupp.continuous.density import (
     ZERO,
-    ContinuousInstance,
+    Densities,
     Density,
     Floats,
     kinds,
     no_sale,
-    require_continuous,
     virtual_prices,
 )
 from exact_bupp.continuous.integrals import revenue_of
-from exact_bupp.continuous.real import ends, interval_of, iv, settled
+from exact_bupp.continuous.real import Scalar, ends, interval_of, iv, settled
 from exact_bupp.mechanisms.rules import HALF, Pricing
 from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.interface import require
 from exact_bupp.model.numbers import Number, exact, rounded, whole
 
 _MAX_GRID = 200_000
@@ -35,7 +35,7 @@ _BATCH = 20_000
 
 
 @dataclass(frozen=True, repr=False)
-class SampledPricing(Pricing):
+class SampledPricing(Pricing[Scalar]):
     """The guarantee holds with probability at least `confidence` over the samples."""
 
     samples_needed: int
@@ -44,7 +44,7 @@ class SampledPricing(Pricing):
 
 
 def sampled_pricing(
-    instance: ContinuousInstance,
+    instance: Densities,
     *,
     epsilon: Number = "0.1",
     delta: Number = "0.05",
@@ -57,7 +57,7 @@ def sampled_pricing(
     `announce` is told the number of samples that the guarantee needs, before any is drawn. A lower
     `max_samples` withdraws the guarantee.
     """
-    require_continuous(instance)
+    require(instance, Densities, "the rule sampled")
     e, d = _share(epsilon, "epsilon", HALF), _share(delta, "delta", Fraction(1))
     rng = np.random.default_rng(whole(seed, "the seed", 0, 2**64))
     cap = None if max_samples is None else whole(max_samples, "the number of samples", 1, 10**18)
@@ -103,9 +103,7 @@ def _share(number: Number, name: str, bound: Fraction) -> Fraction:
     return exact(number)
 
 
-def grid_pricings(
-    instance: ContinuousInstance, epsilon: Fraction
-) -> Iterator[tuple[Fraction, ...]]:
+def grid_pricings(instance: Densities, epsilon: Fraction) -> Iterator[tuple[Fraction, ...]]:
     """Steps 2 to 4: r'(nu) as nu rises through the grids' virtual values, while chi <= 1/2."""
     copies = kinds(instance)
     grids = {item: _grid(item, epsilon) for item in copies}
@@ -132,7 +130,7 @@ def _grid(item: Density, epsilon: Fraction) -> Iterator[Fraction]:
 
 
 def _best_on_sample(
-    instance: ContinuousInstance, candidates: Floats, rng: np.random.Generator, size: int
+    instance: Densities, candidates: Floats, rng: np.random.Generator, size: int
 ) -> int:
     earned = np.zeros(len(candidates))
     for done in range(0, size, _BATCH):

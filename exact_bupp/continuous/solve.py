@@ -5,12 +5,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from math import prod
-from typing import Any, TypeVar, cast
+from typing import TypeVar
 
 import numpy as np
 
-from exact_bupp.continuous.auctions import MyersonAuction
-from exact_bupp.continuous.density import ZERO, ContinuousInstance, Floats, Offers, kinds
+from exact_bupp.continuous.density import ZERO, Densities, Floats, Offers, kinds
 from exact_bupp.continuous.discretize import Discretization, discretize, root_above, width
 from exact_bupp.continuous.integrals import proved_revenue, revenue_of
 from exact_bupp.continuous.piecewise import Piecewise
@@ -19,11 +18,12 @@ from exact_bupp.continuous.rules import CONTINUOUS_RULES
 from exact_bupp.continuous.two_items import two_item_optimum
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import Pricing, price
-from exact_bupp.model.dispatch import also
 from exact_bupp.model.errors import InputError, Undecided
-from exact_bupp.model.numbers import Number, rounded
-from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped, StopSignal
-from exact_bupp.optimum.solve import Run, Settings, Solution, checked_settings, optimal_pricing
+from exact_bupp.model.numbers import rounded
+from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped
+from exact_bupp.optimum.run import Run
+from exact_bupp.optimum.settings import Settings
+from exact_bupp.optimum.solution import Solution
 
 T = TypeVar("T")
 
@@ -33,41 +33,17 @@ _OVERTIME = GRACE * 3 / 4
 _VALUES = {1: 4000, 2: 600, 3: 150, 4: 50, 5: 24, 6: 14}
 
 
-@also(optimal_pricing, ContinuousInstance)
-def _optimal_pricing(
-    instance: ContinuousInstance,
-    *,
-    method: str = "auto",
-    time_limit: Number | None = None,
-    gap: Number = 0,
-    proof: bool = False,
-    kernel: bool | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    checkpoint: Any = None,
-    progress: object = None,
-    stop: StopSignal | None = None,
-) -> Solution:
-    settings = checked_settings(method, proof, kernel, gap, workers, scheduler, checkpoint)
-    if proof or method != "auto" or scheduler or checkpoint:
-        raise InputError(
-            "a certificate, the method exhaustive, a scheduler and a checkpoint are for discrete"
-            " items; `discretize` makes them"
-        )
-    deadline = Deadline(time_limit, stop)
+def solve(instance: Densities, deadline: Deadline, settings: Settings) -> Solution[Scalar]:
+    """The optimum where cells can find it in time, and otherwise a bracket."""
     # One item has no search to cut short, so it gets the time that a first pricing would.
     with suppress(Stopped), deadline.interruptible(_OVERTIME if len(instance) == 1 else 0):
         if found := exact_optimum(instance, deadline):
             prices, earned, cells = found
-            return Solution(
-                "optimal", prices, earned, earned, "cells", "exact", cells, cast(Any, instance)
-            )
+            return Solution("optimal", prices, earned, earned, "cells", "exact", cells, instance)
     return _Bracket(instance, deadline, settings).solve()
 
 
-def exact_optimum(
-    instance: ContinuousInstance, deadline: Deadline
-) -> tuple[Offers, Scalar, int] | None:
+def exact_optimum(instance: Densities, deadline: Deadline) -> tuple[Offers, Scalar, int] | None:
     """The prices, their revenue and the number of cells, where cells can find them."""
     pieces = [item for item in instance if isinstance(item, Piecewise)]
     if len(instance) == len(pieces) == 1:
@@ -81,35 +57,32 @@ def exact_optimum(
 class _Bracket:
     """The best pricing and the least bound so far. They are valid from the start."""
 
-    def __init__(
-        self, instance: ContinuousInstance, deadline: Deadline, settings: Settings
-    ) -> None:
+    def __init__(self, instance: Densities, deadline: Deadline, settings: Settings) -> None:
         self.instance, self.deadline, self.settings = instance, deadline, settings
         sure = max(item.low for item in instance)  # every buyer pays this as a common price
         self.best: tuple[Offers, Scalar] = (sure,) * len(instance), sure
         self.upper = max(item.high for item in instance)
         self.myerson: Scalar = None
-        self.virtual: Pricing | None = None
+        self.virtual: Pricing[Scalar] | None = None
         self.engine, self.nodes = "exact", 0
         self._merit = float(sure)
         self._proposed: list[tuple[float, Offers]] = []
 
-    def solve(self) -> Solution:
+    def solve(self) -> Solution[Scalar]:
         """Narrow it from both ends, the cheapest steps first."""
-        instance: Any = self.instance
         self._try(self._common_price)
         self.virtual = self._try(lambda: self._rule("virtual"))
-        self.myerson = self._try(lambda: MyersonAuction(instance).revenue)
+        self.myerson = self._try(lambda: myerson_revenue(self.instance))
         if self.myerson is not None and not is_estimate(self.myerson):
             top: Scalar = self.myerson.upper if isinstance(self.myerson, Real) else self.myerson
             self.upper = min(self.upper, top)
         self._try(self._prove)
         if not self._near_enough() and (self.myerson is None or is_estimate(self.myerson)):
             self._try(self._bound_myerson)
-        rules_watch = Deadline(self.deadline.remaining / 3, self.deadline)
+        for_rules = Deadline(self.deadline.remaining / 3, self.deadline)
         for rule in CONTINUOUS_RULES:
             if rule != "virtual" and not self._near_enough():
-                with suppress(Stopped, InputError, Undecided), rules_watch.interruptible(0.2):
+                with suppress(Stopped, InputError, Undecided), for_rules.interruptible(0.2):
                     self._rule(rule)
         if not self._near_enough():
             self._search()
@@ -138,8 +111,8 @@ class _Bracket:
             least, most = (p * (1 - prod(1 - tail for tail in side)) for side in tails)
             self._offer((p,) * len(items), enclosed(least, most))
 
-    def _rule(self, name: str) -> Pricing:
-        pricing = price(cast(Any, self.instance), name)
+    def _rule(self, name: str) -> Pricing[Scalar]:
+        pricing = price(self.instance, name)
         self._offer(pricing.prices, pricing.revenue)
         return pricing
 
@@ -209,7 +182,7 @@ class _Bracket:
         prices = tuple(min(_short(p, 6), top) for p, top in zip(found, tops, strict=True))
         self._offer(prices, revenue_of(self.instance, prices))
 
-    def _solution(self) -> Solution:
+    def _solution(self) -> Solution[Scalar]:
         prices, earned = self.best
         upper: Scalar = self.upper
         proved = all(item.proved for item in self.instance)
@@ -232,9 +205,9 @@ class _Bracket:
             method="myerson" if optimal else "bracket",
             engine=self.engine,
             nodes=self.nodes,
-            instance=cast(Any, self.instance),
-            _myerson=self.myerson,
-            _virtual=self.virtual,
+            instance=self.instance,
+            myerson=self.myerson,
+            virtual=self.virtual,
         )
 
     def _meets(self, earned: Scalar) -> bool:
@@ -252,7 +225,7 @@ def _short(number: Scalar | float, digits: int) -> Fraction:
     return Fraction(rounded(Fraction(point), digits))
 
 
-def _polished(instance: ContinuousInstance, start: Floats) -> tuple[float, Floats]:
+def _polished(instance: Densities, start: Floats) -> tuple[float, Floats]:
     """A compass search in floats. It only proposes."""
     lows, tops = np.array([item._bulk for item in instance], float).T
 

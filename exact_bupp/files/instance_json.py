@@ -4,15 +4,13 @@ from functools import partial
 from typing import Any
 
 from exact_bupp.claims.family import Family, Group
-from exact_bupp.files.joint_json import joint_document
 from exact_bupp.files.json_numbers import NumberReader
 from exact_bupp.files.options import Reading
 from exact_bupp.files.strict_json import Written, array, fields, kind_of, scalar
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.expression import FUNCTIONS, NAME, Expression, parse_expression
-from exact_bupp.model.instance import Instance
-from exact_bupp.model.joint import JointInstance
-from exact_bupp.model.numbers import exact, to_text
+from exact_bupp.model.interface import AnyInstance, checked
+from exact_bupp.model.numbers import exact
 
 FORMAT = "exact-bupp-instance"
 VERSION = 1
@@ -112,17 +110,6 @@ def _number(written: object, names: list[str]) -> Expression:
     return exact(scalar(written))
 
 
-def instance_document(instance: Instance | JointInstance) -> dict[str, Any]:
+def instance_document(instance: AnyInstance) -> dict[str, Any]:
     """The canonical form: named items, values ascending, probabilities positive."""
-    if isinstance(instance, JointInstance):
-        return joint_document(instance)
-    return {
-        "items": [
-            {
-                "name": name,
-                "values": [to_text(value) for value in item.values],
-                "probabilities": [to_text(mass) for mass in item.probabilities],
-            }
-            for name, item in zip(instance.names, instance, strict=True)
-        ]
-    }
+    return checked(instance)._document()

@@ -35,15 +35,6 @@ def read_joint(body: dict[str, Any], reading: Reading) -> JointInstance:
     return instance
 
 
-def joint_document(instance: JointInstance) -> dict[str, Any]:
-    """The canonical form."""
-    rows = zip(instance.types, instance.probabilities, strict=True)
-    types = [
-        {"values": list(map(to_text, values)), "probability": to_text(p)} for values, p in rows
-    ]
-    return {"names": list(instance.names), "types": types}
-
-
 def read_menu(document: object) -> tuple[Lottery, ...]:
     """The menu in a menu file, in the output of `lottery`, or in its certificate."""
     top = fields(document, None)

@@ -12,16 +12,15 @@ from exact_bupp.files.certificates import (
 from exact_bupp.files.files import PathLike, writing
 from exact_bupp.files.instance_json import FORMAT, VERSION, instance_document
 from exact_bupp.files.strict_json import pieces
-from exact_bupp.model.instance import Instance
-from exact_bupp.model.joint import JointInstance
+from exact_bupp.model.interface import AnyInstance, BaseInstance
 
 
-def save(thing: Instance | JointInstance | Certifiable | dict[str, Any], path: PathLike) -> None:
+def save(thing: AnyInstance | Certifiable | dict[str, Any], path: PathLike) -> None:
     """Write an instance, a certificate, or a result's certificate. A name ending .gz compresses it.
 
     A failure leaves an earlier file as it was. A warning says if `verify` will need an option.
     """
-    if isinstance(thing, Instance | JointInstance):
+    if isinstance(thing, BaseInstance):
         thing = {"format": FORMAT, "version": VERSION, **instance_document(thing)}
     document = thing if isinstance(thing, dict) else lazy_certificate(thing)
     length = parts = 0

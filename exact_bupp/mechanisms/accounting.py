@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.instance import Instance, Prices, as_prices
+from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.interface import as_prices, require
 from exact_bupp.model.numbers import Number, exact
 
 Offer: TypeAlias = tuple[Fraction, Fraction]
@@ -37,6 +38,7 @@ def revenue_lower_bound(
     >>> revenue_lower_bound(Instance([{1: "2/3", 2: "1/3"}] * 2), [1, 2], "1/2")
     Fraction(5, 6)
     """
+    require(instance, Instance, "the lower bound Q")
     offered, nu = as_prices(instance, prices), exact(virtual_price)
     if any(p is not None and p < nu for p in offered):
         raise InputError("Q bounds the revenue only if no price is below the virtual price")

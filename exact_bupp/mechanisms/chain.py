@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.model.choice import no_sale
-from exact_bupp.model.instance import Instance, Prices, require_instance
+from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.interface import AnyInstance, require
 from exact_bupp.model.numbers import order_keys
 
 
@@ -32,12 +33,11 @@ class Link(NamedTuple):
 class Chain:
     """Position t, from 0 to `len(links)`, is the pricing after t links."""
 
-    def __init__(self, instance: Instance) -> None:
-        require_instance(instance)
-        self.instance = instance
-        self.start = virtual_prices(instance, Fraction(0))
+    def __init__(self, instance: AnyInstance) -> None:
+        self.instance = require(instance, Instance, "the chain of pricings")
+        self.start = virtual_prices(self.instance, Fraction(0))
         links = []
-        for i, item in enumerate(instance):
+        for i, item in enumerate(self.instance):
             ironed = iron(item).ironed_virtual_values
             weight = 0
             for k in range(bisect_left(ironed, 0), len(ironed)):

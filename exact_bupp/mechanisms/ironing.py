@@ -5,16 +5,19 @@ slopes are the virtual values, and the slopes of its concave hull are the ironed
 """
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import TypeAlias
+from typing import TypeAlias, cast
 from weakref import WeakKeyDictionary
 
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.numbers import Number, exact, in_units
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.interface import BaseInstance, IronedItem, checked, require
+from exact_bupp.model.numbers import N, Number, exact, in_units
 from exact_bupp.model.record import Record
 
 Point: TypeAlias = tuple[Fraction, Fraction]
@@ -67,6 +70,9 @@ class Ironing(Record):
         k = search(self.ironed_virtual_values, exact(virtual_price))
         return self.distribution.values[k] if k < len(self.distribution.values) else None
 
+    def _rank(self, bid: Fraction) -> Fraction:
+        return self.ironed_virtual_values[bisect_right(self.distribution.values, bid) - 1]
+
 
 def iron(distribution: Distribution) -> Ironing:
     """Iron one item.
@@ -82,6 +88,13 @@ def iron(distribution: Distribution) -> Ironing:
     if (slopes := _SLOPES.get(distribution)) is None:
         slopes = _SLOPES[distribution] = _hull_slopes(distribution)
     return Ironing(distribution, slopes)
+
+
+def ironed_items(instance: BaseInstance[N]) -> Sequence[IronedItem[N]]:
+    """The items of any kind of instance that has virtual values."""
+    if not checked(instance).discrete:
+        return instance._ironed()
+    return cast(Sequence[IronedItem[N]], list(map(iron, require(instance, Instance, "ironing"))))
 
 
 def _hull_slopes(distribution: Distribution) -> tuple[Fraction, ...]:

@@ -5,85 +5,141 @@ then to the lowest index.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from math import prod
+from typing import TypeAlias
 
-from exact_bupp.model.dispatch import any_kind
-from exact_bupp.model.instance import Instance, Prices, as_prices, as_profile
-from exact_bupp.model.numbers import Number, order_keys, weighted_sum
-from exact_bupp.model.record import Record
+from exact_bupp.model.distribution import Distribution
+from exact_bupp.model.interface import BaseInstance, Sales as Sales, as_prices, as_profile, checked
+from exact_bupp.model.labels import ForEachItem
+from exact_bupp.model.numbers import N, order_keys, weighted_sum
 from exact_bupp.model.rivals import rival_weights
 
-
-@dataclass(frozen=True, repr=False)
-class Sales(Record):
-    """What a pricing sells."""
-
-    prices: Prices
-    revenue: Fraction
-    no_sale: Fraction
-    sale_probabilities: tuple[Fraction, ...]
+Prices: TypeAlias = tuple[Fraction | None, ...]
+"""A price for each item; `None` means that the item is not offered."""
 
 
-def choice(
-    instance: Instance, prices: Iterable[Number | None], values: Iterable[Number]
-) -> int | None:
-    """The index of the item that a buyer with these values takes, or `None`.
+def choice(instance: BaseInstance[N], prices: ForEachItem[N], values: ForEachItem[N]) -> int | None:
+    """Find the item that one buyer takes.
 
-    >>> choice(Instance([{0.2: 1}, {0.3: 1}]), prices=[0.1, 0.2], values=[0.2, 0.3])
+    She takes an item of greatest utility, value minus price, if that is at least 0. Ties go to
+    the dearest item, and then to the first.
+
+    Parameters
+    ----------
+    instance : Instance, JointInstance or ContinuousInstance
+        Only the items' names and their number are used.
+    prices : list, or dict by name
+        A price for each item, or `None` for one that is not offered.
+    values : list, or dict by name
+        Her value for each item. It need not be one of the instance's.
+
+    Returns
+    -------
+    int or None
+        The item's index, counting from 0, or `None` if she buys nothing.
+
+    Raises
+    ------
+    InputError
+        If a price or a value is missing, negative or not a number.
+
+    Examples
+    --------
+    >>> import exact_bupp as bupp
+    >>> bupp.choice(bupp.Instance([{0.2: 1}, {0.3: 1}]), prices=[0.1, 0.2], values=[0.2, 0.3])
     1
     """
     return favourite(as_prices(instance, prices), as_profile(instance, values, "value"))
 
 
-def favourite(prices: Prices, values: Iterable[Fraction]) -> int | None:
+def favourite(prices: Iterable[N | None], values: Iterable[N]) -> int | None:
     """`choice`, on numbers that are already exact."""
     offers = zip(prices, values, strict=True)
     options = [(v - p, p, -i) for i, (p, v) in enumerate(offers) if p is not None and v >= p]
     return -max(options)[2] if options else None
 
 
-@any_kind
-def revenue(instance: Instance, prices: Iterable[Number | None]) -> Fraction:
-    """The expected payment at these prices; `None` withdraws an item.
+def revenue(instance: BaseInstance[N], prices: ForEachItem[N]) -> N:
+    """Compute the buyer's expected payment at given prices.
 
-    >>> revenue(Instance([{1: "2/3", 2: "1/3"}] * 2), [1, 2])
+    For independent discrete items the profiles are not listed, so many items are no obstacle.
+
+    Parameters
+    ----------
+    instance : Instance, JointInstance or ContinuousInstance
+        The items, and the distribution of the buyer's values.
+    prices : list, or dict by name
+        A price for each item, or `None` for one that is not offered.
+
+    Returns
+    -------
+    Fraction
+        The revenue. For continuous items it may be a `Real`.
+
+    Raises
+    ------
+    InputError
+        If a price is missing, negative or not a number.
+
+    Examples
+    --------
+    >>> import exact_bupp as bupp
+    >>> bupp.revenue(bupp.Instance([{1: "2/3", 2: "1/3"}] * 2), [1, 2])
     Fraction(11, 9)
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, section 2.
     """
-    offered = as_prices(instance, prices)
-    return _payment(offered, *_buyers(instance, offered))
+    return checked(instance)._revenue(as_prices(instance, prices))
 
 
-@any_kind
-def sales(instance: Instance, prices: Iterable[Number | None]) -> Sales:
-    """The revenue, with the probability that each item sells and that none does."""
-    offered = as_prices(instance, prices)
-    buyers, total = _buyers(instance, offered)
-    return Sales(
-        prices=offered,
-        revenue=_payment(offered, buyers, total),
-        no_sale=Fraction(total - sum(buyers), total),
-        sale_probabilities=tuple(Fraction(weight, total) for weight in buyers),
-    )
+def sales(instance: BaseInstance[N], prices: ForEachItem[N]) -> Sales[N]:
+    """Compute the revenue at given prices, with the probability that each item sells.
+
+    Parameters
+    ----------
+    instance : Instance, JointInstance or ContinuousInstance
+        The items, and the distribution of the buyer's values.
+    prices : list, or dict by name
+        A price for each item, or `None` for one that is not offered.
+
+    Returns
+    -------
+    Sales
+        The revenue, and the probabilities of each sale and of none.
+
+    Raises
+    ------
+    InputError
+        If a price is missing, negative or not a number.
+
+    Examples
+    --------
+    >>> import exact_bupp as bupp
+    >>> bupp.sales(bupp.Instance([{1: "2/3", 2: "1/3"}] * 2), [1, 2]).sale_probabilities
+    (Fraction(7, 9), Fraction(2, 9))
+    """
+    return checked(instance)._sales(as_prices(instance, prices))
 
 
-def no_sale(instance: Instance, prices: Prices) -> Fraction:
+def no_sale(items: Iterable[Distribution], prices: Prices) -> Fraction:
     """The paper's chi: the probability that every value is below its price."""
-    offered = [(d, p) for d, p in zip(instance, prices, strict=True) if p is not None]
+    offered = [(d, p) for d, p in zip(items, prices, strict=True) if p is not None]
     return Fraction(
         prod(sum(d.weights[: bisect_left(d.values, p)]) for d, p in offered),
         prod(sum(d.weights) for d, _ in offered),
     )
 
 
-def ranked_atoms(instance: Instance, prices: Prices) -> list[tuple[int, int]]:
+def ranked_atoms(items: Sequence[Distribution], prices: Prices) -> list[tuple[int, int]]:
     """Each (item, index of a value) that the buyer can afford, in her order of preference."""
     offered = [(i, price) for i, price in enumerate(prices) if price is not None]
     atoms, utilities = [], []
     for i, price in sorted(offered, key=lambda offer: -offer[1]):
-        values = instance.items[i].values
+        values = items[i].values
         top, bottom = price.numerator, price.denominator
         for k in range(bisect_left(values, price), len(values)):
             numerator, denominator = values[k].numerator, values[k].denominator
@@ -94,17 +150,40 @@ def ranked_atoms(instance: Instance, prices: Prices) -> list[tuple[int, int]]:
     return [atoms[a] for a in sorted(range(len(atoms)), key=lambda a: -keys[a])]
 
 
-def _buyers(instance: Instance, prices: Prices) -> tuple[list[int], int]:
+def buyer_weights(items: Sequence[Distribution], prices: Prices) -> tuple[list[int], int]:
     """The weight of the profiles that buy each item, and the weight of all profiles."""
-    totals = [sum(item.weights) for item in instance]
-    atoms = [(i, instance.items[i].weights[k]) for i, k in ranked_atoms(instance, prices)]
-    buyers = [0] * len(instance)
+    totals = [sum(item.weights) for item in items]
+    atoms = [(i, items[i].weights[k]) for i, k in ranked_atoms(items, prices)]
+    buyers = [0] * len(items)
     for (i, weight), others in zip(atoms, rival_weights(totals, atoms), strict=False):
         buyers[i] += weight * others
     return buyers, prod(totals)
 
 
-def _payment(prices: Prices, buyers: list[int], total: int) -> Fraction:
+def payment(prices: Prices, buyers: list[int], total: int) -> Fraction:
+    """The revenue alone."""
     return (
         weighted_sum((p, w) for p, w in zip(prices, buyers, strict=True) if p is not None) / total
     )
+
+
+def sold(prices: Prices, buyers: list[int], total: int) -> Sales:
+    """The sales, from the weight of each item's buyers and that of all buyers."""
+    chances = tuple(Fraction(weight, total) for weight in buyers)
+    return Sales(
+        prices, payment(prices, buyers, total), Fraction(total - sum(buyers), total), chances
+    )
+
+
+def maxima(items: Sequence[Distribution]) -> Iterator[tuple[Fraction, int]]:
+    """Each value, descending, with a weight of profiles whose maximum it is."""
+    atoms = [
+        (value, i, weight)
+        for i, item in enumerate(items)
+        for value, weight in zip(item.values, item.weights, strict=True)
+    ]
+    keys = order_keys([value.as_integer_ratio() for value, _, _ in atoms])
+    atoms = [atoms[a] for a in sorted(range(len(atoms)), key=lambda a: -keys[a])]
+    rivals = rival_weights([sum(item.weights) for item in items], (atom[1:] for atom in atoms))
+    for (value, _, weight), others in zip(atoms, rivals, strict=False):
+        yield value, weight * others

@@ -1,23 +1,33 @@
 """A pricing problem: named items whose values are independent."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeAlias, TypeVar
+from itertools import product
+from math import prod
+from typing import Any, TypeVar
 
-from exact_bupp.model.arrays import fields, is_frame, is_missing, listed as listed
+from exact_bupp.model.arrays import fields, is_frame, listed as listed
+from exact_bupp.model.choice import Prices as Prices, buyer_weights, maxima, no_sale, payment, sold
 from exact_bupp.model.display import html_table
 from exact_bupp.model.distribution import Distribution, Masses
 from exact_bupp.model.errors import InputError, InputWarning, at
-from exact_bupp.model.labels import by_name as by_name, default_name as default_name, entries
-from exact_bupp.model.numbers import Number, nonnegative
-
-Prices: TypeAlias = tuple[Fraction | None, ...]
-"""A price for each item; `None` means that the item is not offered."""
-
-ForEachItem: TypeAlias = Iterable[Number | None] | Mapping[str, Number | None]
-"""Numbers in the order of the items, or under their names in a dict or a series."""
+from exact_bupp.model.interface import (
+    Sales,
+    Tabulated,
+    as_prices as as_prices,
+    as_profile as as_profile,
+)
+from exact_bupp.model.labels import (
+    ForEachItem,
+    by_name as by_name,
+    default_name as default_name,
+    entries,
+    numbers_for,
+)
+from exact_bupp.model.numbers import nonnegative, to_text, weighted_sum
+from exact_bupp.model.profiles import DiscreteInstance, Profiles
 
 MAX_ITEMS = 100_000
 MAX_PROFILE_BITS = 10_000_000
@@ -26,13 +36,42 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True, init=False)
-class Instance:
-    """Independent items, each a `Distribution` or what makes one; perhaps under their names.
+class Instance(DiscreteInstance):
+    """Items whose values are independent, each with finitely many values.
 
+    Its length is the number of items, and iterating over it gives their distributions.
+
+    Parameters
+    ----------
+    items : list, or dict by name
+        For each item a `Distribution`, or anything that makes one.
+    names : list of str, optional
+        By default the keys of `items`, or else "item 1", "item 2" and so on.
+
+    Attributes
+    ----------
+    items : tuple of Distribution
+        The distribution of each item's value.
+    names : tuple of str
+        The name of each item.
+
+    Raises
+    ------
+    InputError
+        If an item is no distribution, the names do not fit, or a table can be read two ways.
+
+    Examples
+    --------
     >>> market = Instance([{1: "2/3", 2: "1/3"}] * 2)
     >>> len(market), market.names
     (2, ('item 1', 'item 2'))
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, section 2: the Bayesian unit-demand pricing problem.
     """
+
+    kind, advice, independent = "discrete items", "it needs continuous items", True
 
     items: tuple[Distribution, ...]
     names: tuple[str, ...]
@@ -59,9 +98,6 @@ class Instance:
         object.__setattr__(self, "items", tuple(distributions))
         object.__setattr__(self, "names", named(names, len(distributions)))
 
-    def __len__(self) -> int:
-        return len(self.items)
-
     def __iter__(self) -> Iterator[Distribution]:
         return iter(self.items)
 
@@ -71,6 +107,50 @@ class Instance:
             for name, d in zip(self.names, self.items, strict=True)
         )
         return html_table(rows, ["item", "values", "probabilities"])
+
+    def _revenue(self, prices: Prices) -> Fraction:
+        return payment(prices, *buyer_weights(self.items, prices))
+
+    def _sales(self, prices: Prices) -> Sales:
+        return sold(prices, *buyer_weights(self.items, prices))
+
+    def _no_sale(self, prices: Prices) -> Fraction:
+        return no_sale(self.items, prices)
+
+    def _welfare(self) -> Fraction:
+        return weighted_sum(maxima(self.items)) / prod(sum(item.weights) for item in self)
+
+    def _value_rows(self) -> list[tuple[Fraction, ...]]:
+        return [item.values for item in self]
+
+    def _profile_count(self) -> int:
+        return prod(len(item.values) for item in self)
+
+    def _profiles(self) -> Profiles:
+        rows, unit = self._whole_rows()
+        weights = map(prod, product(*(item.weights for item in self)))
+        return Profiles(list(product(*rows)), list(weights), unit)
+
+    def _document(self) -> dict[str, Any]:
+        items = [
+            {
+                "name": name,
+                "values": list(map(to_text, item.values)),
+                "probabilities": list(map(to_text, item.probabilities)),
+            }
+            for name, item in zip(self.names, self, strict=True)
+        ]
+        return {"items": items}
+
+    def _table(self, cell: Callable[[str], str] = str) -> Tabulated:
+        # Items of one name would merge when the table is read again.
+        clash = len(set(self.names)) < len(self)
+        names = [cell(f"{name} ({i})" if clash else name) for i, name in enumerate(self.names, 1)]
+        return ["item", "value", "probability"], (
+            (name, *atom)
+            for name, item in zip(names, self, strict=True)
+            for atom in zip(item.values, item.probabilities, strict=True)
+        )
 
 
 def _refuse_table(items: object, names: Sequence[str] | None) -> None:
@@ -132,50 +212,7 @@ def copy_names(name: str | None, copies: int, before: int) -> list[str]:
     return [name] if copies == 1 else [f"{name} #{k + 1}" for k in range(copies)]
 
 
-def require_instance(instance: object) -> None:
-    """Refuse anything but an `Instance` where a public function is entered."""
-    if hasattr(instance, "refusal"):  # another kind of instance, which knows why it will not do
-        raise InputError(instance.refusal)
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"expected an Instance, not {type(instance).__name__};"
-            " build one with Instance([...]) or load(path)"
-        )
-
-
-def as_prices(instance: Instance, prices: ForEachItem, what: str = "price") -> Prices:
-    """One exact, non-negative number or `None` for each item."""
-    require_instance(instance)
-    return exact_prices(prices, instance.names, what)
-
-
-def one_each(things: Iterable[T], items: Sequence[str] | int, what: str) -> list[T]:
-    """A list with one entry for each item. `items` is their names, or their number if unnamed."""
-    names = named(None, items) if isinstance(items, int) else items
-    given = by_name(things, names, what)
-    if len(given) != len(names):
-        raise InputError(f"expected one {what} for each item: {len(names)}, not {len(given)}")
-    return given
-
-
 def exact_prices(prices: ForEachItem, items: Sequence[str] | int, what: str = "price") -> Prices:
-    """`as_prices`, for items of any kind."""
-    result = []
-    for position, price in enumerate(one_each(prices, items, what), 1):
-        try:
-            result.append(None if price is None else nonnegative(price, what))
-        except InputError as error:
-            cause = str(error)
-            if is_missing(price):
-                cure = "; to leave the item out, give None in a list or a dict"
-                cause = f"it is missing ({price}){cure * (what in ('price', 'reserve'))}"
-            raise InputError(f"{what} {position}: {cause}") from None
-    return tuple(result)
-
-
-def as_profile(instance: Instance, values: Iterable[Number], what: str) -> tuple[Fraction, ...]:
-    """One exact, non-negative number for each item."""
-    numbers = as_prices(instance, values, what)
-    if None in numbers:
-        raise InputError(f"{what} {numbers.index(None) + 1}: expected a number, not none")
-    return tuple(number for number in numbers if number is not None)
+    """A fraction or `None` for each item. `items` is their names, or their number if unnamed."""
+    names = named(None, items) if isinstance(items, int) else items
+    return numbers_for(prices, names, what, nonnegative)

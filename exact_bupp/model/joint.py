@@ -1,48 +1,63 @@
 """A buyer given as a list of types, whose values may be correlated."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import islice, product
-from math import prod
-from typing import Any, NamedTuple
+from typing import Any
 
-from exact_bupp.model.arrays import cells, is_frame, is_series
-from exact_bupp.model.choice import Sales, favourite, revenue, sales
-from exact_bupp.model.dispatch import also
-from exact_bupp.model.display import html_table
+from exact_bupp.model.arrays import cells, is_frame, is_series, listed
+from exact_bupp.model.choice import Prices, favourite, sold
 from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.instance import (
-    MAX_ITEMS,
-    Instance,
-    exact_prices,
-    listed,
-    named,
-    require_instance,
-)
+from exact_bupp.model.instance import MAX_ITEMS, named
+from exact_bupp.model.interface import Sales, Tabulated
 from exact_bupp.model.labels import by_name, entries
-from exact_bupp.model.numbers import Number, in_units, nonnegative, rounded, weighted_sum
+from exact_bupp.model.numbers import Number, in_units, nonnegative, to_text, weighted_sum
+from exact_bupp.model.profiles import DiscreteInstance, Profiles
 
 
 @dataclass(frozen=True, init=False)
-class JointInstance:
-    """Types as (values, weight) pairs. Weights are normalised, and repeated types merged.
+class JointInstance(DiscreteInstance):
+    """A buyer given as a list of types, so that her values may be correlated.
 
-    Values in a dict or a series go by their labels, which are the `names` unless those are given.
+    Virtual values and Myerson's bound mean nothing here, and whatever rests on them is refused.
+    Its length is the number of items.
 
-    >>> revenue(JointInstance([([1, 2], 3), ([4, 0], 1)]), [4, 2])
+    Parameters
+    ----------
+    types : list of (values, weight) pairs
+        Each has a value for every item. Weights are normalised, and repeated types are merged.
+        Values in a dict or a series go by their labels.
+    names : list of str, optional
+        By default the labels of the values, or else "item 1", "item 2" and so on.
+
+    Attributes
+    ----------
+    types : tuple
+        The distinct tuples of values, in ascending order.
+    weights : tuple of int
+        Their probabilities, as coprime positive integers.
+    names : tuple of str
+        The name of each item.
+
+    Raises
+    ------
+    InputError
+        If the types differ in length, a number is negative, or no weight is positive.
+
+    Examples
+    --------
+    >>> import exact_bupp as bupp
+    >>> bupp.revenue(bupp.JointInstance([([1, 2], 3), ([4, 0], 1)]), [4, 2])
     Fraction(5, 2)
     """
+
+    kind = "a joint distribution"
+    advice = "it needs independent items, and these may be correlated"
 
     types: tuple[tuple[Fraction, ...], ...]
     weights: tuple[int, ...]
     names: tuple[str, ...]
-
-    refusal = (
-        "this needs independent items, and a joint distribution may be correlated: virtual values"
-        " and Myerson's bound mean nothing there"
-    )
 
     def __init__(
         self, types: Iterable[tuple[Iterable[Number], Number]], names: Iterable[str] | None = None
@@ -65,18 +80,42 @@ class JointInstance:
         object.__setattr__(self, "weights", tuple(in_units(map(merged.__getitem__, self.types))[0]))
         object.__setattr__(self, "names", named(names, width))
 
-    def __len__(self) -> int:
-        return len(self.names)
-
-    def _repr_html_(self) -> str:
-        rows = ((*values, p) for values, p in zip(self.types, self.probabilities, strict=True))
-        return html_table(rows, [*self.names, "probability"])
-
     @cached_property
     def probabilities(self) -> tuple[Fraction, ...]:
         """The probability of each of `types`."""
         total = sum(self.weights)
         return tuple(Fraction(weight, total) for weight in self.weights)
+
+    def _sales(self, prices: Prices) -> Sales:
+        buyers = [0] * len(self)
+        for values, weight in zip(self.types, self.weights, strict=True):
+            if (i := favourite(prices, values)) is not None:
+                buyers[i] += weight
+        return sold(prices, buyers, sum(self.weights))
+
+    def _welfare(self) -> Fraction:
+        return weighted_sum(zip(map(max, self.types), self.weights, strict=True)) / sum(
+            self.weights
+        )
+
+    def _value_rows(self) -> tuple[tuple[Fraction, ...], ...]:
+        return self.types
+
+    def _profile_count(self) -> int:
+        return len(self.types)
+
+    def _profiles(self) -> Profiles:
+        rows, unit = self._whole_rows()
+        return Profiles(rows, list(self.weights), unit)
+
+    def _document(self) -> dict[str, Any]:
+        rows = zip(self.types, self.probabilities, strict=True)
+        types = [{"values": list(map(to_text, vs)), "probability": to_text(p)} for vs, p in rows]
+        return {"names": list(self.names), "types": types}
+
+    def _table(self, cell: Callable[[str], str] = str) -> Tabulated:
+        rows = ((*values, p) for values, p in zip(self.types, self.probabilities, strict=True))
+        return [*map(cell, self.names), "probability"], rows
 
 
 def _pairs(types: Any, names: list[str] | None) -> tuple[list[Any], list[str] | None]:
@@ -111,54 +150,3 @@ def _pairs(types: Any, names: list[str] | None) -> tuple[list[Any], list[str] | 
 def _first_labels(pairs: list[Any]) -> list[str]:
     """Labels that are no names, such as numbers, must still agree from one type to the next."""
     return [str(x) for values, _ in pairs[:1] for x in entries(values, "values").labels or ()]
-
-
-class Profiles(NamedTuple):
-    """Every profile of an instance, in multiples of `unit`, with the last item changing fastest."""
-
-    values: list[tuple[int, ...]]
-    weights: list[int]
-    unit: Fraction
-
-
-def profile_count(instance: Instance | JointInstance) -> int:
-    """How many profiles there are."""
-    if isinstance(instance, JointInstance):
-        return len(instance.types)
-    require_instance(instance)
-    return prod(len(item.values) for item in instance)
-
-
-def profiles(instance: Instance | JointInstance, limit: int, purpose: str) -> Profiles:
-    """The profiles, or a refusal that gives their number."""
-    if (count := profile_count(instance)) > limit:
-        size = f"{count:,}" if count < 10**15 else f"about {rounded(Fraction(count), 2):g}"
-        raise InputError(
-            f"{purpose} lists the profiles: there are {size}, and the limit is {limit:,}"
-        )
-    rows = instance.types if isinstance(instance, JointInstance) else [d.values for d in instance]
-    multiples, unit = in_units(value for row in rows for value in row)
-    flat = iter(multiples)
-    whole = [tuple(islice(flat, len(row))) for row in rows]
-    if isinstance(instance, JointInstance):
-        return Profiles(whole, list(instance.weights), unit)
-    return Profiles(
-        list(product(*whole)), list(map(prod, product(*(d.weights for d in instance)))), unit
-    )
-
-
-@also(sales, JointInstance)
-def _sales(instance: JointInstance, prices: Iterable[Any]) -> Sales:
-    offered, total = exact_prices(prices, instance.names), sum(instance.weights)
-    buyers = [0] * len(instance)
-    for values, weight in zip(instance.types, instance.weights, strict=True):
-        if (i := favourite(offered, values)) is not None:
-            buyers[i] += weight
-    paid = weighted_sum((p, w) for p, w in zip(offered, buyers, strict=True) if p is not None)
-    chances = tuple(Fraction(weight, total) for weight in buyers)
-    return Sales(offered, paid / total, 1 - sum(chances, Fraction(0)), chances)
-
-
-@also(revenue, JointInstance)
-def _revenue(instance: JointInstance, prices: Iterable[Any]) -> Fraction:
-    return _sales(instance, prices).revenue

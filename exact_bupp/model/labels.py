@@ -2,13 +2,25 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
-from exact_bupp.model.arrays import are_integers, cells, fields, is_frame, is_series, listed
+from exact_bupp.model.arrays import (
+    are_integers,
+    cells,
+    fields,
+    is_frame,
+    is_missing,
+    is_series,
+    listed,
+)
 from exact_bupp.model.errors import InputError, InputWarning, quote
+from exact_bupp.model.numbers import N, Number
+
+ForEachItem: TypeAlias = Iterable[Number | N | None] | Mapping[str, Number | N | None]
+"""Numbers in the order of the items, or under their names in a dict or a series."""
 
 
 def default_name(index: int) -> str:
@@ -122,6 +134,25 @@ def by_name(things: Any, names: Sequence[str], what: str) -> list[Any]:
     if missing := [name for name in names if name not in found]:
         raise InputError(f"{what}s: there is none for {_some(missing)}; every item needs an entry")
     return [found[name] for name in names]
+
+
+def numbers_for(
+    things: ForEachItem[N], names: Sequence[str], what: str, read: Callable[[object, str], N]
+) -> tuple[N | None, ...]:
+    """For each of the items a number, as `read` makes it, or `None`."""
+    given, result = by_name(things, names, what), []
+    if len(given) != len(names):
+        raise InputError(f"expected one {what} for each item: {len(names)}, not {len(given)}")
+    for position, thing in enumerate(given, 1):
+        try:
+            result.append(None if thing is None else read(thing, what))
+        except InputError as error:
+            cause = str(error)
+            if is_missing(thing):
+                cure = "; to leave the item out, give None in a list or a dict"
+                cause = f"it is missing ({thing}){cure * (what in ('price', 'reserve'))}"
+            raise InputError(f"{what} {position}: {cause}") from None
+    return tuple(result)
 
 
 def _repeated(labels: Sequence[str]) -> str:

@@ -9,11 +9,12 @@ from fractions import Fraction
 from itertools import islice
 from operator import mul
 
+from exact_bupp.model.arrays import listed
 from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.instance import Instance, by_name, listed, require_instance
-from exact_bupp.model.joint import JointInstance, profiles
-from exact_bupp.model.labels import Labelled, entries as entries_of
+from exact_bupp.model.interface import require
+from exact_bupp.model.labels import Labelled, by_name, entries as entries_of
 from exact_bupp.model.numbers import Number, brief, in_units, nonnegative, weighted_sum
+from exact_bupp.model.profiles import DiscreteInstance, profiles
 from exact_bupp.model.record import Record
 
 MAX_MENU_PROFILES = 2_000_000
@@ -54,10 +55,9 @@ class MenuSales(Record):
     """For each entry."""
 
 
-def as_menu(instance: Instance | JointInstance, menu: Iterable[Lottery]) -> tuple[Lottery, ...]:
+def as_menu(instance: DiscreteInstance, menu: Iterable[Lottery]) -> tuple[Lottery, ...]:
     """The lotteries, each with its allocation in the order of the items."""
-    if not isinstance(instance, JointInstance):
-        require_instance(instance)
+    require(instance, DiscreteInstance, "a menu")
     ordered = []
     for position, entry in enumerate(listed(menu, "lotteries")):
         with at(f"menu[{position}]"):
@@ -69,9 +69,10 @@ def as_menu(instance: Instance | JointInstance, menu: Iterable[Lottery]) -> tupl
     return tuple(ordered)
 
 
-def menu_sales(instance: Instance | JointInstance, menu: Iterable[Lottery]) -> MenuSales:
+def menu_sales(instance: DiscreteInstance, menu: Iterable[Lottery]) -> MenuSales:
     """The exact revenue of a menu, by going through the profiles.
 
+    >>> from exact_bupp import Instance
     >>> coins = Instance([{0: "1/2", 2: "1/2"}] * 2)
     >>> menu_sales(coins, [Lottery(["1/2", "1/2"], 1)]).revenue
     Fraction(3, 4)

@@ -10,11 +10,28 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_FLOOR, ROUND_HALF_EVEN, Context, D
 from fractions import Fraction
 from math import gcd, lcm
 from numbers import Rational, Real
-from typing import TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
 
 from exact_bupp.model.errors import InputError, quote, shorten
 
 Number: TypeAlias = int | float | str | Fraction | Decimal
+
+
+class Ordered(Protocol):
+    """What code that serves every kind of instance may do with its numbers."""
+
+    def __lt__(self, other: Any, /) -> bool: ...
+    def __ge__(self, other: Any, /) -> bool: ...
+    def __sub__(self, other: Any, /) -> Any: ...
+
+
+if TYPE_CHECKING:  # a default needs Python 3.13
+    import typing_extensions
+
+    N = typing_extensions.TypeVar("N", bound=Ordered, default=Fraction)
+    """The numbers in a result: fractions, or for continuous items also reals."""
+else:
+    N = TypeVar("N")
 
 MAX_DIGITS = 200_000
 MAX_EXPONENT = 10_000

@@ -6,16 +6,17 @@ to buying nothing, and the shortest such paths form a tree.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
 from typing import TypeAlias
 
 from exact_bupp.model.choice import favourite, ranked_atoms
-from exact_bupp.model.instance import Instance, Prices, exact_prices, require_instance
-from exact_bupp.model.joint import JointInstance
-from exact_bupp.model.numbers import Number
+from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.interface import as_prices, require
+from exact_bupp.model.labels import ForEachItem
+from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.model.record import Record
 
 _NOTHING = -1
@@ -36,18 +37,14 @@ class Indifference(Record):
     parent_value: Fraction
 
 
-def indifference_tree(
-    instance: Instance | JointInstance, prices: Iterable[Number | None]
-) -> tuple[Indifference, ...]:
+def indifference_tree(instance: DiscreteInstance, prices: ForEachItem) -> tuple[Indifference, ...]:
     """The tree's edges, depth first from buying nothing. Items without a path are left out."""
-    if not isinstance(instance, JointInstance):
-        require_instance(instance)
-    offered = exact_prices(prices, instance.names)
+    offered = as_prices(require(instance, DiscreteInstance, "a tree of indifferences"), prices)
     price = {i: p for i, p in enumerate(offered) if p is not None} | {_NOTHING: Fraction(0)}
-    if isinstance(instance, JointInstance):
-        ties = _joint_ties(instance, offered)
+    if instance.independent:
+        ties = _ties(require(instance, Instance, "a tree of indifferences"), offered, price)
     else:
-        ties = _ties(instance, offered, price)
+        ties = _joint_ties(instance._value_rows(), offered)
     children = defaultdict(list)
     for item, parent in sorted(_parents(ties).items(), reverse=True):
         children[parent].append((item, parent))
@@ -65,7 +62,7 @@ def _ties(instance: Instance, offered: Prices, price: dict[int, Fraction]) -> _T
         return instance.items[atom[0]].values[atom[1]] - price[atom[0]]
 
     ties: _Ties = {}
-    for level, group in groupby(ranked_atoms(instance, offered), key=utility):
+    for level, group in groupby(ranked_atoms(instance.items, offered), key=utility):
         tied = list(group)
         for rank, (i, k) in enumerate(tied):
             if level == 0:
@@ -77,9 +74,9 @@ def _ties(instance: Instance, offered: Prices, price: dict[int, Fraction]) -> _T
     return ties
 
 
-def _joint_ties(instance: JointInstance, offered: Prices) -> _Ties:
+def _joint_ties(types: Iterable[Sequence[Fraction]], offered: Prices) -> _Ties:
     ties: _Ties = {}
-    for values in instance.types:
+    for values in types:
         utilities = {i: values[i] - p for i, p in enumerate(offered) if p is not None}
         if (i := favourite(offered, values)) is not None:
             rivals = {j: u for j, u in (utilities | {_NOTHING: Fraction(0)}).items() if j != i}

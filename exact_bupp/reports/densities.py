@@ -5,8 +5,10 @@ from typing import Any
 
 import sympy
 
-from exact_bupp.continuous import ContinuousInstance, Density, Piecewise
+from exact_bupp.continuous import Density, Piecewise
+from exact_bupp.continuous.density import Densities
 from exact_bupp.continuous.real import X, settled
+from exact_bupp.model.interface import AnyInstance, require
 from exact_bupp.reports.layout import amount
 from exact_bupp.reports.report import Block, Report, Table
 
@@ -22,8 +24,9 @@ def _formulas(item: Density) -> list[dict[str, Any]]:
     return rows
 
 
-def densities_report(instance: ContinuousInstance) -> Report:
+def densities_report(instance: AnyInstance) -> Report:
     """The report of `iron`."""
+    items = require(instance, Densities, "ironing")
     entries: list[dict[str, Any]] = [
         {
             "name": name,
@@ -37,7 +40,7 @@ def densities_report(instance: ContinuousInstance) -> Report:
                 for interval in item.ironed_intervals
             ],
         }
-        for name, item in zip(instance.names, instance, strict=True)
+        for name, item in zip(instance.names, items, strict=True)
     ]
 
     def page() -> Iterator[Block]:

@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import sales
-from exact_bupp.model.dispatch import is_continuous
-from exact_bupp.model.joint import JointInstance
+from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.indifference import indifference_tree
 from exact_bupp.optimum.solve import Solution
 from exact_bupp.reports.layout import amount, compact, counted, figure, quotient, ratio
@@ -24,14 +23,14 @@ _PARTS = {
 
 
 def solution_report(
-    solution: Solution, *, explain: bool, list_all: bool, timed: TimedParts | None = None
+    solution: Solution[Any], *, explain: bool, list_all: bool, timed: TimedParts | None = None
 ) -> Report:
-    """The report of `solve`. It leaves out, and names, what the timed has no time for."""
+    """The report of `solve`. It leaves out, and names, the parts that there is no time for."""
     instance, best, timed = solution.instance, solution.revenue, timed or TimedParts()
     proved = solution.status == "optimal"
     word = "optimal" if proved else "best found"
-    myerson, paper = solution._myerson, solution._virtual
-    if not isinstance(instance, JointInstance):
+    myerson, paper = solution.myerson, solution.virtual
+    if instance.independent:
         if myerson is None:
             myerson = timed.attempt("myerson", partial(myerson_revenue, instance))
         paper = paper or timed.attempt("virtual", partial(virtual_pricing, instance))
@@ -51,11 +50,11 @@ def solution_report(
             "virtual": paper and {"prices": paper.prices, "revenue": paper.revenue},
             "ratios": None,
         }
-        if not isinstance(instance, JointInstance):
+        if instance.independent:
             quotients = {key: quotient(a, b) for key, (_, a, b) in known.items()}
             result["ratios"] = dict.fromkeys(ratios) | quotients
         if explain:
-            tree = partial(indifference_tree, instance, solution.prices)
+            tree = partial(indifference_tree, cast(DiscreteInstance, instance), solution.prices)
             result["indifferences"] = timed.attempt("indifferences", tree)
         if list_all:
             result["optimal_vertices"] = solution.optimal_vertices
@@ -75,12 +74,12 @@ def solution_report(
         }
         rows = [[label, amount(number)] for label, number in figures.items() if number is not None]
         yield Table(rows + [[label, ratio(a, b)] for label, a, b in known.values()])
-        if not proved and _is_estimate(myerson) and myerson < solution.upper_bound:  # type: ignore[operator]
+        if not proved and _is_estimate(myerson) and myerson < solution.upper_bound:
             yield (
                 "No pricing earns more than Myerson's auction either. That figure is lower than"
                 " the bound, but it is an estimate."
             )
-        if explain or (proved and not is_continuous(instance)):
+        if explain or (proved and instance.discrete):
             reasons = partial(_explanation, instance, solution.prices)
             if table := timed.attempt("indifferences", reasons):
                 yield (
@@ -97,7 +96,7 @@ def solution_report(
         if timed.missed:
             yield f"Not reached in time: {', '.join(_PARTS[part] for part in timed.missed)}."
 
-    if is_continuous(instance):
+    if not instance.discrete:
         return AlgebraicReport(data, page, deadline=timed.deadline)
     return Report(data, page)
 

@@ -35,7 +35,9 @@ def revenue_with_ties(case: Case, *, order: str = "", strict: bool = False) -> F
         return prices[i] - items[i].values[k], ties.get(order, 0)
 
     atoms = [
-        a for a in sorted(ranked_atoms(case.instance, prices), key=rank) if not strict or rank(a)[0]
+        a
+        for a in sorted(ranked_atoms(case.instance.items, prices), key=rank)
+        if not strict or rank(a)[0]
     ]
     totals = [sum(item.weights) for item in items]
     rivals = rival_weights(totals, ((i, items[i].weights[k]) for i, k in atoms))

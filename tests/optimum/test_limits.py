@@ -7,7 +7,7 @@ from itertools import count
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.optimum import solve
+from exact_bupp.optimum import run
 from exact_bupp.optimum.deadline import Deadline, Stopped
 from tests import brute
 
@@ -31,7 +31,7 @@ def test_a_block_that_never_checks_is_interrupted_and_nothing_after_it():
 
 @pytest.mark.parametrize("slow", ["virtual_pricing", "myerson_revenue"])
 def test_a_stop_before_the_first_pricing_or_bound_is_still_certified(slow, monkeypatch):
-    monkeypatch.setattr(solve, slow, endless)
+    monkeypatch.setattr(run, slow, endless)
     instance = bupp.load("price-outside-the-support")
     found = bupp.optimal_pricing(instance, time_limit=0, proof=True)
     assert (found.status, found.upper_bound) == ("stopped", 5)  # the greatest value

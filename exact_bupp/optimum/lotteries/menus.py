@@ -9,9 +9,10 @@ from typing import Literal
 
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.joint import JointInstance, Profiles, profiles
+from exact_bupp.model.interface import require
 from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number
+from exact_bupp.model.profiles import DiscreteInstance, Profiles, profiles
 from exact_bupp.model.record import Record
 from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
 from exact_bupp.optimum.lotteries.simplex import Vertex
@@ -29,12 +30,12 @@ class MenuSolution(Record):
     menu: tuple[Lottery, ...]
     revenue: Fraction
     upper_bound: Fraction
-    instance: Instance | JointInstance = field(repr=False)
-    _flows: tuple[tuple[int, int, Fraction], ...] = field(default=(), repr=False)
+    instance: DiscreteInstance = field(repr=False)
+    flows: tuple[tuple[int, int, Fraction], ...] = field(default=(), repr=False)
 
 
 def optimal_menu(
-    instance: Instance | JointInstance,
+    instance: DiscreteInstance,
     *,
     time_limit: Number | None = None,
     stop: StopSignal | None = None,
@@ -47,12 +48,12 @@ def optimal_menu(
     return solve_menu(instance, Deadline(time_limit, stop))
 
 
-def solve_menu(instance: Instance | JointInstance, deadline: Deadline) -> MenuSolution:
+def solve_menu(instance: DiscreteInstance, deadline: Deadline) -> MenuSolution:
     """`optimal_menu`, under the caller's deadline."""
     listed = profiles(instance, MAX_PROFILES, "the optimal lottery")
     groups, classes = defaultdict(list), len(listed.values)
-    if isinstance(instance, Instance):
-        for i, item in enumerate(instance):
+    if instance.independent:
+        for i, item in enumerate(require(instance, Instance, "the optimal lottery")):
             groups[item].append(i)
         classes = prod(
             comb(len(d.values) + len(group) - 1, len(group)) for d, group in groups.items()
@@ -70,7 +71,7 @@ def solve_menu(instance: Instance | JointInstance, deadline: Deadline) -> MenuSo
 
 
 def _solved(
-    instance: Instance | JointInstance,
+    instance: DiscreteInstance,
     listed: Profiles,
     groups: list[list[int]],
     deadline: Deadline,
@@ -100,7 +101,7 @@ def _solved(
     return MenuSolution("optimal", menu, revenue, revenue, instance, flows)
 
 
-def _stopped(instance: Instance | JointInstance, listed: Profiles) -> MenuSolution:
+def _stopped(instance: DiscreteInstance, listed: Profiles) -> MenuSolution:
     tops = sorted(zip(map(max, listed.values), listed.weights, strict=True), reverse=True)
     reached = accumulate(weight for _, weight in tops)
     earned, price = max((top * mass, top) for (top, _), mass in zip(tops, reached, strict=True))

@@ -9,6 +9,7 @@ from typing import Any
 
 from exact_bupp.files.files import PathLike, label, writing
 from exact_bupp.model.errors import InputError, InputWarning, quote
+from exact_bupp.model.interface import AnyInstance, checked
 from exact_bupp.model.numbers import Number
 from exact_bupp.optimum.deadline import GRACE, Deadline
 from exact_bupp.optimum.solve import Solution, optimal_pricing
@@ -27,7 +28,7 @@ _STYLE = {
 
 
 def plot(
-    instance: Any,
+    instance: AnyInstance,
     kind: str = "curves",
     output: PathLike | None = None,
     *,
@@ -46,7 +47,7 @@ def plot(
 
 def plot_within(
     deadline: Deadline,
-    instance: Any,
+    instance: AnyInstance,
     kind: str,
     output: PathLike | None,
     items: Sequence[int | str] | None,
@@ -58,8 +59,7 @@ def plot_within(
         raise InputError(f"the kind must be one of {', '.join(KINDS)}")
     if output is not None and Path(label(output)).suffix.lower() not in _SUFFIXES:
         raise InputError(f"{label(output)}: the name must end in {', '.join(_SUFFIXES)}")
-    if not hasattr(instance, "names"):
-        raise InputError(f"expected an instance, not {type(instance).__name__}")
+    checked(instance)
     try:
         import matplotlib
     except ImportError:

@@ -1,6 +1,7 @@
 """Each item's revenue curve with its hull, beside its virtual values."""
 
 import warnings
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -8,11 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from exact_bupp.mechanisms.ironing import iron
-from exact_bupp.model.dispatch import is_continuous
-from exact_bupp.model.distribution import Distribution
+from exact_bupp.mechanisms.ironing import Ironing, ironed_items
 from exact_bupp.model.errors import InputWarning
-from exact_bupp.model.instance import require_instance
 from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, caption
 
 _MOST_ROWS = 8
@@ -28,8 +26,8 @@ class _Item(NamedTuple):
     reserve: float
 
 
-def _discrete(item: Distribution) -> _Item:
-    ironing, values = iron(item), np.array(item.values, float)
+def _discrete(ironing: Ironing) -> _Item:
+    values = np.array(ironing.distribution.values, float)
     tails = np.array([q for q, _ in ironing.revenue_curve[::-1]], float)
     runs = (
         list(run)
@@ -68,9 +66,8 @@ def _continuous(item: Any) -> _Item:
 
 def draw(instance: Any, chosen: list[int] | None) -> Figure:
     """A row for each item; by default for each distinct one."""
-    smooth = is_continuous(instance)
-    if not smooth:
-        require_instance(instance)
+    smooth, ironed = not instance.discrete, ironed_items(instance)
+    read: Callable[[Any], _Item] = _continuous if smooth else _discrete
     if not chosen:
         chosen = sorted({item: i for i, item in reversed(list(enumerate(instance)))}.values())
     if len(chosen) > _MOST_ROWS:
@@ -81,7 +78,7 @@ def draw(instance: Any, chosen: list[int] | None) -> Figure:
     for i, (left, right) in zip(
         chosen, figure.subplots(len(chosen), 2, squeeze=False), strict=True
     ):
-        item = (_continuous if smooth else _discrete)(instance.items[i])
+        item = read(ironed[i])
         size = 0 if smooth else 5 if len(item.values) < 40 else 1.5
         left.plot(
             [*item.tails, 0],

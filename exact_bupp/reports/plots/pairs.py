@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from exact_bupp.mechanisms.ironing import ironed_items
 from exact_bupp.mechanisms.rules import virtual_pricing
-from exact_bupp.model.dispatch import is_continuous
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import exact_prices
-from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.numbers import Number
 from exact_bupp.optimum.solve import Solution
 from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, VERMILION, caption
@@ -51,7 +50,7 @@ def draw(
         _regions(axes, buyers, pair, marks[word], names)
         title = f"Who buys what at the {word}" + ", other items aside" * (len(instance) > 2)
     else:
-        if not isinstance(instance, JointInstance):
+        if instance.independent:
             marks["the paper's pricing"] = buyers.floats(virtual_pricing(instance).prices)
         figure.colorbar(_landscape(axes, buyers, pair, marks), label="revenue")
         title = "Revenue" + f", other items at their {word}" * (len(instance) > 2)
@@ -65,8 +64,8 @@ class _Buyers:
     """An instance in floats, thinned to what a picture can show."""
 
     def __init__(self, instance: Any) -> None:
-        self.smooth, self.types = is_continuous(instance), None
-        if isinstance(instance, JointInstance):
+        self.smooth, self.types = not instance.discrete, None
+        if instance.discrete and not instance.independent:
             self.types, masses = (
                 np.array(instance.types, float),
                 np.array(instance.probabilities, float),
@@ -76,7 +75,8 @@ class _Buyers:
             ]
             self.masses = masses
         elif self.smooth:
-            columns = [(item._table[0], -np.diff([*item._table[1], 0])) for item in instance]
+            densities: Iterable[Any] = ironed_items(instance)
+            columns = [(item._table[0], -np.diff([*item._table[1], 0])) for item in densities]
         else:
             columns = [
                 (np.array(d.values, float), np.array(d.probabilities, float)) for d in instance

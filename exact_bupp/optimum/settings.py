@@ -1,0 +1,58 @@
+"""The options of a solve, checked once for every kind of instance."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Protocol
+
+from exact_bupp.model.errors import InputError
+from exact_bupp.model.interface import AnyInstance, require
+from exact_bupp.model.profiles import DiscreteInstance
+from exact_bupp.optimum.frontier import Frontier
+
+if TYPE_CHECKING:
+    from exact_bupp.optimum.run import Run
+
+METHODS = ("auto", "exhaustive")
+
+
+class Store(Protocol):
+    """Keeps a search's state where a crash cannot reach it. See `Checkpoint`."""
+
+    def _resume(self, run: "Run") -> AbstractContextManager[Frontier]:
+        """The stored frontier or a new one, for this run alone. Offers the stored incumbent."""
+
+    def _keep(self, run: "Run", *, now: bool) -> None:
+        """Store the state, `now` or if it is time."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to solve; `optimal_pricing` describes each."""
+
+    method: str = "auto"
+    proof: bool = False
+    kernel: bool | None = None
+    gap: Fraction = Fraction(0)
+    workers: int | None = None
+    scheduler: str | None = None
+    checkpoint: Store | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"the method must be one of {', '.join(METHODS)}, not {self.method!r}")
+        if self.method == "exhaustive" and (self.gap or self.scheduler or self.checkpoint):
+            raise InputError("a gap, a scheduler and a checkpoint are for the method auto")
+        if self.checkpoint is not None and not hasattr(self.checkpoint, "_resume"):
+            raise InputError("checkpoint must be a Checkpoint(path)")
+
+    def require_support(self, instance: AnyInstance) -> None:
+        """Refuse an option that this kind of instance lacks."""
+        for option, given in (
+            ("a certificate", self.proof),
+            ("the method exhaustive", self.method == "exhaustive"),
+            ("a scheduler", self.scheduler),
+            ("a checkpoint", self.checkpoint),
+        ):
+            if given:
+                require(instance, DiscreteInstance, option)
