@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from exact_bupp.continuous.algebraic import X
 from exact_bupp.continuous.density import (
     ZERO,
     Densities,
@@ -13,19 +14,21 @@ from exact_bupp.continuous.density import (
 )
 from exact_bupp.continuous.integrals import degree_of, on_offer
 from exact_bupp.continuous.piecewise import Piecewise
-from exact_bupp.continuous.polynomials import magnitude, poly, value
+from exact_bupp.continuous.polynomials import magnitude, value
 from exact_bupp.continuous.quadrature import integrate
-from exact_bupp.continuous.real import Scalar, X, enclosed, ends, settled
+from exact_bupp.continuous.real import Scalar, enclosed, ends, settled
 from exact_bupp.mechanisms.myerson import MyersonAuction
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
+from exact_bupp.model.numbers import exact
 
 _CELLS = 2**13
 _PRECISION = 2**80
 
 
-def myerson_revenue(instance: Densities, nu: Scalar, /) -> Scalar:
+def myerson_revenue(instance: Densities, seller_value: Scalar) -> Scalar:
     """nu Pr[sale] + the integral over t > nu of Pr[some ironed virtual value reaches t]."""
+    nu = seller_value
 
     def reaching(level: Scalar) -> Scalar:
         return 1 - no_sale(instance, virtual_prices(instance, level))
@@ -58,7 +61,7 @@ def _identical(item: Piecewise, n: int, nu: Scalar) -> Scalar:
     for a, b in [*stretches, (start, item.high)]:
         for low, high, f, s in item.pieces:
             if low < b and a < high:
-                surplus = ((poly(X) * f - s) * (1 - s) ** (n - 1) * n).integrate()
+                surplus = ((X * f - s) * (1 - s) ** (n - 1) * n).integral()
                 total += value(surplus, min(b, high)) - value(surplus, max(a, low))
     return total
 
@@ -81,9 +84,9 @@ def _on_grid(item: Piecewise) -> tuple[Distribution, Fraction]:
     for low, high, f, _ in item.pieces:
         step = (high - low) / cells
         points += [low + step * k for k in range(cells)]
-        bend = 2 * magnitude(f, low, high) + item.high * magnitude(f.diff(X), low, high)
+        bend = 2 * magnitude(f, low, high) + item.high * magnitude(f.derivative(), low, high)
         error = max(error, step**2 / 8 * bend)
-    tails = [int(item.survival(point) * _PRECISION) for point in points]
+    tails = [int(exact(item.survival(point)) * _PRECISION) for point in points]
     weights = (a - b for a, b in zip(tails, [*tails[1:], 0], strict=True))
     return Distribution(
         zip(points, weights, strict=True), normalize=True

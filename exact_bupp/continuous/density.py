@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from importlib import import_module
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exact_bupp.continuous.real import Scalar, ends, scalar
+from exact_bupp.continuous.real import Given, Scalar, ends, scalar, settled
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.interface import BaseInstance
 
 Floats: TypeAlias = NDArray[np.float64]
-Offers: TypeAlias = tuple[Scalar, ...]
+Offers: TypeAlias = tuple[Scalar | None, ...]
 """A price for each item, or `None`."""
 
 MAX_ITEMS = 100
@@ -24,7 +24,17 @@ ZERO = Fraction(0)
 
 
 class IronedInterval(NamedTuple):
-    """Values from `low` to `high` share the ironed virtual value `level`."""
+    """A stretch of values that share one ironed virtual value.
+
+    Attributes
+    ----------
+    low : Fraction or Real
+        The least of the values.
+    high : Fraction or Real
+        The value at which the stretch ends.
+    level : Fraction or Real
+        Their ironed virtual value.
+    """
 
     low: Scalar
     high: Scalar
@@ -32,7 +42,28 @@ class IronedInterval(NamedTuple):
 
 
 class Density(ABC):
-    """The buyer's value for one item, on the bounded support from `low` to `high`."""
+    """The buyer's value for one continuous item, with a bounded support.
+
+    Make one with `Piecewise`, `uniform`, `exponential`, `normal`, `equal_revenue` or `Oracle`.
+
+    Attributes
+    ----------
+    low : Fraction
+        The least value.
+    high : Fraction
+        The greatest value.
+
+    Examples
+    --------
+    >>> from exact_bupp.continuous import uniform
+    >>> item = uniform(0, 1)
+    >>> item.survival("3/4"), item.virtual_value("3/4"), item.inverse("1/2")
+    (Fraction(1, 4), Fraction(1, 2), Fraction(3, 4))
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, sections 2 and 4.
+    """
 
     low: Fraction
     high: Fraction
@@ -46,20 +77,71 @@ class Density(ABC):
     """False for a black box, about which nothing is proved."""
 
     @abstractmethod
-    def survival(self, price: Scalar) -> Scalar:
-        """Pr[v >= price]."""
+    def survival(self, price: Given) -> Scalar:
+        """Compute the probability that the value reaches a price.
+
+        Parameters
+        ----------
+        price : number
+            Any price.
+
+        Returns
+        -------
+        Fraction or Real
+            S(price), which is Pr[v >= price].
+        """
 
     @abstractmethod
-    def density(self, value: Scalar, /) -> Scalar:
-        """The density just above `value`, or at the top just below it."""
+    def density(self, value: Given, /) -> Scalar:
+        """Compute the density just above a value, or at the top of the support just below it.
+
+        Parameters
+        ----------
+        value : number
+            Any value.
+
+        Returns
+        -------
+        Fraction or Real
+            f(value), which is 0 outside the support.
+        """
 
     @abstractmethod
-    def inverse(self, virtual_price: Scalar, *, round_up: bool = False) -> Scalar:
-        """r(nu): the least, or the greatest, maximiser of (v - nu) S(v); `None` above the top."""
+    def inverse(self, virtual_price: Given, *, round_up: bool = False) -> Scalar | None:
+        """Find the price r(nu) that has a given ironed virtual value.
+
+        Parameters
+        ----------
+        virtual_price : number
+            The paper's nu.
+        round_up : bool
+            Where several prices have it, take the greatest and not the least.
+
+        Returns
+        -------
+        Fraction, Real or None
+            A maximiser of (v - nu) S(v), or `None` if the item is then not offered.
+        """
 
     @abstractmethod
-    def price(self, probability: Scalar) -> Scalar:
-        """The greatest price that sells with at least this probability."""
+    def price(self, probability: Given) -> Scalar:
+        """Find the greatest price that sells with at least a given probability.
+
+        Parameters
+        ----------
+        probability : number
+            From 0 to 1.
+
+        Returns
+        -------
+        Fraction or Real
+            The price.
+
+        Raises
+        ------
+        InputError
+            If it is no probability.
+        """
 
     @property
     @abstractmethod
@@ -76,12 +158,39 @@ class Density(ABC):
     def mhr(self) -> bool:
         """Whether the hazard rate never falls (Definition 3)."""
 
-    def cdf(self, value: Scalar) -> Scalar:
-        """Pr[v < value]."""
+    def cdf(self, value: Given) -> Scalar:
+        """Compute the probability of a lower value.
+
+        Parameters
+        ----------
+        value : number
+            Any value.
+
+        Returns
+        -------
+        Fraction or Real
+            F(value), which is Pr[v < value].
+        """
         return 1 - self.survival(value)
 
-    def virtual_value(self, value: Scalar) -> Scalar:
-        """v - S(v) / f(v)."""
+    def virtual_value(self, value: Given) -> Scalar:
+        """Compute the virtual value, before ironing.
+
+        Parameters
+        ----------
+        value : number
+            A value in the support.
+
+        Returns
+        -------
+        Fraction or Real
+            v - S(v) / f(v), and at the top the value itself.
+
+        Raises
+        ------
+        InputError
+            If the density there is 0.
+        """
         v = scalar(value)
         if v == self.high:
             return self.high
@@ -90,8 +199,24 @@ class Density(ABC):
             raise InputError("there is no virtual value where the density is 0, or underflows")
         return v - self.survival(v) / density
 
-    def ironed_virtual_value(self, value: Scalar) -> Scalar:
-        """The slope of the revenue curve's hull."""
+    def ironed_virtual_value(self, value: Given) -> Scalar:
+        """Compute the ironed virtual value.
+
+        Parameters
+        ----------
+        value : number
+            A value in the support.
+
+        Returns
+        -------
+        Fraction or Real
+            The slope of the revenue curve's concave hull.
+
+        Raises
+        ------
+        InputError
+            If the density there is 0, outside an ironed interval.
+        """
         v = scalar(value)
         for low, high, level in self.ironed_intervals:
             if low <= v < high:
@@ -100,8 +225,8 @@ class Density(ABC):
 
     @cached_property
     def monopoly_price(self) -> Scalar:
-        """r(0)."""
-        return self.inverse(ZERO)
+        """r(0): the lowest of the best prices for this item sold alone."""
+        return cast(Scalar, self.inverse(ZERO))  # only a virtual price above the top has none
 
     def _rank(self, bid: Scalar) -> Scalar:
         return self.ironed_virtual_value(min(bid, self.high))
@@ -114,8 +239,19 @@ class Density(ABC):
         """The density in words, from one value to another."""
         return [(self.low, self.high, "a black box")]
 
-    def analogue_survival(self, price: Scalar) -> Scalar:
-        """Pr[v >= price] under F-bar, the regular analogue of section 4."""
+    def analogue_survival(self, price: Given) -> Scalar:
+        """Compute the probability of a sale under F-bar, the regular analogue of section 4.
+
+        Parameters
+        ----------
+        price : number
+            Any price.
+
+        Returns
+        -------
+        Fraction or Real
+            Pr[v >= price] for the distribution whose revenue curve is the hull of this one.
+        """
         p = scalar(price)
         for low, high, level in self.ironed_intervals:
             if low < p < high:
@@ -123,7 +259,20 @@ class Density(ABC):
         return self.survival(p)
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        """Independent draws, in floats."""
+        """Draw values independently, in floats.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of randomness.
+        size : int
+            The number of draws.
+
+        Returns
+        -------
+        numpy.ndarray
+            The values.
+        """
         points, tails = self._table
         return np.interp(-rng.random(size), -tails, points)
 
@@ -216,6 +365,11 @@ def virtual_prices(instance: Densities, nu: Scalar, *, round_up: bool = False) -
     """r(nu)."""
     prices = {item: item.inverse(nu, round_up=round_up) for item in kinds(instance)}
     return tuple(prices[item] for item in instance)
+
+
+def settled_prices(prices: Offers) -> Offers:
+    """Each as a fraction, if it is known to be rational."""
+    return tuple(None if price is None else settled(price) for price in prices)
 
 
 def no_sale(instance: Densities, prices: Offers) -> Scalar:

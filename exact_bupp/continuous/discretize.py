@@ -20,14 +20,27 @@ _PRECISION = 10**15
 
 @dataclass(frozen=True, repr=False)
 class Discretization(Record):
-    """The losses bound the change in a revenue either way. docs/continuous.md proves them."""
+    """The result of `discretize`. Each loss bounds the change in a revenue, either way.
+
+    Attributes
+    ----------
+    instance : Instance
+        The discrete items.
+    step : Fraction
+        Every value is a multiple of it.
+    myerson_loss : Fraction
+        Myerson's revenue has moved by at most this much.
+    optimal_loss : Fraction
+        The optimal revenue has moved by at most this much.
+    estimate : bool
+        Whether an item is a black box, so that the losses are not proved.
+    """
 
     instance: Instance
     step: Fraction
     myerson_loss: Fraction
     optimal_loss: Fraction
     estimate: bool
-    """True if an item is a black box, so that the losses are not proved."""
 
 
 def discretize(instance: Densities, step: Number, *, round_up: bool = False) -> Discretization:
@@ -35,6 +48,31 @@ def discretize(instance: Densities, step: Number, *, round_up: bool = False) -> 
 
     The two roundings bracket Myerson's revenue. They do not bracket the optimal revenue, which
     can fall when values rise.
+
+    Parameters
+    ----------
+    instance : ContinuousInstance
+        The items.
+    step : number
+        The distance between neighbouring values.
+    round_up : bool
+        Round up, not down.
+
+    Returns
+    -------
+    Discretization
+        The discrete instance, with bounds on how far the revenues have moved.
+
+    Raises
+    ------
+    InputError
+        If the items are not continuous, or the step is not positive or gives too many values.
+
+    Examples
+    --------
+    >>> from exact_bupp.continuous import ContinuousInstance, uniform
+    >>> discretize(ContinuousInstance([uniform(0, 1)]), "1/2").instance.items
+    (Distribution({'0': '1/2', '1/2': '1/2'}),)
     """
     require(instance, Densities, "discretisation")
     with at("step"):

@@ -11,22 +11,21 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations
-from typing import TYPE_CHECKING
 
-import sympy
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from exact_bupp.continuous.algebraic import Poly, poly, substituted, univariate
 from exact_bupp.continuous.density import IronedInterval
-from exact_bupp.continuous.polynomials import Poly, between, poly, roots
-from exact_bupp.continuous.real import Scalar, X, ascending, ends, settled
+from exact_bupp.continuous.pieces import Pieces
+from exact_bupp.continuous.polynomials import between, roots
+from exact_bupp.continuous.real import Scalar, ascending, ends, settled
+from exact_bupp.model.numbers import exact
 
-if TYPE_CHECKING:
-    from exact_bupp.continuous.piecewise import Piecewise
-
-_V, _H = sympy.symbols("v h")
+_V, _H, _NU = fmpq_mpoly_ctx.get(("v", "h", "nu")).gens()
 _HALVINGS = 10
 
 
-def ironed_intervals(item: "Piecewise") -> Iterator[IronedInterval]:
+def ironed_intervals(item: Pieces) -> Iterator[IronedInterval]:
     """From the lowest upwards."""
 
     @lru_cache
@@ -56,32 +55,31 @@ def ironed_intervals(item: "Piecewise") -> Iterator[IronedInterval]:
         yield from jumps(-depth, item.high, _HALVINGS + int(depth / item.high).bit_length())
 
 
-def _crossings(item: "Piecewise", low: Fraction, high: Fraction) -> list[Scalar]:
+def _crossings(item: Pieces, low: Fraction, high: Fraction) -> list[Scalar]:
     """Each nu in a range at which two branches that may be best have the same gain."""
     bar = ends(item.gain(item.summit(high), high))[0]
 
     def may_lead(points: list[Scalar]) -> bool:  # gains only fall as nu rises
         return any(ends(item.gain(point, low))[1] >= bar for point in points)
 
-    curves = set()
+    found = []
     for point in item.breakpoints:
         if may_lead([point]):
-            tail = sympy.Rational(*item.survival(point).as_integer_ratio())
-            curves.add(sympy.Poly(_H - (point - X) * tail, _H, X, domain="QQ").monic())
+            tail = exact(item.survival(point))
+            found.append(_H - substituted(poly(point * tail, -tail), _NU))
     for piece in item.pieces:
         if piece.density and may_lead(
             [piece.low, piece.high, *(item.stationary(piece, low) or [])]
         ):
-            curves.update(_dual(piece.survival))
-    ordered = sorted(curves, key=str)
-    tests = [a.resultant(b) for a, b in combinations(ordered, 2)]
-    tests += [curve.discriminant() for curve in ordered if curve.degree(_H) > 1]
-    return ascending(nu for test in tests for nu in roots(poly(test.as_expr()), low, high))
+            found += _dual(piece.survival)
+    curves = {str(curve / curve.leading_coefficient()): curve for curve in found}.values()
+    tests = [a.resultant(b, "h") for a, b in combinations(curves, 2)]
+    tests += [curve.discriminant("h") for curve in curves if curve.degrees()[1] > 1]
+    return ascending(nu for test in tests for nu in roots(univariate(test), low, high))
 
 
-@lru_cache(maxsize=256)
-def _dual(survival: Poly) -> list[Poly]:
-    """The irreducible curves on which h is a stationary value of (v - nu) S(v), with X for nu."""
-    gain = sympy.Poly((_V - X) * survival.as_expr().subs(X, _V) - _H, _V, _H, X, domain="QQ")
-    factors = gain.resultant(gain.diff(_V)).factor_list()[1]
-    return [factor.monic() for factor, _ in factors if factor.degree(_H) > 0]
+def _dual(survival: Poly) -> list[fmpq_mpoly]:
+    """The irreducible curves on which h is a stationary value of (v - nu) S(v)."""
+    gain = (_V - _NU) * substituted(survival, _V) - _H
+    curves = gain.resultant(gain.derivative("v"), "v").factor()[1]
+    return [curve for curve, _ in curves if curve.degrees()[1] > 0]

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from fractions import Fraction
 from math import prod
 
-import sympy
+from flint import fmpq_mpoly_ctx
 
+from exact_bupp.continuous.algebraic import Poly, lifted, poly, substituted, univariate
 from exact_bupp.continuous.density import (
     ZERO,
     Densities,
+    Density,
     Offers,
     is_polynomial,
     kinds,
@@ -18,21 +20,46 @@ from exact_bupp.continuous.density import (
 )
 from exact_bupp.continuous.oracle import bisect
 from exact_bupp.continuous.piecewise import Piecewise
-from exact_bupp.continuous.polynomials import Poly, between, poly, solutions
-from exact_bupp.continuous.real import Scalar, X, ascending, enclosed, ends, estimated, settled
+from exact_bupp.continuous.polynomials import between, roots, solutions
+from exact_bupp.continuous.real import Scalar, ascending, enclosed, ends, estimated, settled
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.interface import require
+from exact_bupp.model.numbers import exact
 
 _MAX_ELIMINATED_DEGREE = 40
 _HALVINGS = 110
 
 
 def half_virtual_price(instance: Densities) -> Scalar:
-    """max(0, nu_1/2): the least nu >= 0 at which r(nu), rounded up, has chi >= 1/2.
+    """Find the virtual price at which half of the buyers buy nothing, or 0 if that is greater.
 
-    >>> from exact_bupp.continuous import ContinuousInstance
-    >>> half_virtual_price(ContinuousInstance([Piecewise([(0, 1, 1)])] * 2)).exact
+    It is the least nu >= 0 at which the prices r(nu), rounded up, leave a probability of no sale
+    of at least 1/2.
+
+    Parameters
+    ----------
+    instance : ContinuousInstance
+        The items.
+
+    Returns
+    -------
+    Fraction or Real
+        The paper's max(0, nu_1/2).
+
+    Raises
+    ------
+    InputError
+        If the items are not continuous.
+
+    Examples
+    --------
+    >>> from exact_bupp.continuous import ContinuousInstance, uniform
+    >>> half_virtual_price(ContinuousInstance([uniform(0, 1)] * 2)).exact
     -1 + sqrt(2)
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, Theorem 14.
     """
     return crossing(require(instance, Densities, "the virtual price of half the sales"))[0]
 
@@ -75,7 +102,7 @@ def half_floor(instance: Densities) -> list[Offers]:
     candidates = None
     if is_polynomial(instance):
         moving = [item for item in instance if item.monopoly_price < inside]
-        fixed = prod(
+        fixed: Scalar = prod(
             (item.cdf(item.monopoly_price) for item in instance if item not in moving),
             start=Fraction(1),
         )
@@ -83,11 +110,13 @@ def half_floor(instance: Densities) -> list[Offers]:
         candidates = solutions(poly(-HALF), rising, fixed, low, high)
     elif no_sale(instance, floored(low + (high - low) / 10**9)) >= HALF:  # a jump, at an atom
         return [floored(low), floored(inside)]
-    exact = is_polynomial(instance)
-    return [floored(_solve(lambda v: no_sale(instance, floored(v)), low, high, candidates, exact))]
+    floor = _solve(
+        lambda v: no_sale(instance, floored(v)), low, high, candidates, is_polynomial(instance)
+    )
+    return [floored(floor)]
 
 
-def cdf_near(item: object, point: Fraction) -> Poly:
+def cdf_near(item: Density, point: Fraction) -> Poly:
     """The polynomial that a piecewise item's cdf equals around a point that is no breakpoint."""
     if isinstance(item, Piecewise) and item.low < point < item.high:
         return 1 - item.piece_at(point).survival
@@ -99,10 +128,10 @@ def _solve(
     low: Scalar,
     high: Scalar,
     candidates: list[Scalar] | None,
-    exact: bool,
+    is_exact: bool,
 ) -> Scalar:
     """Where a rising function passes 1/2: one of the candidates, or else a narrow enclosure."""
-    if not exact:
+    if not is_exact:
         return estimated(bisect(lambda x: float(chi(Fraction(x))) >= 0.5, float(low), float(high)))
     for _ in range(_HALVINGS):
         if candidates is not None:
@@ -121,28 +150,28 @@ def _solve(
 
 def _chain_candidates(instance: Densities, low: Scalar, high: Scalar) -> list[Scalar] | None:
     """Between two levels each price stays on one piece, and can be eliminated from chi = 1/2."""
-    inside, v = between(low, high), sympy.Symbol("v")
+    inside = between(low, high)
     fixed, moving = Fraction(1), []
     for item, copies in kinds(instance).items():
         if not isinstance(item, Piecewise):
             return None
         price = item.inverse(inside)
         if price is None or price in item.breakpoints:
-            fixed *= 1 if price is None else item.cdf(price) ** copies
+            fixed *= 1 if price is None else exact(item.cdf(price)) ** copies
         else:
             moving.append((item.piece_at(price), copies))
-    roots = prod(piece.survival.degree() for piece, _ in moving)
+    count = prod(piece.survival.degree() for piece, _ in moving)
     if (
-        roots * sum(copies * piece.survival.degree() for piece, copies in moving)
+        count * sum(copies * piece.survival.degree() for piece, copies in moving)
         > _MAX_ELIMINATED_DEGREE
     ):
         return None
     # After each step, z is the product of the remaining items' cdfs.
-    z = sympy.Symbol("z")
-    equation = z * fixed - HALF
+    nu, v, z = fmpq_mpoly_ctx.get(("nu", "v", "z")).gens()
+    equation = z * lifted(fixed) - lifted(HALF)
     for piece, copies in moving:
-        tail, density = (p.as_expr().subs(X, v) for p in (piece.survival, piece.density))
-        stationary = sympy.cancel((tail - (v - X) * density) / sympy.gcd(tail, density))
-        equation = sympy.resultant(equation.subs(z, z * (1 - tail) ** copies), stationary, v)
-    relation = poly(equation.subs(z, 1))
-    return None if relation.is_zero else solutions(relation, poly(0), ZERO, low, high)
+        tail, density = substituted(piece.survival, v), substituted(piece.density, v)
+        stationary = (tail - (v - nu) * density) / tail.gcd(density)
+        equation = equation.compose(nu, v, z * (1 - tail) ** copies).resultant(stationary, "v")
+    relation = univariate(equation.subs({"z": 1}))
+    return roots(relation, low, high) if relation else None

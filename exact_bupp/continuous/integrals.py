@@ -3,7 +3,6 @@
 from fractions import Fraction
 from functools import cache
 from math import prod
-from typing import Any
 
 import numpy as np
 
@@ -56,7 +55,8 @@ def sale_probabilities(instance: Densities, prices: Offers) -> list[Scalar]:
     cuts = [point - p for _, item, p in groups.values() for point in item.breakpoints]
     cuts = ascending([ZERO, *(u for u in cuts if u > 0)])
     items, shifts = [d for _, d, _ in groups.values()], [p for _, _, p in groups.values()]
-    degree, chances = degree_of(instance), dict.fromkeys(groups, ZERO)
+    degree = degree_of(instance)
+    chances: dict[tuple[Density, Scalar | int], Scalar] = dict.fromkeys(groups, ZERO)
     if degree is None and not any(isinstance(p, Real) for p in prices):
         # An item priced at its top sells only by its atom, and is no rival at a positive utility.
         groups = {key: offer for key, offer in groups.items() if offer[2] < offer[1].high}
@@ -68,7 +68,7 @@ def sale_probabilities(instance: Densities, prices: Offers) -> list[Scalar]:
             chances[item, p], groups = item.survival(p) - item.top_mass, {}
     for key, (i, item, p) in groups.items():
 
-        def winning(u: Scalar, i: int = i, item: Any = item, p: Scalar = p) -> Scalar:
+        def winning(u: Scalar, i: int = i, item: Density = item, p: Scalar = p) -> Scalar:
             return item.density(p + u) * prod(d.cdf(q + u) for j, d, q in offered if j != i)
 
         chances[key] = integrate(winning, cuts, degree, items, shifts)
@@ -119,7 +119,7 @@ def proved_revenue(instance: Densities, prices: tuple[Fraction, ...]) -> Scalar:
     unit, grid = 2**64, _utilities(offers)
 
     @cache
-    def cdfs(item: Any, p: Fraction) -> tuple[list[int], list[int]]:
+    def cdfs(item: Density, p: Fraction) -> tuple[list[int], list[int]]:
         tails = [item._survival_bounds(p + u) for u in grid]
         return [int((1 - hi) * unit) for _, hi in tails], [unit - int(lo * unit) for lo, _ in tails]
 

@@ -9,37 +9,138 @@ from typing import Any
 
 import mpmath
 import numpy as np
+from flint import arb, ctx
 
+from exact_bupp.continuous.algebraic import Ends, ball_ends, lifted
 from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval, as_probability
 from exact_bupp.continuous.oracle import Oracle, bisect
 from exact_bupp.continuous.piecewise import Piecewise, support
-from exact_bupp.continuous.real import Scalar, ends, estimated, interval_of, iv, scalar
+from exact_bupp.continuous.real import Given, Scalar, ends, estimated, scalar
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.numbers import Number, exact, to_text
 
 _mp = mpmath.mp.clone()
 _mp.dps = 40
+_BALL_BITS = 320
 
 
 def uniform(low: Number, high: Number) -> Piecewise:
-    """Uniform from `low` to `high`."""
+    """Make an item whose value is uniform on an interval.
+
+    Parameters
+    ----------
+    low : number
+        The least value.
+    high : number
+        The greatest value.
+
+    Returns
+    -------
+    Piecewise
+        The item. Results on it are exact.
+
+    Raises
+    ------
+    InputError
+        Unless 0 <= low < high.
+
+    Examples
+    --------
+    >>> uniform(0, 3).monopoly_price
+    Fraction(3, 2)
+    """
     return Piecewise([(*support(low, high), 1)], normalize=True)
 
 
 def exponential(low: Number, high: Number, rate: Number = 1) -> Density:
-    """Density in proportion to exp(-rate v), from `low` to `high`."""
+    """Make an item whose value is exponential, truncated to an interval.
+
+    Parameters
+    ----------
+    low : number
+        The least value.
+    high : number
+        The greatest value.
+    rate : number
+        The density is in proportion to exp(-rate v).
+
+    Returns
+    -------
+    Density
+        The item. Most results on it are estimates, but the bounds of a solve are proved.
+
+    Raises
+    ------
+    InputError
+        Unless 0 <= low < high and the rate is positive.
+
+    Examples
+    --------
+    >>> round(float(exponential(0, 50, rate=2).monopoly_price), 6)
+    0.5
+    """
     return _Exponential(*support(low, high), _positive(rate, "rate"))
 
 
 def normal(low: Number, high: Number, mean: Number = 0, sd: Number = 1) -> Density:
-    """The normal distribution, truncated to the values from `low` to `high`."""
+    """Make an item whose value is normal, truncated to an interval.
+
+    Parameters
+    ----------
+    low : number
+        The least value.
+    high : number
+        The greatest value.
+    mean : number
+        The mean before truncation.
+    sd : number
+        The standard deviation before truncation.
+
+    Returns
+    -------
+    Density
+        The item. Most results on it are estimates, but the bounds of a solve are proved.
+
+    Raises
+    ------
+    InputError
+        Unless 0 <= low < high and `sd` is positive.
+
+    Examples
+    --------
+    >>> round(float(normal(0, 10, mean=5).survival(5)), 6)
+    0.5
+    """
     with at("mean"):
         centre = exact(mean)
     return _Normal(*support(low, high), centre, _positive(sd, "sd"))
 
 
 def equal_revenue(low: Number, high: Number) -> Density:
-    """Every price from `low` to `high` earns `low`. The top value is an atom."""
+    """Make an item on which every price in an interval earns the same, namely `low`.
+
+    Parameters
+    ----------
+    low : number
+        The least value.
+    high : number
+        The greatest value.
+
+    Returns
+    -------
+    Density
+        The item. Its top value is an atom.
+
+    Raises
+    ------
+    InputError
+        Unless 0 < low < high.
+
+    Examples
+    --------
+    >>> equal_revenue(1, 4).survival(2)
+    Fraction(1, 2)
+    """
     return _EqualRevenue(*support(_positive(low, "from"), high))
 
 
@@ -72,6 +173,9 @@ class _Parametric(Density):
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and repr(other) == repr(self)
+
+    def __reduce__(self) -> tuple[type, tuple[Fraction, ...]]:
+        return type(self), self._parameters
 
     def __hash__(self) -> int:
         return hash(self._parameters)
@@ -117,16 +221,16 @@ class _LogConcave(_Parametric, Oracle):
         """The integral of `_shape`."""
 
     @abstractmethod
-    def _primitive(self, value: Fraction) -> Any:
-        """An interval around an antiderivative of `_shape`."""
+    def _area_above(self, value: Fraction) -> arb:
+        """A ball around the integral of `_shape` from a value to the top."""
 
     @abstractmethod
     def _far_rent(self, value: Fraction) -> float:
         """S / f in the upper tail, where both may underflow."""
 
     @abstractmethod
-    def _greatest_shape(self) -> Any:
-        """An interval around the maximum of `_shape` on the support."""
+    def _greatest_shape(self) -> arb:
+        """A ball around the maximum of `_shape` on the support."""
 
     def _maximiser(self, nu: float) -> float:
         def is_past(v: float) -> bool:
@@ -141,7 +245,7 @@ class _LogConcave(_Parametric, Oracle):
             is_past, max(nu, float(self.low)), min(max(nu, high) + high - low, float(self.high))
         )
 
-    def virtual_value(self, value: Scalar) -> Scalar:
+    def virtual_value(self, value: Given) -> Scalar:
         v = scalar(value)
         if self._core[1] < v < self.high:
             return v - estimated(self._far_rent(ends(v)[0]))
@@ -154,24 +258,30 @@ class _LogConcave(_Parametric, Oracle):
     def _survival_bounds(self, price: Fraction) -> tuple[Fraction, Fraction]:
         if not self.low < price < self.high:
             return ends(self.survival(price))
-        top, bottom = self._span
-        if 0 in top - bottom:
-            return ZERO, Fraction(1)
-        lower, upper = _coarse((top - self._primitive(price)) / (top - bottom))
+        with ctx.workprec(_BALL_BITS):
+            lower, upper = _coarse(self._area_above(price) / self._area) or (ZERO, Fraction(1))
         return max(lower, ZERO), min(upper, Fraction(1))
 
     def _peak(self) -> Fraction | None:
-        top, bottom = self._span
-        return None if 0 in top - bottom else _coarse(self._greatest_shape() / (top - bottom))[1]
+        with ctx.workprec(_BALL_BITS):
+            bounds = _coarse(self._greatest_shape() / self._area)
+        return None if bounds is None else bounds[1]
 
     @cached_property
-    def _span(self) -> tuple[Any, Any]:
-        return self._primitive(self.high), self._primitive(self.low)
+    def _area(self) -> arb:
+        return self._area_above(self.low)
 
 
-def _coarse(interval: Any) -> tuple[Fraction, Fraction]:
-    """Widened first, since exp(-1e9) would make a fraction of a billion digits."""
-    return ends(interval + iv.mpf([-1, 1]) / 2**200)
+def _ball(number: Fraction) -> arb:
+    return arb(lifted(number))
+
+
+def _coarse(ball: arb) -> Ends | None:
+    """Its ends, if known. Adding 1 first spares exp(-1e9) a fraction of a billion digits."""
+    if not abs(ball) < 2**1000:
+        return None
+    lower, upper = ball_ends(ball + 1)
+    return lower - 1, upper - 1
 
 
 class _Exponential(_LogConcave):
@@ -185,16 +295,18 @@ class _Exponential(_LogConcave):
         rate = self._numbers[2]
         return -self._shape(low) * math.expm1(rate * (low - high)) / rate
 
-    def _primitive(self, value: Fraction) -> Any:
-        low, _, rate = self._parameters
-        return -iv.exp(interval_of(rate * (low - value))) / interval_of(rate)
+    def _area_above(self, value: Fraction) -> arb:
+        low, high, rate = self._parameters
+        return (
+            -_ball(rate * (low - value)).exp() * _ball(rate * (value - high)).expm1() / _ball(rate)
+        )
 
     def _far_rent(self, value: Fraction) -> float:
         _, high, rate = self._parameters
         return -math.expm1(rate * (value - high)) / float(rate)
 
-    def _greatest_shape(self) -> Any:
-        return iv.mpf(1)
+    def _greatest_shape(self) -> arb:
+        return arb(1)
 
 
 class _Normal(_LogConcave):
@@ -217,46 +329,25 @@ class _Normal(_LogConcave):
         low, high, mean, sd = self._parameters
         return high - low > sd / 100 and max(low - mean, mean - high) < 20 * sd
 
-    def _primitive(self, value: Fraction) -> Any:
-        """The integral of exp(-t^2/2) from 0 to z is exp(-z^2/2) (z + z^3/3 + z^5/15 + ...)."""
-        _, _, mean, sd = self._parameters
-        z = abs(value - mean) / sd
-        weight = iv.exp(interval_of(-z * z / 2))
-        if max(self.low - mean, mean - self.high) > 6 * sd:  # a whole tail: start from infinity
-            area = -weight * _mills_ratio(z)
-        elif z > 12:  # what lies beyond z is less than `weight`
-            area = iv.sqrt(iv.pi / 2) - iv.mpf([0, 1]) * weight
-        else:  # in fixed point, rounding down and up; once the ratio is under 1/2, so is the rest
-            (top, bottom), one = (z * z).as_integer_ratio(), 2**200
-            low, high, lower, upper, odd = one, one, 0, 0, 1
-            while high > 2**64 or 2 * top > odd * bottom:
-                lower, upper, odd = lower + low, upper + high, odd + 2
-                low, high = low * top // (bottom * odd), high * top // (bottom * odd) + 1
-            area = iv.mpf([lower, upper + 2 * high]) / one * interval_of(z) * weight
-        return area * interval_of(sd if value > mean else -sd)
+    def _area_above(self, value: Fraction) -> arb:
+        _, high, mean, sd = self._parameters
+        span = (value - mean, high - mean) if value > mean else (mean - high, mean - value)
+        near, far = ((_ball(end / sd) / arb(2).sqrt()).erfc() for end in span)
+        return (near - far) * _ball(sd) * (arb.pi() / 2).sqrt()
 
     def _far_rent(self, value: Fraction) -> float:
         _, high, mean, sd = self._parameters
         z, top = float((value - mean) / sd), float((high - mean) / sd)
         if z > 30 and top > z + 2:  # the top's share is under exp(-60)
-            # `_mills_ratio` in floats: a bisection calls this, and intervals take 20 times as long.
+            # Mills' ratio as a continued fraction: a bisection calls this, and mpmath is slow.
             return float(sd) / (z + 1 / (z + 2 / (z + 3 / (z + 4 / (z + 5 / z)))))
         a, b = (_precise(abs(v - mean) / sd) / _mp.sqrt(2) for v in (value, high))
         share = 2 - _mp.erfc(a) - _mp.erfc(b) if value < mean < high else _mp.erfc(a) - _mp.erfc(b)
         return float(abs(share) * _mp.exp(a * a) * _precise(sd) * _mp.sqrt(_mp.pi / 2))
 
-    def _greatest_shape(self) -> Any:
+    def _greatest_shape(self) -> arb:
         low, high, mean, sd = self._parameters
-        return iv.exp(interval_of(-(((min(max(mean, low), high) - mean) / sd) ** 2) / 2))
-
-
-def _mills_ratio(z: Fraction) -> Any:
-    """An interval around 1 / (z + 1 / (z + 2 / (z + ...))), the normal's S / f at z > 0."""
-    x, depth = interval_of(z), 8 + int(600 / z**2)
-    rest = x + iv.mpf([0, depth]) / x
-    for k in range(depth - 1, 0, -1):
-        rest = x + k / rest
-    return 1 / rest
+        return _ball(-(((min(max(mean, low), high) - mean) / sd) ** 2) / 2).exp()
 
 
 class _EqualRevenue(_Parametric):
@@ -269,20 +360,20 @@ class _EqualRevenue(_Parametric):
         self.low, self.high = self.breakpoints = self._parameters = low, high
         self.top_mass = low / high
 
-    def survival(self, price: Scalar) -> Scalar:
+    def survival(self, price: Given) -> Scalar:
         p = scalar(price)
         return ZERO if p > self.high else self.low / max(p, self.low)
 
-    def density(self, value: Scalar) -> Scalar:
+    def density(self, value: Given) -> Scalar:
         v = scalar(value)
         return self.low / (v * v) if self.low <= v <= self.high else ZERO
 
-    def inverse(self, virtual_price: Scalar, *, round_up: bool = False) -> Scalar:
+    def inverse(self, virtual_price: Given, *, round_up: bool = False) -> Scalar | None:
         nu = scalar(virtual_price)
         passed = sum(nu > level or (round_up and nu == level) for level in (ZERO, self.high))
         return (self.low, self.high, None)[passed]
 
-    def price(self, probability: Scalar) -> Scalar:
+    def price(self, probability: Given) -> Scalar:
         return self.low / max(as_probability(probability), self.top_mass)
 
     @property

@@ -14,7 +14,7 @@ import numpy as np
 
 from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval, as_probability
 from exact_bupp.continuous.piecewise import support as checked_support
-from exact_bupp.continuous.real import Scalar, estimated, scalar
+from exact_bupp.continuous.real import Given, Scalar, estimated, scalar
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.numbers import Number
 
@@ -32,10 +32,35 @@ def bisect(is_past: Callable[[float], bool], low: float, high: float) -> float:
 
 
 class Oracle(Density):
-    """`cdf` and `density` take a float. `sample(rng, size)` defaults to inverting a table of `cdf`.
+    """An item known only through functions: a black box. All results on it are estimates.
 
+    The functions are read on a table of at least a thousand points, so a narrow feature can be
+    missed. It has the methods of `Density`, and cannot be saved.
+
+    Parameters
+    ----------
+    cdf : function
+        The probability of a value below a float.
+    density : function
+        The density at a float.
+    support : (number, number)
+        The least value and the greatest.
+    sample : function, optional
+        `sample(rng, size)` draws values. By default a table of `cdf` is inverted.
+
+    Raises
+    ------
+    InputError
+        If the cdf does not run from 0 to 1 over the support.
+
+    Examples
+    --------
     >>> print(Oracle(lambda v: v * v, lambda v: 2 * v, (0, 1)).monopoly_price)
     ~ 0.577350269 (estimate)
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, section 2, for the oracle model.
     """
 
     proved = False
@@ -57,7 +82,25 @@ class Oracle(Density):
 
     @classmethod
     def from_scipy(cls, frozen: Any, support: tuple[Number, Number] | None = None) -> Self:
-        """A frozen continuous distribution of scipy. With `support` it is truncated to that."""
+        """Make an item of a continuous distribution of scipy.
+
+        Parameters
+        ----------
+        frozen : scipy distribution
+            One with its parameters given, such as `scipy.stats.beta(2, 2)`.
+        support : (number, number), optional
+            Truncate it to these values.
+
+        Returns
+        -------
+        Oracle
+            The item.
+
+        Raises
+        ------
+        InputError
+            If its values can be negative or are unbounded, or the support holds almost no mass.
+        """
         if not all(hasattr(frozen, name) for name in ("cdf", "pdf", "ppf", "support")):
             raise InputError(
                 "expected a frozen continuous distribution, such as scipy.stats.beta(2, 2)"
@@ -82,19 +125,19 @@ class Oracle(Density):
             raise InputError(f"the cdf at {price} is {1 - tail}, which is not a probability")
         return min(max(tail, 0.0), 1.0)
 
-    def survival(self, price: Scalar) -> Scalar:
+    def survival(self, price: Given) -> Scalar:
         p = float(scalar(price))
         if p <= self.low or p >= self.high:
             return Fraction(p <= self.low)
         tail = self._float_survival(p)
         return estimated(tail, 1 if tail else 0)  # a band around 0 would add up over a long support
 
-    def density(self, value: Scalar) -> Scalar:
+    def density(self, value: Given) -> Scalar:
         v = float(scalar(value))
         inside = float(self.low) <= v <= float(self.high)
         return estimated(min(float(self._density(v)), 1e300)) if inside else ZERO
 
-    def price(self, probability: Scalar) -> Scalar:
+    def price(self, probability: Given) -> Scalar:
         return self._point(self._float_price(float(as_probability(probability))))
 
     def _float_price(self, q: float) -> float:
@@ -133,7 +176,7 @@ class Oracle(Density):
             *map(float, near),
         )
 
-    def inverse(self, virtual_price: Scalar, *, round_up: bool = False) -> Scalar:
+    def inverse(self, virtual_price: Given, *, round_up: bool = False) -> Scalar | None:
         nu = scalar(virtual_price)
         if nu >= self.high:
             return self.high if nu == self.high and not round_up else None

@@ -1,48 +1,54 @@
 """Piecewise-polynomial densities with rational data, where everything is algebraic."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from bisect import bisect_left
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval, as_probability
+from exact_bupp.continuous.algebraic import Poly, X, fraction, lifted, poly, symbolic
+from exact_bupp.continuous.density import ZERO, Floats, IronedInterval, as_probability
 from exact_bupp.continuous.envelope import ironed_intervals
+from exact_bupp.continuous.pieces import Piece as Piece, Pieces
 from exact_bupp.continuous.polynomials import (
-    Poly,
-    coefficients,
     magnitude,
     negative_points,
     parse_polynomial,
-    poly,
     roots,
-    solutions,
     value,
 )
-from exact_bupp.continuous.real import Scalar, X, enclosed, ends, first_best, scalar, settled
+from exact_bupp.continuous.real import Given, Scalar, scalar
 from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.numbers import Number, brief, exact, nonnegative
+from exact_bupp.model.numbers import Number, brief, exact, nonnegative, to_text
+
+Spans: TypeAlias = list[tuple[Fraction, Fraction, Poly]]
 
 MAX_PIECES = 200
 
 
-class Piece(NamedTuple):
-    """The density and the survival function on one interval."""
+class Piecewise(Pieces):
+    """An item whose density is a polynomial on each of several intervals.
 
-    low: Fraction
-    high: Fraction
-    density: Poly
-    survival: Poly
+    Everything about it is computed exactly, in algebraic numbers. It has the methods of `Density`.
 
+    Parameters
+    ----------
+    pieces : list of (from, to, density)
+        Each density is a number, or the text of a polynomial in `v`, which is parsed and never
+        run. Gaps have density 0. The limits are 200 pieces and degree 12.
+    normalize : bool
+        Rescale a density that does not integrate to 1.
 
-class Piecewise(Density):
-    """A density from pieces (from, to, a number or a polynomial in `v`). Gaps have density 0.
+    Raises
+    ------
+    InputError
+        If pieces overlap, or the density is negative somewhere or does not integrate to 1.
 
-    It must integrate to exactly 1 unless `normalize` is given.
-
+    Examples
+    --------
     >>> Piecewise([(0, 1, "2*v")]).monopoly_price.exact
     sqrt(3)/3
     """
@@ -50,8 +56,10 @@ class Piecewise(Density):
     def __init__(
         self, pieces: Iterable[tuple[Number, Number, Number]], *, normalize: bool = False
     ) -> None:
-        spans = _spans(pieces)
-        areas = [value(f.integrate(), b) - value(f.integrate(), a) for a, b, f in spans]
+        self._set(_spans(pieces), normalize)
+
+    def _set(self, spans: Spans, normalize: bool) -> None:
+        areas = [value(f.integral(), b) - value(f.integral(), a) for a, b, f in spans]
         total = sum(areas, ZERO)
         if total != 1 and not normalize:
             raise InputError(
@@ -60,15 +68,23 @@ class Piecewise(Density):
             )
         made, tail = [], Fraction(1)
         for (a, b, f), area in zip(spans, areas, strict=True):
-            density = f * poly(1 / total)
-            rising = density.integrate()
+            density = f / lifted(total)
+            rising = density.integral()
             made.append(Piece(a, b, density, poly(tail + value(rising, a)) - rising))
             tail -= area / total
         self.pieces = tuple(made)
         self.breakpoints = (*(piece.low for piece in made), made[-1].high)
         self.low, self.high = self.breakpoints[0], self.breakpoints[-1]
         self.degree = max(piece.density.degree() for piece in made)
-        self._hash = hash(self.pieces)
+        self._hash = hash((self.breakpoints, *(tuple(p.density.coeffs()) for p in made)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Flint's polynomials cannot be pickled, so they go as sympy's."""
+        return {"pieces": [(low, high, symbolic(f, "x")) for low, high, f, _ in self.pieces]}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        rows = ((low, high, f.all_coeffs()[::-1]) for low, high, f, *_ in state["pieces"])
+        self._set([(low, high, poly(*map(exact, f))) for low, high, f in rows], False)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Piecewise) and self.pieces == other.pieces
@@ -77,49 +93,21 @@ class Piecewise(Density):
         return self._hash
 
     def __repr__(self) -> str:
-        rows = [
-            (str(p.low), str(p.high), str(p.density.as_expr()).replace("x", "v"))
-            for p in self.pieces
-        ]
-        return f"Piecewise({rows})"
+        return f"Piecewise({[(str(low), str(high), _text(f)) for low, high, f, _ in self.pieces]})"
 
-    def piece_at(self, point: Scalar) -> Piece:
-        """The piece that holds a point of the support; at a breakpoint the upper one."""
-        return self.pieces[bisect_right(self.breakpoints, point, 1, len(self.pieces)) - 1]
+    def _written(self) -> dict[str, Any]:
+        rows = ((to_text(a), to_text(b), _text(f)) for a, b, f, _ in self.pieces if f)
+        return {
+            "pieces": [{"from": a, "to": b, "density": f.replace("**", "^")} for a, b, f in rows]
+        }
 
-    def survival(self, price: Scalar) -> Scalar:
-        p = scalar(price)
-        least, most = ends(p)
-        if any(least < point < most for point in self.breakpoints):
-            p = settled(p)
-            if not isinstance(p, Fraction):
-                return enclosed(self.survival(most), self.survival(least))
-        if p <= self.low or p >= self.high:
-            return Fraction(p <= self.low)
-        return value(self.piece_at(p).survival, p)
+    def _formulas(self) -> list[tuple[Fraction, Fraction, str]]:
+        return [(low, high, f"density {_text(f)}") for low, high, f, _ in self.pieces]
 
-    def density(self, at_value: Scalar, /) -> Scalar:
-        v = scalar(at_value)
-        return value(self.piece_at(v).density, v) if self.low <= v <= self.high else ZERO
-
-    def price(self, probability: Scalar) -> Scalar:
-        q = as_probability(exact(probability))
+    def price(self, probability: Given) -> Scalar:
+        q = exact(as_probability(exact(probability)))
         piece = next(p for p in reversed(self.pieces) if value(p.survival, p.low) >= q)
         return roots(piece.survival - poly(q), piece.low, piece.high)[-1]
-
-    @cached_property
-    def valleys(self) -> list[Fraction]:
-        """A point in each stretch where the virtual value falls. No optimal price is one."""
-        points = list(self._drops())
-        for low, high, f, s in self.pieces:
-            slope = 2 * f**2 + s * f.diff(X)  # of the virtual value, times f^2
-            points += [(low + high) / 2] if f.is_zero else negative_points(slope, low, high)
-        return sorted(points)
-
-    def _drops(self) -> Iterator[Fraction]:
-        for left, right in pairwise(self.pieces):
-            if value(left.density, right.low) > value(right.density, right.low):
-                yield right.low
 
     @property
     def regular(self) -> bool:
@@ -127,38 +115,14 @@ class Piecewise(Density):
 
     @cached_property
     def mhr(self) -> bool:
-        falls = (negative_points(f**2 + s * f.diff(X), a, b) for a, b, f, s in self.pieces)
+        falls = (negative_points(f**2 + s * f.derivative(), a, b) for a, b, f, s in self.pieces)
         return self.regular and not any(falls)
 
     @cached_property
     def ironed_intervals(self) -> tuple[IronedInterval, ...]:
         return tuple(ironed_intervals(self))
 
-    def gain(self, price: Scalar, nu: Scalar) -> Scalar:
-        """(price - nu) S(price)."""
-        return (price - nu) * self.survival(price)
-
-    def stationary(self, piece: Piece, nu: Scalar) -> list[Scalar] | None:
-        """Points that include those in a piece with virtual value nu, if nu is simple enough."""
-        found = solutions(
-            piece.survival - poly(X) * piece.density, piece.density, nu, piece.low, piece.high
-        )
-        return found and [x for x in found if piece.low < x < piece.high]
-
-    def summit(self, nu: Scalar, hill: int | None = None) -> Scalar:
-        """The least maximiser of the gain, anywhere or between two neighbouring valleys."""
-        fences = [self.low, *self.valleys, self.high]
-        low, high = (self.low, self.high) if hill is None else fences[hill : hill + 2]
-        candidates: list[Scalar] = []
-        for piece in self.pieces:
-            if piece.low < high and low < piece.high:
-                inside = self.stationary(piece, nu)
-                if inside is None:  # the maximiser never falls as nu rises
-                    return enclosed(*(self.summit(end, hill) for end in ends(nu)))
-                candidates += [x for x in (piece.low, *inside, piece.high) if low <= x <= high]
-        return first_best(candidates or [low], lambda price: self.gain(price, nu))
-
-    def inverse(self, virtual_price: Scalar, *, round_up: bool = False) -> Scalar:
+    def inverse(self, virtual_price: Given, *, round_up: bool = False) -> Scalar | None:
         nu = scalar(virtual_price)
         if nu >= self.high:
             return self.high if nu == self.high and not round_up else None
@@ -175,7 +139,9 @@ class Piecewise(Density):
         tails = [-float(value(piece.survival, piece.high)) for piece in self.pieces]
         owners, draws = np.searchsorted(tails, -targets), np.zeros(size)
         for k, piece in enumerate(self.pieces):
-            local = [float(c) for c in coefficients(piece.survival.shift(piece.low))]
+            local = [
+                float(fraction(c)) for c in piece.survival(X + lifted(piece.low)).coeffs()[::-1]
+            ]
             wanted, step = targets[owners == k], float(piece.high - piece.low)
             offset = np.zeros(len(wanted))
             for _ in range(45):
@@ -195,9 +161,11 @@ class Piecewise(Density):
         return [*bends, *(interval.level for interval in self.ironed_intervals), self.high]
 
 
-def _spans(
-    pieces: Iterable[tuple[Number, Number, Number]],
-) -> list[tuple[Fraction, Fraction, Poly]]:
+def _text(polynomial: Poly) -> str:
+    return str(symbolic(polynomial, "v").as_expr())
+
+
+def _spans(pieces: Iterable[tuple[Number, Number, Number]]) -> Spans:
     """The pieces in order, with gaps filled and equal neighbours joined."""
     read = []
     for position, piece in enumerate(pieces):
@@ -215,8 +183,8 @@ def _spans(
     for (_, end, _), (start, _, _) in pairwise(read):
         if start < end:
             raise InputError(f"two pieces overlap at {brief(start)}")
-    spans: list[tuple[Fraction, Fraction, Poly]] = []
-    for low, high, f in (span for span in read if not span[2].is_zero):
+    spans: Spans = []
+    for low, high, f in (span for span in read if not span[2].is_zero()):
         if spans and spans[-1][1] < low:
             spans.append((spans[-1][1], low, poly(0)))
         spans.append((spans.pop()[0] if spans and spans[-1][2] == f else low, high, f))

@@ -1,50 +1,51 @@
 """Polynomials with rational coefficients: their values, their real roots, and their signs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import overload
 
-import sympy
-
-from exact_bupp.continuous.real import Real, Scalar, X, enclosed, ends, interval_of, settled
+from exact_bupp.continuous.algebraic import (
+    Irreducible,
+    Poly,
+    Root,
+    X,
+    factors,
+    fraction,
+    isolated_roots,
+    lifted,
+    poly,
+)
+from exact_bupp.continuous.real import Real, Scalar, enclosed, ends, interval_of, settled
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.expression import ARITHMETIC, fold, parse_expression
-from exact_bupp.model.numbers import exact
-
-Poly: TypeAlias = Any
 
 MAX_DEGREE = 12
 _MAX_SOLVED_DEGREE = 64
 _MAX_BITS = 10_000
-_ROOT_BITS = 256
-
-
-def poly(expression: object) -> Poly:
-    """A polynomial in `X` from a number or a sympy expression, never from text."""
-    return sympy.Poly(sympy.sympify(expression, strict=True), X, domain="QQ")
 
 
 def parse_polynomial(text: str) -> Poly:
     """A polynomial in `v`, read by the project's own parser."""
 
     def checked(result: Poly, power: int = 1) -> Poly:
-        bits = max((abs(c.p) | c.q).bit_length() for c in result.all_coeffs())
-        if max(result.degree(), 0) * power > MAX_DEGREE or bits * power > _MAX_BITS:
+        bits = max((c.height_bits() for c in result.coeffs()), default=1)
+        if result.degree() * power > MAX_DEGREE or bits * power > _MAX_BITS:
             raise InputError(f"past the limit of degree {MAX_DEGREE}, or {_MAX_BITS:,} bits")
         return result
 
     def divide(a: Poly, b: Poly) -> Poly:
         if b.degree() != 0:
             raise InputError("a density may divide only by a number other than 0")
-        return checked(a.quo_ground(b.LC()))
+        return checked(a / b[0])
 
     def power(a: Poly, b: Poly) -> Poly:
-        if b.degree() > 0 or not b.LC().is_Integer:
+        if b.degree() > 0 or b[0].q != 1:
             raise InputError("an exponent must be a whole number")
-        result = checked(a, abs(int(b.LC()))) ** abs(int(b.LC()))
-        return result if b.LC() >= 0 else divide(poly(1), result)
+        exponent = int(b[0].p)
+        result = checked(a, abs(exponent)) ** abs(exponent)
+        return result if exponent >= 0 else divide(poly(1), result)
 
     def refuse(*_: Poly) -> Poly:
         raise InputError(
@@ -59,72 +60,52 @@ def parse_polynomial(text: str) -> Poly:
     }
     operations.update(min=refuse, max=refuse, abs=refuse)
     with at("density"):
-        return fold(
-            parse_expression(text, ["v"]), lambda x: checked(poly(X if x == "v" else x)), operations
-        )
+        tree = parse_expression(text, ["v"])
+        read: Poly = fold(tree, lambda x: X if isinstance(x, str) else checked(poly(x)), operations)
+    return read
 
 
-@lru_cache(maxsize=4096)
-def coefficients(polynomial: Poly) -> tuple[Fraction, ...]:
-    """From the highest power down."""
-    return tuple(map(exact, polynomial.all_coeffs()))
-
-
-def value(polynomial: Poly | Sequence[Fraction], point: Scalar) -> Scalar:
+@overload
+def value(polynomial: Poly, point: Fraction) -> Fraction: ...
+@overload
+def value(polynomial: Poly, point: Scalar) -> Scalar: ...
+def value(polynomial: Poly, point: Scalar) -> Scalar:
     """The value at a fraction or a real."""
-    first, *rest = polynomial if isinstance(polynomial, Sequence) else coefficients(polynomial)
-    for coefficient in rest:
-        first = first * point + coefficient
-    return first
+    if not isinstance(point, Real):
+        return fraction(polynomial(lifted(point)))
+    result: Scalar = fraction(polynomial.leading_coefficient())
+    for coefficient in polynomial.coeffs()[-2::-1]:
+        result = result * point + fraction(coefficient)
+    return result
 
 
 def roots(polynomial: Poly, low: Scalar, high: Scalar) -> list[Scalar]:
     """The distinct roots in a closed interval, ascending. None for the zero polynomial."""
-    found = []
-    for factor, _ in polynomial.factor_list()[1] if polynomial.degree() > 0 else []:
-        found += [root for root in _irreducible_roots(factor.monic()) if low <= root <= high]
-    return sorted(found)
+    return sorted(x for f in factors(polynomial) for x in _irreducible_roots(f) if low <= x <= high)
 
 
 @lru_cache(maxsize=4096)
-def _irreducible_roots(factor: Poly) -> list[Scalar]:
-    """Cached, so that one root is one object, and counts once in the algebra."""
-    if factor.degree() == 1:
-        return [exact(-factor.nth(0))]
-    whole = [int(c) for c in factor.clear_denoms()[1].all_coeffs()]
-
-    def positive(top: int, bottom: int) -> bool:
-        total, scale = 0, 1
-        for coefficient in whole:
-            total, scale = total * top + coefficient * scale, scale * bottom
-        return total > 0
-
-    found = []
-    for (a, b), _ in factor.intervals():
-        low, high, bottom = int(a.p * b.q), int(b.p * a.q), int(a.q * b.q)
-        sign = positive(low, bottom)
-        while (high - low) << _ROOT_BITS > min(abs(low), abs(high)):
-            middle, bottom = low + high, 2 * bottom
-            low, high = (
-                (middle, 2 * high) if positive(middle, bottom) == sign else (2 * low, middle)
-            )
-        around = enclosed(Fraction(low, bottom), Fraction(high, bottom))
-        found.append(Real(interval_of(around), ("root", factor)))
-    return found
+def _irreducible_roots(factor: Irreducible) -> list[Scalar]:
+    if len(factor) == 2:
+        return [Fraction(-factor[0], factor[1])]
+    spans = enumerate(isolated_roots(factor))
+    return [Real(interval_of(enclosed(*span)), Root(factor, place)) for place, span in spans]
 
 
 def solutions(a: Poly, b: Poly, c: Scalar, low: Scalar, high: Scalar) -> list[Scalar] | None:
     """Points in an interval that include each root of a + c b; `None` if c is too complicated."""
     c = settled(c)
     if isinstance(c, Fraction):
-        return roots(a + b * poly(c), low, high)
-    if c._minimal is None or c._minimal.degree() * max(a.degree(), b.degree()) > _MAX_SOLVED_DEGREE:
+        return roots(a + b * lifted(c), low, high)
+    if (root := c._root) is None or root.degree * max(a.degree(), b.degree()) > _MAX_SOLVED_DEGREE:
         return None
     if a.degree() == 1 and b.degree() == 0:  # stay in the field of c
-        slope, constant = coefficients(a)
-        return [x for x in [-(constant + c * exact(b.LC())) / slope] if low <= x <= high]
+        return [
+            x for x in [-(fraction(a[0]) + c * fraction(b[0])) / fraction(a[1])] if low <= x <= high
+        ]
     # Put c = -a/b into its minimal polynomial, and clear the denominators.
-    return roots(c._minimal.transform(-a, b), low, high)
+    terms = (m * (-a) ** k * b ** (root.degree - k) for k, m in enumerate(root.minimal))
+    return roots(sum(terms, poly()), low, high)
 
 
 def between(low: Scalar, high: Scalar) -> Fraction:
@@ -142,5 +123,5 @@ def negative_points(polynomial: Poly, low: Fraction, high: Fraction) -> list[Fra
 
 def magnitude(polynomial: Poly, low: Fraction, high: Fraction) -> Fraction:
     """An upper bound on the absolute value in an interval."""
-    points = [low, high, *roots(polynomial.diff(X), low, high)]
+    points = [low, high, *roots(polynomial.derivative(), low, high)]
     return max(abs(end) for point in points for end in ends(value(polynomial, point)))

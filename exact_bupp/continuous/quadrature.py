@@ -5,16 +5,16 @@ from fractions import Fraction
 from functools import cache
 from itertools import pairwise, repeat
 from math import prod
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import mpmath
 import numpy as np
 
+from exact_bupp.continuous.algebraic import poly
 from exact_bupp.continuous.density import ZERO, Density
-from exact_bupp.continuous.polynomials import poly, value
-from exact_bupp.continuous.real import Scalar, X, ascending, estimated
+from exact_bupp.continuous.polynomials import value
+from exact_bupp.continuous.real import Scalar, ascending, estimated
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.numbers import exact
 
 _Span: TypeAlias = tuple[float, float]
 
@@ -54,10 +54,10 @@ def integrate(
 def _rule(degree: int) -> list[tuple[Fraction, Fraction]]:
     """The open Newton-Cotes nodes and weights on [0, 1]."""
     nodes = [Fraction(k + 1, degree + 2) for k in range(degree + 1)]
-    whole = prod((poly(X - node) for node in nodes), start=poly(1))
-    bases = [whole.exquo(poly(X - node)) for node in nodes]
+    whole = prod((poly(-node, 1) for node in nodes), start=poly(1))
+    bases = [whole // poly(-node, 1) for node in nodes]
     return [
-        (t, exact(basis.integrate().eval(1)) / value(basis, t))
+        (t, value(basis.integral(), Fraction(1)) / value(basis, t))
         for t, basis in zip(nodes, bases, strict=True)
     ]
 
@@ -91,7 +91,7 @@ def _graded(a: float, b: float, cores: list[_Span]) -> list[_Span]:
     return [(a, b)]
 
 
-def _adaptive(function: Callable[[Any], float], a: float, b: float, cores: list[_Span]) -> float:
+def _adaptive(function: Callable[[float], float], a: float, b: float, cores: list[_Span]) -> float:
     # Cuts that close in on the lower end find mass that is packed against it.
     points = [a, *(a + (b - a) / 16**k for k in range(5, -1, -1))]
     waiting = [(*panel, 0) for x, y in pairwise(points) for panel in _graded(x, y, cores)]
@@ -109,7 +109,7 @@ def _adaptive(function: Callable[[Any], float], a: float, b: float, cores: list[
     return sum(areas)
 
 
-def _gauss(function: Callable[[Any], float], a: float, b: float, level: int) -> float:
+def _gauss(function: Callable[[float], float], a: float, b: float, level: int) -> float:
     return (b - a) / 2 * sum(w * function((a + b + (b - a) * x) / 2) for x, w in _nodes(level))
 
 

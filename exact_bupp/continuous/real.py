@@ -4,28 +4,41 @@ Each carries an interval, which settles nearly every comparison. It also remembe
 from roots of polynomials. Only a tie, or a request for the closed form, pays for the algebra.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
-from functools import cached_property, total_ordering
-from itertools import count
+from functools import cached_property
+from itertools import count, product
 from math import prod
-from typing import Any, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
-import sympy
+from flint import fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 from mpmath.ctx_iv import MPIntervalContext
 from mpmath.libmp import from_float, from_rational, mpf_gt, mpf_lt, to_rational
-from sympy.polys.rings import ring
 
+from exact_bupp.continuous.algebraic import (
+    Ends,
+    Irreducible,
+    Poly,
+    Root,
+    factors,
+    isolated_roots,
+    lifted,
+    poly,
+    substituted,
+)
 from exact_bupp.model.errors import Undecided
-from exact_bupp.model.numbers import exact, rounded
+from exact_bupp.model.numbers import Number, exact, rounded
 from exact_bupp.optimum.deadline import Deadline, Stopped
 
-Scalar: TypeAlias = Any
-"""A `Fraction` or a `Real`."""
+T = TypeVar("T")
 
-X = sympy.Symbol("x")
+Interval: TypeAlias = Any
+"""One of mpmath, which has no types. A ball of flint would blur the ends of a wide enclosure."""
+
 ESTIMATE_BAND = Fraction(1, 10**10)
 
 iv = MPIntervalContext()  # our own, since mpmath's precision is global state
@@ -37,11 +50,11 @@ _POINT_WIDTH = Fraction(1, 10**7)
 _OVERTIME = 0.1
 """An enclosure serves nearly as well as a closed form, so little is allowed past a stop."""
 _serial = count()
-_deadline: ContextVar[tuple[Deadline, list["Real"]] | None] = ContextVar("deadline", default=None)
+_deadline: ContextVar[tuple[Deadline, list[Real]] | None] = ContextVar("deadline", default=None)
 
 
 @contextmanager
-def closed_forms_within(deadline: Deadline) -> Iterator[list["Real"]]:
+def closed_forms_within(deadline: Deadline) -> Iterator[list[Real]]:
     """A block in which, once the deadline has stopped, a number does without its closed form.
 
     It yields the list of the numbers that had to.
@@ -54,7 +67,7 @@ def closed_forms_within(deadline: Deadline) -> Iterator[list["Real"]]:
         _deadline.reset(token)
 
 
-def interval_of(number: Scalar) -> Any:
+def interval_of(number: Scalar) -> Interval:
     """An interval that holds the number."""
     if isinstance(number, Real):
         return number._interval
@@ -64,23 +77,50 @@ def interval_of(number: Scalar) -> Any:
     )
 
 
-def ends(number: Scalar) -> tuple[Fraction, Fraction]:
-    """The tightest known bounds on a number, or the ends of an interval."""
-    if isinstance(number, Fraction | int):
+def ends(number: Scalar | int) -> Ends:
+    """The tightest known bounds on a number."""
+    if not isinstance(number, Real):
         return Fraction(number), Fraction(number)
-    low, high = (number._interval if isinstance(number, Real) else number)._mpi_
+    low, high = number._interval._mpi_
     return Fraction(*map(int, to_rational(low))), Fraction(*map(int, to_rational(high)))
 
 
-@total_ordering
-class Real:
-    """`lower <= self <= upper` is proved, unless `estimate`. `exact` is a sympy number or `None`.
+class _Step(NamedTuple):
+    """How a number was made from others."""
 
-    Arithmetic and comparisons work with other reals, fractions and integers.
+    operation: Literal["+", "*", "inverse"]
+    first: Real
+    second: Scalar
+
+
+class Real:
+    """A result on continuous items that is not known to be rational.
+
+    It is algebraic, or enclosed between two proved bounds, or an estimate. Arithmetic and
+    comparisons work with other reals, fractions and integers, and `float` gives a value near it.
+    Results are made by the package; there is no need to construct one.
+
+    Attributes
+    ----------
+    estimate : bool
+        Whether it rests on a black box or on numerical integration. If not, then
+        `lower <= self <= upper` is proved. Estimates whose intervals overlap count as equal.
+
+    Raises
+    ------
+    InputError
+        From a comparison, if two enclosures overlap and cannot be proved equal.
+
+    Examples
+    --------
+    >>> from exact_bupp.continuous import Piecewise
+    >>> price = Piecewise([(0, 1, "2*v")]).monopoly_price
+    >>> price.exact, price.estimate, 3 * price**2 == 1
+    (sqrt(3)/3, False, True)
     """
 
     def __init__(
-        self, _interval: Any, _recipe: tuple[Any, ...] = (), _estimate: bool = False
+        self, _interval: Interval, _recipe: Root | _Step | None = None, _estimate: bool = False
     ) -> None:
         self._interval, self._recipe, self._serial = _interval, _recipe, next(_serial)
         self.estimate = _estimate
@@ -97,21 +137,21 @@ class Real:
 
     @property
     def exact(self) -> Any:
-        """The closed form, where the number is algebraic of modest degree."""
-        return self._in_time("_closed_form")
+        """The closed form as a number of sympy, if it is algebraic of modest degree, or `None`."""
+        return self._in_time("_closed_form", lambda: self._closed_form)
 
     @property
-    def _minimal(self) -> Any:
-        """The minimal polynomial, of which the interval holds no other root; or `None`."""
-        return self._in_time("_minimal_polynomial")
+    def _root(self) -> Root | None:
+        """Which algebraic number it is, if that can be found."""
+        return self._in_time("_identified", lambda: self._identified)
 
-    def _in_time(self, name: str) -> Any:
+    def _in_time(self, name: str, cached: Callable[[], T]) -> T | None:
         if name in self.__dict__ or not self._recipe or (deadline := _deadline.get()) is None:
-            return getattr(self, name)
+            return cached()
         token = _deadline.set(None)  # so that no answer is stored for which a part was given up
         try:
             with deadline[0].interruptible(_OVERTIME):
-                return getattr(self, name)
+                return cached()
         except Stopped:
             deadline[1].append(self)
             return None
@@ -120,72 +160,71 @@ class Real:
 
     @cached_property
     def _closed_form(self) -> Any:
-        if (minimal := self._minimal) is None:
-            return None
-        index = minimal.count_roots(sup=ends(self)[1]) - 1
-        whole = sympy.PurePoly(minimal.clear_denoms(convert=True)[1])
-        if whole.degree() > 2 and whole.length() > 2 and whole.max_norm() > 2**64:
-            # There are no radicals to find, and the constructor would factor the coefficients.
-            return sympy.CRootOf._new(whole, index)
-        return sympy.CRootOf(minimal, index, radicals=True)
+        return self._root and self._root.closed_form()
 
     @cached_property
-    def _minimal_polynomial(self) -> Any:
-        multiple = _vanishing_polynomial(self)
-        if multiple is None:
-            return None
-        inside = [f for f, _ in multiple.factor_list()[1] if self._may_be_root(f)]
-        if len(inside) != 1 or self._may_be_root(inside[0].diff()):  # counting roots is slow
-            inside = [f for f in inside for _ in range(f.count_roots(*ends(self)))]
-        return inside[0].monic() if len(inside) == 1 else None
+    def _identified(self) -> Root | None:
+        """It is a root of a known polynomial, so if only one lies near its interval, that is it."""
+        if not isinstance(self._recipe, _Step):
+            return self._recipe
+        low, high = ends(self)
+        near = [
+            Root(factor, place)
+            for factor in filter(self._may_be_root, factors(_vanishing_polynomial(self)))
+            for place, (least, most) in enumerate(isolated_roots(factor))
+            if least <= high and low <= most
+        ]
+        return near[0] if len(near) == 1 else None
 
-    def _may_be_root(self, polynomial: Any) -> bool:
+    def _may_be_root(self, factor: Irreducible) -> bool:
         values = iv.mpf(0)
-        for coefficient in polynomial.all_coeffs():
-            values = values * self._interval + interval_of(exact(coefficient))
+        for coefficient in reversed(factor):
+            values = values * self._interval + interval_of(Fraction(coefficient))
         return 0 in values
 
     def _over(self, other: Scalar) -> Scalar:
         """The quotient of two results. Their own polynomials are often simpler than their past."""
         if isinstance(other, Real):
-            top, bottom = self._minimal, other._minimal
-            if top and bottom and top.degree() * bottom.degree() <= _MAX_DIMENSION // 2:
-                return Real(self._interval, ("root", top)) / Real(other._interval, ("root", bottom))
+            top, bottom = self._root, other._root
+            if top and bottom and top.degree * bottom.degree <= _MAX_DIMENSION // 2:
+                return Real(self._interval, top) / Real(other._interval, bottom)
         return self / other
 
     def _settled(self) -> Scalar:
         return settled(self)
 
-    def _made(self, interval: Any, operation: str, *others: Scalar) -> "Real":
-        estimate = self.estimate or any(map(is_estimate, others))
-        known = not estimate and all(not isinstance(x, Real) or x._recipe for x in (self, *others))
-        return Real(interval, (operation, self, *others) if known else (), estimate)
+    def _made(
+        self, interval: Interval, operation: Literal["+", "*", "inverse"], other: Scalar
+    ) -> Real:
+        estimate = self.estimate or is_estimate(other)
+        known = not estimate and self._recipe and (not isinstance(other, Real) or other._recipe)
+        return Real(interval, _Step(operation, self, other) if known else None, estimate)
 
-    def __add__(self, other: Scalar) -> "Real":
+    def __add__(self, other: Given) -> Real:
         other = scalar(other)
         return self._made(self._interval + interval_of(other), "+", other)
 
-    def __mul__(self, other: Scalar) -> "Real":
+    def __mul__(self, other: Given) -> Real:
         other = scalar(other)
         return self._made(self._interval * interval_of(other), "*", other)
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __neg__(self) -> "Real":
+    def __neg__(self) -> Real:
         return self._made(-self._interval, "*", Fraction(-1))
 
-    def __sub__(self, other: Scalar) -> Scalar:
+    def __sub__(self, other: Given) -> Real:
         return self + -scalar(other)
 
-    def __rsub__(self, other: Scalar) -> Scalar:
+    def __rsub__(self, other: Given) -> Real:
         return -self + other
 
-    def __rtruediv__(self, other: Scalar) -> Scalar:
+    def __rtruediv__(self, other: Given) -> Real:
         if 0 in self._interval:
             raise ZeroDivisionError("division by a number that may be zero")
-        return self._made(1 / self._interval, "inverse") * other
+        return self._made(1 / self._interval, "inverse", Fraction(1)) * other
 
-    def __truediv__(self, other: Scalar) -> Scalar:
+    def __truediv__(self, other: Given) -> Real:
         return self * (1 / scalar(other))
 
     def __pow__(self, exponent: int) -> Scalar:
@@ -198,9 +237,9 @@ class Real:
         if 0 not in self._interval:
             return max(self, -self)
         simpler = settled(self)
-        return Real(abs(self._interval), (), self.estimate) if simpler is self else abs(simpler)
+        return Real(abs(self._interval), None, self.estimate) if simpler is self else abs(simpler)
 
-    def _compare(self, other: Scalar) -> int:
+    def _compare(self, other: Given) -> int:
         other = scalar(other)
         if other is self:
             return 0
@@ -214,14 +253,17 @@ class Real:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Real | Fraction | int | float) and self._compare(other) == 0
 
-    def __lt__(self, other: Scalar) -> bool:
+    def __lt__(self, other: Given) -> bool:
         return self._compare(other) < 0
 
-    def __le__(self, other: Scalar) -> bool:
+    def __le__(self, other: Given) -> bool:
         return self._compare(other) <= 0
 
-    def __gt__(self, other: Scalar) -> bool:
+    def __gt__(self, other: Given) -> bool:
         return self._compare(other) > 0
+
+    def __ge__(self, other: Given) -> bool:
+        return self._compare(other) >= 0
 
     __hash__ = None  # type: ignore[assignment]
 
@@ -253,6 +295,12 @@ class Real:
         return f"Real({self})"
 
 
+Scalar: TypeAlias = Fraction | Real
+"""A result on continuous items."""
+Given: TypeAlias = Number | Real
+"""An argument, which `scalar` makes a `Scalar`."""
+
+
 def scalar(number: object) -> Scalar:
     """A `Real` as it is, and any other number exactly."""
     return number if isinstance(number, Real) else exact(number)
@@ -268,24 +316,24 @@ def enclosed(low: Scalar, high: Scalar) -> Scalar:
     if isinstance(low, Fraction) and isinstance(high, Fraction) and low == high:
         return low
     span = iv.mpf([interval_of(low).a, interval_of(high).b])
-    return Real(span, (), is_estimate(low) or is_estimate(high))
+    return Real(span, None, is_estimate(low) or is_estimate(high))
 
 
 def estimated(value: float, size: float = 0) -> Real:
     """A float, with a nominal band around it in proportion to itself and to `size`."""
     band = float(ESTIMATE_BAND) * (abs(value) + size / 1000)
-    return Real(iv.make_mpf((from_float(value - band), from_float(value + band))), (), True)
+    return Real(iv.make_mpf((from_float(value - band), from_float(value + band))), None, True)
 
 
 def settled(number: Scalar) -> Scalar:
     """A `Fraction` if the number is known to be rational."""
-    minimal = number._minimal if isinstance(number, Real) else None
-    if minimal is not None and minimal.degree() == 1:
-        return exact(-minimal.nth(0))
-    return Fraction(number) if isinstance(number, int) else number
+    if not isinstance(number, Real):
+        return Fraction(number)
+    root = number._root
+    return Fraction(-root.minimal[0], root.minimal[1]) if root and root.degree == 1 else number
 
 
-def first_best(candidates: Iterable[Any], key: Callable[[Any], Scalar]) -> Any:
+def first_best(candidates: Iterable[T], key: Callable[[T], Scalar]) -> T:
     """`max`, but with no exact comparison among candidates that are clearly not the best."""
     scored = [(key(candidate), candidate) for candidate in candidates]
     bar = max(ends(score)[0] for score, _ in scored)
@@ -304,71 +352,54 @@ def ascending(numbers: Iterable[Scalar]) -> list[Scalar]:
 
 
 def _proved_equal(a: Real, b: Scalar) -> bool:
-    if isinstance(b, Real) and a._minimal is not None and b._minimal is not None:
-        span = [*ends(a), *ends(b)]
-        return bool(a._minimal == b._minimal and a._minimal.count_roots(min(span), max(span)) == 1)
+    if isinstance(b, Real) and a._root and b._root:
+        return a._root == b._root
     gap = settled(a - b)
     return isinstance(gap, Fraction) and gap == 0
 
 
-def _vanishing_polynomial(number: Real) -> Any:
-    """Evaluate the recipe modulo its roots' polynomials, and find a relation among its powers."""
-    nodes, waiting = {}, [number]
+def _vanishing_polynomial(number: Real) -> Poly:
+    """One that has the number as a root; or 0, if the algebra is too large.
+
+    The recipe is evaluated modulo its roots' polynomials. The answer is the characteristic
+    polynomial of multiplication by the result.
+    """
+    roots: dict[int, Root] = {}
+    steps: dict[int, _Step] = {}
+    waiting = [number]
     while waiting:
         node = waiting.pop()
-        if not node._recipe:
-            return None
-        if node._serial not in nodes:
-            nodes[node._serial] = node
+        if isinstance(node._recipe, Root):
+            roots[node._serial] = node._recipe
+        elif node._recipe and node._serial not in steps:
+            steps[node._serial] = node._recipe
             waiting += [part for part in node._recipe if isinstance(part, Real)]
-    roots = [node for node in nodes.values() if node._recipe[0] == "root"]
-    if number._recipe[0] == "root":
-        return number._recipe[1]
-    if prod(root._recipe[1].degree() for root in roots) > _MAX_DIMENSION:
-        return None
-    algebra, *generators = ring([f"x{k}" for k in range(len(roots))], sympy.QQ)
-    values = {root._serial: x for root, x in zip(roots, generators, strict=True)}
-    moduli = [_at(root._recipe[1].all_coeffs(), values[root._serial], []) for root in roots]
+    distinct = list(dict.fromkeys(roots.values()))
+    if prod(root.degree for root in distinct) > _MAX_DIMENSION:
+        return poly()
+    ring = fmpq_mpoly_ctx.get(("x", len(distinct)))
+    generators = dict(zip(distinct, ring.gens(), strict=True))
+    moduli = [substituted(poly(*root.minimal), x) for root, x in generators.items()]
+    values = {serial: generators[root] for serial, root in roots.items()}
 
-    def value(part: Scalar) -> Any:
-        return (
-            values[part._serial]
-            if isinstance(part, Real)
-            else algebra(sympy.QQ(*part.as_integer_ratio()))
-        )
+    def reduced(element: fmpq_mpoly) -> fmpq_mpoly:
+        for modulus in moduli:
+            element %= modulus
+        return element
 
-    for serial in sorted(nodes):
-        operation, first, *rest = nodes[serial]._recipe
-        if operation == "inverse":
-            if first._minimal is None:
-                return None
-            *higher, constant = first._minimal.all_coeffs()
-            values[serial] = _at([-c / constant for c in higher], value(first), moduli)
-        elif operation != "root":
-            a, b = value(first), value(rest[0])
-            values[serial] = a + b if operation == "+" else (a * b).rem(moduli)
-    return _relation(values[number._serial], moduli)
-
-
-def _at(coefficients: list[Any], point: Any, moduli: list[Any]) -> Any:
-    result = point.ring.zero
-    for coefficient in coefficients:
-        result = result * point + point.ring(coefficient)
-        result = result.rem(moduli) if moduli else result
-    return result
-
-
-def _relation(element: Any, moduli: list[Any]) -> Any:
-    """The first linear dependence among the powers of an element, by elimination."""
-    _, z = ring([X], sympy.QQ)
-    basis: list[tuple[Any, Any]] = []
-    power = element.ring.one
-    while True:
-        vector, combination = power, z ** len(basis)
-        for known, made in basis:
-            weight = vector.get(known.LM, 0)
-            vector, combination = vector - known * weight, combination - made * weight
-        if not vector:
-            return sympy.Poly(combination.as_expr(), X, domain="QQ")
-        basis.append((vector.monic(), combination.quo_ground(vector.LC)))
-        power = (power * element).rem(moduli)
+    for serial, (operation, first, second) in sorted(steps.items()):
+        a = values[first._serial]
+        b = values[second._serial] if isinstance(second, Real) else lifted(second)
+        if operation != "inverse":
+            values[serial] = a + b if operation == "+" else reduced(a * b)
+        elif first._root:  # c + a g(a) = 0, so 1/a is -g(a)/c
+            constant, *higher = first._root.minimal
+            inverse = 0 * a
+            for coefficient in reversed(higher):
+                inverse = reduced(inverse * a - coefficient)
+            values[serial] = inverse / constant
+        else:
+            return poly()
+    basis = list(product(*(range(root.degree) for root in distinct)))
+    images = (reduced(values[number._serial] * ring.from_dict({power: 1})) for power in basis)
+    return fmpq_mat([[image[power] for power in basis] for image in images]).charpoly()

@@ -7,6 +7,7 @@ from math import prod
 
 import numpy as np
 
+from exact_bupp.continuous.algebraic import X, poly
 from exact_bupp.continuous.density import (
     ZERO,
     Densities,
@@ -14,13 +15,14 @@ from exact_bupp.continuous.density import (
     is_polynomial,
     kinds,
     no_sale,
+    settled_prices,
     virtual_prices,
 )
 from exact_bupp.continuous.halving import cdf_near, crossing, half_floor
 from exact_bupp.continuous.integrals import revenue_of
 from exact_bupp.continuous.oracle import bisect
-from exact_bupp.continuous.polynomials import poly, roots
-from exact_bupp.continuous.real import Real, Scalar, X, estimated, first_best, settled
+from exact_bupp.continuous.polynomials import roots
+from exact_bupp.continuous.real import Real, Scalar, estimated, first_best, settled
 from exact_bupp.continuous.sampled import sampled_pricing
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import HALF, IDENTICAL_RATIO, Pricing
@@ -59,7 +61,7 @@ def _single(instance: Densities) -> Proposal:
     if is_polynomial(instance):
         for a, b in pairwise(cuts):
             unsold = prod((cdf_near(item, (a + b) / 2) for item in instance), start=poly(1))
-            candidates += roots((poly(X) * (1 - unsold)).diff(X), a, b)
+            candidates += roots((X * (1 - unsold)).derivative(), a, b)
     else:
         grid = np.unique(np.concatenate([item._table[0] for item in kinds(instance)]))
         k = int(np.argmax(grid * (1 - prod(1 - item._survivals(grid) for item in instance))))
@@ -100,13 +102,13 @@ CONTINUOUS_RULES: dict[str, Callable[[Densities], Proposal]] = {
 }
 
 
-def pricing_of(instance: Densities, name: str) -> Pricing[Scalar]:
+def pricing_of(instance: Densities, rule: str) -> Pricing[Scalar]:
     """The pricing of the rule of that name."""
-    if name == "sampled":
+    if rule == "sampled":
         return sampled_pricing(instance)
-    if name not in CONTINUOUS_RULES:
-        refuse(instance, f"the rule {name}")
-    proposals, guarantee = CONTINUOUS_RULES[name](instance)
+    if rule not in CONTINUOUS_RULES:
+        refuse(instance, f"the rule {rule}")
+    proposals, guarantee = CONTINUOUS_RULES[rule](instance)
     earned, prices = first_best([(revenue_of(instance, p), p) for p in proposals], lambda c: c[0])
     unsold = settled(no_sale(instance, prices))
-    return Pricing(name, tuple(map(settled, prices)), settled(earned), unsold, guarantee)
+    return Pricing(rule, settled_prices(prices), settled(earned), unsold, guarantee)

@@ -12,7 +12,9 @@ from fractions import Fraction
 from math import ceil, prod
 
 import numpy as np
+from flint import arb
 
+from exact_bupp.continuous.algebraic import ball_ends, lifted
 from exact_bupp.continuous.density import (
     ZERO,
     Densities,
@@ -20,10 +22,11 @@ from exact_bupp.continuous.density import (
     Floats,
     kinds,
     no_sale,
+    settled_prices,
     virtual_prices,
 )
 from exact_bupp.continuous.integrals import revenue_of
-from exact_bupp.continuous.real import Scalar, ends, interval_of, iv, settled
+from exact_bupp.continuous.real import Scalar, ends, settled
 from exact_bupp.mechanisms.rules import HALF, Pricing
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.interface import require
@@ -36,7 +39,18 @@ _BATCH = 20_000
 
 @dataclass(frozen=True, repr=False)
 class SampledPricing(Pricing[Scalar]):
-    """The guarantee holds with probability at least `confidence` over the samples."""
+    """The result of `sampled_pricing`: a `Pricing`, with what its guarantee rests on.
+
+    Attributes
+    ----------
+    samples_needed : int
+        The number of sampled buyers that the guarantee needs.
+    samples : int
+        The number that were drawn.
+    confidence : Fraction or None
+        The guarantee holds with at least this probability over the samples. It is `None` if there
+        is no guarantee.
+    """
 
     samples_needed: int
     samples: int
@@ -52,10 +66,45 @@ def sampled_pricing(
     max_samples: int | None = None,
     announce: Callable[[int], None] | None = None,
 ) -> SampledPricing:
-    """The candidate pricing that earns most on a sample of buyers.
+    """Price the items by the paper's sampling algorithm.
 
-    `announce` is told the number of samples that the guarantee needs, before any is drawn. A lower
-    `max_samples` withdraws the guarantee.
+    The candidates are discounted virtual pricings on a grid. The one that earns most on a sample
+    of buyers is taken, and its revenue is then computed without sampling.
+
+    Parameters
+    ----------
+    instance : ContinuousInstance
+        Regular items without atoms.
+    epsilon : number
+        Between 0 and 1/2. A smaller one gives a better guarantee, and needs more samples.
+    delta : number
+        The probability that is allowed for the guarantee to fail.
+    seed : int
+        Of the samples.
+    max_samples : int, optional
+        Draw at most this many. If the guarantee needs more, it is withdrawn.
+    announce : function, optional
+        It is told the number of samples that the guarantee needs, before any is drawn.
+
+    Returns
+    -------
+    SampledPricing
+        Its guarantee is 3 (1 + epsilon) / ((1 - epsilon) (1 - 2 epsilon)).
+
+    Raises
+    ------
+    InputError
+        If an item is discrete, irregular or has an atom, or too many samples are needed.
+
+    Examples
+    --------
+    >>> from exact_bupp.continuous import ContinuousInstance, uniform
+    >>> sampled_pricing(ContinuousInstance([uniform(0, 1)] * 2)).guarantee
+    Fraction(55, 12)
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, Definition 7 and Theorem 39, with the repairs in the errata.
     """
     require(instance, Densities, "the rule sampled")
     e, d = _share(epsilon, "epsilon", HALF), _share(delta, "delta", Fraction(1))
@@ -73,7 +122,9 @@ def sampled_pricing(
             tuple(p * (1 - e + e * e) for p in point) for point in grid_pricings(instance, e)
         ]
         spread = max(candidates[-1]) / min(candidates[0])
-        needed = ceil(4 * spread**2 / e**2 * ends(iv.log(interval_of(2 * len(candidates) / d)))[1])
+        needed = ceil(
+            4 * spread**2 / e**2 * ball_ends(arb(lifted(2 * len(candidates) / d)).log())[1]
+        )
         drawn = needed if cap is None else min(needed, cap)
         if cap is None and needed * len(candidates) * len(instance) > _MAX_WORK:
             raise InputError(
@@ -86,7 +137,7 @@ def sampled_pricing(
     proved = drawn == needed and all(item.proved for item in instance)
     return SampledPricing(
         rule="sampled",
-        prices=tuple(map(settled, prices)),
+        prices=settled_prices(prices),
         revenue=settled(revenue_of(instance, prices)),
         no_sale=settled(no_sale(instance, prices)),
         guarantee=3 * (1 + e) / ((1 - e) * (1 - 2 * e)) if proved else None,

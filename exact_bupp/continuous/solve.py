@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from math import prod
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
@@ -26,6 +26,8 @@ from exact_bupp.optimum.settings import Settings
 from exact_bupp.optimum.solution import Solution
 
 T = TypeVar("T")
+Priced: TypeAlias = tuple[Scalar, ...]
+"""A price for every item."""
 
 _DEFAULT_SECONDS = 10
 _OVERTIME = GRACE * 3 / 4
@@ -43,7 +45,7 @@ def solve(instance: Densities, deadline: Deadline, settings: Settings) -> Soluti
     return _Bracket(instance, deadline, settings).solve()
 
 
-def exact_optimum(instance: Densities, deadline: Deadline) -> tuple[Offers, Scalar, int] | None:
+def exact_optimum(instance: Densities, deadline: Deadline) -> tuple[Priced, Scalar, int] | None:
     """The prices, their revenue and the number of cells, where cells can find them."""
     pieces = [item for item in instance if isinstance(item, Piecewise)]
     if len(instance) == len(pieces) == 1:
@@ -60,13 +62,13 @@ class _Bracket:
     def __init__(self, instance: Densities, deadline: Deadline, settings: Settings) -> None:
         self.instance, self.deadline, self.settings = instance, deadline, settings
         sure = max(item.low for item in instance)  # every buyer pays this as a common price
-        self.best: tuple[Offers, Scalar] = (sure,) * len(instance), sure
+        self.best: tuple[Priced, Scalar] = (sure,) * len(instance), sure
         self.upper = max(item.high for item in instance)
-        self.myerson: Scalar = None
+        self.myerson: Scalar | None = None
         self.virtual: Pricing[Scalar] | None = None
         self.engine, self.nodes = "exact", 0
         self._merit = float(sure)
-        self._proposed: list[tuple[float, Offers]] = []
+        self._proposed: list[tuple[float, Priced]] = []
 
     def solve(self) -> Solution[Scalar]:
         """Narrow it from both ends, the cheapest steps first."""
@@ -74,7 +76,7 @@ class _Bracket:
         self.virtual = self._try(lambda: self._rule("virtual"))
         self.myerson = self._try(lambda: myerson_revenue(self.instance))
         if self.myerson is not None and not is_estimate(self.myerson):
-            top: Scalar = self.myerson.upper if isinstance(self.myerson, Real) else self.myerson
+            top = self.myerson.upper if isinstance(self.myerson, Real) else self.myerson
             self.upper = min(self.upper, top)
         self._try(self._prove)
         if not self._near_enough() and (self.myerson is None or is_estimate(self.myerson)):
@@ -116,11 +118,11 @@ class _Bracket:
         self._offer(pricing.prices, pricing.revenue)
         return pricing
 
-    def _offer(self, prices: Offers, earned: Scalar) -> None:
+    def _offer(self, offers: Offers, earned: Scalar) -> None:
         # Above its top an item never sells, and at its top it does only if it has an atom there.
         prices = tuple(
             item.high + bool(item.top_mass) if p is None else p
-            for item, p in zip(self.instance, prices, strict=True)
+            for item, p in zip(self.instance, offers, strict=True)
         )
         if is_estimate(earned) or any(map(is_estimate, prices)):
             self._proposed.append((float(earned), prices))
@@ -216,12 +218,12 @@ class _Bracket:
         return known and not is_estimate(earned) and bool(earned == self.myerson)
 
 
-def _fractions(prices: Offers, digits: int) -> tuple[Fraction, ...]:
+def _fractions(prices: Priced, digits: int) -> tuple[Fraction, ...]:
     return tuple(_short(p, digits) if isinstance(p, Real) else p for p in prices)
 
 
 def _short(number: Scalar | float, digits: int) -> Fraction:
-    point = sum(ends(number)) / 2 if isinstance(number, Real) else number
+    point = sum(ends(number), ZERO) / 2 if isinstance(number, Real) else number
     return Fraction(rounded(Fraction(point), digits))
 
 

@@ -8,33 +8,29 @@ Its maximum is at a corner, at a stationary point along an edge, or at one insid
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise, product
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-import sympy
-from sympy.polys.rings import ring
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from exact_bupp.continuous.algebraic import fraction, lifted, univariate
 from exact_bupp.continuous.piecewise import Piecewise
-from exact_bupp.continuous.polynomials import poly, roots
-from exact_bupp.continuous.real import Scalar, X, ends, first_best, settled
+from exact_bupp.continuous.polynomials import roots
+from exact_bupp.continuous.real import Scalar, ends, first_best, settled
+from exact_bupp.model.numbers import exact
 from exact_bupp.optimum.deadline import Deadline
 
 Point: TypeAlias = tuple[Scalar, Scalar]
+Corners: TypeAlias = list[tuple[Fraction, Fraction]]
+Cubic: TypeAlias = fmpq_mpoly
 
-_RING, _P, _Q = ring("p q", sympy.QQ)
+_RING = fmpq_mpoly_ctx.get(("p", "q"))
+_P, _Q = _RING.gens()
 
 
-def _lifted(number: Fraction) -> Any:
-    return sympy.QQ(number.numerator, number.denominator)
-
-
-def _at(cubic: Any, point: Point) -> Scalar:
+def _at(cubic: Cubic, point: Point) -> Scalar:
     p, q = point
     return sum(
-        (
-            Fraction(int(c.numerator), int(c.denominator)) * p**i * q**j
-            for (i, j), c in cubic.items()
-        ),
-        Fraction(0),
+        (fraction(c) * p ** int(i) * q ** int(j) for (i, j), c in cubic.terms()), Fraction(0)
     )
 
 
@@ -63,7 +59,7 @@ def two_item_optimum(
     return (settled(p), settled(q)), settled(revenue), len(cells)
 
 
-def _cells(first: Piecewise, second: Piecewise) -> Iterator[list[Point]]:
+def _cells(first: Piecewise, second: Piecewise) -> Iterator[Corners]:
     """Each cell's corners, in order around it."""
     gaps = sorted({a - b for a, b in product(first.breakpoints, second.breakpoints)})
     for (a, b), (c, d) in product(pairwise(first.breakpoints), pairwise(second.breakpoints)):
@@ -71,7 +67,7 @@ def _cells(first: Piecewise, second: Piecewise) -> Iterator[list[Point]]:
             yield _clipped(_clipped([(a, c), (b, c), (b, d), (a, d)], low, 1), high, -1)
 
 
-def _clipped(corners: list[Point], gap: Fraction, side: int) -> list[Point]:
+def _clipped(corners: Corners, gap: Fraction, side: int) -> Corners:
     """The part of a polygon with side (p - q - gap) >= 0."""
     kept = []
     for (p, q), (r, s) in pairwise([*corners, corners[0]]):
@@ -85,42 +81,46 @@ def _clipped(corners: list[Point], gap: Fraction, side: int) -> list[Point]:
 
 
 def _sold(
-    item: Piecewise, rival: Piecewise, own: Any, other: Any, price: Fraction, rival_price: Fraction
-) -> Any:
+    item: Piecewise,
+    rival: Piecewise,
+    own: Cubic,
+    other: Cubic,
+    price: Fraction,
+    rival_price: Fraction,
+) -> Cubic:
     """The probability that `item` sells, as a polynomial that is right near the given prices."""
-    cuts = {a - price: _lifted(a) - own for a in item.breakpoints}
-    cuts |= {b - rival_price: _lifted(b) - other for b in rival.breakpoints}
-    cuts[Fraction(0)] = _RING.zero
-    total = _RING.zero
+    cuts = {a - price: lifted(a) - own for a in item.breakpoints}
+    cuts |= {b - rival_price: lifted(b) - other for b in rival.breakpoints}
+    cuts[Fraction(0)] = _RING.constant(0)
+    total = _RING.constant(0)
     for low, high in pairwise(sorted(u for u in cuts if u >= 0)):
         middle = (low + high) / 2
         value = rival_price + middle
         # The rival's cdf is linear here, so its mean is its value at the middle.
-        drift = other + (cuts[low] + cuts[high]) / 2 - _lifted(value)
-        mean = drift * _lifted(rival.density(value)) + _lifted(rival.cdf(value))
-        total += (cuts[high] - cuts[low]) * mean * _lifted(item.density(price + middle))
+        drift = other + (cuts[low] + cuts[high]) / 2 - lifted(value)
+        mean = drift * lifted(exact(rival.density(value))) + lifted(exact(rival.cdf(value)))
+        total += (cuts[high] - cuts[low]) * mean * lifted(exact(item.density(price + middle)))
     return total
 
 
-def _ceiling(cubic: Any, corners: list[Point]) -> Fraction:
+def _ceiling(cubic: Cubic, corners: Corners) -> Fraction:
     """An upper bound on the cell, term by term from the lowest prices in it."""
     (p, width), (q, height) = (
         (min(axis), max(axis) - min(axis)) for axis in zip(*corners, strict=True)
     )
-    local = cubic.compose([(_P, _P + _lifted(p)), (_Q, _Q + _lifted(q))])
-    rising = _RING({powers: c for powers, c in local.items() if c > 0 or not any(powers)})
-    return Fraction(_at(rising, (width, height)))
+    local = cubic.compose(_P + lifted(p), _Q + lifted(q))
+    rising = _RING.from_dict({powers: c for powers, c in local.terms() if c > 0 or not any(powers)})
+    return fraction(rising(lifted(width), lifted(height)))
 
 
-def _along_edges(cubic: Any, corners: list[Point]) -> Iterator[Point]:
+def _along_edges(cubic: Cubic, corners: Corners) -> Iterator[Point]:
     for (p, q), (r, s) in pairwise([*corners, corners[0]]):
-        path = [(x, _P * _lifted(b - a) + _lifted(a)) for x, a, b in ((_P, p, r), (_Q, q, s))]
-        along = cubic.compose(path).diff(_P).as_expr().subs(_RING.symbols[0], X)
-        for t in roots(poly(along), 0, 1):
+        along = cubic.compose(_P * lifted(r - p) + lifted(p), _P * lifted(s - q) + lifted(q))
+        for t in roots(univariate(along).derivative(), Fraction(0), Fraction(1)):
             yield settled(p + t * (r - p)), settled(q + t * (s - q))
 
 
-def _inside(cubic: Any, corners: list[Point]) -> Iterator[Point]:
+def _inside(cubic: Cubic, corners: Corners) -> Iterator[Point]:
     """Points of the cell that include its isolated stationary points.
 
     A common factor of a cubic's two derivatives vanishes on lines. The revenue is constant along
@@ -128,12 +128,11 @@ def _inside(cubic: Any, corners: list[Point]) -> Iterator[Point]:
     """
     if not cubic:
         return
-    _, across, up = (part.as_expr() for part in cubic.diff(_P).cofactors(cubic.diff(_Q)))
-    p, q = _RING.symbols
-    axes = []
-    for (kept, gone), span in zip(((p, q), (q, p)), zip(*corners, strict=True), strict=True):
-        axes.append(
-            roots(poly(sympy.resultant(across, up, gone).subs(kept, X)), min(span), max(span))
-        )
+    across, up = cubic.derivative("p"), cubic.derivative("q")
+    common = across.gcd(up)
+    axes = [
+        roots(univariate((across / common).resultant(up / common, gone)), min(span), max(span))
+        for gone, span in zip("qp", zip(*corners, strict=True), strict=True)
+    ]
     gaps = [a - b for a, b in corners]
     yield from ((a, b) for a, b in product(*axes) if min(gaps) < a - b < max(gaps))

@@ -34,9 +34,31 @@ _LARGE_PROOF = 3000
 
 
 def certificate(result: Certifiable) -> dict[str, Any]:
-    """The certificate of a result, ready for `verify`. `save` also takes the result itself.
+    """Build the certificate of a result, ready for `verify`. `save` also takes the result itself.
 
     If an optimum was computed without `proof=True`, the search runs again to write the proof.
+
+    Parameters
+    ----------
+    result : Solution, MenuSolution, ClaimResult or SearchResult
+        A result on discrete items.
+
+    Returns
+    -------
+    dict
+        The certificate, which can be written as JSON.
+
+    Raises
+    ------
+    InputError
+        If the items are continuous, or the work stopped and kept no proof.
+
+    Examples
+    --------
+    >>> import exact_bupp as bupp
+    >>> best = bupp.optimal_pricing(bupp.Instance([{1: "2/3", 2: "1/3"}] * 2), proof=True)
+    >>> bupp.certificate(best)["revenue"]
+    '11/9'
     """
     document = dict(_whole(lazy_certificate(result)))
     warn_if_large(megabytes_for_numbers(document))
@@ -138,12 +160,36 @@ def verify(
     workers: int | None = 1,
     max_megabytes: int = checker.MAX_MEGABYTES,
 ) -> Verdict:
-    """Check a certificate or its file. With `instance`, it must also be about that instance.
+    """Check a certificate, with a checker that shares no code with the solver.
 
-    A file that is not JSON, or is past `max_megabytes`, raises `InputError`. All else gets a
-    verdict, whose `valid` is `None` if a limit or a failure left the certificate unchecked. Several
-    `workers` are processes, so a script that asks for them needs the usual guard on `__main__`.
-    `None` means one a core if the proof is large.
+    Parameters
+    ----------
+    certificate : dict, str or Path
+        The certificate, or its file.
+    instance : Instance or JointInstance, optional
+        The certificate must also be about this instance.
+    workers : int, optional
+        The number of processes; `None` means one for each core if the proof is large. A script that
+        asks for several needs the usual guard on `__main__`.
+    max_megabytes : int
+        The limit on the certificate's size.
+
+    Returns
+    -------
+    Verdict
+        Its `valid` is `None` if a limit or a failure left the certificate unchecked.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is not JSON, or is past `max_megabytes`.
+
+    Examples
+    --------
+    >>> import exact_bupp as bupp
+    >>> proof = bupp.certificate(bupp.optimal_pricing(bupp.Instance([{1: "2/3", 2: "1/3"}] * 2)))
+    >>> bupp.verify(proof).valid, bupp.verify(proof | {"revenue": "4/3"}).valid
+    (True, False)
     """
     if instance is not None:
         require(instance, DiscreteInstance, "a certificate")

@@ -16,9 +16,30 @@ from exact_bupp.model.interface import AnyInstance, BaseInstance
 
 
 def save(thing: AnyInstance | Certifiable | dict[str, Any], path: PathLike) -> None:
-    """Write an instance, a certificate, or a result's certificate. A name ending .gz compresses it.
+    """Write an instance of any kind, a certificate, or a result's certificate, as JSON.
 
     A failure leaves an earlier file as it was. A warning says if `verify` will need an option.
+
+    Parameters
+    ----------
+    thing : instance, dict or result
+        A result is that of `optimal_pricing`, `optimal_menu`, `claim` or `search`.
+    path : str or Path
+        A name that ends in .gz compresses the file.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, an item is a black box, or there is nothing to certify.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import exact_bupp as bupp
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     bupp.save(bupp.Instance({"tea": {5: 1}}), f"{folder}/shop.json")
+    ...     bupp.load(f"{folder}/shop.json").names
+    ('tea',)
     """
     if isinstance(thing, BaseInstance):
         thing = {"format": FORMAT, "version": VERSION, **instance_document(thing)}

@@ -30,13 +30,38 @@ def q_of_offers(offered: Iterable[Offer], virtual_price: Fraction) -> Fraction:
 def revenue_lower_bound(
     instance: Instance, prices: Iterable[Number | None], virtual_price: Number
 ) -> Fraction:
-    """Q: a buyer who can afford one item pays its price, and one who can afford more pays nu.
+    """Compute Q, the paper's lower bound on the revenue of a pricing.
 
-    It is a lower bound because no price is below `virtual_price`; others are refused. Definition 6
-    has v > p for "can afford", which on a discrete instance must be v >= p.
+    A buyer who can afford one item is counted at its price, and one who can afford more at the
+    virtual price. Definition 6 has v > p for "can afford", which on discrete items must be v >= p.
 
+    Parameters
+    ----------
+    instance : Instance
+        Independent discrete items.
+    prices : list, or dict by name
+        A price for each item, or `None` for one that is not offered.
+    virtual_price : number
+        The paper's nu. No price may be below it.
+
+    Returns
+    -------
+    Fraction
+        Q, which is at most the revenue.
+
+    Raises
+    ------
+    InputError
+        If a price is below the virtual price, or the instance is of another kind.
+
+    Examples
+    --------
     >>> revenue_lower_bound(Instance([{1: "2/3", 2: "1/3"}] * 2), [1, 2], "1/2")
     Fraction(5, 6)
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, Definition 6 and Fact 25.
     """
     require(instance, Instance, "the lower bound Q")
     offered, nu = as_prices(instance, prices), exact(virtual_price)
@@ -46,11 +71,40 @@ def revenue_lower_bound(
 
 
 def discount(instance: Instance, prices: Iterable[Number | None], epsilon: Number) -> Prices:
-    """Each price times 1 - epsilon + epsilon^2 (Lemma 36 and Corollary 37).
+    """Multiply each price by 1 - epsilon + epsilon^2.
 
     If `prices` are within a factor 1 - epsilon^2 below some pricing, the result earns at least
     1 - 2 epsilon of what that pricing earns.
+
+    Parameters
+    ----------
+    instance : Instance
+        Independent discrete items.
+    prices : list, or dict by name
+        A price for each item, or `None` for one that is not offered.
+    epsilon : number
+        Strictly between 0 and 1.
+
+    Returns
+    -------
+    tuple
+        The discounted prices.
+
+    Raises
+    ------
+    InputError
+        If epsilon is out of range, or a price is missing, negative or not a number.
+
+    Examples
+    --------
+    >>> discount(Instance([{4: 1}] * 2), [4, None], "1/2")
+    (Fraction(3, 1), None)
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, Lemma 36 and Corollary 37.
     """
+    require(instance, Instance, "discounting")
     with at("epsilon"):
         e = exact(epsilon)
         if not 0 < e < 1:

@@ -15,10 +15,28 @@ from exact_bupp.model.numbers import Number, exact
 
 
 class RegularAnalogue:
-    """F-bar for one item, with exact answers at rational points.
+    """The regular distribution F-bar whose revenue curve is the concave hull of an item's.
 
+    It has a density, and an atom at the top value. Its answers at rational points are exact.
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The item.
+
+    Raises
+    ------
+    InputError
+        If the argument is not a `Distribution`.
+
+    Examples
+    --------
     >>> RegularAnalogue(Distribution({1: "9/10", 9: "1/10"})).survival(5)
     Fraction(2, 11)
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, section 4.
     """
 
     def __init__(self, distribution: Distribution) -> None:
@@ -32,7 +50,23 @@ class RegularAnalogue:
         """The values where the density changes its formula, from the lowest to the top atom."""
 
     def price(self, probability: Number) -> Fraction:
-        """The price that sells with this probability: the paper's g(1 - probability)."""
+        """Find the price that sells with a given probability.
+
+        Parameters
+        ----------
+        probability : number
+            Above 0, and at most 1.
+
+        Returns
+        -------
+        Fraction
+            The paper's g(1 - probability).
+
+        Raises
+        ------
+        InputError
+            If the probability is out of range.
+        """
         q = exact(probability)
         if not 0 < q <= 1:
             raise InputError("the probability of sale must be above 0 and at most 1")
@@ -40,7 +74,18 @@ class RegularAnalogue:
         return slope + intercept / q
 
     def survival(self, price: Number) -> Fraction:
-        """Pr[v >= price]."""
+        """Compute the probability that the value reaches a price.
+
+        Parameters
+        ----------
+        price : number
+            Any price.
+
+        Returns
+        -------
+        Fraction
+            Pr[v >= price].
+        """
         p = exact(price)
         if p >= self.breakpoints[-1]:
             return self._corners[0] if p == self.breakpoints[-1] else Fraction(0)
@@ -50,7 +95,18 @@ class RegularAnalogue:
         return intercept / (p - slope)
 
     def density(self, value: Number) -> Fraction:
-        """The density just above `value`. The top atom is not part of it."""
+        """Compute the density just above a value. The top atom is not part of it.
+
+        Parameters
+        ----------
+        value : number
+            Any value.
+
+        Returns
+        -------
+        Fraction
+            The density, which is 0 outside the support.
+        """
         v = exact(value)
         if not self.breakpoints[0] <= v < self.breakpoints[-1]:
             return Fraction(0)
@@ -58,7 +114,23 @@ class RegularAnalogue:
         return intercept / (v - slope) ** 2
 
     def virtual_value(self, value: Number) -> Fraction:
-        """v - S(v) / f(v), and at the top atom the value itself."""
+        """Compute the virtual value.
+
+        Parameters
+        ----------
+        value : number
+            A value in the support.
+
+        Returns
+        -------
+        Fraction
+            v - S(v) / f(v), and at the top atom the value itself.
+
+        Raises
+        ------
+        InputError
+            If the value is outside the support.
+        """
         v = exact(value)
         if not self.breakpoints[0] <= v <= self.breakpoints[-1]:
             raise InputError("the value is outside the support")

@@ -27,7 +27,15 @@ _SLOPES: WeakKeyDictionary[Distribution, tuple[Fraction, ...]] = WeakKeyDictiona
 
 @dataclass(frozen=True, repr=False)
 class Ironing(Record):
-    """One item's virtual values, in the order of its ascending values."""
+    """One item's virtual values, in the order of its ascending values; the result of `iron`.
+
+    Attributes
+    ----------
+    distribution : Distribution
+        The item.
+    ironed_virtual_values : tuple of Fraction
+        The slopes of the revenue curve's concave hull. They never fall.
+    """
 
     distribution: Distribution
     ironed_virtual_values: tuple[Fraction, ...]
@@ -62,9 +70,19 @@ class Ironing(Record):
         return tuple(curve[k] for k in _corners(_curve(self.distribution)[0]))
 
     def inverse(self, virtual_price: Number, *, round_up: bool = False) -> Fraction | None:
-        """r(nu): the least value whose ironed virtual value is >= nu, or > nu if rounding up.
+        """Find the price r(nu): the least value whose ironed virtual value reaches nu.
 
-        `None` where there is none: the item is then not offered.
+        Parameters
+        ----------
+        virtual_price : number
+            The paper's nu.
+        round_up : bool
+            Ask that the ironed virtual value exceed nu.
+
+        Returns
+        -------
+        Fraction or None
+            The value, or `None` if there is none. The item is then not offered.
         """
         search = bisect_right if round_up else bisect_left
         k = search(self.ironed_virtual_values, exact(virtual_price))
@@ -75,10 +93,31 @@ class Ironing(Record):
 
 
 def iron(distribution: Distribution) -> Ironing:
-    """Iron one item.
+    """Compute one item's virtual values, and iron them so that they never fall.
 
+    Parameters
+    ----------
+    distribution : Distribution
+        The item. Those of an instance are its `items`.
+
+    Returns
+    -------
+    Ironing
+        The raw and the ironed virtual values, the revenue curve and its hull.
+
+    Raises
+    ------
+    InputError
+        If the argument is not a `Distribution`.
+
+    Examples
+    --------
     >>> iron(Distribution({1: "1/2", 10: "1/2"})).virtual_values
     (Fraction(-8, 1), Fraction(10, 1))
+
+    References
+    ----------
+    Chawla, Hartline and Kleinberg, section 4.
     """
     if not isinstance(distribution, Distribution):
         raise InputError(

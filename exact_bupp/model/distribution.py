@@ -27,20 +27,38 @@ Masses: TypeAlias = Mapping[Any, Number] | Iterable[Any]
 
 @dataclass(frozen=True, init=False, repr=False)
 class Distribution:
-    """A distribution given as `{value: probability}`, as such pairs, or by observations.
+    """The buyer's value for one item: finitely many exact values with exact probabilities.
 
-    Numpy arrays, pandas and polars columns, and discrete distributions of scipy serve too.
+    Values are sorted, repeated ones are merged, and those of mass zero are dropped.
 
-    Values are sorted, repeated ones merged and those of mass zero dropped. With `normalize`
-    the masses are weights; without it they must sum to exactly 1, or `InputError` is raised.
+    Parameters
+    ----------
+    masses : dict, pairs or observations
+        `{value: probability}`, such pairs, or a list of equally likely observations. Numpy arrays,
+        pandas and polars columns, and discrete distributions of scipy serve too.
+    normalize : bool
+        Take the masses as weights. Otherwise they must sum to exactly 1.
 
+    Attributes
+    ----------
+    values : tuple of Fraction
+        The possible values, ascending.
+    weights : tuple of int
+        Their probabilities, as coprime positive integers.
+
+    Raises
+    ------
+    InputError
+        If a number is negative, the masses do not sum to 1, or the input can be read two ways.
+
+    Examples
+    --------
     >>> Distribution({2: 0.25, 1: "3/4"})
     Distribution({'1': '3/4', '2': '1/4'})
     """
 
     values: tuple[Fraction, ...]
     weights: tuple[int, ...]
-    """The probabilities as coprime positive integers."""
 
     def __init__(self, masses: Masses, *, normalize: bool = False) -> None:
         pairs, counts = masses_of(masses, normalize=normalize)
@@ -70,7 +88,28 @@ class Distribution:
 
     @classmethod
     def from_samples(cls, samples: Iterable[Number]) -> Self:
-        """The empirical distribution of observations. Missing ones are counted in a warning."""
+        """Make the empirical distribution of some observations.
+
+        Parameters
+        ----------
+        samples : list, array or column
+            The observed values. Missing ones are left out, and counted in a warning.
+
+        Returns
+        -------
+        Distribution
+            Each observation has the same probability.
+
+        Raises
+        ------
+        InputError
+            If an observation is negative or not a number, or there is none.
+
+        Examples
+        --------
+        >>> Distribution.from_samples([3, 1, 3])
+        Distribution({'1': '1/3', '3': '2/3'})
+        """
         return cls(observations(samples), normalize=True)
 
     @cached_property
@@ -79,7 +118,18 @@ class Distribution:
         return tuple(Fraction(weight, self._below[-1]) for weight in self.weights)
 
     def survival(self, price: Number) -> Fraction:
-        """Pr[v >= price]."""
+        """Compute the probability that the value reaches a price.
+
+        Parameters
+        ----------
+        price : number
+            Any price.
+
+        Returns
+        -------
+        Fraction
+            Pr[v >= price].
+        """
         with at("price"):
             below = self._below[bisect_left(self.values, exact(price))]
         return Fraction(self._below[-1] - below, self._below[-1])

@@ -5,7 +5,19 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the place, outermost first, then the cause."""
+    """Input that cannot be used. It is a `ValueError`.
+
+    The message names the place, outermost first, and then the cause.
+
+    Examples
+    --------
+    >>> import exact_bupp as bupp
+    >>> try:
+    ...     bupp.revenue(bupp.Instance([{1: 1}]), [-2])
+    ... except bupp.InputError as error:
+    ...     print(error)
+    price 1: the price -2 is negative
+    """
 
 
 class Undecided(InputError):
@@ -13,7 +25,10 @@ class Undecided(InputError):
 
 
 class InputWarning(UserWarning):
-    """Input that was used, but perhaps not as its author meant."""
+    """Input that was used, but perhaps not as its author meant.
+
+    To make it an error, call `warnings.simplefilter("error", InputWarning)`.
+    """
 
 
 @contextmanager

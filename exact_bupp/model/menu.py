@@ -23,9 +23,31 @@ _MAX_COMPARISONS = 50_000_000
 
 @dataclass(frozen=True, init=False, repr=False)
 class Lottery(Record):
-    """The probability of getting each item, which sum to at most 1, and the price of that.
+    """One entry of a menu: a probability of getting each item, and the price of that.
 
-    An allocation in a dict or a series is matched to the items' names when the menu is used.
+    Parameters
+    ----------
+    allocation : list, or dict by name
+        The probabilities, which sum to at most 1. Names are matched when the menu is used.
+    price : number
+        What the buyer pays, whichever item she gets.
+
+    Attributes
+    ----------
+    allocation : tuple of Fraction
+        The probability of each item.
+    price : Fraction
+        The price.
+
+    Raises
+    ------
+    InputError
+        If a number is negative, or the probabilities sum to more than 1.
+
+    Examples
+    --------
+    >>> Lottery([0.5, 0.5], 3).allocation
+    (Fraction(1, 2), Fraction(1, 2))
     """
 
     allocation: tuple[Fraction, ...]
@@ -46,13 +68,24 @@ class Lottery(Record):
 
 @dataclass(frozen=True, repr=False)
 class MenuSales(Record):
-    """What a menu sells. `no_sale` is the probability that no entry is bought."""
+    """What a menu sells; the result of `menu_sales`.
+
+    Attributes
+    ----------
+    menu : tuple of Lottery
+        The entries, with their allocations in the order of the items.
+    revenue : Fraction
+        The buyer's expected payment.
+    no_sale : Fraction
+        The probability that she buys no entry.
+    sale_probabilities : tuple of Fraction
+        For each entry, the probability that she buys it.
+    """
 
     menu: tuple[Lottery, ...]
     revenue: Fraction
     no_sale: Fraction
     sale_probabilities: tuple[Fraction, ...]
-    """For each entry."""
 
 
 def as_menu(instance: DiscreteInstance, menu: Iterable[Lottery]) -> tuple[Lottery, ...]:
@@ -70,8 +103,30 @@ def as_menu(instance: DiscreteInstance, menu: Iterable[Lottery]) -> tuple[Lotter
 
 
 def menu_sales(instance: DiscreteInstance, menu: Iterable[Lottery]) -> MenuSales:
-    """The exact revenue of a menu, by going through the profiles.
+    """Compute the revenue of a menu of lotteries, by going through the profiles.
 
+    The buyer takes an entry of greatest expected utility, if that is at least 0. Ties go to the
+    dearest entry, and then to the first.
+
+    Parameters
+    ----------
+    instance : Instance or JointInstance
+        Discrete items, independent or not.
+    menu : list of Lottery
+        The entries.
+
+    Returns
+    -------
+    MenuSales
+        The revenue, and the probability that each entry sells.
+
+    Raises
+    ------
+    InputError
+        If an entry does not fit the items, or there are too many profiles.
+
+    Examples
+    --------
     >>> from exact_bupp import Instance
     >>> coins = Instance([{0: "1/2", 2: "1/2"}] * 2)
     >>> menu_sales(coins, [Lottery(["1/2", "1/2"], 1)]).revenue

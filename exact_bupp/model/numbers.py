@@ -42,8 +42,25 @@ _DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?([0-9]+
 
 
 def exact(number: object) -> Fraction:
-    """The fraction that a number means as written. A float means its shortest decimal.
+    """Convert a number to the fraction that it means as written.
 
+    Parameters
+    ----------
+    number : int, float, str, Fraction or Decimal
+        A float means its shortest decimal. Text is an integer, a decimal or a fraction.
+
+    Returns
+    -------
+    Fraction
+        The number.
+
+    Raises
+    ------
+    InputError
+        If it is not a finite number, or has more than 200,000 digits.
+
+    Examples
+    --------
     >>> exact(0.1), exact("2/3"), exact("1e-3")
     (Fraction(1, 10), Fraction(2, 3), Fraction(1, 1000))
     """
@@ -129,8 +146,20 @@ def _parse(written: str) -> Fraction:
 
 
 def to_text(number: Fraction | int) -> str:
-    """An exact number in lowest terms. Unlike `str`, it works at any length.
+    """Write an exact number in lowest terms. Unlike `str`, this works at any length.
 
+    Parameters
+    ----------
+    number : Fraction or int
+        The number.
+
+    Returns
+    -------
+    str
+        Text that `exact` reads back.
+
+    Examples
+    --------
     >>> to_text(Fraction(22, 18))
     '11/9'
     """

@@ -26,9 +26,20 @@ _Ties: TypeAlias = dict[int, dict[int, Fraction]]
 
 @dataclass(frozen=True, repr=False)
 class Indifference(Record):
-    """Some buyer of `item`, who values it at `value`, likes `parent` just as well.
+    """An edge of `indifference_tree`: some buyer of `item` likes `parent` just as well.
 
-    A `parent` of `None` is buying nothing. The two prices differ by `value - parent_value`.
+    The two prices therefore differ by `value - parent_value`.
+
+    Attributes
+    ----------
+    item : int
+        The index of the item that she buys.
+    value : Fraction
+        Her value for it.
+    parent : int or None
+        The index of the other item, or `None` for buying nothing.
+    parent_value : Fraction
+        Her value for that.
     """
 
     item: int
@@ -38,7 +49,34 @@ class Indifference(Record):
 
 
 def indifference_tree(instance: DiscreteInstance, prices: ForEachItem) -> tuple[Indifference, ...]:
-    """The tree's edges, depth first from buying nothing. Items without a path are left out."""
+    """Explain prices by the buyers who would leave an item if its price rose.
+
+    At an optimum, every item that sells has a path of such indifferences to buying nothing. The
+    shortest paths form a tree, which determines the prices.
+
+    Parameters
+    ----------
+    instance : Instance or JointInstance
+        Discrete items, independent or not.
+    prices : list, or dict by name
+        A price for each item, or `None` for one that is not offered.
+
+    Returns
+    -------
+    tuple of Indifference
+        The edges, depth first from buying nothing. Items without a path are left out.
+
+    Raises
+    ------
+    InputError
+        If the items are continuous, or a price is missing, negative or not a number.
+
+    Examples
+    --------
+    >>> tree = indifference_tree(Instance([{1: 0.5, 5: 0.5}, {3: 0.5, 3.5: 0.5}]), [4.5, 3])
+    >>> [(edge.item, edge.parent) for edge in tree]
+    [(1, None), (0, 1)]
+    """
     offered = as_prices(require(instance, DiscreteInstance, "a tree of indifferences"), prices)
     price = {i: p for i, p in enumerate(offered) if p is not None} | {_NOTHING: Fraction(0)}
     if instance.independent:

@@ -12,16 +12,16 @@ from exact_bupp.mechanisms.rules import Pricing, virtual_pricing
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.numbers import rounded
 from exact_bupp.model.profiles import DiscreteInstance
-from exact_bupp.optimum.boxes.local_search import chain_points, climb
-from exact_bupp.optimum.boxes.search import Incumbent
+from exact_bupp.optimum.boxes.local_search import chain_points
+from exact_bupp.optimum.boxes.method import BoxSearch, fits_kernel
 from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped
 from exact_bupp.optimum.exhaustive.vertices import vertices
 from exact_bupp.optimum.frontier import Frontier
-from exact_bupp.optimum.grid import Grid, Point, ProductGrid, grid_of
+from exact_bupp.optimum.grid import Grid, Incumbent, Point, ProductGrid, grid_of
 from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof
 from exact_bupp.optimum.settings import Settings
 from exact_bupp.optimum.solution import Progress, ProofSteps, Solution, SolveFailed
-from exact_bupp.optimum.tasks import engine_for, fits_kernel
+from exact_bupp.optimum.tasks import Method
 from exact_bupp.optimum.two_values.candidates import two_value_optimum
 from exact_bupp.optimum.workers import Workers, cores, dask_workers, local_workers
 
@@ -166,18 +166,22 @@ class Run:
         if settings.kernel is None and grid.atoms <= _TINY_ATOMS and not settings.scheduler:
             self._under_way = True
             with local_workers(grid, 1, self.deadline) as pool:
-                next(self.frontier.work(grid, best, pool, compiled=False), None)
+                next(self.frontier.work(grid, best, pool, BoxSearch(compiled=False)), None)
         if not self.frontier.shelf:
             return
-        self._compiled = settings.kernel is not False and fits_kernel(grid, best.score)
+        method = self._method()
+        self._compiled = method.compiled
         with self._workers() as pool:
             self._under_way = True
-            engine = engine_for(grid, best, self.deadline, self._compiled)
-            if fresh:
-                climb(grid, best, engine, compiled=self._compiled)
-            for _ in self.frontier.work(grid, best, pool, self._compiled):
+            method.prepare(grid, best, self.deadline, fresh=fresh)
+            for _ in self.frontier.work(grid, best, pool, method):
                 if settings.checkpoint is not None:
                     settings.checkpoint._keep(self, now=False)
+
+    def _method(self) -> Method:
+        """The method that suits the instance."""
+        compiled = self.settings.kernel is not False
+        return BoxSearch(compiled and fits_kernel(self.grid, self.best.score))
 
     def _settled_without_search(self) -> bool:
         """Try the chain's pricings. Then, unless the instance is tiny, take any short cut."""

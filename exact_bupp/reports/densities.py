@@ -6,8 +6,9 @@ from typing import Any
 import sympy
 
 from exact_bupp.continuous import Density, Piecewise
+from exact_bupp.continuous.algebraic import symbolic
 from exact_bupp.continuous.density import Densities
-from exact_bupp.continuous.real import X, settled
+from exact_bupp.continuous.real import settled
 from exact_bupp.model.interface import AnyInstance, require
 from exact_bupp.reports.layout import amount
 from exact_bupp.reports.report import Block, Report, Table
@@ -17,10 +18,9 @@ def _formulas(item: Density) -> list[dict[str, Any]]:
     v = sympy.Symbol("v")
     rows = []
     for low, high, f, s in item.pieces if isinstance(item, Piecewise) else ():
-        phi = None if f.is_zero else str(sympy.factor(X - s.as_expr() / f.as_expr()).subs(X, v))
-        rows.append(
-            {"from": low, "to": high, "density": str(f.as_expr().subs(X, v)), "virtual_value": phi}
-        )
+        density, tail = (symbolic(polynomial, "v").as_expr() for polynomial in (f, s))
+        phi = str(sympy.factor(v - tail / density)) if f else None
+        rows.append({"from": low, "to": high, "density": str(density), "virtual_value": phi})
     return rows
 
 

@@ -8,11 +8,12 @@ from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import Pricing
 from exact_bupp.model.choice import Sales
 from exact_bupp.model.instance import Instance
+from exact_bupp.model.interface import AnyInstance
 from exact_bupp.reports.layout import amount, figure, ratio
 from exact_bupp.reports.report import Block, Report, Table
 
 
-def sales_report(instance: Instance, sold: Sales) -> Report:
+def sales_report(instance: AnyInstance, sold: Sales[Any]) -> Report:
     """The report of `revenue`."""
 
     def page() -> Iterator[Block]:
@@ -26,7 +27,7 @@ def sales_report(instance: Instance, sold: Sales) -> Report:
     return Report(lambda: {"names": instance.names, **vars(sold)}, page)
 
 
-def pricing_report(instance: Instance, pricing: Pricing) -> Report:
+def pricing_report(instance: AnyInstance, pricing: Pricing[Any]) -> Report:
     """The report of `price`."""
     myerson = myerson_revenue(instance)
 

@@ -24,7 +24,23 @@ _REFINEMENTS = 30
 
 @dataclass(frozen=True, repr=False)
 class MenuSolution(Record):
-    """If stopped, the menu sells every item at the best common price."""
+    """The best menu that `optimal_menu` found. It is optimal only if `status` says so.
+
+    Attributes
+    ----------
+    status : str
+        "optimal" if that is proved, and otherwise "stopped".
+    menu : tuple of Lottery
+        The entries. After a stop, they sell every item at the best common price.
+    revenue : Fraction
+        What the menu earns.
+    upper_bound : Fraction
+        No menu earns more.
+    instance : Instance or JointInstance
+        The instance that was solved.
+    flows : tuple
+        The dual solution that proves optimality, as (profile, profile, amount).
+    """
 
     status: Literal["optimal", "stopped"]
     menu: tuple[Lottery, ...]
@@ -40,8 +56,32 @@ def optimal_menu(
     time_limit: Number | None = None,
     stop: StopSignal | None = None,
 ) -> MenuSolution:
-    """The menu that earns most among all menus of lotteries.
+    """Find the menu that earns most among all menus of lotteries, and prove that it does.
 
+    This is a linear program over the profiles, solved exactly. A menu can earn more than any
+    pricing, and even more than Myerson's auction.
+
+    Parameters
+    ----------
+    instance : Instance or JointInstance
+        Discrete items, independent or not.
+    time_limit : number, optional
+        Stop after this many seconds.
+    stop : threading.Event, optional
+        Stop once it is set.
+
+    Returns
+    -------
+    MenuSolution
+        Its status is "optimal" only with a proof, and otherwise "stopped".
+
+    Raises
+    ------
+    InputError
+        If the items are continuous, or there are too many profiles.
+
+    Examples
+    --------
     >>> optimal_menu(Instance([{4: "1/2", 6: "1/5", 7: "3/10"}] * 2)).revenue
     Fraction(114, 25)
     """

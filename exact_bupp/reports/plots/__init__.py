@@ -36,10 +36,39 @@ def plot(
     prices: Iterable[Number | None] | None = None,
     time_limit: Number = SEARCH_SECONDS,
 ) -> Any:
-    """A matplotlib figure of `curves`, `regions` or `landscape`, saved if `output` is given.
+    """Draw an instance. This needs the extra `plots`.
 
-    `items` picks some by name or by index. `prices` stand in for the optimal ones, which are sought
-    for at most `time_limit` seconds.
+    Parameters
+    ----------
+    instance : Instance, JointInstance or ContinuousInstance
+        The items.
+    kind : str
+        "curves" shows each independent item's revenue curve and virtual values. For two items,
+        "regions" shows who buys which, and "landscape" the revenue over their prices.
+    output : str or Path, optional
+        Save the picture here. The name ends in .png, .svg or .pdf.
+    items : list, optional
+        The items to show, by name or by index.
+    prices : list, optional
+        Mark these in place of the optimal prices.
+    time_limit : number
+        The seconds allowed for finding the optimal prices.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The picture.
+
+    Raises
+    ------
+    InputError
+        If matplotlib is missing, or the kind, the items or the name of the file do not fit.
+
+    Examples
+    --------
+    >>> import exact_bupp as bupp
+    >>> len(bupp.plot(bupp.Instance([{1: "2/3", 2: "1/3"}])).axes)
+    2
     """
     Deadline(time_limit)  # refuses a bad limit, though this kind may need no search
     return plot_within(Deadline(), instance, kind, output, items, prices, time_limit)[0]
