@@ -12,11 +12,10 @@ from exact_bupp.files.tables.names import plain
 from exact_bupp.files.tables.table import Table
 from exact_bupp.files.tables.wide import read_wide
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.instance import Instance
-from exact_bupp.model.joint import JointInstance
+from exact_bupp.model.interface import AnyInstance
 
 
-def read_table(table: Table) -> Instance | JointInstance:
+def read_table(table: Table) -> AnyInstance:
     """The instance in a table."""
     instance, row = _layout(table)(table)
     table.account.give(
@@ -26,7 +25,7 @@ def read_table(table: Table) -> Instance | JointInstance:
     return instance
 
 
-def _layout(table: Table) -> Callable[[Table], tuple[Instance | JointInstance, str]]:
+def _layout(table: Table) -> Callable[[Table], tuple[AnyInstance, str]]:
     reading, words = table.reading, list(map(plain, table.header))
     if not reading.is_wide:
         return read_long
