@@ -13,13 +13,12 @@ from exact_bupp.files.files import PathLike, label, read_bytes, require_writable
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.model.errors import InputError, at, cause
 from exact_bupp.model.numbers import brief, exact, to_text
-from exact_bupp.optimum.boxes.search import Ceiling
 from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Box, Point
 from exact_bupp.optimum.locks import file_lock
 from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof
 from exact_bupp.optimum.run import Run
-from exact_bupp.optimum.tasks import Bundle
+from exact_bupp.optimum.tasks import Bundle, Ceiling
 
 FORMAT = "exact-bupp-checkpoint"
 VERSION = 1

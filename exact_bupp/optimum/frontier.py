@@ -9,10 +9,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from exact_bupp.optimum.boxes.search import Ceiling, Incumbent
-from exact_bupp.optimum.grid import Grid
+from exact_bupp.optimum.grid import Grid, Incumbent
 from exact_bupp.optimum.proof import Proof
-from exact_bupp.optimum.tasks import Bundle, Result, Task
+from exact_bupp.optimum.tasks import Bundle, Ceiling, Method, Result, Task
 from exact_bupp.optimum.workers import Workers
 
 _MOST_UNDER_WAY = 256
@@ -54,7 +53,7 @@ class Frontier:
             self.proof.extend([argument])
         self.shelf, self.nodes = {}, 1
 
-    def work(self, grid: Grid, best: Incumbent, pool: Workers, compiled: bool) -> Iterator[None]:
+    def work(self, grid: Grid, best: Incumbent, pool: Workers, method: Method) -> Iterator[None]:
         """Empty the shelf, pausing after each merged result."""
         waiting = set(self.shelf)
         running: deque[tuple[int, Callable[[], Result]]] = deque()
@@ -63,15 +62,8 @@ class Frontier:
             while waiting and len(running) < min(1 + (merged + 3) // 4, _MOST_UNDER_WAY):
                 number = self._next(waiting, len(grid.values))
                 waiting.remove(number)
-                nodes = _task_nodes(grid, compiled, merged)
-                task = Task(
-                    self.shelf[number],
-                    best.point,
-                    best.gap,
-                    nodes,
-                    compiled,
-                    self.proof is not None,
-                )
+                size, record = method.task_size(grid, merged), self.proof is not None
+                task = Task(self.shelf[number], best.point, best.gap, size, method, record)
                 running.append((number, pool(task)))
             number, finished = running.popleft()
             result = finished()
@@ -104,11 +96,3 @@ class Frontier:
         self.shelf.update(zip(numbers, parts, strict=True))
         self.parked, self.nodes = numbers.stop, self.nodes + result.nodes
         return numbers
-
-
-def _task_nodes(grid: Grid, compiled: bool, merged: int) -> int:
-    """A few hundredths of a second at first, and longer once there is work for everyone."""
-    if not compiled:
-        return min(max(10**6 // grid.exact_effort, 2), 400)
-    quick = min(max(int(6e6 / grid.atoms**1.5), 4 * len(grid.values), 200), 4000)
-    return quick * min(1 + merged // 16, 8)

@@ -10,7 +10,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
-from math import prod
+from math import floor, prod
 from operator import sub
 from typing import NamedTuple, TypeAlias
 
@@ -186,6 +186,31 @@ class JointGrid(Grid):
                 (q, i, 1) for i, v in enumerate(values) if low[i] <= (q := v - utility) > price
             ]
             yield Buyers(-rank, price, mass, ones, thieves)
+
+
+class Incumbent:
+    """The best point found so far. Only an exact score replaces it."""
+
+    def __init__(self, grid: Grid, point: Point, gap: Fraction = Fraction(0)) -> None:
+        self._grid, self.gap = grid, gap
+        self.point = point
+        self.score = grid.score(point)
+
+    @property
+    def target(self) -> int:
+        """The score that a box must be able to beat, to be worth searching."""
+        return floor(self.score * (1 + self.gap)) if self.gap else self.score
+
+    def start_from(self, point: Point) -> None:
+        """Take `point`, whatever it earns."""
+        self.point, self.score = point, self._grid.score(point)
+
+    def offer(self, point: Point, score: int | None = None) -> None:
+        """Keep `point` if it earns more."""
+        if point != self.point:
+            score = self._grid.score(point) if score is None else score
+            if score > self.score:
+                self.point, self.score = point, score
 
 
 def grid_of(instance: DiscreteInstance) -> Grid:

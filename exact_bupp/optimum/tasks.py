@@ -1,14 +1,17 @@
 """One bounded piece of the search. Its result depends on its input alone, wherever it runs."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
-from exact_bupp.optimum.boxes.local_search import climb
-from exact_bupp.optimum.boxes.search import Ceiling, Engine, ExactEngine, Incumbent, Tree
 from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.grid import Box, Grid, Point
+from exact_bupp.optimum.grid import Box, Grid, Incumbent, Point
 
-_MOST_CLIMBS = 6
+
+class Ceiling(NamedTuple):
+    """No price in a box scores more, as this step of a proof shows."""
+
+    score: int
+    bound: str
 
 
 class Bundle(NamedTuple):
@@ -19,13 +22,13 @@ class Bundle(NamedTuple):
 
 
 class Task(NamedTuple):
-    """Search a bundle for about so many nodes."""
+    """Search a bundle with a method, until about `size` of work is done."""
 
     bundle: Bundle
     point: Point
     gap: Fraction
-    nodes: int
-    compiled: bool
+    size: int
+    method: "Method"
     record: bool
 
 
@@ -39,46 +42,23 @@ class Result(NamedTuple):
     rest: Bundle
 
 
-def fits_kernel(grid: Grid, score: int) -> bool:
-    """Whether the kernel's error margin is proved for this grid and an incumbent of this score."""
-    return (
-        max(grid.root.high) < 2**52
-        and score << 400 >= grid.total
-        and grid.atoms * max(map(len, grid.values)) < 2**42
-    )
+class Method(Protocol):
+    """A way to close boxes. Limits, workers, checkpoints and the proof's file are shared by all."""
 
+    @property
+    def compiled(self) -> bool:
+        """Whether it runs machine code, so that threads can share its work."""
 
-def engine_for(grid: Grid, best: Incumbent, deadline: Deadline, compiled: bool) -> Engine:
-    """Only a compiled engine imports numba."""
-    if not compiled:
-        return ExactEngine(grid, best, deadline)
-    from exact_bupp.optimum.boxes.compiled import CompiledEngine
+    def prepare(self, grid: Grid, best: Incumbent, deadline: Deadline, *, fresh: bool) -> None:
+        """Load that code, and improve the incumbent if the search is `fresh`."""
 
-    return CompiledEngine(grid, best, deadline)
+    def task_size(self, grid: Grid, merged: int) -> int:
+        """The size of the next task, in the method's own units, after so many were merged."""
+
+    def run(self, grid: Grid, task: Task, deadline: Deadline) -> Result:
+        """Do a task."""
 
 
 def run_task(grid: Grid, task: Task, deadline: Deadline | None = None) -> Result:
-    """Do a task."""
-    best = Incumbent(grid, task.point, task.gap)
-    engine = engine_for(grid, best, deadline or Deadline(), task.compiled)
-    tree = Tree(*task.bundle.boxes, record=task.record)
-    climbs = _MOST_CLIMBS if task.compiled else 0
-    while tree.open and tree.nodes < task.nodes:
-        before = best.score
-        engine.advance(tree, task.nodes)
-        if best.score > before and climbs:
-            climbs -= 1
-            climb(grid, best, engine, compiled=True)
-    known = dict(zip(*task.bundle, strict=True))
-    ceilings = tuple(
-        known[box] if box in known and known[box].bound else engine.ceiling(box)
-        for box in tree.open
-    )
-    fresh = sum(box not in known for box in tree.open)
-    return Result(
-        best.point,
-        best.score,
-        tree.nodes + fresh,
-        tree.steps or [],
-        Bundle(tuple(tree.open), ceilings),
-    )
+    """Do a task, here or on a worker."""
+    return task.method.run(grid, task, deadline or Deadline())

@@ -14,9 +14,8 @@ from exact_bupp.checker.replay import justify
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.optimum.boxes.bounds import BoundB, BoundC
 from exact_bupp.optimum.boxes.compiled import CompiledEngine
-from exact_bupp.optimum.boxes.search import Incumbent
 from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.grid import Box, grid_of
+from exact_bupp.optimum.grid import Box, Incumbent, grid_of
 from tests import brute
 
 

@@ -11,6 +11,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.optimum import frontier
+from exact_bupp.optimum.boxes.method import BoxSearch
 from tests import brute
 from tests.optimum.test_solve import StopAfter
 from tests.processes import COMMAND, has_searched, started, wait_until
@@ -26,7 +27,7 @@ def optimum():
 
 @pytest.fixture
 def small_tasks(monkeypatch):
-    monkeypatch.setattr(frontier, "_task_nodes", lambda *_: 10)
+    monkeypatch.setattr(BoxSearch, "task_size", lambda *_: 10)
 
 
 @pytest.mark.parametrize("seed", range(60))

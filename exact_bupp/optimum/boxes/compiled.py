@@ -10,10 +10,11 @@ import numpy as np
 
 from exact_bupp.optimum import proof
 from exact_bupp.optimum.boxes import kernel
-from exact_bupp.optimum.boxes.search import Ceiling, ExactEngine, Incumbent, Tree
+from exact_bupp.optimum.boxes.search import ExactEngine, Tree
 from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.grid import Box, Grid, JointGrid, ProductGrid
+from exact_bupp.optimum.grid import Box, Grid, Incumbent, JointGrid, ProductGrid
 from exact_bupp.optimum.jit import is_loaded
+from exact_bupp.optimum.tasks import Ceiling
 
 _SLOW_ATOMS = 3000
 _WORDS = {

@@ -7,8 +7,8 @@ needs no arithmetic of its own and runs on either engine.
 from collections.abc import Iterator
 
 from exact_bupp.mechanisms.chain import Chain
-from exact_bupp.optimum.boxes.search import Engine, Incumbent
-from exact_bupp.optimum.grid import Box, Grid, Point
+from exact_bupp.optimum.boxes.search import Engine
+from exact_bupp.optimum.grid import Box, Grid, Incumbent, Point
 
 _CHAIN_SAMPLES = 12
 _LINE_NODES = 60

@@ -1,46 +1,13 @@
 """Branch and bound in exact integers, and the state that it shares with the compiled kernel."""
 
 from bisect import bisect_left
-from fractions import Fraction
-from math import floor
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from exact_bupp.optimum import proof
 from exact_bupp.optimum.boxes.bounds import Bound, BoundB, BoundC
 from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.grid import Box, Grid, Point
-
-
-class Incumbent:
-    """The best point found so far. Only an exact score replaces it."""
-
-    def __init__(self, grid: Grid, point: Point, gap: Fraction = Fraction(0)) -> None:
-        self._grid, self.gap = grid, gap
-        self.point = point
-        self.score = grid.score(point)
-
-    @property
-    def target(self) -> int:
-        """The score that a box must be able to beat, to be worth searching."""
-        return floor(self.score * (1 + self.gap)) if self.gap else self.score
-
-    def start_from(self, point: Point) -> None:
-        """Take `point`, whatever it earns."""
-        self.point, self.score = point, self._grid.score(point)
-
-    def offer(self, point: Point, score: int | None = None) -> None:
-        """Keep `point` if it earns more."""
-        if point != self.point:
-            score = self._grid.score(point) if score is None else score
-            if score > self.score:
-                self.point, self.score = point, score
-
-
-class Ceiling(NamedTuple):
-    """No price in a box scores more, as the bound of this name shows."""
-
-    score: int
-    bound: str
+from exact_bupp.optimum.grid import Box, Grid, Incumbent
+from exact_bupp.optimum.tasks import Ceiling
 
 
 class Tree:

@@ -1,0 +1,72 @@
+"""The box search as a method of the solver."""
+
+from dataclasses import dataclass
+
+from exact_bupp.optimum.boxes.local_search import climb
+from exact_bupp.optimum.boxes.search import Engine, ExactEngine, Tree
+from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.optimum.grid import Grid, Incumbent
+from exact_bupp.optimum.tasks import Bundle, Result, Task
+
+_MOST_CLIMBS = 6
+
+
+def fits_kernel(grid: Grid, score: int) -> bool:
+    """Whether the kernel's error margin is proved for this grid and an incumbent of this score."""
+    return (
+        max(grid.root.high) < 2**52
+        and score << 400 >= grid.total
+        and grid.atoms * max(map(len, grid.values)) < 2**42
+    )
+
+
+@dataclass(frozen=True)
+class BoxSearch:
+    """See `Method`. A task's size is a number of nodes."""
+
+    compiled: bool
+
+    def prepare(self, grid: Grid, best: Incumbent, deadline: Deadline, *, fresh: bool) -> None:
+        engine = self._engine(grid, best, deadline)
+        if fresh:
+            climb(grid, best, engine, compiled=self.compiled)
+
+    def task_size(self, grid: Grid, merged: int) -> int:
+        """A few hundredths of a second at first, and longer once there is work for everyone."""
+        if not self.compiled:
+            return min(max(10**6 // grid.exact_effort, 2), 400)
+        quick = min(max(int(6e6 / grid.atoms**1.5), 4 * len(grid.values), 200), 4000)
+        return quick * min(1 + merged // 16, 8)
+
+    def run(self, grid: Grid, task: Task, deadline: Deadline) -> Result:
+        best = Incumbent(grid, task.point, task.gap)
+        engine = self._engine(grid, best, deadline)
+        tree = Tree(*task.bundle.boxes, record=task.record)
+        climbs = _MOST_CLIMBS if self.compiled else 0
+        while tree.open and tree.nodes < task.size:
+            before = best.score
+            engine.advance(tree, task.size)
+            if best.score > before and climbs:
+                climbs -= 1
+                climb(grid, best, engine, compiled=True)
+        known = dict(zip(*task.bundle, strict=True))
+        ceilings = tuple(
+            known[box] if box in known and known[box].bound else engine.ceiling(box)
+            for box in tree.open
+        )
+        fresh = sum(box not in known for box in tree.open)
+        return Result(
+            best.point,
+            best.score,
+            tree.nodes + fresh,
+            tree.steps or [],
+            Bundle(tuple(tree.open), ceilings),
+        )
+
+    def _engine(self, grid: Grid, best: Incumbent, deadline: Deadline) -> Engine:
+        """Only a compiled engine imports numba."""
+        if not self.compiled:
+            return ExactEngine(grid, best, deadline)
+        from exact_bupp.optimum.boxes.compiled import CompiledEngine
+
+        return CompiledEngine(grid, best, deadline)
