@@ -24,6 +24,7 @@ MODULES = [
     "exact_bupp.testing",
     "exact_bupp.testing.strategies",
 ]
+PRIVATE = "(private)"  # it requires a private argument, so only the package could call it
 OPERATIONS = [
     "len",
     "iter",
@@ -131,6 +132,8 @@ def signature(function):
         parameters = inspect.signature(function).parameters.values()
     except ValueError:  # an exception with the built-in constructor
         return "(*args)"
+    if any(p.name.startswith("_") and p.default is p.empty for p in parameters):
+        return PRIVATE
     plain = [
         p.replace(annotation=p.empty, default=_default(p.default))
         for p in parameters
@@ -226,7 +229,9 @@ def losses(old, new):
         elif isinstance(was, list):  # a fact that ends in ! is required, and may become optional
             lost += [f"{name} lost {f}" for f in was if not {f, f.rstrip("!")} & {*new[name]}]
             lost += [f"{name} now requires {f}" for f in new[name] if f[-1] == "!" and f not in was]
-        elif was != new[name] and not (was and new[name] and _accepts(new[name], was)):
+        elif was not in (new[name], PRIVATE) and not (
+            was and new[name] and _accepts(new[name], was)
+        ):
             lost.append(f"{name}{was} became {new[name] or 'a value'}")
     return lost
 

@@ -27,6 +27,10 @@ RELEASE = json.loads(
     reduce(lambda text, pair: text.replace(*pair), DEFERRED_DEFAULTS.items(), SAMPLE)
 )
 
+# These held the text of an error, for the package's own use, and were never in the manual.
+del RELEASE["python"]["exact_bupp.JointInstance.refusal"]
+del RELEASE["python"]["exact_bupp.continuous.ContinuousInstance.refusal"]
+
 
 def test_names_parameters_methods_and_fields_stay():
     assert interface.losses(RELEASE["python"], interface.python_interface()) == []
@@ -87,6 +91,8 @@ def test_a_removal_from_the_package_is_noticed(monkeypatch):
         ("(a)", "(a, /)", True),
         ("(a)", "(a, *, b)", True),
         ("(a, *more)", "(a)", True),
+        (interface.PRIVATE, "(a, b)", False),
+        ("(a)", interface.PRIVATE, True),
         ("(self)", "", True),
         ("", "(self)", True),
         (["--x!"], ["--x", "--y"], False),
