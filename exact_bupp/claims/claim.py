@@ -5,15 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from exact_bupp.claims.quantities import (
-    OVERTIME,
-    Evaluation,
-    Evidence,
-    NotEvaluated,
-    entries,
-    is_searched,
-    require_discrete,
-)
+from exact_bupp.claims.quantities import OVERTIME, Evaluation, Evidence, NotEvaluated, entries
 from exact_bupp.model.errors import at
 from exact_bupp.model.expression import (
     RELATIONS,
@@ -22,10 +14,10 @@ from exact_bupp.model.expression import (
     names_in,
     parse_comparisons,
 )
-from exact_bupp.model.instance import Instance
-from exact_bupp.model.joint import JointInstance
+from exact_bupp.model.interface import require
 from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number
+from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.model.record import Record
 from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
 
@@ -65,7 +57,7 @@ class ClaimResult(Record):
     relation: str
     right: Fraction | None
     quantities: dict[str, Fraction]
-    instance: Instance | JointInstance = field(repr=False)
+    instance: DiscreteInstance = field(repr=False)
     link: int = field(default=0, repr=False, compare=False)
     evidence: dict[str, Evidence] = field(default_factory=dict, repr=False, compare=False)
     lost_proof: str | None = field(default=None, repr=False, compare=False)
@@ -75,7 +67,7 @@ class ClaimResult(Record):
 
 
 def claim(
-    instance: Instance | JointInstance,
+    instance: DiscreteInstance,
     text: str,
     *,
     menu: Iterable[Lottery] | None = None,
@@ -114,11 +106,12 @@ def claim(
 
     Examples
     --------
+    >>> from exact_bupp import Instance
     >>> result = claim(Instance([{1: "9/10", 9: "1/10"}] * 3), "myerson <= 2 * vickrey")
     >>> result.holds, result.left, result.right
     (False, Fraction(63, 25), Fraction(306, 125))
     """
-    require_discrete(instance)
+    require(instance, DiscreteInstance, "a claim")
     return decide(text, Evaluation(instance, Deadline(time_limit, stop), proof=proof, menu=menu))
 
 
@@ -132,7 +125,8 @@ def decide(text: str, evaluation: Evaluation) -> ClaimResult:
     """`claim`, on an evaluation that the caller set up."""
     parsed = parse_claim(text)
     names = names_in(*parsed.sides)
-    for name in sorted(names, key=is_searched):  # a search may take all the time left
+    # Searches go last, since one may take all the time that is left.
+    for name in sorted(names, key=lambda name: entries()[name].searched):
         with suppress(NotEvaluated):
             evaluation.in_time(name)
     result = undecided(text, names, parsed.relations[0], evaluation)

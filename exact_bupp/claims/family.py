@@ -43,8 +43,8 @@ class Family:
     """
 
     parameters: tuple[str, ...]
-    groups: tuple[Group, ...]
-    normalize: bool
+    groups: tuple[Group, ...] = ()
+    normalize: bool = False
 
     def at(self, **settings: Number) -> Instance:
         """Give the member of the family that has these values of the parameters.

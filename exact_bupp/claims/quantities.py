@@ -3,18 +3,16 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any, TypeAlias
 
 from exact_bupp.mechanisms.entry import Entry
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.myerson import myerson_revenue
-from exact_bupp.mechanisms.rules import RULES, Pricing, price
+from exact_bupp.mechanisms.rules import RULES, price
 from exact_bupp.mechanisms.vickrey import VickreyAuction
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
-from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.menu import Lottery, as_menu, menu_sales
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.deadline import Deadline, Stopped
@@ -42,8 +40,6 @@ class Quantity(Entry):
 
     compute: Callable[["Evaluation"], Fraction]
     """It raises `InputError` on an instance for which the quantity is not defined."""
-    searched: bool = False
-    """Whether it needs a search, which attends to the deadline itself and may use all of it."""
 
 
 def _proved(name: str, best: Solution | MenuSolution, evaluation: "Evaluation") -> Fraction:
@@ -100,11 +96,6 @@ def entries() -> dict[str, Entry]:
     return QUANTITIES | {name.replace("-", "_"): rule for name, rule in RULES.items()}
 
 
-def is_searched(name: str) -> bool:
-    """See `Quantity.searched`."""
-    return name in QUANTITIES and QUANTITIES[name].searched
-
-
 class Evaluation:
     """The quantities of one instance under a deadline, each computed once and when asked for."""
 
@@ -122,7 +113,7 @@ class Evaluation:
         self.values: dict[str, Fraction] = {}
         self.evidence: dict[str, Evidence] = {}
         self.lost_proof: str | None = None
-        self._pricings: dict[str, Pricing] = {}
+        self.pricing = cache(partial(price, instance))
 
     def value(self, name: str) -> Fraction:
         """The quantity of this name."""
@@ -133,19 +124,13 @@ class Evaluation:
 
     def in_time(self, name: str) -> Fraction:
         """`value`, or else `NotReached` soon after the deadline stops."""
-        if is_searched(name) or name in self.values:
+        if name in self.values or entries()[name].searched:
             return self.value(name)
         try:
             with self.deadline.interruptible(OVERTIME):
                 return self.value(name)
         except Stopped:
             raise NotReached(f"{name} was not computed in the time allowed") from None
-
-    def pricing(self, rule: str) -> Pricing:
-        """The pricing of a rule, named as in claims."""
-        if rule not in self._pricings:
-            self._pricings[rule] = price(self.instance, rule)
-        return self._pricings[rule]
 
     @cached_property
     def best_prices(self) -> Solution:
@@ -170,11 +155,6 @@ class Evaluation:
         return solve_menu(self.instance, self.deadline)
 
 
-def require_discrete(instance: Instance | JointInstance) -> None:
-    """Claims are decided in fractions, which densities do not give."""
-    require(instance, DiscreteInstance, "a claim")
-
-
 class Quantities:
     """The names of the claim language as attributes, each computed once and when first read.
 
@@ -193,6 +173,7 @@ class Quantities:
 
     Examples
     --------
+    >>> from exact_bupp import Instance
     >>> q = Quantities(Instance([{1: "2/3", 2: "1/3"}] * 2))
     >>> q.optimal, q.myerson
     (Fraction(11, 9), Fraction(4, 3))
@@ -200,8 +181,8 @@ class Quantities:
 
     instance: Any
 
-    def __init__(self, instance: Instance | JointInstance) -> None:
-        require_discrete(instance)
+    def __init__(self, instance: DiscreteInstance) -> None:
+        require(instance, DiscreteInstance, "a claim")
         self.instance, self._evaluation = instance, Evaluation(instance)
 
     def __getattr__(self, name: str) -> Fraction:

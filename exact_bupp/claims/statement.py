@@ -2,22 +2,21 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 from math import isclose
 from numbers import Rational
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, cast
 
 from exact_bupp.model.errors import InputError, Undecided
 from exact_bupp.model.expression import RELATIONS
-from exact_bupp.model.numbers import exact
+from exact_bupp.model.numbers import N, exact
 from exact_bupp.model.record import Record
 
 _ESTIMATES_AGREE = 1e-6
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison(Record):
+class Comparison(Record, Generic[N]):
     """One trial of a statement: `left relation right`.
 
     In an `if` it is true when it `holds`, unless its sides are too close to be told apart. To ask
@@ -49,11 +48,11 @@ class Comparison(Record):
     (True, Fraction(2, 3))
     """
 
-    left: Fraction
+    left: N
     relation: str
-    right: Fraction
+    right: N
     parameters: Mapping[str, object] = field(default_factory=dict)
-    chain: tuple["Comparison", ...] = ()
+    chain: tuple["Comparison[N]", ...] = ()
     outside: str | None = None
 
     def __post_init__(self) -> None:
@@ -97,15 +96,17 @@ class Comparison(Record):
             return admits_equality, True
         estimate = any(getattr(side, "estimate", False) for side in (self.left, self.right))
         if estimate and not true and admits_equality:
-            true = isclose(self.left, self.right, rel_tol=_ESTIMATES_AGREE)
+            true = isclose(
+                cast(float, self.left), cast(float, self.right), rel_tol=_ESTIMATES_AGREE
+            )
         return true, estimate
 
     @property
-    def slack(self) -> Fraction:
+    def slack(self) -> N:
         """How far it is from failing; negative once it is past that."""
-        gap = self.right - self.left
+        gap = cast(Any, self.right) - self.left
         gap = abs(gap) if self.relation in ("==", "!=") else gap
-        return -gap if self.relation[0] in ">=" else gap
+        return cast(N, -gap if self.relation[0] in ">=" else gap)
 
 
 class Hypothesis(NamedTuple):
@@ -157,14 +158,14 @@ class Statement:
 
     id: str
     text: str
-    check: Callable[[Any], Iterable[Comparison]] | None = None
+    check: Callable[[Any], Iterable[Comparison[Any]]] | None = None
     hypotheses: tuple[Hypothesis, ...] = ()
     repair: str | None = None
 
 
 def statement(
     id: str, text: str, *hypotheses: Hypothesis, repair: str | None = None
-) -> Callable[[Callable[[Any], Iterable[Comparison]]], Statement]:
+) -> Callable[[Callable[[Any], Iterable[Comparison[Any]]]], Statement]:
     """Declare a `Statement` by decorating its check.
 
     Parameters

@@ -65,7 +65,8 @@ class SearchResult(Record):
         Whether rounding the best instance's numbers lost some of its value, at most 1/100,000.
     claim : ClaimResult or None
         What `certificate` certifies about `instance`: that the claim fails, or that the value is
-        reached. It is `None` if the objective was a function.
+        reached. It is `None` if nothing was found, or if the objective was a function.
+        A violated claim is false in an `if`, so test for one with `is not None`.
     """
 
     found: bool

@@ -20,3 +20,5 @@ class Entry:
     """Whether reordering the items leaves it unchanged."""
     scorer: str | None = None
     """Its slot in `counterexamples/scoring.py`, by name, since importing that loads numba."""
+    searched: bool = False
+    """Whether it needs a search, which attends to the deadline itself and may use all of it."""

@@ -12,9 +12,8 @@ from exact_bupp.claims.quantities import NotEvaluated, NotReached
 from exact_bupp.claims.statement import Comparison, Statement
 from exact_bupp.model.display import html_table
 from exact_bupp.model.errors import InputError, Undecided, quote
-from exact_bupp.model.interface import checked, require
+from exact_bupp.model.interface import AnyInstance, checked
 from exact_bupp.model.numbers import Number
-from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.model.record import Record
 from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped, StopSignal
 from exact_bupp.paper import STATEMENTS
@@ -107,7 +106,7 @@ class _Findings(dict[str, Finding]):
 
 
 def audit(
-    instance: Any,
+    instance: AnyInstance,
     statements: Iterable[Statement | str] | None = None,
     *,
     prices: Iterable[Number | None] | None = None,
@@ -165,13 +164,7 @@ def audit(
     if len({s.id for s in chosen}) < len(set(chosen)):
         raise InputError("two statements have the same id")
     deadline = Deadline(None if time_limit is ... else time_limit, stop)
-    notation: Notation
-    if not checked(instance).discrete:
-        from exact_bupp.paper.densities import DensityNotation
-
-        notation = DensityNotation(instance, prices, virtual_price)
-    else:
-        notation = DiscreteNotation(instance, prices, virtual_price)
+    notation = _notation_for(instance)(instance, prices, virtual_price)
     chosen = list(map(notation.reading, chosen))
 
     def in_time(statement: Statement) -> Finding:
@@ -197,7 +190,17 @@ def audit(
     return findings
 
 
-def examine(statement: Statement, notation: Notation, ignore_hypotheses: bool = False) -> Finding:
+def _notation_for(instance: AnyInstance) -> type[Notation[Any]]:
+    if checked(instance).discrete:
+        return DiscreteNotation
+    from exact_bupp.paper.densities import DensityNotation  # it loads sympy
+
+    return DensityNotation
+
+
+def examine(
+    statement: Statement, notation: Notation[Any], ignore_hypotheses: bool = False
+) -> Finding:
     """One statement's finding."""
     met: dict[str, bool] = {}
     finding = partial(Finding, statement.id, statement=statement, hypotheses=met)
@@ -237,9 +240,8 @@ def _refutes(trial: Comparison) -> bool:
     return not (alone.holds or overlap) or any(map(_refutes, trial.chain))
 
 
-def _trials(statement: Statement, notation: Notation) -> list[Comparison]:
+def _trials(statement: Statement, notation: Notation[Any]) -> list[Comparison]:
     if statement.check is None:
-        require(notation.instance, DiscreteInstance, "a claim")
         result = notation.claim(statement.text)
         if result.left is None or result.right is None:
             raise NotReached("its sides were not computed in the time allowed")

@@ -1,6 +1,6 @@
 """The notation on continuous items, for which the paper was written, and what is tried there."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -9,7 +9,7 @@ from typing import Any
 
 from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, Hypothesis, Statement
-from exact_bupp.continuous import ContinuousInstance, Density, MyersonAuction, VickreyAuction
+from exact_bupp.continuous import ContinuousInstance, Density, VickreyAuction
 from exact_bupp.continuous.density import Offers, no_sale, virtual_prices
 from exact_bupp.continuous.halving import crossing, half_floor
 from exact_bupp.continuous.integrals import degree_of, on_offer, revenue_of
@@ -18,8 +18,7 @@ from exact_bupp.continuous.real import Scalar
 from exact_bupp.continuous.rules import is_regular
 from exact_bupp.continuous.solve import exact_optimum
 from exact_bupp.mechanisms.rules import HALF
-from exact_bupp.model.interface import as_prices
-from exact_bupp.model.numbers import Number
+from exact_bupp.model.interface import require
 from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.paper import STATEMENTS
 from exact_bupp.paper.notation import REGULAR, ZERO, General, Notation, Where, lazy, remembered
@@ -31,18 +30,15 @@ def _only_discrete(_: object) -> Any:
     raise NotEvaluated("it is checked on discrete items; `discretize` makes them")
 
 
-class DensityNotation(Notation):
+class DensityNotation(Notation[Scalar]):
     """Here a number may be a `Real`: algebraic, enclosed or estimated."""
 
     instance: ContinuousInstance
 
-    def __init__(
-        self, instance: ContinuousInstance, prices: Iterable[Any] | None, nu: Number | None
-    ) -> None:
-        super().__init__(instance, None if prices is None else as_prices(instance, prices), nu)
+    def __init__(self, instance: ContinuousInstance, *given: Any) -> None:
+        super().__init__(require(instance, ContinuousInstance, "the audit"), *given)
         self.r = remembered(partial(virtual_prices, instance))
         self.revenue = remembered(partial(revenue_of, instance))
-        self.myerson_auction = remembered(partial(MyersonAuction, instance))
         self.pricing_auction = _only_discrete
 
     def reading(self, statement: Statement) -> Statement:
@@ -55,11 +51,7 @@ class DensityNotation(Notation):
 
     @property
     def myerson(self) -> Scalar:
-        return self.myerson_auction(ZERO).revenue
-
-    @lazy
-    def vickrey(self) -> Scalar:
-        return VickreyAuction(self.instance).revenue
+        return self.payments(self.myerson_auction(ZERO))
 
     @property
     def optimal(self) -> Scalar:
@@ -78,14 +70,11 @@ class DensityNotation(Notation):
         chi = no_sale(self.instance, self.r(self.nu_half))
         return len(self.crossing[1]) == 1 and Comparison(chi, "==", HALF).holds
 
-    def sold(self, price: Scalar) -> Scalar:
+    def sold(self, price: Scalar | None) -> Scalar:
         """By construction it is 1 at `one_in_n`, unless the top atom alone is more."""
         if price is self.one_in_n:
             return max(Fraction(1), self.n * self.instance.items[0].top_mass)
         return super().sold(price)
-
-    def payments(self, auction: Any) -> Scalar:
-        return auction.revenue
 
     def payments_and_surpluses(self) -> Iterator[tuple[Scalar, Scalar, Where, str | None]]:
         outside = "it assumes no atoms" if any(item.top_mass for item in self.instance) else None
@@ -97,12 +86,13 @@ class DensityNotation(Notation):
         bidders = on_offer(self.instance, reserves)
 
         def rate(v: Scalar) -> Scalar:
-            return sum(
+            terms = (
                 (v * item.density(v) - item.survival(v))
                 * prod(other.cdf(max(v, s)) for j, other, s in bidders if j != i)
                 for i, item, r in bidders
                 if v > r
             )
+            return sum(terms, ZERO)
 
         cuts = [ZERO, *(x for _, item, r in bidders for x in (r, *item.breakpoints))]
         return integrate(rate, cuts, degree_of(self.instance), self.instance)
@@ -164,7 +154,7 @@ class DensityNotation(Notation):
 
     @lazy
     def rare_prices(self) -> list[Scalar]:
-        return [self.one_in_n]
+        return self.common_prices
 
     @lazy
     def pricings(self) -> dict[str, Offers]:

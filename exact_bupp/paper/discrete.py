@@ -1,24 +1,24 @@
 """The notation on discrete items, and what is tried there."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import product
+from typing import Any
 
 from exact_bupp.claims.quantities import NotEvaluated, NotReached
 from exact_bupp.mechanisms.analogue import RegularAnalogue
 from exact_bupp.mechanisms.auction import Auction, Tightened, surplus
 from exact_bupp.mechanisms.chain import Chain, virtual_prices
 from exact_bupp.mechanisms.ironing import iron
-from exact_bupp.mechanisms.myerson import MyersonAuction
 from exact_bupp.mechanisms.pricing_auction import PricingAuction
 from exact_bupp.mechanisms.rules import HALF, floors_around_half
 from exact_bupp.mechanisms.vickrey import VickreyAuction
-from exact_bupp.model.choice import no_sale, revenue
+from exact_bupp.model.choice import revenue
 from exact_bupp.model.instance import Instance, Prices
-from exact_bupp.model.interface import as_prices, require
-from exact_bupp.model.numbers import Number, brief
+from exact_bupp.model.interface import require
+from exact_bupp.model.numbers import brief
 from exact_bupp.paper.notation import ZERO, Notation, T, Where, lazy, remembered
 
 _MAX_PAYMENT_TERMS = 100_000
@@ -35,22 +35,12 @@ class DiscreteNotation(Notation):
 
     instance: Instance
 
-    def __init__(
-        self,
-        instance: Instance,
-        prices: Iterable[Number | None] | None = None,
-        nu: Number | None = None,
-    ) -> None:
-        require(instance, Instance, "the audit")
-        super().__init__(instance, None if prices is None else as_prices(instance, prices), nu)
+    def __init__(self, instance: Instance, *given: Any) -> None:
+        super().__init__(require(instance, Instance, "the audit"), *given)
         self.r = partial(virtual_prices, instance)
         self.revenue = remembered(partial(revenue, instance))
-        self.myerson_auction = remembered(partial(MyersonAuction, instance))
         self.vickrey_auction = remembered(partial(VickreyAuction, instance))
         self.pricing_auction = remembered(partial(PricingAuction, instance))
-
-    def chi(self, prices: Prices) -> Fraction:
-        return no_sale(self.instance, prices)
 
     def payments(self, auction: Auction, above: Prices | None = None) -> Fraction:
         """R^A, or R_p^A."""
@@ -177,7 +167,9 @@ class DiscreteNotation(Notation):
 
     @lazy
     def auctions(self) -> dict[str, Auction]:
-        named = {f"Myerson, nu = {brief(x)}": self.myerson_auction(x) for x in spread(self.nus, 3)}
+        named: dict[str, Auction] = {
+            f"Myerson, nu = {brief(nu)}": self.myerson_auction(nu) for nu in spread(self.nus, 3)
+        }
         named["Vickrey, no reserves"] = self.vickrey_auction(self.common(ZERO))
         named["Vickrey, reserves r(0)"] = self.vickrey_auction(self.r(ZERO))
         for name in (*self._given_prices, "virtual", "midrange"):

@@ -13,25 +13,29 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, TypeAlias, TypeVar, cast
+from functools import cached_property, partial
+from typing import Any, Generic, TypeAlias, TypeVar, cast
 
 from exact_bupp.claims.claim import ClaimResult, decide
 from exact_bupp.claims.quantities import Evaluation, Quantities
 from exact_bupp.claims.statement import Comparison, Hypothesis, Statement
-from exact_bupp.mechanisms.accounting import Offer, q_of_offers
+from exact_bupp.mechanisms.accounting import q_of_offers
 from exact_bupp.mechanisms.auction import Auction
+from exact_bupp.mechanisms.myerson import MyersonAuction
 from exact_bupp.mechanisms.rules import HALF
-from exact_bupp.model.instance import Prices
-from exact_bupp.model.numbers import Number, nonnegative
+from exact_bupp.model.choice import no_sale
+from exact_bupp.model.interface import as_prices, require
+from exact_bupp.model.numbers import N, Number, nonnegative
+from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.deadline import Deadline
 
 T = TypeVar("T")
 ZERO = Fraction(0)
 
+Offered: TypeAlias = tuple[N | None, ...]
 Where: TypeAlias = dict[str, object]
 """The parameters of a trial, for the report."""
-Check: TypeAlias = Callable[[Any], Iterable[Comparison]]
+Check: TypeAlias = Callable[[Any], Iterable[Comparison[Any]]]
 
 
 def lazy(method: Callable[[Any], T]) -> T:
@@ -54,41 +58,40 @@ def remembered(function: Callable[[Any], T]) -> Callable[[Any], T]:
     return recall
 
 
-class Notation(Quantities, ABC):
-    """One instance under audit."""
+class Notation(Quantities, ABC, Generic[N]):
+    """One instance under audit, whose numbers are of the type `N`."""
 
-    r: Callable[[Fraction], Prices]
+    r: Callable[[N], Offered[N]]
     """r(nu), rounded down."""
-    revenue: Callable[[Prices], Fraction]
+    revenue: Callable[[Offered[N]], N]
     """R^p."""
-    myerson_auction: Callable[[Fraction], Any]
-    """M_nu. Its `revenue` is the ironed virtual surplus."""
-    pricing_auction: Callable[[Prices], Auction]
+    pricing_auction: Callable[[Offered[N]], Auction[N]]
     """A_p."""
 
     regular: bool
-    nu_half: Fraction
+    nu_half: N
     """max(0, nu_1/2)."""
-    one_in_n: Fraction
+    one_in_n: N
     """For identical items, the price with q = 1/n, or the nearest that there is."""
-    at_nu_e: tuple[Prices, Where]
+    at_nu_e: tuple[Offered[N], Where]
     """For identical items, r(max(0, nu_1/e))."""
-    floored: tuple[Prices, Where]
+    floored: tuple[Offered[N], Where]
     """Section 5.3's max(r_i(0), v) with chi = 1/2, or r(0) if chi starts above that."""
 
     # What is tried.
-    nus: list[Fraction]
-    auctions: dict[str, Auction]
-    common_prices: list[Fraction]
-    rare_prices: list[Fraction]
+    nus: list[N]
+    auctions: dict[str, Auction[N]]
+    common_prices: list[N]
+    rare_prices: list[N]
     """Common prices for Lemma 18, which needs q <= 1/n."""
 
     missed_optimum = False
     """Whether a trial of this statement was left out because the optimum came too late."""
 
-    def __init__(self, instance: Any, prices: Prices | None, nu: Number | None) -> None:
+    def __init__(self, instance: Any, prices: Any = None, nu: Number | None = None) -> None:
         self.instance, self._evaluation = instance, Evaluation(instance)
-        self._given_prices = {} if prices is None else {"given": prices}
+        self.myerson_auction = remembered(partial(MyersonAuction, instance))
+        self._given_prices = {} if prices is None else {"given": as_prices(instance, prices)}
         self._given_nu = [] if nu is None else [nonnegative(nu, "virtual price")]
 
     def begin(self, deadline: Deadline) -> None:
@@ -101,6 +104,7 @@ class Notation(Quantities, ABC):
 
     def claim(self, text: str) -> ClaimResult:
         """Decide a claim, with the quantities that are known already."""
+        require(self.instance, DiscreteInstance, "a claim")
         return decide(text, self._evaluation)
 
     @lazy
@@ -108,63 +112,63 @@ class Notation(Quantities, ABC):
         """One item of each distribution."""
         return sorted({item: i for i, item in reversed(list(enumerate(self.instance)))}.values())
 
-    def common(self, price: Fraction | None) -> Prices:
+    def common(self, price: N | None) -> Offered[N]:
         """(p, ..., p)."""
         return (price,) * len(self.instance)
 
-    def sold(self, price: Fraction | None) -> Fraction:
+    def sold(self, price: N | None) -> N:
         """n q, for identical items."""
-        return ZERO if price is None else self.n * self.instance.items[0].survival(price)
+        return cast(N, ZERO if price is None else self.n * self.instance.items[0].survival(price))
 
-    def offers(self, prices: Prices) -> list[Offer]:
+    def chi(self, prices: Offered[N]) -> N:
+        """The probability of no sale."""
+        return cast(N, no_sale(self.instance, cast(Any, prices)))
+
+    def payments(self, auction: Auction[N]) -> N:
+        """R^A."""
+        return auction.revenue
+
+    def offers(self, prices: Offered[N]) -> list[tuple[Any, Any]]:
         """(p_i, q_i) for each item on offer."""
         pairs = zip(self.instance, prices, strict=True)
         return [(p, item.survival(p)) for item, p in pairs if p is not None]
 
-    def sum_pq(self, prices: Prices) -> Fraction:
+    def sum_pq(self, prices: Offered[N]) -> N:
         """The sum of p_i q_i."""
-        return sum((p * q for p, q in self.offers(prices)), ZERO)
+        return cast(N, sum((p * q for p, q in self.offers(prices)), ZERO))
 
-    def lower_bound(self, prices: Prices, nu: Fraction) -> Fraction:
+    def lower_bound(self, prices: Offered[N], nu: N) -> N:
         """Q^p."""
-        return q_of_offers(self.offers(prices), nu)
+        return cast(N, q_of_offers(self.offers(prices), cast(Fraction, nu)))
 
-    def off_support(self, prices: Prices) -> str | None:
+    def off_support(self, prices: Offered[N]) -> str | None:
         """Why regularity says nothing about these prices, if so."""
         return None
 
     @property
     @abstractmethod
-    def pricings(self) -> dict[str, Prices]:
+    def pricings(self) -> dict[str, Offered[N]]:
         """The pricings tried, by name."""
 
     @property
     @abstractmethod
-    def benchmarks(self) -> dict[str, Fraction]:
+    def benchmarks(self) -> dict[str, N]:
         """What an approximation is held against: Myerson's revenue, and the optimum if known."""
 
     @abstractmethod
-    def chi(self, prices: Prices) -> Fraction:
-        """The probability of no sale."""
-
-    @abstractmethod
-    def payments(self, auction: Auction) -> Fraction:
-        """R^A."""
-
-    @abstractmethod
-    def payments_and_surpluses(self) -> Iterator[tuple[Fraction, Fraction, Where, str | None]]:
+    def payments_and_surpluses(self) -> Iterator[tuple[N, N, Where, str | None]]:
         """R^A and the virtual surplus of each auction, and why Theorem 1 may not apply."""
 
     @abstractmethod
-    def payments_above(self) -> Iterator[tuple[Prices, Fraction, Where, str | None]]:
+    def payments_above(self) -> Iterator[tuple[Offered[N], N, Where, str | None]]:
         """Pairs p and R_p^A, and why Lemma 9 may not apply."""
 
     @abstractmethod
-    def virtual_values_at(self) -> Iterator[tuple[Fraction, Fraction, Where]]:
+    def virtual_values_at(self) -> Iterator[tuple[N, N, Where]]:
         """Pairs phi(v) and v."""
 
     @abstractmethod
-    def level_pricings(self) -> Iterator[tuple[Prices, Fraction, Where]]:
+    def level_pricings(self) -> Iterator[tuple[Offered[N], N, Where]]:
         """Pricings with one common virtual price, and that price."""
 
 

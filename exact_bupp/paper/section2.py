@@ -67,16 +67,16 @@ def lemma_5(m: Notation) -> Iterator[Comparison]:
 
 @statement("lemma-5-truthful", "In A_p no bidder gains by bidding another of her values.")
 def lemma_5_truthful(m: DiscreteNotation) -> Iterator[Comparison]:
-    sizes = [len(item.values) for item in m.instance]
+    supports = [item.values for item in m.instance]
+    sizes = list(map(len, supports))
     if prod(sizes) * sum(sizes) * len(sizes) > _MAX_DEVIATIONS:
         raise NotEvaluated("it needs an enumeration of the profiles, and there are too many")
     for name in ("virtual", "midrange"):
-        gain = max(_gains(m.pricing_auction(m.pricings[name])))
+        gain = max(_gains(m.pricing_auction(m.pricings[name]), supports))
         yield Comparison(gain, "<=", ZERO, {"p": name, "left": "the greatest gain"})
 
 
-def _gains(auction: Auction) -> Iterator[Fraction]:
-    supports = [item.values for item in auction.instance]
+def _gains(auction: Auction, supports: list[tuple[Fraction, ...]]) -> Iterator[Fraction]:
     outcomes = {bids: auction.run(bids) for bids in product(*supports)}
     for values, honest in outcomes.items():
         for i, support in enumerate(supports):

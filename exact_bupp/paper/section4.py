@@ -11,6 +11,7 @@ from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.numbers import N
 from exact_bupp.paper.discrete import DiscreteNotation, spread
 from exact_bupp.paper.notation import (
     HALF_OR_RESERVE,
@@ -22,7 +23,8 @@ from exact_bupp.paper.notation import (
 )
 from exact_bupp.paper.section2 import no_auction_beats_myerson
 
-if TYPE_CHECKING:  # it loads sympy
+if TYPE_CHECKING:  # these load sympy
+    from exact_bupp.continuous.real import Scalar
     from exact_bupp.paper.densities import DensityNotation
 
 
@@ -61,7 +63,7 @@ def _tails(m: DiscreteNotation, i: int) -> list[Fraction]:
     return list(accumulate(reversed(m.instance.items[i].probabilities)))
 
 
-def _survival_falls(m: "DensityNotation") -> Iterator[Comparison]:
+def _survival_falls(m: "DensityNotation") -> Iterator["Comparison[Scalar]"]:
     for d, v, higher, where in m.points():
         yield Comparison(d.analogue_survival(higher), "<", d.analogue_survival(v), where)
 
@@ -98,7 +100,7 @@ def fact_28(m: DiscreteNotation) -> Iterator[Comparison]:
         )
 
 
-def _ironed_values_rise(m: "DensityNotation") -> Iterator[Comparison]:
+def _ironed_values_rise(m: "DensityNotation") -> Iterator["Comparison[Scalar]"]:
     for d, v, higher, where in m.points():
         yield Comparison(d.ironed_virtual_value(v), "<=", d.ironed_virtual_value(higher), where)
 
@@ -189,7 +191,7 @@ def lemma_34(m: DiscreteNotation) -> Iterator[Comparison]:
         yield Comparison(m.lower_bound(p, link.nu), "==", right, {"rounded": rounded})
 
 
-def _proof(first: Fraction, lines: list[tuple[str, Fraction, str]], nu: Fraction) -> Comparison:
+def _proof(first: N, lines: list[tuple[str, N, str]], nu: N) -> Comparison[N]:
     """A chain from `first` down to R^M / 3, of which each line is (relation, right, reason)."""
     sides = [first, *(right for _, right, _ in lines)]
     chain = tuple(
@@ -199,7 +201,7 @@ def _proof(first: Fraction, lines: list[tuple[str, Fraction, str]], nu: Fraction
     return Comparison(first, ">=", sides[-1], {"nu": nu}, chain)
 
 
-def _in_two_steps(m: "DensityNotation") -> Iterator[Comparison]:
+def _in_two_steps(m: "DensityNotation") -> Iterator["Comparison[Scalar]"]:
     nu, ends = m.crossing
     bound = max((m.lower_bound(p, nu) for p in ends), key=float)
     lines = [

@@ -23,7 +23,8 @@ from exact_bupp.paper.notation import (
     general,
 )
 
-if TYPE_CHECKING:  # it loads sympy
+if TYPE_CHECKING:  # these load sympy
+    from exact_bupp.continuous.real import Scalar
     from exact_bupp.paper.densities import DensityNotation
 
 _GRID_EPSILON = Fraction(1, 10)
@@ -83,7 +84,7 @@ def corollary_37(m: DiscreteNotation) -> Iterator[Comparison]:
 _DENSITIES = Hypothesis("the items have regular densities", lambda _: False)
 
 
-def _a_grid_pricing_is_close(m: "DensityNotation") -> Iterator[Comparison]:
+def _a_grid_pricing_is_close(m: "DensityNotation") -> Iterator["Comparison[Scalar]"]:
     from exact_bupp.continuous.sampled import grid_pricings
 
     if m.chi(m.r(ZERO)) >= HALF:
@@ -97,7 +98,7 @@ def _a_grid_pricing_is_close(m: "DensityNotation") -> Iterator[Comparison]:
     yield Comparison(max(below, key=float, default=ZERO), ">=", 1 - e**2, where)
 
 
-def _sampling_approximates(m: "DensityNotation") -> Iterator[Comparison]:
+def _sampling_approximates(m: "DensityNotation") -> Iterator["Comparison[Scalar]"]:
     from exact_bupp.continuous.sampled import sampled_pricing
 
     if m.regular:

@@ -52,7 +52,8 @@ def test_a_new_rule_prices_and_is_a_name(top_prices):
 
 @pytest.mark.parametrize("engine", ["exhaustive", "stochastic"])
 def test_a_new_rule_is_searched(top_prices, engine):
-    found = bupp.search(refute="optimal <= top_prices", engine=engine, evaluations=500, **SMALL)
+    bounds = {"items": 2, "support": 2, "max_value": 9, "max_denominator": 9}
+    found = bupp.search(refute="optimal <= top_prices", engine=engine, evaluations=2000, **bounds)
     tops = [item.values[-1] for item in found.instance]
     assert found.left == brute.optimum(found.instance) > brute.revenue(found.instance, tops)
     assert found.right == brute.revenue(found.instance, tops)
@@ -90,12 +91,14 @@ def test_the_manuals_tables_are_the_entries():
         ratio, hypothesis, _ = rule.guarantee
         return f"{float(ratio):g}" + (f" if {hypothesis}" if hypothesis else "")
 
-    rows = [f"| `{name}` | {entry.definition} |" for name, entry in QUANTITIES.items()]
-    for name, rule in RULES.items():
-        rows.append(f"| `{name.replace('-', '_')}` | {rule.definition} | {guarantee(rule)} |")
-    page = (Path(__file__).parents[2] / "docs/claims.md").read_text("utf-8")
-    section = page.split("## The names\n")[1].split("\n## ")[0]
-    assert re.findall(r"^\| `.*", section, re.M) == rows
+    def table(page, heading):
+        text = (Path(__file__).parents[2] / "docs" / page).read_text("utf-8")
+        return re.findall(r"^\| `.*", text.split(f"## {heading}\n")[1].split("\n## ")[0], re.M)
+
+    names = [f"| `{name}` | {entry.definition} |" for name, entry in QUANTITIES.items()]
+    rules = [f"| `{name}` | {r.definition} | {guarantee(r)} |" for name, r in RULES.items()]
+    assert table("claims.md", "The names") == names
+    assert table("model.md", "Pricing rules") == rules
 
 
 @pytest.mark.parametrize("command", ["claim", "search"])

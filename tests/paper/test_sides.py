@@ -185,6 +185,8 @@ SIDES = [
     ("lemma-29", IRONED, FIRST, LEVEL, "<=", 10),
     ("lemma-30", IRONED, {}, MI, "==", MI),
     ("lemma-31", IRONED, {}, Q_HALF, ">=", MI / 3),
+    # On THREE, chi passes 1/2 at the virtual price 5, where every sale earns 5.
+    ("lemma-31", THREE, {}, F(5, 2), ">=", M3 / 3),
     ("lemma-32", IRONED, {"nu": LEVEL, "share": F(1, 3)}, Q_BEST, ">=", q_on_hull(F(11, 15))),
     ("corollary-33", IRONED, {}, Q_BEST, ">=", Q_HALF),
     ("lemma-34", IRONED, {"rounded": "down"}, Q_DOWN, "==", Q_DOWN),
@@ -199,7 +201,14 @@ SIDES = [
     # The grid is (1/2) / 0.99^k, of which k = 34 is the last below ROOT.
     ("lemma-38", UNIFORM, {}, near(1 / 2 / 0.99**34 / ROOT, 7), ">=", F(99, 100)),
     ("theorem-39", UNIFORM, {}, F(5, 12), "<=", 3 * F(11, 10) / F(72, 100) * sampled_revenue()),
-    ("lemma-40", HALVED, {"samples": SAMPLES}, misses(SAMPLES), "<=", F(1, 2)),
+    (
+        "lemma-40",
+        HALVED,
+        {"samples": SAMPLES, "e": F(1, 2), "d": F(1, 2)},
+        misses(SAMPLES),
+        "<=",
+        F(1, 2),
+    ),
     ("lemma-41", STEEP3, {}, myerson(STEEP3), "<=", 2 * V3),
     ("lemma-41-repaired", STEEP3, {}, myerson(STEEP3), "<=", V3 + vickrey_surplus(STEEP3, [1] * 3)),
     ("lemma-42", FLOORED, {}, revenue(FLOORED, (5, 5)), ">=", vickrey(FLOORED, (3, 2)) / 3),
@@ -211,6 +220,7 @@ SIDES = [
     ("fact-4", UNIFORM, {"v": F(1, 7)}, F(-5, 7), "<=", F(1, 7)),
     ("lemma-9", UNIFORM, {"nu": 0}, F(5, 12), "<=", F(1, 2)),
     ("lemma-15", UNIFORM, {}, F(1, 4), "<=", near(1 / math.e, 10)),
+    ("lemma-17", UNIFORM, {}, F(5, 12), "<=", C3 * F(3, 8)),
     ("lemma-18", UNIFORM, {}, F(3, 8), ">=", F(1, 4)),
     ("theorem-20", UNIFORM, {"left": "optimal"}, near(2 / 27**0.5), "<=", C3 * F(3, 8)),
     ("lemma-27", UNIFORM, {"v": F(1, 7)}, F(3, 7), "<", F(6, 7)),
@@ -250,6 +260,20 @@ def test_each_step_of_a_proof(row):
     name, instance, where, numbers = row
     chain = trial_of(STATEMENTS[name], instance, where).chain
     assert [(step.left, step.right) for step in chain] == list(pairwise(numbers))
+
+
+# r(0) = (1, 1) has n q = 6/5 and chi = 4/25, and any higher price has chi = 1.
+OFTEN = Instance([{0: "2/5", 1: "3/5"}] * 2)
+STATUSES = [
+    *((name, "not-applicable") for name in ("lemma-13", "lemma-18", "lemma-19")),
+    *((name, "not-applicable") for name in ("theorem-20", "theorem-43")),
+    ("lemma-40", "holds"),
+]
+
+
+@pytest.mark.parametrize(("name", "status"), STATUSES)
+def test_the_constant_in_a_hypothesis(name, status):
+    assert bupp.audit(OFTEN, [name])[name].status == status
 
 
 def test_no_statement_is_left_out():
