@@ -49,6 +49,13 @@ class ClaimResult(Record):
         `lottery`, and the lotteries for `menu`, where the claim names them.
     lost_proof : str or None
         Why there can be no certificate, if the proof could not be stored.
+
+    Examples
+    --------
+    >>> from exact_bupp import Instance
+    >>> result = claim(Instance([{1: "2/3", 2: "1/3"}] * 2), "optimal <= single")
+    >>> bool(result), result.quantities["optimal"]
+    (False, Fraction(11, 9))
     """
 
     claim: str

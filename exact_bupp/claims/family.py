@@ -40,6 +40,12 @@ class Family:
         The entries of the file's `items`, with their expressions parsed.
     normalize : bool
         Whether each item's masses are scaled to sum to 1.
+
+    Examples
+    --------
+    >>> from exact_bupp import load_family
+    >>> load_family("lemma-21").parameters
+    ('n',)
     """
 
     parameters: tuple[str, ...]

@@ -47,6 +47,13 @@ class Limit:
         Its limit as the parameter grows, or `None` if that could not be settled.
     reason : str or None
         Why `limit` is `None`.
+
+    Examples
+    --------
+    >>> from exact_bupp import load_family
+    >>> found = limit(load_family("lemma-21"), "myerson")
+    >>> found.parameter, found.limit
+    ('n', 2)
     """
 
     parameter: str

@@ -43,6 +43,7 @@ class Comparison(Record, Generic[N]):
 
     Examples
     --------
+    >>> from fractions import Fraction
     >>> trial = Comparison(Fraction(4, 3), "<=", 2)
     >>> trial.holds, trial.slack
     (True, Fraction(2, 3))

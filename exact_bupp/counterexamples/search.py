@@ -67,6 +67,12 @@ class SearchResult(Record):
         What `certificate` certifies about `instance`: that the claim fails, or that the value is
         reached. It is `None` if nothing was found, or if the objective was a function.
         A violated claim is false in an `if`, so test for one with `is not None`.
+
+    Examples
+    --------
+    >>> result = search(refute="optimal <= myerson", items=1, support=2, engine="exhaustive")
+    >>> result.found, result.complete
+    (False, True)
     """
 
     found: bool
@@ -102,6 +108,13 @@ class SearchProgress(Record):
     best : Fraction or None
         The greatest value so far. For a claim `left <= right` it is the greatest
         `(left - right) / (|left| + |right|)`, which is positive once the claim fails.
+
+    Examples
+    --------
+    >>> def show(now):
+    ...     print(f"{now.evaluations} tried in {now.seconds:.1f} s")
+    >>> show(SearchProgress(seconds=1.5, evaluations=300, best=None))
+    300 tried in 1.5 s
     """
 
     seconds: float

@@ -40,6 +40,11 @@ class Pricing(Record, Generic[N]):
     guarantee : Fraction or None
         Myerson's revenue, and so the optimum, is at most this many times `revenue`. It is `None`
         if no such bound is proved for the rule on this instance.
+
+    Examples
+    --------
+    >>> price(Instance([{1: "2/3", 2: "1/3"}] * 2), "single").prices
+    (Fraction(2, 1), Fraction(2, 1))
     """
 
     rule: str

@@ -49,6 +49,13 @@ class Finding(Record):
         Each comparison that was made.
     complete : bool
         False if the time ran out before some or all trials, or if one could not be decided.
+
+    Examples
+    --------
+    >>> from exact_bupp import Instance
+    >>> finding = audit(Instance([{1: "2/3", 2: "1/3"}] * 2), ["lemma-5"])["lemma-5"]
+    >>> finding.status, finding.left, finding.right
+    ('holds', Fraction(11, 9), Fraction(4, 3))
     """
 
     id: str
