@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
+from itertools import product
 from math import gcd
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy
-from flint import arb, ctx, fmpq, fmpq_mpoly, fmpq_poly, fmpz_poly
+from flint import arb, ctx, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
 
 Poly: TypeAlias = fmpq_poly
 Irreducible: TypeAlias = tuple[int, ...]
@@ -17,8 +18,8 @@ Ends: TypeAlias = tuple[Fraction, Fraction]
 X = fmpq_poly([0, 1])
 
 _ROOT_BITS = 256
-_MOST_EFFORT = 2_000_000
-"""Flint is several times faster, but no time limit can interrupt it, so it gets only short jobs."""
+_MOST_EFFORT = 200_000
+"""Of degree^2 x bits. Flint is faster, but no time limit can interrupt it on a longer job."""
 
 
 def lifted(number: Fraction | int) -> fmpq:
@@ -110,3 +111,31 @@ class Root(NamedTuple):
         shrunk = symbolic(poly(*self.minimal)(X * scale), "x")
         root = sympy.CRootOf(shrunk, self.place, radicals=True)
         return root if scale == 1 else sympy.Mul(scale, root, evaluate=False)
+
+
+class RootRing:
+    """Polynomials in some algebraic numbers, modulo their minimal polynomials."""
+
+    def __init__(self, roots: list[Root]) -> None:
+        self._ring = fmpq_mpoly_ctx.get(("x", len(roots)))
+        self.generators = dict(zip(roots, self._ring.gens(), strict=True))
+        self._moduli = [substituted(poly(*r.minimal), x) for r, x in self.generators.items()]
+
+    def reduced(self, element: fmpq_mpoly) -> fmpq_mpoly:
+        """Its form of lowest degrees."""
+        for modulus in self._moduli:
+            element %= modulus
+        return element
+
+    def inverse(self, element: fmpq_mpoly, minimal: Irreducible) -> fmpq_mpoly:
+        """From its minimal polynomial: if c + a g(a) = 0, then 1/a is -g(a)/c."""
+        result = 0 * element
+        for coefficient in reversed(minimal[1:]):
+            result = self.reduced(result * element - coefficient)
+        return result / minimal[0]
+
+    def vanishing(self, element: fmpq_mpoly) -> Poly:
+        """The characteristic polynomial of multiplying by it, of which it is a root."""
+        basis = list(product(*(range(root.degree) for root in self.generators)))
+        images = (self.reduced(element * self._ring.from_dict({power: 1})) for power in basis)
+        return fmpq_mat([[image[power] for power in basis] for image in images]).charpoly()

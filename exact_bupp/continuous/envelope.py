@@ -14,7 +14,7 @@ from itertools import combinations
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
-from exact_bupp.continuous.algebraic import Poly, poly, substituted, univariate
+from exact_bupp.continuous.algebraic import Poly, X, poly, substituted, univariate
 from exact_bupp.continuous.density import IronedInterval
 from exact_bupp.continuous.pieces import Pieces
 from exact_bupp.continuous.polynomials import between, roots
@@ -73,9 +73,22 @@ def _crossings(item: Pieces, low: Fraction, high: Fraction) -> list[Scalar]:
         ):
             found += _dual(piece.survival)
     curves = {str(curve / curve.leading_coefficient()): curve for curve in found}.values()
-    tests = [a.resultant(b, "h") for a, b in combinations(curves, 2)]
-    tests += [curve.discriminant("h") for curve in curves if curve.degrees()[1] > 1]
-    return ascending(nu for test in tests for nu in roots(univariate(test), low, high))
+    tests = [_resultant(a, b) for a, b in combinations(curves, 2)]
+    tests += [_resultant(c, c.derivative("h")) for c in curves if c.degrees()[1] > 1]
+    return ascending(nu for test in tests for nu in roots(test, low, high))
+
+
+def _resultant(a: fmpq_mpoly, b: fmpq_mpoly) -> Poly:
+    """With respect to h, in which each curve has a constant leading coefficient.
+
+    It is interpolated, since flint's own would be one long call that no time limit can interrupt.
+    """
+    result, zero_so_far = poly(), poly(1)
+    for nu in range(a.total_degree() * b.total_degree() + 1):
+        here = univariate(a.subs({"nu": nu})).resultant(univariate(b.subs({"nu": nu})))
+        result += zero_so_far * ((here - result(nu)) / zero_so_far(nu))
+        zero_so_far *= X - nu
+    return result
 
 
 def _dual(survival: Poly) -> list[fmpq_mpoly]:

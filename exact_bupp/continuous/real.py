@@ -11,11 +11,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
 from functools import cached_property
-from itertools import count, product
+from itertools import count
 from math import prod
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
-from flint import fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 from mpmath.ctx_iv import MPIntervalContext
 from mpmath.libmp import from_float, from_rational, mpf_gt, mpf_lt, to_rational
 
@@ -24,11 +23,11 @@ from exact_bupp.continuous.algebraic import (
     Irreducible,
     Poly,
     Root,
+    RootRing,
     factors,
     isolated_roots,
     lifted,
     poly,
-    substituted,
 )
 from exact_bupp.model.errors import Undecided
 from exact_bupp.model.numbers import Number, exact, rounded
@@ -359,11 +358,7 @@ def _proved_equal(a: Real, b: Scalar) -> bool:
 
 
 def _vanishing_polynomial(number: Real) -> Poly:
-    """One that has the number as a root; or 0, if the algebra is too large.
-
-    The recipe is evaluated modulo its roots' polynomials. The answer is the characteristic
-    polynomial of multiplication by the result.
-    """
+    """One that has the number as a root; or 0, if the algebra is too large."""
     roots: dict[int, Root] = {}
     steps: dict[int, _Step] = {}
     waiting = [number]
@@ -377,29 +372,15 @@ def _vanishing_polynomial(number: Real) -> Poly:
     distinct = list(dict.fromkeys(roots.values()))
     if prod(root.degree for root in distinct) > _MAX_DIMENSION:
         return poly()
-    ring = fmpq_mpoly_ctx.get(("x", len(distinct)))
-    generators = dict(zip(distinct, ring.gens(), strict=True))
-    moduli = [substituted(poly(*root.minimal), x) for root, x in generators.items()]
-    values = {serial: generators[root] for serial, root in roots.items()}
-
-    def reduced(element: fmpq_mpoly) -> fmpq_mpoly:
-        for modulus in moduli:
-            element %= modulus
-        return element
-
+    ring = RootRing(distinct)
+    values = {serial: ring.generators[root] for serial, root in roots.items()}
     for serial, (operation, first, second) in sorted(steps.items()):
         a = values[first._serial]
         b = values[second._serial] if isinstance(second, Real) else lifted(second)
         if operation != "inverse":
-            values[serial] = a + b if operation == "+" else reduced(a * b)
-        elif first._root:  # c + a g(a) = 0, so 1/a is -g(a)/c
-            constant, *higher = first._root.minimal
-            inverse = 0 * a
-            for coefficient in reversed(higher):
-                inverse = reduced(inverse * a - coefficient)
-            values[serial] = inverse / constant
+            values[serial] = a + b if operation == "+" else ring.reduced(a * b)
+        elif first._root:
+            values[serial] = ring.inverse(a, first._root.minimal)
         else:
             return poly()
-    basis = list(product(*(range(root.degree) for root in distinct)))
-    images = (reduced(values[number._serial] * ring.from_dict({power: 1})) for power in basis)
-    return fmpq_mat([[image[power] for power in basis] for image in images]).charpoly()
+    return ring.vanishing(values[number._serial])

@@ -57,7 +57,7 @@ def test_a_black_box_with_two_narrow_humps():
 @pytest.mark.parametrize(("low", "high", "mean"), [(10, 30, 0), (0, 3, 50), (7, 8, 3)])
 def test_a_normal_truncated_to_one_tail(low, high, mean):
     item, v = c.normal(low, high, mean, "1/2"), F(low if low > mean else high - 0.125) + F(1, 16)
-    with mpmath.workdps(60):
+    with mpmath.workdps(150):
         a, b, x = (mpmath.erfc(abs(float(t) - mean) * mpmath.sqrt(2)) for t in (low, high, v))
         truth = F(str((x - b) / (a - b)))
     lower, upper = item._survival_bounds(v)
