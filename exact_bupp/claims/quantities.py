@@ -17,7 +17,9 @@ from exact_bupp.model.menu import Lottery, as_menu, menu_sales
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.deadline import Deadline, Stopped
 from exact_bupp.optimum.lotteries.menus import MenuSolution, solve_menu
-from exact_bupp.optimum.solve import Run, Settings, Solution, SolveFailed
+from exact_bupp.optimum.run import Run
+from exact_bupp.optimum.settings import Settings
+from exact_bupp.optimum.solution import Solution, SolveFailed
 
 OVERTIME = 0.4
 """The seconds past a stop in which a quick computation may still finish."""

@@ -27,8 +27,7 @@ from exact_bupp.reports.report import Report, Table
 @click.option("--seller-value", metavar="NU", help="For myerson; default 0.")
 @click.option("--reserves", metavar="P,...", help="For vickrey; default the monopoly prices.")
 @click.option("--prices", metavar="P,...", help="For pricing, the auction A_p of Lemma 5.")
-@options.format_option
-@options.instance_argument
+@options.instance_and_format
 def auction_command(
     source: Source, mechanism: str, bids: str | None, form: str, **given: str | None
 ) -> int:

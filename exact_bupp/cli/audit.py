@@ -21,8 +21,7 @@ from exact_bupp.reports.audit import audit_report
     "--ignore-hypotheses", is_flag=True, help="Evaluate statements where they do not apply."
 )
 @options.time_limit_option
-@options.format_option
-@options.instance_argument
+@options.instance_and_format
 def audit_command(
     source: Source,
     only: tuple[str, ...],

@@ -19,8 +19,7 @@ from exact_bupp.reports.claim import claim_report, glossary
 @options.menu_option
 @options.time_limit_option
 @options.certificate_option
-@options.format_option
-@options.instance_argument
+@options.instance_and_format
 @click.argument("text", metavar="CLAIM")
 def claim_command(
     source: Source,

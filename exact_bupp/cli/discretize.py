@@ -17,8 +17,7 @@ from exact_bupp.reports.report import Report, Table
     "--round", "direction", type=click.Choice(["down", "up"]), default="down", show_default=True
 )
 @click.option("--output", metavar="OUT", help="Write the discrete instance here.")
-@options.format_option
-@options.instance_argument
+@options.instance_and_format
 def discretize_command(
     source: Source, step: str, direction: str, output: str | None, form: str
 ) -> int:

@@ -19,8 +19,7 @@ from exact_bupp.reports.report import Report, Table
 
 @click.command("limit")
 @click.option("--prices", metavar="P,...", help="For `revenue`: by entry of items, or as 1,n,...")
-@options.format_option
-@options.instance_argument
+@options.instance_and_format
 @click.argument("expression")
 def limit_command(source: Source, expression: str, prices: str | None, form: str) -> int:
     """Give a quantity of a family as a closed form in its parameter, with the limit.

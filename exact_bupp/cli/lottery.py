@@ -16,8 +16,7 @@ from exact_bupp.reports.menus import lottery_report
 @click.command("lottery")
 @options.time_limit_option
 @options.certificate_option
-@options.format_option
-@options.instance_argument
+@options.instance_and_format
 def lottery_command(source: Source, time_limit: Fraction | None, out: str | None, form: str) -> int:
     """Find the optimal menu of lotteries, and prove it optimal.
 

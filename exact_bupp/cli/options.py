@@ -17,8 +17,9 @@ from exact_bupp.files.files import require_writable
 from exact_bupp.files.loading import blaming, fixed, read
 from exact_bupp.files.options import HIDDEN, Reading
 from exact_bupp.files.spelling import DATE_ORDERS, DECIMALS
+from exact_bupp.model.choice import Prices
 from exact_bupp.model.errors import InputError, at, quote
-from exact_bupp.model.instance import Prices, exact_prices
+from exact_bupp.model.instance import exact_prices
 from exact_bupp.model.numbers import nonnegative
 from exact_bupp.reports.report import FORMS
 
@@ -162,9 +163,10 @@ def _complete_file(_: click.Context, __: click.Parameter, start: str) -> list["C
     )
 
 
-def instance_argument(command: Command) -> Command:
-    """Add the argument FILE with its reading options."""
-    return click.argument("file", shell_complete=_complete_file)(reading_options(command))
+def instance_and_format(command: Command) -> Command:
+    """Add FILE, the options for reading it, and those for the form of the result."""
+    file = click.argument("file", shell_complete=_complete_file)
+    return format_option(file(reading_options(command)))
 
 
 def require_output(out: str | None, *inputs: str) -> None:

@@ -20,8 +20,7 @@ from exact_bupp.reports.report import Report
 )
 @click.option("--prices", metavar="P,...", help="Mark these in place of the optimal prices.")
 @options.time_limit_option
-@options.format_option
-@options.instance_argument
+@options.instance_and_format
 def plot_command(
     source: Source,
     kind: str,

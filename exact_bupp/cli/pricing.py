@@ -21,8 +21,7 @@ from exact_bupp.reports.pricing import ironing_report, pricing_report, sales_rep
 @click.command("revenue")
 @click.option("--prices", metavar="P,...", help="One for each item, or none.")
 @options.menu_option
-@options.format_option
-@options.instance_argument
+@options.instance_and_format
 def revenue_command(source: Source, prices: str | None, menu: str | None, form: str) -> int:
     """Show what given prices, or a menu of lotteries, earn.
 
@@ -42,8 +41,7 @@ def revenue_command(source: Source, prices: str | None, menu: str | None, form: 
 
 
 @click.command("iron")
-@options.format_option
-@options.instance_argument
+@options.instance_and_format
 def iron_command(source: Source, form: str) -> int:
     """Show each item's virtual values, raw and ironed.
 
@@ -67,8 +65,7 @@ def iron_command(source: Source, form: str) -> int:
 @click.option("--delta", metavar="D", help="For sampled; default 0.05.")
 @click.option("--seed", type=int, metavar="S", help="For sampled; default 0.")
 @click.option("--max-samples", type=int, metavar="N", help="For sampled; may void the guarantee.")
-@options.format_option
-@options.instance_argument
+@options.instance_and_format
 def price_command(source: Source, rule: str, form: str, **sampling: Any) -> int:
     """Price the items by one of the paper's rules.
 

@@ -9,8 +9,7 @@ from exact_bupp.reports.instance import instance_report
 
 
 @click.command("show")
-@options.format_option
-@options.instance_argument
+@options.instance_and_format
 def show_command(source: Source, form: str) -> int:
     """Show an instance as it was read, or convert it.
 

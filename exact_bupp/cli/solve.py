@@ -43,8 +43,7 @@ from exact_bupp.reports.timed import TimedParts
 )
 @click.option("--checkpoint", metavar="FILE", help="Keep the state here, and go on from it.")
 @options.certificate_option
-@options.format_option
-@options.instance_argument
+@options.instance_and_format
 def solve_command(
     source: Source,
     method: str | None,

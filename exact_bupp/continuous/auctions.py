@@ -3,15 +3,7 @@
 from fractions import Fraction
 
 from exact_bupp.continuous.algebraic import X
-from exact_bupp.continuous.density import (
-    ZERO,
-    Densities,
-    Offers,
-    is_polynomial,
-    kinds,
-    no_sale,
-    virtual_prices,
-)
+from exact_bupp.continuous.density import ZERO, Densities, Offers, no_sale
 from exact_bupp.continuous.integrals import degree_of, on_offer
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.polynomials import magnitude, value
@@ -31,15 +23,15 @@ def myerson_revenue(instance: Densities, seller_value: Scalar) -> Scalar:
     nu = seller_value
 
     def reaching(level: Scalar) -> Scalar:
-        return 1 - no_sale(instance, virtual_prices(instance, level))
+        return 1 - no_sale(instance, instance._virtual_prices(level))
 
     linear = all(item._linear_inverse for item in instance)
-    if linear or not is_polynomial(instance):
-        cuts = [nu, *(t for item in kinds(instance) for t in item._levels() if t > nu)]
-        excess = integrate(reaching, cuts, len(instance) if linear else None, kinds(instance))
+    if linear or not instance._is_polynomial:
+        cuts = [nu, *(t for item in instance._kinds for t in item._levels() if t > nu)]
+        excess = integrate(reaching, cuts, len(instance) if linear else None, instance._kinds)
         return settled(nu * settled(reaching(nu)) + excess)
     items = [item for item in instance if isinstance(item, Piecewise)]
-    if len(kinds(instance)) == 1:
+    if len(instance._kinds) == 1:
         return settled(_identical(items[0], len(items), nu))
     least, most = ends(nu)
     excess = enclosed(_excess(items, most)[0], _excess(items, least)[1])
@@ -106,4 +98,4 @@ def vickrey_revenue(instance: Densities, reserves: Offers) -> Scalar:
         return 1 - none - one
 
     cuts = [ZERO, *(x for _, item, reserve in bidders for x in (reserve, *item.breakpoints))]
-    return settled(integrate(exceeds, cuts, degree_of(instance), kinds(instance)))
+    return settled(integrate(exceeds, cuts, degree_of(instance), instance._kinds))

@@ -34,6 +34,13 @@ class IronedInterval(NamedTuple):
         The value at which the stretch ends.
     level : Fraction or Real
         Their ironed virtual value.
+
+    Examples
+    --------
+    >>> from exact_bupp.continuous import Piecewise
+    >>> item = Piecewise([(0, 1, "3/4"), (1, 2, "1/4")])  # the virtual value drops at 1
+    >>> [stretch.low < 1 < stretch.high for stretch in item.ironed_intervals]
+    [True]
     """
 
     low: Scalar
@@ -342,6 +349,21 @@ class Densities(BaseInstance[Scalar]):
     def __iter__(self) -> Iterator[Density]:
         return iter(self.items)
 
+    @property
+    def _kinds(self) -> Counter[Density]:
+        """Each distinct item, with its number of copies."""
+        return Counter(self.items)
+
+    @property
+    def _is_polynomial(self) -> bool:
+        """Whether exact algebra applies."""
+        return all(item.degree is not None for item in self)
+
+    def _virtual_prices(self, nu: Scalar, *, round_up: bool = False) -> Offers:
+        """r(nu)."""
+        prices = {item: item.inverse(nu, round_up=round_up) for item in self._kinds}
+        return tuple(prices[item] for item in self)
+
 
 def as_probability(number: object) -> Scalar:
     """A number from 0 to 1."""
@@ -349,22 +371,6 @@ def as_probability(number: object) -> Scalar:
     if high < 0 or low > 1:
         raise InputError("a probability lies from 0 to 1")
     return chance
-
-
-def kinds(instance: Densities) -> Counter[Density]:
-    """Each distinct item, with its number of copies."""
-    return Counter(instance.items)
-
-
-def is_polynomial(instance: Densities) -> bool:
-    """Whether exact algebra applies."""
-    return all(item.degree is not None for item in instance)
-
-
-def virtual_prices(instance: Densities, nu: Scalar, *, round_up: bool = False) -> Offers:
-    """r(nu)."""
-    prices = {item: item.inverse(nu, round_up=round_up) for item in kinds(instance)}
-    return tuple(prices[item] for item in instance)
 
 
 def settled_prices(prices: Offers) -> Offers:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import floor, isqrt
 
-from exact_bupp.continuous.density import ZERO, Densities, Density, kinds
+from exact_bupp.continuous.density import ZERO, Densities, Density
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError, at
@@ -34,6 +34,13 @@ class Discretization(Record):
         The optimal revenue has moved by at most this much.
     estimate : bool
         Whether an item is a black box, so that the losses are not proved.
+
+    Examples
+    --------
+    >>> from exact_bupp.continuous import ContinuousInstance, uniform
+    >>> made = discretize(ContinuousInstance([uniform(0, 1)]), "1/2")
+    >>> made.instance.items[0].values, made.estimate
+    ((Fraction(0, 1), Fraction(1, 2)), False)
     """
 
     instance: Instance
@@ -77,9 +84,9 @@ def discretize(instance: Densities, step: Number, *, round_up: bool = False) -> 
     require(instance, Densities, "discretisation")
     with at("step"):
         h = exact(step)
-        if h <= 0 or sum(width(item) for item in kinds(instance)) > MAX_POINTS * h:
+        if h <= 0 or sum(width(item) for item in instance._kinds) > MAX_POINTS * h:
             raise InputError(f"it must be positive, and give at most {MAX_POINTS:,} values")
-    made = {item: _rounded(item, h, round_up) for item in kinds(instance)}
+    made = {item: _rounded(item, h, round_up) for item in instance._kinds}
     discrete = Instance((made[item][0] for item in instance), instance.names)
     # Each probability that had to be rounded moves a revenue by at most itself times the top value.
     noise = sum(made[item][1] for item in instance) * (max(item.high for item in instance) + h)

@@ -8,16 +8,7 @@ from math import prod
 from flint import fmpq_mpoly_ctx
 
 from exact_bupp.continuous.algebraic import Poly, lifted, poly, substituted, univariate
-from exact_bupp.continuous.density import (
-    ZERO,
-    Densities,
-    Density,
-    Offers,
-    is_polynomial,
-    kinds,
-    no_sale,
-    virtual_prices,
-)
+from exact_bupp.continuous.density import ZERO, Densities, Density, Offers, no_sale
 from exact_bupp.continuous.oracle import bisect
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.polynomials import between, roots, solutions
@@ -68,17 +59,17 @@ def crossing(instance: Densities) -> tuple[Scalar, list[Offers]]:
     """The virtual price, and Theorem 35's pricings: one, or two around a jump of chi."""
 
     def chi(nu: Scalar, round_up: bool = False) -> Scalar:
-        return no_sale(instance, virtual_prices(instance, nu, round_up=round_up))
+        return no_sale(instance, instance._virtual_prices(nu, round_up=round_up))
 
-    levels = ascending([ZERO, *(t for item in kinds(instance) for t in item._levels() if t > 0)])
+    levels = ascending([ZERO, *(t for item in instance._kinds for t in item._levels() if t > 0)])
     k = bisect_left(levels, True, key=lambda nu: chi(nu, True) >= HALF)
     if k and chi(levels[k]) > HALF:
         low, high = levels[k - 1 : k + 1]
-        nu = _solve(chi, low, high, _chain_candidates(instance, low, high), is_polynomial(instance))
-        return nu, [virtual_prices(instance, nu)]
+        nu = _solve(chi, low, high, _chain_candidates(instance, low, high), instance._is_polynomial)
+        return nu, [instance._virtual_prices(nu)]
     pair, raised = (
-        [virtual_prices(instance, levels[k])],
-        virtual_prices(instance, levels[k], round_up=True),
+        [instance._virtual_prices(levels[k])],
+        instance._virtual_prices(levels[k], round_up=True),
     )
     for i in range(len(instance)):
         if no_sale(instance, pair[-1]) < HALF:
@@ -93,14 +84,14 @@ def half_floor(instance: Densities) -> list[Offers]:
     def floored(floor: Scalar) -> Offers:
         return tuple(max(reserve, floor) for reserve in reserves)
 
-    cuts = ascending([*reserves, *(x for item in kinds(instance) for x in item.breakpoints)])
+    cuts = ascending([*reserves, *(x for item in instance._kinds for x in item.breakpoints)])
     cuts.append(cuts[-1] + 1)
     k = bisect_left(cuts, True, key=lambda floor: no_sale(instance, floored(floor)) >= HALF)
     if not k or no_sale(instance, floored(cuts[k])) == HALF:
         return [floored(cuts[k])]
     low, high, inside = cuts[k - 1], cuts[k], between(*cuts[k - 1 : k + 1])
     candidates = None
-    if is_polynomial(instance):
+    if instance._is_polynomial:
         moving = [item for item in instance if item.monopoly_price < inside]
         fixed: Scalar = prod(
             (item.cdf(item.monopoly_price) for item in instance if item not in moving),
@@ -111,7 +102,7 @@ def half_floor(instance: Densities) -> list[Offers]:
     elif no_sale(instance, floored(low + (high - low) / 10**9)) >= HALF:  # a jump, at an atom
         return [floored(low), floored(inside)]
     floor = _solve(
-        lambda v: no_sale(instance, floored(v)), low, high, candidates, is_polynomial(instance)
+        lambda v: no_sale(instance, floored(v)), low, high, candidates, instance._is_polynomial
     )
     return [floored(floor)]
 
@@ -152,7 +143,7 @@ def _chain_candidates(instance: Densities, low: Scalar, high: Scalar) -> list[Sc
     """Between two levels each price stays on one piece, and can be eliminated from chi = 1/2."""
     inside = between(low, high)
     fixed, moving = Fraction(1), []
-    for item, copies in kinds(instance).items():
+    for item, copies in instance._kinds.items():
         if not isinstance(item, Piecewise):
             return None
         price = item.inverse(inside)

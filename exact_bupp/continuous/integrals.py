@@ -6,15 +6,7 @@ from math import prod
 
 import numpy as np
 
-from exact_bupp.continuous.density import (
-    ZERO,
-    Densities,
-    Density,
-    Offers,
-    is_polynomial,
-    kinds,
-    no_sale,
-)
+from exact_bupp.continuous.density import ZERO, Densities, Density, Offers, no_sale
 from exact_bupp.continuous.quadrature import integrate
 from exact_bupp.continuous.real import (
     Real,
@@ -32,7 +24,7 @@ _RIEMANN_STEPS = 2000
 
 def degree_of(instance: Densities) -> int | None:
     """The degree of the product of all cdfs, if they are polynomials."""
-    return sum((item.degree or 0) + 1 for item in instance) if is_polynomial(instance) else None
+    return sum((item.degree or 0) + 1 for item in instance) if instance._is_polynomial else None
 
 
 def on_offer(instance: Densities, prices: Offers) -> list[tuple[int, Density, Scalar]]:
@@ -40,7 +32,7 @@ def on_offer(instance: Densities, prices: Offers) -> list[tuple[int, Density, Sc
 
     For numerical integration a price loses its band, inside which the integrand would misjudge.
     """
-    if not is_polynomial(instance):
+    if not instance._is_polynomial:
         prices = tuple(Fraction(float(p)) if isinstance(p, Real) else p for p in prices)
     return [(i, instance.items[i], p) for i, p in enumerate(prices) if p is not None]
 
@@ -147,10 +139,10 @@ def sales_of(instance: Densities, prices: Offers) -> Sales[Scalar]:
 
 def welfare_of(instance: Densities) -> Scalar:
     """The integral of Pr[some value reaches t]."""
-    cuts = [ZERO, *(point for item in kinds(instance) for point in item.breakpoints)]
+    cuts = [ZERO, *(point for item in instance._kinds for point in item.breakpoints)]
     return integrate(
         lambda t: 1 - no_sale(instance, (t,) * len(instance)),
         cuts,
         degree_of(instance),
-        kinds(instance),
+        instance._kinds,
     )

@@ -12,7 +12,7 @@ import numpy as np
 from exact_bupp.continuous.algebraic import Poly, X, fraction, lifted, poly, symbolic
 from exact_bupp.continuous.density import ZERO, Floats, IronedInterval, as_probability
 from exact_bupp.continuous.envelope import ironed_intervals
-from exact_bupp.continuous.pieces import Piece as Piece, Pieces
+from exact_bupp.continuous.pieces import Piece, Pieces
 from exact_bupp.continuous.polynomials import (
     magnitude,
     negative_points,

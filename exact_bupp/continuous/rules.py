@@ -8,16 +8,7 @@ from math import prod
 import numpy as np
 
 from exact_bupp.continuous.algebraic import X, poly
-from exact_bupp.continuous.density import (
-    ZERO,
-    Densities,
-    Offers,
-    is_polynomial,
-    kinds,
-    no_sale,
-    settled_prices,
-    virtual_prices,
-)
+from exact_bupp.continuous.density import ZERO, Densities, Offers, no_sale, settled_prices
 from exact_bupp.continuous.halving import cdf_near, crossing, half_floor
 from exact_bupp.continuous.integrals import revenue_of
 from exact_bupp.continuous.oracle import bisect
@@ -34,7 +25,7 @@ Proposal = tuple[list[Offers], Fraction | None]
 
 def is_regular(instance: Densities) -> bool:
     """The paper's hypothesis: a density, and virtual values that never fall."""
-    return all(item.regular and not item.top_mass for item in kinds(instance))
+    return all(item.regular and not item.top_mass for item in instance._kinds)
 
 
 def _proved_regular(instance: Densities) -> bool:
@@ -46,24 +37,24 @@ def _prophet(instance: Densities) -> Proposal:
     if isinstance(myerson, Real) and not myerson.estimate and myerson.exact is None:
         # Any nu earns at least min(nu, Myerson - nu), so a known nu just below half will do.
         lower, upper = myerson.lower, myerson.upper
-        return [virtual_prices(instance, lower / 2)], Fraction(
+        return [instance._virtual_prices(lower / 2)], Fraction(
             int(2 * upper / lower * 10**6) + 1, 10**6
         )
-    return [virtual_prices(instance, myerson / 2)], Fraction(2)
+    return [instance._virtual_prices(myerson / 2)], Fraction(2)
 
 
 def _single(instance: Densities) -> Proposal:
     def earned(p: Scalar) -> Scalar:
         return p * (1 - no_sale(instance, (p,) * len(instance)))
 
-    cuts = sorted({point for item in kinds(instance) for point in item.breakpoints})
+    cuts = sorted({point for item in instance._kinds for point in item.breakpoints})
     candidates: list[Scalar] = list(cuts)
-    if is_polynomial(instance):
+    if instance._is_polynomial:
         for a, b in pairwise(cuts):
             unsold = prod((cdf_near(item, (a + b) / 2) for item in instance), start=poly(1))
             candidates += roots((X * (1 - unsold)).derivative(), a, b)
     else:
-        grid = np.unique(np.concatenate([item._table[0] for item in kinds(instance)]))
+        grid = np.unique(np.concatenate([item._table[0] for item in instance._kinds]))
         k = int(np.argmax(grid * (1 - prod(1 - item._survivals(grid) for item in instance))))
         low, high = float(grid[max(k - 20, 0)]), float(grid[min(k + 20, len(grid) - 1)])
 
@@ -76,11 +67,11 @@ def _single(instance: Densities) -> Proposal:
 
         candidates.append(estimated(bisect(falling, low, high)))
     best = first_best(sorted(candidates), earned)
-    return [(best,) * len(instance)], IDENTICAL_RATIO if len(kinds(instance)) == 1 else None
+    return [(best,) * len(instance)], IDENTICAL_RATIO if len(instance._kinds) == 1 else None
 
 
 def _one_in_n(instance: Densities) -> Proposal:
-    if len(kinds(instance)) > 1:
+    if len(instance._kinds) > 1:
         raise InputError("the rule one-in-n, of Theorem 20, is for identical items")
     item = instance.items[0]
     common = max(item.monopoly_price, item.price(Fraction(1, len(instance))))
@@ -88,7 +79,7 @@ def _one_in_n(instance: Densities) -> Proposal:
 
 
 def _reserve(instance: Densities) -> Proposal:
-    reserves = virtual_prices(instance, ZERO)
+    reserves = instance._virtual_prices(ZERO)
     return [reserves], Fraction(2) if no_sale(instance, reserves) >= HALF else None
 
 

@@ -15,16 +15,7 @@ import numpy as np
 from flint import arb
 
 from exact_bupp.continuous.algebraic import ball_ends, lifted
-from exact_bupp.continuous.density import (
-    ZERO,
-    Densities,
-    Density,
-    Floats,
-    kinds,
-    no_sale,
-    settled_prices,
-    virtual_prices,
-)
+from exact_bupp.continuous.density import ZERO, Densities, Density, Floats, no_sale, settled_prices
 from exact_bupp.continuous.integrals import revenue_of
 from exact_bupp.continuous.real import Scalar, ends, settled
 from exact_bupp.mechanisms.rules import HALF, Pricing
@@ -50,6 +41,13 @@ class SampledPricing(Pricing[Scalar]):
     confidence : Fraction or None
         The guarantee holds with at least this probability over the samples. It is `None` if there
         is no guarantee.
+
+    Examples
+    --------
+    >>> from exact_bupp.continuous import ContinuousInstance, uniform
+    >>> pricing = sampled_pricing(ContinuousInstance([uniform(0, 1)] * 2))
+    >>> pricing.confidence
+    Fraction(19, 20)
     """
 
     samples_needed: int
@@ -116,7 +114,7 @@ def sampled_pricing(
             raise InputError(
                 f"the rule sampled needs regular densities, and {name} {flaw}; use virtual"
             )
-    prices, needed, drawn = virtual_prices(instance, ZERO), 0, 0
+    prices, needed, drawn = instance._virtual_prices(ZERO), 0, 0
     if no_sale(instance, prices) < HALF:
         candidates = [
             tuple(p * (1 - e + e * e) for p in point) for point in grid_pricings(instance, e)
@@ -156,7 +154,7 @@ def _share(number: Number, name: str, bound: Fraction) -> Fraction:
 
 def grid_pricings(instance: Densities, epsilon: Fraction) -> Iterator[tuple[Fraction, ...]]:
     """Steps 2 to 4: r'(nu) as nu rises through the grids' virtual values, while chi <= 1/2."""
-    copies = kinds(instance)
+    copies = instance._kinds
     grids = {item: _grid(item, epsilon) for item in copies}
     prices = {item: next(grid) for item, grid in grids.items()}
     following = {item: next(grid, None) for item, grid in grids.items()}

@@ -9,7 +9,7 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from exact_bupp.continuous.density import ZERO, Densities, Floats, Offers, kinds
+from exact_bupp.continuous.density import ZERO, Densities, Floats, Offers
 from exact_bupp.continuous.discretize import Discretization, discretize, root_above, width
 from exact_bupp.continuous.integrals import proved_revenue, revenue_of
 from exact_bupp.continuous.piecewise import Piecewise
@@ -147,7 +147,7 @@ class _Bracket:
         return discretize(self.instance, _short(max(map(width, self.instance)) / values, 2))
 
     def _bound_myerson(self) -> None:
-        fine = self._discretized(max(4000 // len(kinds(self.instance)), 200))
+        fine = self._discretized(max(4000 // len(self.instance._kinds), 200))
         self._bound(myerson_revenue(fine.instance) + fine.myerson_loss)
 
     def _search(self) -> None:

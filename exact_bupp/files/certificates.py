@@ -17,12 +17,13 @@ from exact_bupp.files.instance_json import instance_document
 from exact_bupp.files.joint_json import menu_document
 from exact_bupp.model.errors import InputError, InputWarning, at, quote
 from exact_bupp.model.expression import respelled
-from exact_bupp.model.instance import default_name
 from exact_bupp.model.interface import require
+from exact_bupp.model.labels import default_name
 from exact_bupp.model.numbers import to_text, whole
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.lotteries.menus import MenuSolution
-from exact_bupp.optimum.solve import Solution, optimal_pricing
+from exact_bupp.optimum.solution import Solution
+from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.optimum.workers import cores
 
 FORMAT = "exact-bupp-certificate"

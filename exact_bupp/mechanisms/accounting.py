@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import TypeAlias
 
+from exact_bupp.model.choice import Prices
 from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import as_prices, require
 from exact_bupp.model.numbers import Number, exact
 

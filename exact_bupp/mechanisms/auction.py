@@ -32,6 +32,14 @@ class Outcome(Record, Generic[N]):
         The winner's index, counting from 0, or `None` if the item is not sold.
     payment : Fraction
         What she pays. Nobody else pays anything.
+
+    Examples
+    --------
+    >>> from exact_bupp import Instance, VickreyAuction
+    >>> auction = VickreyAuction(Instance([{1: "1/2", 3: "1/2"}] * 2), [2, 2])
+    >>> outcome = auction.run([1, 3])
+    >>> outcome.winner, outcome.payment
+    (1, Fraction(2, 1))
     """
 
     winner: int | None

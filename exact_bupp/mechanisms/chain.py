@@ -10,8 +10,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exact_bupp.mechanisms.ironing import iron
-from exact_bupp.model.choice import no_sale
-from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.choice import Prices, no_sale
+from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import AnyInstance, require
 from exact_bupp.model.numbers import order_keys
 

@@ -35,6 +35,11 @@ class Ironing(Record):
         The item.
     ironed_virtual_values : tuple of Fraction
         The slopes of the revenue curve's concave hull. They never fall.
+
+    Examples
+    --------
+    >>> iron(Distribution({2: "1/2", 3: "1/2"})).ironed_virtual_values
+    (Fraction(1, 1), Fraction(3, 1))
     """
 
     distribution: Distribution

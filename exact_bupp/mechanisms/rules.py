@@ -11,9 +11,9 @@ from exact_bupp.mechanisms.chain import Chain, virtual_prices
 from exact_bupp.mechanisms.entry import Entry
 from exact_bupp.mechanisms.maximum import best_common_price
 from exact_bupp.mechanisms.myerson import myerson_revenue
-from exact_bupp.model.choice import no_sale, revenue
+from exact_bupp.model.choice import Prices, no_sale, revenue
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import BaseInstance, checked, refuse, require
 from exact_bupp.model.numbers import N
 from exact_bupp.model.record import Record

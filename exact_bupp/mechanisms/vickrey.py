@@ -8,7 +8,8 @@ from typing import cast
 
 from exact_bupp.mechanisms.auction import Auction, Priority, Rival
 from exact_bupp.mechanisms.ironing import ironed_items
-from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.choice import Prices
+from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import BaseInstance, as_prices, checked, refuse, require
 from exact_bupp.model.labels import ForEachItem
 from exact_bupp.model.numbers import N, order_keys, weighted_sum

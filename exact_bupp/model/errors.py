@@ -28,6 +28,15 @@ class InputWarning(UserWarning):
     """Input that was used, but perhaps not as its author meant.
 
     To make it an error, call `warnings.simplefilter("error", InputWarning)`.
+
+    Examples
+    --------
+    >>> import warnings, numpy, exact_bupp as bupp
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     shop = bupp.Instance(numpy.array([[1, 2, 3], [4, 5, 6]]))  # rows or columns?
+    >>> caught[0].category.__name__
+    'InputWarning'
     """
 
 

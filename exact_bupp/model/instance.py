@@ -8,24 +8,13 @@ from itertools import product
 from math import prod
 from typing import Any, TypeVar
 
-from exact_bupp.model.arrays import fields, is_frame, listed as listed
-from exact_bupp.model.choice import Prices as Prices, buyer_weights, maxima, no_sale, payment, sold
+from exact_bupp.model.arrays import fields, is_frame, listed
+from exact_bupp.model.choice import Prices, buyer_weights, maxima, no_sale, payment, sold
 from exact_bupp.model.display import html_table
 from exact_bupp.model.distribution import Distribution, Masses
 from exact_bupp.model.errors import InputError, InputWarning, at
-from exact_bupp.model.interface import (
-    Sales,
-    Tabulated,
-    as_prices as as_prices,
-    as_profile as as_profile,
-)
-from exact_bupp.model.labels import (
-    ForEachItem,
-    by_name as by_name,
-    default_name as default_name,
-    entries,
-    numbers_for,
-)
+from exact_bupp.model.interface import Sales, Tabulated
+from exact_bupp.model.labels import ForEachItem, by_name, default_name, entries, numbers_for
 from exact_bupp.model.numbers import nonnegative, to_text, weighted_sum
 from exact_bupp.model.profiles import DiscreteInstance, Profiles
 

@@ -46,6 +46,13 @@ class Sales(Record, Generic[N]):
         The probability that she buys nothing.
     sale_probabilities : tuple
         For each item, the probability that she buys it.
+
+    Examples
+    --------
+    >>> from exact_bupp import Instance, sales
+    >>> sold = sales(Instance([{1: "1/2", 3: "1/2"}]), [3])
+    >>> sold.revenue, sold.no_sale
+    (Fraction(3, 2), Fraction(1, 2))
     """
 
     prices: tuple[N | None, ...]

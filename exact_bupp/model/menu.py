@@ -80,6 +80,13 @@ class MenuSales(Record):
         The probability that she buys no entry.
     sale_probabilities : tuple of Fraction
         For each entry, the probability that she buys it.
+
+    Examples
+    --------
+    >>> from exact_bupp import Instance
+    >>> sold = menu_sales(Instance([{0: "1/2", 2: "1/2"}] * 2), [Lottery(["1/2", "1/2"], 1)])
+    >>> sold.sale_probabilities, sold.no_sale
+    ((Fraction(3, 4),), Fraction(1, 4))
     """
 
     menu: tuple[Lottery, ...]

@@ -14,8 +14,9 @@ from math import floor, prod
 from operator import sub
 from typing import NamedTuple, TypeAlias
 
+from exact_bupp.model.choice import Prices
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
 from exact_bupp.model.numbers import in_units
 from exact_bupp.model.profiles import DiscreteInstance

@@ -12,8 +12,8 @@ from fractions import Fraction
 from itertools import groupby
 from typing import TypeAlias
 
-from exact_bupp.model.choice import favourite, ranked_atoms
-from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.choice import Prices, favourite, ranked_atoms
+from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import as_prices, require
 from exact_bupp.model.labels import ForEachItem
 from exact_bupp.model.profiles import DiscreteInstance
@@ -40,6 +40,14 @@ class Indifference(Record):
         The index of the other item, or `None` for buying nothing.
     parent_value : Fraction
         Her value for that.
+
+    Examples
+    --------
+    >>> from exact_bupp import Instance
+    >>> shop = Instance([{1: 0.5, 5: 0.5}, {3: 0.5, 3.5: 0.5}])
+    >>> edge = indifference_tree(shop, [4.5, 3])[1]
+    >>> edge.item, edge.parent, edge.value - edge.parent_value
+    (0, 1, Fraction(3, 2))
     """
 
     item: int

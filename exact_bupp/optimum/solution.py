@@ -56,6 +56,13 @@ class Solution(Record, Generic[N]):
         Myerson's revenue, if it was computed on the way.
     virtual : Pricing or None
         The paper's pricing, if it was computed on the way.
+
+    Examples
+    --------
+    >>> from exact_bupp import Instance, optimal_pricing
+    >>> best = optimal_pricing(Instance([{1: "1/2", 3: "1/2"}]))
+    >>> best.status, best.prices, best.revenue
+    ('optimal', (Fraction(3, 1),), Fraction(3, 2))
     """
 
     status: Literal["optimal", "stopped"]
@@ -94,6 +101,15 @@ class Progress(Record):
         What the best pricing so far earns.
     upper_bound : Fraction
         No pricing earns more.
+
+    Examples
+    --------
+    >>> from exact_bupp import Instance, optimal_pricing
+    >>> gaps = []
+    >>> def note(progress):  # a quick search may end before its first report
+    ...     gaps.append(progress.upper_bound - progress.revenue)
+    >>> optimal_pricing(Instance([{1: "1/2", 3: "1/2"}] * 2), progress=note).revenue
+    Fraction(9, 4)
     """
 
     seconds: float

@@ -9,13 +9,9 @@ from exact_bupp.model.interface import BaseInstance, checked, require
 from exact_bupp.model.numbers import N, Number, nonnegative, whole
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.deadline import Deadline, StopSignal
-from exact_bupp.optimum.run import Run as Run
-from exact_bupp.optimum.settings import Settings as Settings, Store
-from exact_bupp.optimum.solution import (
-    Progress as Progress,
-    Solution as Solution,
-    SolveFailed as SolveFailed,
-)
+from exact_bupp.optimum.run import Run
+from exact_bupp.optimum.settings import Settings, Store
+from exact_bupp.optimum.solution import Progress, Solution
 
 
 def optimal_pricing(

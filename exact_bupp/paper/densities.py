@@ -10,7 +10,7 @@ from typing import Any
 from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, Hypothesis, Statement
 from exact_bupp.continuous import ContinuousInstance, Density, VickreyAuction
-from exact_bupp.continuous.density import Offers, no_sale, virtual_prices
+from exact_bupp.continuous.density import Offers, no_sale
 from exact_bupp.continuous.halving import crossing, half_floor
 from exact_bupp.continuous.integrals import degree_of, on_offer, revenue_of
 from exact_bupp.continuous.quadrature import integrate
@@ -37,7 +37,7 @@ class DensityNotation(Notation[Scalar]):
 
     def __init__(self, instance: ContinuousInstance, *given: Any) -> None:
         super().__init__(require(instance, ContinuousInstance, "the audit"), *given)
-        self.r = remembered(partial(virtual_prices, instance))
+        self.r = remembered(instance._virtual_prices)
         self.revenue = remembered(partial(revenue_of, instance))
         self.pricing_auction = _only_discrete
 

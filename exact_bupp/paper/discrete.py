@@ -15,8 +15,8 @@ from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.mechanisms.pricing_auction import PricingAuction
 from exact_bupp.mechanisms.rules import HALF, floors_around_half
 from exact_bupp.mechanisms.vickrey import VickreyAuction
-from exact_bupp.model.choice import revenue
-from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.choice import Prices, revenue
+from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
 from exact_bupp.model.numbers import brief
 from exact_bupp.paper.notation import ZERO, Notation, T, Where, lazy, remembered

@@ -9,8 +9,9 @@ from exact_bupp.claims.statement import Comparison, statement
 from exact_bupp.mechanisms.accounting import Offer, offers, q_of_offers
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.rules import HALF
+from exact_bupp.model.choice import Prices
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import N
 from exact_bupp.paper.discrete import DiscreteNotation, spread
 from exact_bupp.paper.notation import (

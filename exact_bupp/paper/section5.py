@@ -11,8 +11,7 @@ from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, Hypothesis, Statement, statement
 from exact_bupp.mechanisms.accounting import discount
 from exact_bupp.mechanisms.rules import HALF
-from exact_bupp.model.choice import sales
-from exact_bupp.model.instance import Prices
+from exact_bupp.model.choice import Prices, sales
 from exact_bupp.model.numbers import in_units
 from exact_bupp.paper.discrete import DiscreteNotation
 from exact_bupp.paper.notation import (

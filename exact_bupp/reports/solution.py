@@ -10,7 +10,7 @@ from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import sales
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.indifference import indifference_tree
-from exact_bupp.optimum.solve import Solution
+from exact_bupp.optimum.solution import Solution
 from exact_bupp.reports.layout import amount, compact, counted, figure, quotient, ratio
 from exact_bupp.reports.report import Block, Report, Table
 from exact_bupp.reports.timed import AlgebraicReport, TimedParts

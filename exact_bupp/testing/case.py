@@ -7,7 +7,8 @@ from typing import Any
 
 from exact_bupp.model.distribution import Distribution, Masses
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.instance import Instance, as_profile
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.interface import as_profile
 from exact_bupp.model.numbers import Number, in_units, to_text
 from exact_bupp.testing.forms import Form
 

@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.rules import HALF, price
-from exact_bupp.model.choice import no_sale, ranked_atoms, revenue
+from exact_bupp.model.choice import Prices, no_sale, ranked_atoms, revenue
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.instance import Instance
 from exact_bupp.model.rivals import rival_weights
 from exact_bupp.testing.case import Case
 

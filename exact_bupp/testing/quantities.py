@@ -17,9 +17,9 @@ from typing import Any, Literal, NamedTuple
 from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
-from exact_bupp.model.choice import revenue
+from exact_bupp.model.choice import Prices, revenue
 from exact_bupp.model.errors import InputError, quote, shorten
-from exact_bupp.model.instance import Instance, Prices
+from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import exact, in_units, rounded, to_text
 from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.reports.layout import compact
@@ -274,4 +274,10 @@ DEFINITIONS: dict[str, Quantity] = {
     "optimal_pricing": _Pricing(lambda market: optimal_pricing(market).prices),
 }
 QUANTITIES = tuple(DEFINITIONS)
-"""The names of what `check` can judge."""
+"""The names of what `check` can judge.
+
+Examples
+--------
+>>> "optimal_pricing" in QUANTITIES
+True
+"""

@@ -68,7 +68,7 @@ def save_cases(cases: Iterable[Case], path: PathLike) -> None:
 
 
 def load_cases(path: PathLike) -> list[Case]:
-    """Read the cases that `save_cases` wrote; its example shows both.
+    """Read the cases that `save_cases` wrote.
 
     The stored answers are not read: a check computes them afresh.
 
@@ -86,6 +86,14 @@ def load_cases(path: PathLike) -> list[Case]:
     ------
     InputError
         If the file is unreadable, or has another format or version.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     save_cases([Case([[1, 3]], [3])], f"{folder}/cases.json")
+    ...     len(load_cases(f"{folder}/cases.json"))
+    1
     """
     with at(label(path)):
         document = strict_json.fields(strict_json.parse(decode(read_bytes(path))), None)

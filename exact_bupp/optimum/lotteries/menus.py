@@ -40,6 +40,13 @@ class MenuSolution(Record):
         The instance that was solved.
     flows : tuple
         The dual solution that proves optimality, as (profile, profile, amount).
+
+    Examples
+    --------
+    >>> from exact_bupp import Instance
+    >>> best = optimal_menu(Instance([{1: "1/2", 3: "1/2"}]))
+    >>> best.status, best.revenue
+    ('optimal', Fraction(3, 2))
     """
 
     status: Literal["optimal", "stopped"]

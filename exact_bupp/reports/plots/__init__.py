@@ -12,7 +12,8 @@ from exact_bupp.model.errors import InputError, InputWarning, quote
 from exact_bupp.model.interface import AnyInstance, checked
 from exact_bupp.model.numbers import Number
 from exact_bupp.optimum.deadline import GRACE, Deadline
-from exact_bupp.optimum.solve import Solution, optimal_pricing
+from exact_bupp.optimum.solution import Solution
+from exact_bupp.optimum.solve import optimal_pricing
 
 KINDS = ("curves", "regions", "landscape")
 SEARCH_SECONDS = 20

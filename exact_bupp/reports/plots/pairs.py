@@ -11,7 +11,7 @@ from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import exact_prices
 from exact_bupp.model.numbers import Number
-from exact_bupp.optimum.solve import Solution
+from exact_bupp.optimum.solution import Solution
 from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, VERMILION, caption
 
 _GRID = 150
