@@ -42,10 +42,7 @@ from .optimum.indifference import (
     indifference_tree as indifference_tree,
 )
 from .optimum.lotteries.menus import MenuSolution as MenuSolution, optimal_menu as optimal_menu
-from .optimum.solve import (
-    Progress as Progress,
-    Solution as Solution,
-    optimal_pricing as optimal_pricing,
-)
+from .optimum.solution import Progress as Progress, Solution as Solution
+from .optimum.solve import optimal_pricing as optimal_pricing
 from .paper.audit import Finding as Finding, audit as audit
 from .reports.plots import plot as plot

@@ -34,7 +34,9 @@ def test_virtual_values(name):
         assert got == EXPECTED[name][key]
 
 
-@pytest.mark.parametrize(("name", "key"), [(name, key) for key in entries() for name in having(key)])
+@pytest.mark.parametrize(
+    ("name", "key"), [(name, key) for key in entries() for name in having(key)]
+)
 def test_each_named_quantity(name, key):
     assert getattr(bupp.Quantities(bupp.load(name)), key) == F(EXPECTED[name][key])
 

@@ -5,7 +5,6 @@ from typing import Any
 import click
 
 from exact_bupp.cli import options
-from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, show
 from exact_bupp.mechanisms.auction import Auction
 from exact_bupp.mechanisms.myerson import MyersonAuction
@@ -29,7 +28,7 @@ from exact_bupp.reports.report import Report, Table
 @click.option("--prices", metavar="P,...", help="For pricing, the auction A_p of Lemma 5.")
 @options.instance_and_format
 def auction_command(
-    source: Source, mechanism: str, bids: str | None, form: str, **given: str | None
+    source: options.Source, mechanism: str, bids: str | None, form: str, **given: str | None
 ) -> int:
     """Show an auction's expected revenue, with one bidder for each item.
 
@@ -49,7 +48,7 @@ def auction_command(
     return DONE
 
 
-def _auction(source: Source, mechanism: str, given: dict[str, str | None]) -> Auction[Any]:
+def _auction(source: options.Source, mechanism: str, given: dict[str, str | None]) -> Auction[Any]:
     own = given.pop(
         {"myerson": "seller_value", "vickrey": "reserves", "pricing": "prices"}[mechanism]
     )

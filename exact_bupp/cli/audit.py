@@ -6,7 +6,6 @@ import click
 
 from exact_bupp.cli import options
 from exact_bupp.cli.limits import limited
-from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, NO, STOPPED, show
 from exact_bupp.paper.audit import audit
 from exact_bupp.reports.audit import audit_report
@@ -23,7 +22,7 @@ from exact_bupp.reports.audit import audit_report
 @options.time_limit_option
 @options.instance_and_format
 def audit_command(
-    source: Source,
+    source: options.Source,
     only: tuple[str, ...],
     details: bool,
     prices: str | None,

@@ -9,7 +9,6 @@ from exact_bupp.claims.claim import claim
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.limits import limited
-from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, NO, STOPPED
 from exact_bupp.files.loading import load_menu
 from exact_bupp.reports.claim import claim_report, glossary
@@ -22,7 +21,7 @@ from exact_bupp.reports.claim import claim_report, glossary
 @options.instance_and_format
 @click.argument("text", metavar="CLAIM")
 def claim_command(
-    source: Source,
+    source: options.Source,
     text: str,
     menu: str | None,
     time_limit: Fraction | None,

@@ -3,7 +3,6 @@
 import click
 
 from exact_bupp.cli import options
-from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, show
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.files.saving import save
@@ -19,7 +18,7 @@ from exact_bupp.reports.report import Report, Table
 @click.option("--output", metavar="OUT", help="Write the discrete instance here.")
 @options.instance_and_format
 def discretize_command(
-    source: Source, step: str, direction: str, output: str | None, form: str
+    source: options.Source, step: str, direction: str, output: str | None, form: str
 ) -> int:
     """Turn continuous items into an exact discrete instance, with a proved loss.
 

@@ -9,7 +9,6 @@ import click
 
 from exact_bupp.claims.family import Family
 from exact_bupp.cli import options
-from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, STOPPED, show
 from exact_bupp.files.loading import blaming
 from exact_bupp.model.errors import InputError
@@ -21,7 +20,7 @@ from exact_bupp.reports.report import Report, Table
 @click.option("--prices", metavar="P,...", help="For `revenue`: by entry of items, or as 1,n,...")
 @options.instance_and_format
 @click.argument("expression")
-def limit_command(source: Source, expression: str, prices: str | None, form: str) -> int:
+def limit_command(source: options.Source, expression: str, prices: str | None, form: str) -> int:
     """Give a quantity of a family as a closed form in its parameter, with the limit.
 
     Names: revenue (of --prices), single, myerson, welfare, and the parameters.

@@ -7,7 +7,6 @@ import click
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.limits import limited
-from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, STOPPED
 from exact_bupp.optimum.lotteries.menus import optimal_menu
 from exact_bupp.reports.menus import lottery_report
@@ -17,7 +16,9 @@ from exact_bupp.reports.menus import lottery_report
 @options.time_limit_option
 @options.certificate_option
 @options.instance_and_format
-def lottery_command(source: Source, time_limit: Fraction | None, out: str | None, form: str) -> int:
+def lottery_command(
+    source: options.Source, time_limit: Fraction | None, out: str | None, form: str
+) -> int:
     """Find the optimal menu of lotteries, and prove it optimal.
 
     \b

@@ -6,7 +6,6 @@ import click
 
 from exact_bupp.cli import options
 from exact_bupp.cli.limits import limited
-from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, STOPPED, show
 from exact_bupp.reports.plots import KINDS, SEARCH_SECONDS, plot_within
 from exact_bupp.reports.report import Report
@@ -22,7 +21,7 @@ from exact_bupp.reports.report import Report
 @options.time_limit_option
 @options.instance_and_format
 def plot_command(
-    source: Source,
+    source: options.Source,
     kind: str,
     output: str,
     items: tuple[str, ...],
@@ -45,11 +44,7 @@ def plot_command(
         caveat = " Its prices are the best found, and may not be optimal." * (status == "stopped")
         data = {"output": output} | ({"status": status} if status else {})
         show(Report(lambda: data, lambda: [f"Wrote {output}.{caveat}"]), form)
-    if best is None or best.status == "optimal":
-        return DONE
     # Most continuous items get a bracket, though nothing cuts their search short.
-    return (
-        DONE
-        if best.method == "bracket" and time_limit is None and not deadline.is_set()
-        else STOPPED
-    )
+    uncut = time_limit is None and not deadline.is_set()
+    done = best is None or best.status == "optimal" or (best.method == "bracket" and uncut)
+    return DONE if done else STOPPED

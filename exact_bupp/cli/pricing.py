@@ -5,7 +5,6 @@ from typing import Any
 import click
 
 from exact_bupp.cli import options
-from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, say, show
 from exact_bupp.files.loading import load_menu
 from exact_bupp.mechanisms.rules import CONTINUOUS_ONLY, RULES, Pricing, price
@@ -22,7 +21,7 @@ from exact_bupp.reports.pricing import ironing_report, pricing_report, sales_rep
 @click.option("--prices", metavar="P,...", help="One for each item, or none.")
 @options.menu_option
 @options.instance_and_format
-def revenue_command(source: Source, prices: str | None, menu: str | None, form: str) -> int:
+def revenue_command(source: options.Source, prices: str | None, menu: str | None, form: str) -> int:
     """Show what given prices, or a menu of lotteries, earn.
 
     \b
@@ -42,7 +41,7 @@ def revenue_command(source: Source, prices: str | None, menu: str | None, form: 
 
 @click.command("iron")
 @options.instance_and_format
-def iron_command(source: Source, form: str) -> int:
+def iron_command(source: options.Source, form: str) -> int:
     """Show each item's virtual values, raw and ironed.
 
     \b
@@ -66,7 +65,7 @@ def iron_command(source: Source, form: str) -> int:
 @click.option("--seed", type=int, metavar="S", help="For sampled; default 0.")
 @click.option("--max-samples", type=int, metavar="N", help="For sampled; may void the guarantee.")
 @options.instance_and_format
-def price_command(source: Source, rule: str, form: str, **sampling: Any) -> int:
+def price_command(source: options.Source, rule: str, form: str, **sampling: Any) -> int:
     """Price the items by one of the paper's rules.
 
     \b

@@ -3,14 +3,13 @@
 import click
 
 from exact_bupp.cli import options
-from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, show
 from exact_bupp.reports.instance import instance_report
 
 
 @click.command("show")
 @options.instance_and_format
-def show_command(source: Source, form: str) -> int:
+def show_command(source: options.Source, form: str) -> int:
     """Show an instance as it was read, or convert it.
 
     \b

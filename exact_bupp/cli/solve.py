@@ -11,7 +11,6 @@ import click
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.limits import limited
-from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, STOPPED, show, status_line
 from exact_bupp.files.checkpoint import Checkpoint
 from exact_bupp.model.errors import InputError
@@ -45,7 +44,7 @@ from exact_bupp.reports.timed import TimedParts
 @options.certificate_option
 @options.instance_and_format
 def solve_command(
-    source: Source,
+    source: options.Source,
     method: str | None,
     list_all: bool,
     explain: bool,

@@ -6,7 +6,6 @@ import click
 
 from exact_bupp.checker import MAX_MEGABYTES, Verdict
 from exact_bupp.cli import options
-from exact_bupp.cli.options import Source
 from exact_bupp.cli.terminal import DONE, NO, STOPPED, say, show
 from exact_bupp.files.certificates import verify
 from exact_bupp.reports.report import Report
@@ -26,7 +25,7 @@ from exact_bupp.reports.report import Report
 )
 @options.format_option
 @options.reading_options
-def verify_command(path: str, source: Source | None, form: str, **settings: Any) -> int:
+def verify_command(path: str, source: options.Source | None, form: str, **settings: Any) -> int:
     """Check a certificate with the independent checker.
 
     Exits 0 if it is valid, 1 if it is rejected, and 2 or 3 if it was not checked.

@@ -3,19 +3,14 @@
 from typing import Any
 
 from exact_bupp.checker.size import megabytes_for_file, megabytes_for_numbers, parts_in
-from exact_bupp.files.certificates import (
-    FORMAT as CERTIFICATE_FORMAT,
-    Certifiable,
-    lazy_certificate,
-    warn_if_large,
-)
+from exact_bupp.files import certificates
 from exact_bupp.files.files import PathLike, writing
 from exact_bupp.files.instance_json import FORMAT, VERSION, instance_document
 from exact_bupp.files.strict_json import pieces
 from exact_bupp.model.interface import AnyInstance, BaseInstance
 
 
-def save(thing: AnyInstance | Certifiable | dict[str, Any], path: PathLike) -> None:
+def save(thing: AnyInstance | certificates.Certifiable | dict[str, Any], path: PathLike) -> None:
     """Write an instance of any kind, a certificate, or a result's certificate, as JSON.
 
     A failure leaves an earlier file as it was. A warning says if `verify` will need an option.
@@ -43,11 +38,12 @@ def save(thing: AnyInstance | Certifiable | dict[str, Any], path: PathLike) -> N
     """
     if isinstance(thing, BaseInstance):
         thing = {"format": FORMAT, "version": VERSION, **instance_document(thing)}
-    document = thing if isinstance(thing, dict) else lazy_certificate(thing)
+    document = thing if isinstance(thing, dict) else certificates.lazy_certificate(thing)
     length = parts = 0
     with writing(path) as stream:
         for data in map(str.encode, pieces(document)):
             stream.write(data)
             length, parts = length + len(data), parts + parts_in(data)
-    if document.get("format") == CERTIFICATE_FORMAT:
-        warn_if_large(max(megabytes_for_file(length, parts), megabytes_for_numbers(document)))
+    if document.get("format") == certificates.FORMAT:
+        megabytes = max(megabytes_for_file(length, parts), megabytes_for_numbers(document))
+        certificates.warn_if_large(megabytes)

@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
 
 from exact_bupp.model.errors import InputError, quote, shorten
 
+ZERO = Fraction(0)
+
 Number: TypeAlias = int | float | str | Fraction | Decimal
 
 

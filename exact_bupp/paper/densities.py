@@ -19,9 +19,10 @@ from exact_bupp.continuous.rules import is_regular
 from exact_bupp.continuous.solve import exact_optimum
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.interface import require
+from exact_bupp.model.numbers import ZERO
 from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.paper import STATEMENTS
-from exact_bupp.paper.notation import REGULAR, ZERO, General, Notation, Where, lazy, remembered
+from exact_bupp.paper.notation import REGULAR, General, Notation, Where, lazy, remembered
 
 _REGULAR = Hypothesis("every item has a density, and is regular", REGULAR.test)
 

@@ -18,8 +18,8 @@ from exact_bupp.mechanisms.vickrey import VickreyAuction
 from exact_bupp.model.choice import Prices, revenue
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
-from exact_bupp.model.numbers import brief
-from exact_bupp.paper.notation import ZERO, Notation, T, Where, lazy, remembered
+from exact_bupp.model.numbers import ZERO, brief
+from exact_bupp.paper.notation import Notation, T, Where, lazy, remembered
 
 _MAX_PAYMENT_TERMS = 100_000
 

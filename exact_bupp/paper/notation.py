@@ -25,12 +25,11 @@ from exact_bupp.mechanisms.myerson import MyersonAuction
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.choice import no_sale
 from exact_bupp.model.interface import as_prices, require
-from exact_bupp.model.numbers import N, Number, nonnegative
+from exact_bupp.model.numbers import ZERO, N, Number, nonnegative
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.deadline import Deadline
 
 T = TypeVar("T")
-ZERO = Fraction(0)
 
 Offered: TypeAlias = tuple[N | None, ...]
 Where: TypeAlias = dict[str, object]

@@ -8,13 +8,9 @@ from math import prod
 from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, statement
 from exact_bupp.mechanisms.auction import Auction
+from exact_bupp.model.numbers import ZERO
 from exact_bupp.paper.discrete import DiscreteNotation
-from exact_bupp.paper.notation import (
-    REGULAR,
-    ZERO,
-    Notation,
-    general,
-)
+from exact_bupp.paper.notation import REGULAR, Notation, general
 
 _MAX_DEVIATIONS = 5000
 

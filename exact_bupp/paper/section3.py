@@ -7,16 +7,9 @@ from math import factorial
 from exact_bupp.claims.statement import Comparison, Hypothesis, statement
 from exact_bupp.mechanisms.rules import HALF, IDENTICAL_RATIO
 from exact_bupp.model.distribution import Distribution
+from exact_bupp.model.numbers import ZERO
 from exact_bupp.paper.discrete import DiscreteNotation
-from exact_bupp.paper.notation import (
-    HALF_OR_RESERVE,
-    IDENTICAL,
-    REGULAR,
-    ZERO,
-    Notation,
-    Where,
-    general,
-)
+from exact_bupp.paper.notation import HALF_OR_RESERVE, IDENTICAL, REGULAR, Notation, Where, general
 
 _NO_ATOM = Hypothesis("there is no atom", lambda m: not m.instance.items[0].top_mass)
 _OFTEN_SOLD = Hypothesis("q >= 1/n at r(0)", lambda m: m.sold(m.r(ZERO)[0]) >= 1)

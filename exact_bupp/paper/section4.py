@@ -12,16 +12,9 @@ from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.choice import Prices
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.numbers import N
+from exact_bupp.model.numbers import ZERO, N
 from exact_bupp.paper.discrete import DiscreteNotation, spread
-from exact_bupp.paper.notation import (
-    HALF_OR_RESERVE,
-    REGULAR,
-    ZERO,
-    Notation,
-    Where,
-    general,
-)
+from exact_bupp.paper.notation import HALF_OR_RESERVE, REGULAR, Notation, Where, general
 from exact_bupp.paper.section2 import no_auction_beats_myerson
 
 if TYPE_CHECKING:  # these load sympy

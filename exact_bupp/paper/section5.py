@@ -12,15 +12,9 @@ from exact_bupp.claims.statement import Comparison, Hypothesis, Statement, state
 from exact_bupp.mechanisms.accounting import discount
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.choice import Prices, sales
-from exact_bupp.model.numbers import in_units
+from exact_bupp.model.numbers import ZERO, in_units
 from exact_bupp.paper.discrete import DiscreteNotation
-from exact_bupp.paper.notation import (
-    REGULAR,
-    ZERO,
-    Check,
-    Notation,
-    general,
-)
+from exact_bupp.paper.notation import REGULAR, Check, Notation, general
 
 if TYPE_CHECKING:  # these load sympy
     from exact_bupp.continuous.real import Scalar

@@ -43,11 +43,7 @@ def pricing_report(instance: AnyInstance, pricing: Pricing[Any]) -> Report:
                 ["Myerson's auction", amount(myerson)],
                 ["Myerson / revenue", ratio(myerson, pricing.revenue)],
                 ["guarantee", f"at most {amount(bound)}" if bound else "none for this instance"],
-                *(
-                    [key.replace("_", " "), str(extra[key])]
-                    for key in extra
-                    if extra[key] is not None
-                ),
+                *([k.replace("_", " "), str(v)] for k, v in extra.items() if v is not None),
             ]
         )
 

@@ -5,11 +5,10 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import TypeAlias
 
+from exact_bupp.model.numbers import ZERO
 from exact_bupp.optimum.deadline import Deadline
 
 Row: TypeAlias = dict[int, Fraction]
-
-ZERO = Fraction(0)
 
 
 class Basis:

@@ -14,10 +14,10 @@ from operator import mul
 import numpy as np
 
 from exact_bupp.model.menu import Lottery
-from exact_bupp.model.numbers import in_units
+from exact_bupp.model.numbers import ZERO, in_units
 from exact_bupp.model.profiles import Profiles
 from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.lotteries.basis import ZERO, Row
+from exact_bupp.optimum.lotteries.basis import Row
 from exact_bupp.optimum.lotteries.simplex import Program, Vertex
 
 _NEIGHBOURS = 4

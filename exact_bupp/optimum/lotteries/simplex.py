@@ -7,8 +7,9 @@ a choice of tight rows. Both phases use Bland's least-index rule, so they end.
 from dataclasses import dataclass
 from fractions import Fraction
 
+from exact_bupp.model.numbers import ZERO
 from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.lotteries.basis import ZERO, Basis, Row
+from exact_bupp.optimum.lotteries.basis import Basis, Row
 
 _REFACTOR_AFTER = 40
 
