@@ -1,6 +1,7 @@
 """The one way to a valid verdict."""
 
 from dataclasses import dataclass
+from html import escape
 
 from .claim import check_claim
 from .lottery import check_lottery
@@ -43,6 +44,12 @@ class Verdict:
 
     def __bool__(self) -> bool:
         return self.valid is True
+
+    def _repr_html_(self) -> str:
+        word = {True: "valid", False: "rejected", None: "not checked"}[self.valid]
+        text = escape(str(self.statement if self.valid else self.reason))
+        row = f"<tr><th>{word}</th><td>{text}</td></tr>"
+        return f'<table class="tex2jax_ignore mathjax_ignore">{row}</table>'
 
 
 def check(certificate: object, workers: int = 1, megabytes: int = MAX_MEGABYTES) -> Verdict:

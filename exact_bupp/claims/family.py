@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from exact_bupp.model.display import Math, Shown
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.expression import Expression, evaluate, parse_expression
 from exact_bupp.model.instance import MAX_ITEMS, Instance, copy_names
 from exact_bupp.model.labels import entries
 from exact_bupp.model.numbers import Number, exact, nonnegative, whole
+from exact_bupp.model.typesetting import typeset
 
 MAX_ATOMS = 20_000_000
 ELLIPSES = ("...", "\u2026")
@@ -27,9 +29,20 @@ class Group(NamedTuple):
     copies: Expression
     counter: str | None
 
+    def _facts(self) -> dict[str, object]:
+        values, masses = ([Math(typeset(x)) for x in xs] for xs in (self.values, self.masses))
+        copies = Math(typeset(self.copies))
+        return {
+            "name": self.name,
+            "values": values,
+            self.mass_key: masses,
+            "copies": copies,
+            "index": self.counter,
+        }
+
 
 @dataclass(frozen=True)
-class Family:
+class Family(Shown):
     """Instances whose numbers are expressions in parameters. `load_family` makes one.
 
     Attributes
@@ -77,6 +90,13 @@ class Family:
         3
         """
         return member(self, settings)
+
+    def _facts(self) -> dict[str, object]:
+        return {
+            "parameters": ", ".join(self.parameters),
+            "items": [group._facts() for group in self.groups],
+            "normalize": self.normalize,
+        }
 
 
 def settle(family: Family, settings: Mapping[str, Number], *, free: int = 0) -> dict[str, Fraction]:

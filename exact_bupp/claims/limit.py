@@ -13,6 +13,7 @@ from exact_bupp.claims.eventually import Eventually, Symbolic, rational
 from exact_bupp.claims.family import Family, counts, member, member_prices, parse_prices, settle
 from exact_bupp.claims.quantities import Evaluation, entries
 from exact_bupp.model.choice import revenue
+from exact_bupp.model.display import Shown
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.expression import (
     ARITHMETIC,
@@ -32,7 +33,7 @@ _BEYOND = "terms cancel, or a divisor vanishes, to each power of the parameter t
 
 
 @dataclass(frozen=True)
-class Limit:
+class Limit(Shown):
     """A closed form in a family's parameter, and its limit.
 
     Attributes

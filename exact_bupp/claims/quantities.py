@@ -11,6 +11,7 @@ from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import RULES, price
 from exact_bupp.mechanisms.vickrey import VickreyAuction
+from exact_bupp.model.display import html_facts
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.interface import require
 from exact_bupp.model.menu import Lottery, as_menu, menu_sales
@@ -191,3 +192,6 @@ class Quantities:
         if name not in entries():
             raise AttributeError(f"no quantity {name!r}; the names are {', '.join(entries())}")
         return self._evaluation.value(name)
+
+    def _repr_html_(self) -> str:
+        return html_facts({"quantities of": self.instance})

@@ -7,6 +7,7 @@ from math import isclose
 from numbers import Rational
 from typing import Any, Generic, NamedTuple, cast
 
+from exact_bupp.model.display import Shown, html_facts
 from exact_bupp.model.errors import InputError, Undecided
 from exact_bupp.model.expression import RELATIONS
 from exact_bupp.model.numbers import N, exact
@@ -131,9 +132,12 @@ class Hypothesis(NamedTuple):
     text: str
     test: Callable[[Any], bool]
 
+    def _repr_html_(self) -> str:
+        return html_facts({"assumes": self.text})
+
 
 @dataclass(frozen=True)
-class Statement:
+class Statement(Shown):
     """Something that `audit` can check on an instance.
 
     Attributes
@@ -162,6 +166,10 @@ class Statement:
     check: Callable[[Any], Iterable[Comparison[Any]]] | None = None
     hypotheses: tuple[Hypothesis, ...] = ()
     repair: str | None = None
+
+    def _facts(self) -> dict[str, object]:
+        assumed = "; ".join(hypothesis.text for hypothesis in self.hypotheses)
+        return {"id": self.id, "text": self.text, "assumes": assumed, "repaired by": self.repair}
 
 
 def statement(

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any
 
 import click
@@ -12,7 +13,10 @@ from exact_bupp.cli import options
 from exact_bupp.cli.terminal import DONE, STOPPED, show
 from exact_bupp.files.loading import blaming
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.numbers import to_text
+from exact_bupp.model.expression import NAME, parse_expression
+from exact_bupp.model.formulas import name
+from exact_bupp.model.typesetting import typeset
+from exact_bupp.reports.layout import closed_form, figure, formula, phrase, sign
 from exact_bupp.reports.report import Report, Table
 
 
@@ -36,17 +40,32 @@ def limit_command(source: options.Source, expression: str, prices: str | None, f
             raise InputError("a limit needs a family: a JSON file with parameters")
         listed = None if prices is None else options.listed(prices)
         found = limit(family, expression, listed, source.settings)
-        data: dict[str, Any] = vars(found) | {"expression": str(found.expression)}
-        data["limit"] = None if found.limit is None else str(found.limit)
+        closed = closed_form(found.expression)
+        data: dict[str, Any] = vars(found) | {"expression": closed}
+        data["limit"] = None if found.limit is None else closed_form(found.limit)
     rows = [
-        [expression, data["expression"]],
+        [
+            formula(
+                expression, lambda: typeset(parse_expression(expression, NAME.findall(expression)))
+            ),
+            closed,
+        ],
         [
             "proved for",
-            f"each whole {found.parameter} >= {to_text(found.valid_from)} where it is defined",
+            phrase(
+                "each whole ",
+                formula(found.parameter, name(found.parameter)),
+                " ",
+                sign(">="),
+                " ",
+                figure(Fraction(found.valid_from)),
+                " where it is defined",
+            ),
         ],
         ["limit", data["limit"] or f"unknown: {found.reason}"],
     ]
-    show(Report(lambda: data, lambda: [Table(rows)]), form)
+    with _long_integers():
+        show(Report(lambda: data, lambda: [Table(rows)]), form)
     return STOPPED if found.limit is None else DONE
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exact_bupp.continuous.real import Given, Scalar, ends, scalar, settled
+from exact_bupp.model.display import html_facts, html_table
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.interface import BaseInstance
 
@@ -46,6 +47,9 @@ class IronedInterval(NamedTuple):
     low: Scalar
     high: Scalar
     level: Scalar
+
+    def _repr_html_(self) -> str:
+        return html_facts(self._asdict())
 
 
 class Density(ABC):
@@ -337,6 +341,9 @@ class Density(ABC):
                 table.append(waiting.pop())
         points, tails = np.array(table).T
         return points, tails
+
+    def _repr_html_(self) -> str:
+        return html_table(self._formulas(), ["from", "to", "distribution"])
 
 
 class Densities(BaseInstance[Scalar]):

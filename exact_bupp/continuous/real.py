@@ -29,6 +29,7 @@ from exact_bupp.continuous.algebraic import (
     lifted,
     poly,
 )
+from exact_bupp.model import formulas
 from exact_bupp.model.errors import Undecided
 from exact_bupp.model.numbers import Number, exact, rounded
 from exact_bupp.optimum.deadline import Deadline, Stopped
@@ -292,6 +293,9 @@ class Real:
 
     def __repr__(self) -> str:
         return f"Real({self})"
+
+    def _repr_latex_(self) -> str:
+        return f"${formulas.real(self).inline()}$"
 
 
 Scalar: TypeAlias = Fraction | Real

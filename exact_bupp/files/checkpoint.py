@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from exact_bupp.files.files import PathLike, label, read_bytes, require_writable, writing
 from exact_bupp.files.instance_json import instance_document
+from exact_bupp.model.display import Shown
 from exact_bupp.model.errors import InputError, at, cause
 from exact_bupp.model.numbers import brief, exact, to_text
 from exact_bupp.optimum.frontier import Frontier
@@ -47,7 +48,7 @@ def _point(text: str) -> Point:
     return tuple(int(exact(word)) for word in text.split())
 
 
-class Checkpoint:
+class Checkpoint(Shown):
     """A file in which `optimal_pricing` keeps its state, so that a stopped or killed run can go on.
 
     The state is stored about twice a second. A later run with the same path starts from it.
@@ -193,3 +194,6 @@ class Checkpoint:
             stream.write(json.dumps(state | {"checksum": _digest(state)}).encode())
         # However large the state, storing it takes at most a twentieth of the time.
         self._due = time.monotonic() + max(_EVERY_SECONDS, 20 * (time.monotonic() - started))
+
+    def _facts(self) -> dict[str, object]:
+        return {"checkpoint": self._path}

@@ -14,6 +14,7 @@ from exact_bupp.files.files import PathLike, decode, label, read_bytes
 from exact_bupp.files.instance_json import TOP_KEYS, instance_body, read_family
 from exact_bupp.files.joint_json import read_joint, read_menu
 from exact_bupp.files.options import Reading
+from exact_bupp.model.display import Listing
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number
@@ -141,8 +142,8 @@ def load_menu(source: Source) -> tuple[Lottery, ...]:
     """
     with blaming(source):
         if isinstance(source, Mapping):
-            return read_menu(dict(source))
-        return read_menu(strict_json.parse(decode(read_bytes(source))))
+            return Listing(read_menu(dict(source)))
+        return Listing(read_menu(strict_json.parse(decode(read_bytes(source)))))
 
 
 def blaming(source: Source) -> AbstractContextManager[None]:

@@ -9,12 +9,13 @@ from fractions import Fraction
 from itertools import pairwise
 
 from exact_bupp.mechanisms.ironing import iron
+from exact_bupp.model.display import Shown
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.numbers import Number, exact
 
 
-class RegularAnalogue:
+class RegularAnalogue(Shown):
     """The regular distribution F-bar whose revenue curve is the concave hull of an item's.
 
     It has a density, and an atom at the top value. Its answers at rational points are exact.

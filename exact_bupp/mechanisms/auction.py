@@ -9,6 +9,7 @@ from functools import cached_property
 from math import prod
 from typing import Any, Generic, TypeAlias, cast
 
+from exact_bupp.model.display import Shown
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import BaseInstance, as_prices, as_profile, require
@@ -46,7 +47,7 @@ class Outcome(Record, Generic[N]):
     payment: N
 
 
-class Auction(ABC, Generic[N]):
+class Auction(Shown, ABC, Generic[N]):
     """Of the bids that meet their reserves, that of highest priority wins; ties go to the first."""
 
     instance: BaseInstance[N]
@@ -170,6 +171,9 @@ class Auction(ABC, Generic[N]):
             paid += amount
             payments.append(weight * paid)
         return payments
+
+    def _facts(self) -> dict[str, object]:
+        return {"auction": type(self).__name__, "items": self.instance, "reserves": self.reserves}
 
 
 class Tightened(Auction[Fraction]):

@@ -13,6 +13,7 @@ from itertools import accumulate, pairwise
 from typing import TypeAlias, cast
 from weakref import WeakKeyDictionary
 
+from exact_bupp.model.display import html_table
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
@@ -95,6 +96,12 @@ class Ironing(Record):
 
     def _rank(self, bid: Fraction) -> Fraction:
         return self.ironed_virtual_values[bisect_right(self.distribution.values, bid) - 1]
+
+    def _repr_html_(self) -> str:
+        item = self.distribution
+        columns = item.values, item.probabilities, self.virtual_values, self.ironed_virtual_values
+        header = "value", "probability", "virtual value", "ironed"
+        return html_table(zip(*columns, strict=True), header)
 
 
 def iron(distribution: Distribution) -> Ironing:

@@ -3,20 +3,20 @@
 from dataclasses import dataclass, fields
 from fractions import Fraction
 
-from exact_bupp.model.display import html_table
+from exact_bupp.model.display import Shown
 from exact_bupp.model.numbers import to_text
 
 
 @dataclass(frozen=True, repr=False)
-class Record:
+class Record(Shown):
     """Base of the frozen results. Subclasses pass `repr=False` to inherit this one."""
 
     def __repr__(self) -> str:
         shown = (f"{f.name}={_show(getattr(self, f.name))}" for f in fields(self) if f.repr)
         return f"{type(self).__name__}({', '.join(shown)})"
 
-    def _repr_html_(self) -> str:
-        return html_table((f.name, getattr(self, f.name)) for f in fields(self) if f.repr)
+    def _facts(self) -> dict[str, object]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
 
 
 def _show(value: object) -> str:

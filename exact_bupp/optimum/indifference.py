@@ -13,6 +13,7 @@ from itertools import groupby
 from typing import TypeAlias
 
 from exact_bupp.model.choice import Prices, favourite, ranked_atoms
+from exact_bupp.model.display import Listing
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import as_prices, require
 from exact_bupp.model.labels import ForEachItem
@@ -100,7 +101,7 @@ def indifference_tree(instance: DiscreteInstance, prices: ForEachItem) -> tuple[
         level, named = ties[item][parent], None if parent == _NOTHING else parent
         edges.append(Indifference(item, price[item] + level, named, price[parent] + level))
         stack += children[item]
-    return tuple(edges)
+    return Listing(edges)
 
 
 def _ties(instance: Instance, offered: Prices, price: dict[int, Fraction]) -> _Ties:

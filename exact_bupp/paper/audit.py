@@ -98,6 +98,15 @@ class Finding(Record):
         """How far the tightest trial is from failing, or `None` if there was no trial."""
         return None if self.tightest is None else self.tightest.slack
 
+    def _facts(self) -> dict[str, object]:
+        status = self.status + " (estimate)" * self.estimate
+        said = {"id": self.id, "statement": self.statement.text, "status": status}
+        return said | {
+            "reason": self.reason,
+            "complete": self.complete,
+            "tightest trial": self.tightest,
+        }
+
 
 class _Findings(dict[str, Finding]):
     def _repr_html_(self) -> str:

@@ -9,7 +9,8 @@ from exact_bupp.claims.statement import Comparison
 from exact_bupp.model.expression import RELATIONS
 from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.paper.audit import Finding
-from exact_bupp.reports.layout import amount, compact, counted
+from exact_bupp.reports.layout import amount, compact, counted, phrase, sign
+from exact_bupp.reports.notation import notation
 from exact_bupp.reports.report import Block, Report, Table
 from exact_bupp.reports.timed import AlgebraicReport
 
@@ -28,7 +29,11 @@ def audit_report(
     def page() -> Iterator[Block]:
         yield Table(
             [
-                [f.id, _status(f), "; ".join(filter(None, [_sides(f.tightest), f.reason]))]
+                [
+                    f.id,
+                    _status(f),
+                    phrase(*filter(None, [_sides(f.tightest), _reason(f)]), between="; "),
+                ]
                 for f in findings.values()
             ],
             ["statement", "status", "tightest trial"],
@@ -87,27 +92,39 @@ def _sides(trial: Comparison | None) -> str:
     if trial is None:
         return ""
     left, right, slack = map(compact, (trial.left, trial.right, trial.slack))
-    return f"{left} {trial.relation} {right}, slack {slack}"
+    return phrase(left, " ", sign(trial.relation), " ", right, ", slack ", slack)
+
+
+def _reason(finding: Finding) -> str:
+    """Only a reason that quotes a hypothesis has formulas. Another may name an item."""
+    reason = finding.reason or ""
+    return notation(reason) if reason.startswith("it assumes") else reason
 
 
 def _parameters(trial: Comparison) -> str:
-    return "; ".join(
-        f"{key}: {value if isinstance(value, str | int) else compact(cast(Fraction, value))}"
-        for key, value in trial.parameters.items()
+    settings = (
+        phrase(
+            notation(key), ": ", str(x) if isinstance(x, str | int) else compact(cast(Fraction, x))
+        )
+        for key, x in trial.parameters.items()
     )
+    return phrase(*settings, between="; ")
 
 
 def _in_full(finding: Finding) -> Iterator[Block]:
-    yield f"{finding.id}, {_status(finding)}: {finding.statement.text}"
+    yield phrase(f"{finding.id}, {_status(finding)}: ", notation(finding.statement.text))
     rows = [
-        [f"assumes ({'met' if met else 'not met'})", h] for h, met in finding.hypotheses.items()
+        [f"assumes ({'met' if met else 'not met'})", notation(h)]
+        for h, met in finding.hypotheses.items()
     ]
     if finding.reason:
-        rows.append(["reason", finding.reason])
+        rows.append(["reason", _reason(finding)])
     if (trial := finding.tightest) is not None:
-        rows += [["left", amount(trial.left)], ["relation", trial.relation]]
+        rows += [["left", amount(trial.left)], ["relation", sign(trial.relation)]]
         rows += [["right", amount(trial.right)], ["slack", amount(trial.slack)]]
-        rows += [["tried", f"{_parameters(t) or 'once'}:  {_sides(t)}"] for t in finding.trials]
+        rows += [
+            ["tried", phrase(_parameters(t) or "once", ":  ", _sides(t))] for t in finding.trials
+        ]
     if finding.statement.repair:
         rows.append(["repaired by", finding.statement.repair])
     yield Table(rows)
@@ -115,11 +132,11 @@ def _in_full(finding: Finding) -> Iterator[Block]:
         yield Table(
             [
                 [
-                    str(step.parameters.get("step", "")),
+                    notation(str(step.parameters.get("step", ""))),
                     amount(step.left),
-                    step.relation,
+                    sign(step.relation),
                     amount(step.right),
-                    compact(step.slack) + ("" if step.holds else ", FAILS"),
+                    phrase(compact(step.slack), "" if step.holds else ", FAILS"),
                 ]
                 for step in trial.chain
             ],

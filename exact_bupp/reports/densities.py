@@ -1,6 +1,7 @@
 """The virtual values of continuous items."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 import sympy
@@ -10,7 +11,7 @@ from exact_bupp.continuous.algebraic import symbolic
 from exact_bupp.continuous.density import Densities
 from exact_bupp.continuous.real import settled
 from exact_bupp.model.interface import AnyInstance, require
-from exact_bupp.reports.layout import amount
+from exact_bupp.reports.layout import amount, closed_form, figure, phrase
 from exact_bupp.reports.report import Block, Report, Table
 
 
@@ -19,8 +20,10 @@ def _formulas(item: Density) -> list[dict[str, Any]]:
     rows = []
     for low, high, f, s in item.pieces if isinstance(item, Piecewise) else ():
         density, tail = (symbolic(polynomial, "v").as_expr() for polynomial in (f, s))
-        phi = str(sympy.factor(v - tail / density)) if f else None
-        rows.append({"from": low, "to": high, "density": str(density), "virtual_value": phi})
+        phi = closed_form(sympy.factor(v - tail / density)) if f else None
+        rows.append(
+            {"from": low, "to": high, "density": closed_form(density), "virtual_value": phi}
+        )
     return rows
 
 
@@ -52,10 +55,12 @@ def densities_report(instance: AnyInstance) -> Report:
                 if entry["regular"]
                 else "not regular"
             )
-            yield f"{entry['name']}: monopoly price {amount(entry['monopoly_price'])}; {shape}."
+            yield phrase(
+                entry["name"], ": monopoly price ", amount(entry["monopoly_price"]), f"; {shape}."
+            )
             if entry["pieces"]:
                 rows = [
-                    [str("none" if cell is None else cell) for cell in piece.values()]
+                    [figure(x) if isinstance(x, Fraction) else x or "none" for x in piece.values()]
                     for piece in entry["pieces"]
                 ]
                 yield Table(rows, ["from", "to", "density", "virtual value"])

@@ -1,9 +1,12 @@
 """Numbers, names and tables as a person reads them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from exact_bupp.model import formulas
+from exact_bupp.model.formulas import SIGNS, Typeset, scientific
 from exact_bupp.model.numbers import rounded, to_text
 
 
@@ -38,6 +41,47 @@ def figure(number: Fraction, text: str | None = None) -> str:
     return cell
 
 
+class Formula(str):
+    """Text that LaTeX sets as a formula. That is worked out only when it is asked for."""
+
+    typeset: Callable[[], Typeset]
+
+
+def formula(text: str, tex: str | Callable[[], str | Typeset]) -> str:
+    """Text, with its form in TeX's math mode."""
+
+    def typeset() -> Typeset:
+        made = tex if isinstance(tex, str) else tex()
+        return Typeset(made) if isinstance(made, str) else made
+
+    cell = Formula(text)
+    cell.typeset = typeset
+    return cell
+
+
+class Phrase(str):
+    """Text that remembers which of its parts are figures and formulas."""
+
+    parts: list[str]
+
+
+def phrase(*parts: str, between: str = "") -> str:
+    """The parts joined. An f-string would make plain text of them."""
+    cell = Phrase(between.join(parts))
+    cell.parts = [piece for part in parts for piece in (between, part)][1:]
+    return cell
+
+
+def sign(relation: str) -> str:
+    """A relation such as `<=`."""
+    return formula(relation, SIGNS[relation])
+
+
+def closed_form(expression: Any) -> str:
+    """An expression of sympy."""
+    return formula(str(expression), lambda: formulas.symbolic(expression))
+
+
 def decimal(number: Fraction) -> str:
     """`= 4.5` where that is exact, `~ 1.222222` where it is rounded, nothing for an integer."""
     if number.denominator == 1 and abs(number) < 10**12:
@@ -52,7 +96,7 @@ def amount(number: Fraction | None) -> str:
         return "not offered"
     number = _simplest(number)
     if not isinstance(number, Fraction):
-        return str(number)
+        return formula(str(number), lambda: formulas.real(number))
     return figure(number, f"{to_text(number)} {decimal(number)}".rstrip())
 
 
@@ -86,7 +130,15 @@ def compact(number: Fraction, longest: int = 15) -> str:
     number = _simplest(number)
     if not isinstance(number, Fraction):
         if number._is_point or number.exact is not None:
-            return f"~{float(number):.7g}"
-        return f"({number._between(7)})"
+            return _near(f"{float(number):.7g}")
+        return formula(
+            f"({number._between(7)})", formulas.interval(number._between(7))
+        )
     text = to_text(number)
-    return text if len(text) <= longest else f"~{rounded(number):g}"
+    if len(text) > longest:
+        return _near(f"{rounded(number):g}")
+    return formula(text, lambda: formulas.rational(number))
+
+
+def _near(digits: str) -> str:
+    return formula(f"~{digits}", rf"{{\approx}}{scientific(digits)}")

@@ -8,20 +8,10 @@ from fractions import Fraction
 
 from exact_bupp.model.display import printable
 from exact_bupp.model.numbers import rounded, to_text
-from exact_bupp.reports.layout import Block, Figure, Lines, Table, decimal
+from exact_bupp.reports.latex import latex
+from exact_bupp.reports.layout import Block, Figure, Lines, Table
 
 _LONGEST_IN_A_CELL = 60
-_LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "`": r"\textasciigrave{}",
-}
 
 
 def _cells(table: Table, show: Callable[[str], str]) -> tuple[list[list[str]], list[Fraction]]:
@@ -76,33 +66,6 @@ def _markdown(block: Block) -> str:
     return "\n\n".join([table, *_notes(notes)])
 
 
-def _latex_text(text: str) -> str:
-    if not isinstance(text, Figure):
-        return "".join(_LATEX.get(c, c) for c in printable(text))
-    top, _, bottom = to_text(abs(text.number)).partition("/")
-    formula = "-" * (text.number < 0) + (rf"\frac{{{top}}}{{{bottom}}}" if bottom else top)
-    if " " in text:
-        near = re.sub(r"e\+?(-?\d+)", r" \\times 10^{\1}", decimal(text.number))
-        formula += " " + near.replace("~", r"\approx")
-    return f"${formula}$"
-
-
-def _latex(block: Block) -> str:
-    if not isinstance(block, Table):
-        return "\n\n".join(map(_latex_text, block.lines if isinstance(block, Lines) else [block]))
-    rows, notes = _cells(block, _latex_text)
-    lines = [" & ".join(row) + r" \\" for row in rows]
-    if block.header:
-        lines.insert(1, r"\hline")
-    table = [
-        rf"\begin{{tabular}}{{{'l' * (len(rows[0]) if rows else 1)}}}",
-        *lines,
-        r"\end{tabular}",
-    ]
-    breakable = (re.sub(r"\d{10}", r"\g<0>\\allowbreak{}", note) for note in _notes(notes))
-    return "\n\n".join(["\n".join(table), *(rf"{{\raggedright {note}\par}}" for note in breakable)])
-
-
 def _csv_cell(text: str) -> str:
     if isinstance(text, Figure):
         return to_text(text.number)
@@ -120,9 +83,13 @@ def _csv(block: Block) -> str:
     return stream.getvalue().rstrip("\n")
 
 
-WRITERS: dict[str, Callable[[Block], str]] = {
-    "text": _text,
-    "markdown": _markdown,
-    "latex": _latex,
-    "csv": _csv,
+def _each(write: Callable[[Block], str]) -> Callable[[Iterable[Block]], str]:
+    return lambda blocks: "\n\n".join(map(write, blocks))
+
+
+WRITERS: dict[str, Callable[[Iterable[Block]], str]] = {
+    "text": _each(_text),
+    "markdown": _each(_markdown),
+    "latex": latex,
+    "csv": _each(_csv),
 }

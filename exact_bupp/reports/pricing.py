@@ -9,7 +9,7 @@ from exact_bupp.mechanisms.rules import Pricing
 from exact_bupp.model.choice import Sales
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import AnyInstance
-from exact_bupp.reports.layout import amount, figure, ratio
+from exact_bupp.reports.layout import amount, figure, phrase, ratio
 from exact_bupp.reports.report import Block, Report, Table
 
 
@@ -42,7 +42,10 @@ def pricing_report(instance: AnyInstance, pricing: Pricing[Any]) -> Report:
                 ["no sale", amount(pricing.no_sale)],
                 ["Myerson's auction", amount(myerson)],
                 ["Myerson / revenue", ratio(myerson, pricing.revenue)],
-                ["guarantee", f"at most {amount(bound)}" if bound else "none for this instance"],
+                [
+                    "guarantee",
+                    phrase("at most ", amount(bound)) if bound else "none for this instance",
+                ],
                 *([k.replace("_", " "), str(v)] for k, v in extra.items() if v is not None),
             ]
         )
@@ -74,7 +77,7 @@ def ironing_report(instance: Instance) -> Report:
     def page() -> Iterator[Block]:
         for (name, ironing), lists in zip(ironings, columns, strict=True):
             shape = "its virtual values never fall" if ironing.regular else "it needs ironing"
-            yield f"{name}: monopoly price {amount(ironing.monopoly_price)}; {shape}."
+            yield phrase(name, ": monopoly price ", amount(ironing.monopoly_price), f"; {shape}.")
             yield Table(
                 [list(map(figure, row)) for row in zip(*lists.values(), strict=True)],
                 ["value", "probability", "virtual value", "ironed"],

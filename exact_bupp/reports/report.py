@@ -28,7 +28,7 @@ class Report:
         if form == "json":
             return json.dumps(self.data(), default=_plain)
         blocks = [self.sheet()] if form == "csv" and self.sheet else self.page()
-        return "\n\n".join(map(WRITERS[form], blocks))
+        return WRITERS[form](blocks)
 
 
 def _plain(thing: Any) -> object:

@@ -7,8 +7,7 @@ from exact_bupp.counterexamples.search import SearchResult
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.model.expression import links
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.numbers import to_text
-from exact_bupp.reports.layout import amount, counted
+from exact_bupp.reports.layout import amount, counted, figure, phrase
 from exact_bupp.reports.report import Block, Report, Table
 
 
@@ -17,7 +16,8 @@ def instance_table(instance: Instance) -> Table:
     rows = []
     for name, item in zip(instance.names, instance, strict=True):
         pairs = zip(item.values, item.probabilities, strict=True)
-        rows.append([name, ",  ".join(f"{to_text(v)}: {to_text(f)}" for v, f in pairs)])
+        atoms = (phrase(figure(v), ": ", figure(f)) for v, f in pairs)
+        rows.append([name, phrase(*atoms, between=",  ")])
     return Table(rows, ["item", "value: probability"])
 
 

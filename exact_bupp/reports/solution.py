@@ -11,7 +11,7 @@ from exact_bupp.model.choice import sales
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.indifference import indifference_tree
 from exact_bupp.optimum.solution import Solution
-from exact_bupp.reports.layout import amount, compact, counted, figure, quotient, ratio
+from exact_bupp.reports.layout import amount, compact, counted, figure, phrase, quotient, ratio
 from exact_bupp.reports.report import Block, Report, Table
 from exact_bupp.reports.timed import AlgebraicReport, TimedParts
 
@@ -133,11 +133,13 @@ def _explanation(instance: Any, prices: Any) -> Table:
         if edge.parent is None:
             other = "buying nothing"
         else:
-            other = f"{names[edge.parent]} at value {_short(edge.parent_value)}"
-        head = f"{'  ' * depth[edge.item]}{names[edge.item]} costs {_short(prices[edge.item])}"
-        rows.append([head, f"at value {_short(edge.value)} it ties with {other}"])
+            other = phrase(names[edge.parent], " at value ", _short(edge.parent_value))
+        head = phrase(
+            "  " * depth[edge.item], names[edge.item], " costs ", _short(prices[edge.item])
+        )
+        rows.append([head, phrase("at value ", _short(edge.value), " it ties with ", other)])
     for i, sold in enumerate(sales(instance, prices).sale_probabilities):
         if i not in depth:
             why = "no tie holds it down" if sold else "it never sells, and could be withdrawn"
-            rows.append([f"{names[i]} costs {_short(prices[i])}", why])
+            rows.append([phrase(names[i], " costs ", _short(prices[i])), why])
     return Table(rows)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from exact_bupp.model.display import Shown
 from exact_bupp.model.distribution import Distribution, Masses
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
@@ -14,7 +15,7 @@ from exact_bupp.testing.forms import Form
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Case:
+class Case(Shown):
     """One input to an implementation: an instance, and prices for the quantity `revenue`.
 
     Parameters

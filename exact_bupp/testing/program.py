@@ -12,6 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO, Any, cast
 
+from exact_bupp.model.display import Shown
 from exact_bupp.model.errors import InputError, quote
 from exact_bupp.testing import reaper
 from exact_bupp.testing.crashes import Breakdown, Skip, ending, last_words
@@ -21,7 +22,7 @@ _KEPT_OF_ERRORS = 2**16
 
 
 @dataclass(frozen=True)
-class Program:
+class Program(Shown):
     """An implementation in any language, to give to `check` in place of a function.
 
     It is started once, and never through a shell. For each case it reads one line of JSON, and

@@ -19,13 +19,6 @@ KINDS = ("curves", "regions", "landscape")
 SEARCH_SECONDS = 20
 
 _SUFFIXES = (".png", ".svg", ".pdf")
-# A name is text: never TeX, and never a formula between dollar signs.
-_STYLE = {
-    "text.parse_math": False,
-    "text.usetex": False,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-}
 
 
 def plot(
@@ -38,6 +31,8 @@ def plot(
     time_limit: Number = SEARCH_SECONDS,
 ) -> Any:
     """Draw an instance. This needs the extra `plots`.
+
+    An axis is logarithmic where its numbers span more than a factor of 100.
 
     Parameters
     ----------
@@ -91,10 +86,10 @@ def plot_within(
         raise InputError(f"{label(output)}: the name must end in {', '.join(_SUFFIXES)}")
     checked(instance)
     try:
-        import matplotlib
+        import matplotlib  # noqa: F401
     except ImportError:
         raise InputError("a picture needs this package's extra `plots`") from None
-    from exact_bupp.reports.plots import curves, pairs
+    from exact_bupp.reports.plots import curves, pairs, style
 
     chosen = None if items is None else [_index(instance.names, item) for item in items]
     best = None
@@ -108,18 +103,17 @@ def plot_within(
     elif prices is not None:
         warnings.warn("the kind curves marks no prices", InputWarning, stacklevel=3)
     picture = io.BytesIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph")
-        with deadline.interruptible(GRACE):
-            try:
-                if kind == "curves":
-                    figure = curves.draw(instance, chosen)
-                else:
-                    figure = pairs.draw(kind, instance, chosen or [], prices, best)
-            except OverflowError:
-                raise InputError("a number is too large to draw") from None
-            if output is not None:
-                figure.savefig(picture, format=Path(output).suffix.lower()[1:], dpi=110)
+    names = instance.names if chosen is None else [instance.names[i] for i in chosen]
+    with style.settings(names), deadline.interruptible(GRACE):
+        try:
+            if kind == "curves":
+                figure = curves.draw(instance, chosen)
+            else:
+                figure = pairs.draw(kind, instance, chosen or [], prices, best)
+        except OverflowError:
+            raise InputError("a number is too large to draw") from None
+        if output is not None:
+            figure.savefig(picture, format=Path(output).suffix.lower()[1:], dpi=200)
     if output is not None:
         with writing(output) as stream:
             stream.write(picture.getvalue())

@@ -7,11 +7,11 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from exact_bupp.mechanisms.ironing import Ironing, ironed_items
 from exact_bupp.model.errors import InputWarning
-from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, caption
+from exact_bupp.reports.plots.scales import FEW_VALUES, Scale, least_of_interest, scale
+from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, Picture, caption
 
 _MOST_ROWS = 8
 
@@ -64,7 +64,27 @@ def _continuous(item: Any) -> _Item:
     return _Item(values, tails, hull, raw, ironed, intervals, float(item.monopoly_price))
 
 
-def draw(instance: Any, chosen: list[int] | None) -> Figure:
+def _joined(corners: Any, across: Scale) -> Any:
+    """Straight lines between the corners, in steps small enough for a logarithmic axis to bend."""
+    if across.floor is None:
+        return corners
+    xs, ys = corners[:, np.argsort(corners[0])]
+    fine = np.union1d(across.points(400).clip(max=xs[-1]), xs[xs > 0])
+    return fine, np.interp(fine, xs, ys)
+
+
+def _scale_virtual_values(axes: Any, item: _Item) -> None:
+    top, lowest = item.values[-1] or 1, min(np.nanmin(item.raw), 0)
+    values = scale(least_of_interest(item.values, item.tails), top)
+    if values.floor is None:
+        # A rare value can have a virtual value far below the rest.
+        axes.set_ylim(max(lowest, -1.5 * top) - 0.08 * top, 1.08 * top)
+    else:
+        (values._replace(low=0) if item.values[0] < values.low else values).apply(axes, "x")
+        Scale(3 * lowest - values.floor, 2 * values.high, values.floor).apply(axes, "y")
+
+
+def draw(instance: Any, chosen: list[int] | None) -> Picture:
     """A row for each item; by default for each distinct one."""
     smooth, ironed = not instance.discrete, ironed_items(instance)
     read: Callable[[Any], _Item] = _continuous if smooth else _discrete
@@ -74,22 +94,18 @@ def draw(instance: Any, chosen: list[int] | None) -> Figure:
         message = f"showing {_MOST_ROWS} of {len(chosen):,} items; --item picks others"
         warnings.warn(message, InputWarning, stacklevel=2)
     chosen = chosen[:_MOST_ROWS]
-    figure = Figure((10, 0.5 + 3 * len(chosen)), layout="constrained")
+    figure = Picture((10, 0.5 + 3 * len(chosen)), layout="constrained")
     for i, (left, right) in zip(
         chosen, figure.subplots(len(chosen), 2, squeeze=False), strict=True
     ):
         item = read(ironed[i])
-        size = 0 if smooth else 5 if len(item.values) < 40 else 1.5
-        left.plot(
-            [*item.tails, 0],
-            [*(item.tails * item.values), 0],
-            "o-",
-            ms=size,
-            lw=1,
-            color=GREY,
-            label="raw",
-        )
-        left.plot(*item.hull.T, color=BLUE, lw=2, label="ironed", zorder=1.5)
+        size = 0 if smooth else 5 if len(item.values) < FEW_VALUES else 1.5
+        earned = item.tails * item.values
+        chances = scale(least_of_interest(item.tails, item.values), 1)
+        raw = np.array([[*item.tails, 0], [*earned, 0]])
+        left.plot(*raw, "o", ms=size, color=GREY)
+        left.plot(*_joined(raw, chances), lw=1, color=GREY, label="raw")
+        left.plot(*_joined(item.hull.T, chances), color=BLUE, lw=2, label="ironed", zorder=1.5)
         right.plot(
             item.values,
             item.ironed,
@@ -106,9 +122,9 @@ def draw(instance: Any, chosen: list[int] | None) -> Figure:
             right.axvspan(low, high, **shade)
         right.axhline(0, color="black", lw=0.6)
         right.axvline(item.reserve, color="black", lw=0.8, ls=":", label="monopoly price")
-        # A rare value can have a virtual value far below the rest.
-        top = item.values[-1] or 1
-        right.set_ylim(max(min(np.nanmin(item.raw), 0), -1.5 * top) - 0.08 * top, 1.08 * top)
+        if chances.floor is not None:
+            chances._replace(high=1.5).apply(left, "x")
+        _scale_virtual_values(right, item)
         name = caption(instance.names[i])
         left.set(title=f"{name}: revenue curve", xlabel="probability of sale", ylabel="revenue")
         right.set(title=f"{name}: virtual values", xlabel="value", ylabel="virtual value")

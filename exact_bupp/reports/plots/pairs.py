@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from exact_bupp.mechanisms.ironing import ironed_items
 from exact_bupp.mechanisms.rules import virtual_pricing
@@ -12,7 +11,8 @@ from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import exact_prices
 from exact_bupp.model.numbers import Number
 from exact_bupp.optimum.solution import Solution
-from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, VERMILION, caption
+from exact_bupp.reports.plots.scales import FEW_VALUES, Scale, least_of_interest, scale
+from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, VERMILION, Picture, caption
 
 _GRID = 150
 _MOST_ITEMS = 12
@@ -34,7 +34,7 @@ def draw(
     pair: list[int],
     prices: Iterable[Number | None] | None,
     best: Solution | None,
-) -> Figure:
+) -> Picture:
     """At the prices of `best`, or else at those given."""
     if best is None:
         word = "given prices"
@@ -43,7 +43,7 @@ def draw(
         word = "optimal prices" if best.status == "optimal" else "best prices found"
         marked = best.prices
     buyers = _Buyers(instance)
-    figure = Figure((7.2, 6.2), layout="constrained")
+    figure = Picture((7.2, 6.2), layout="constrained")
     axes, names = figure.subplots(), [caption(instance.names[i]) for i in pair]
     marks = {word: buyers.floats(marked)}
     if kind == "regions":
@@ -96,12 +96,16 @@ class _Buyers:
             ]
         )
 
-    def reach(self, i: int, marked: float) -> float:
-        """The end of an axis. A long thin tail is cut off."""
+    def axis(self, i: int, marked: list[float], *, of_values: bool = False) -> Scale:
+        """For an item's prices or values. A long thin tail is cut off."""
         values, masses = self.items[i]
         usual = values[min(np.searchsorted(np.cumsum(masses), 0.98), len(values) - 1)]
-        top = self.tops[i] if len(values) < 40 or self.tops[i] < 1.5 * usual else usual
-        return float(1.08 * max(top, marked) or 1)
+        top = self.tops[i] if len(values) < FEW_VALUES or self.tops[i] < 1.5 * usual else usual
+        least = least_of_interest(values, np.cumsum(masses[::-1])[::-1])
+        lowest = min(*marked, values[0] if of_values else np.inf)
+        least = min((x for x in (least, *marked) if x > 0), default=0)
+        chosen = scale(least, float(max(top, *marked)))
+        return chosen._replace(low=0) if lowest < chosen.low else chosen
 
     def revenue(self, prices: Any) -> Any:
         """For each row of prices."""
@@ -124,25 +128,17 @@ class _Buyers:
 
 
 def _regions(axes: Any, buyers: _Buyers, pair: list[int], prices: Any, names: list[str]) -> None:
-    (p, q), (right, top) = prices[pair], (buyers.reach(i, prices[i]) for i in pair)
-    far = right + top
-    axes.fill([0, p, p, 0], [0, 0, q, q], color=GREY, alpha=0.15, lw=0, label="buys nothing")
-    axes.fill(
-        [p, p + far, p + far, p],
-        [0, 0, q + far, q],
-        color=BLUE,
-        alpha=0.25,
-        lw=0,
-        label=f"buys {names[0]} at {p:g}",
-    )
-    axes.fill(
-        [0, p, p + far, 0],
-        [q, q, q + far, q + far],
-        color=ORANGE,
-        alpha=0.3,
-        lw=0,
-        label=f"buys {names[1]} at {q:g}",
-    )
+    (p, q), (across, up) = prices[pair], (buyers.axis(i, [prices[i]], of_values=True) for i in pair)
+    # The line of indifference, which bends on a logarithmic axis.
+    gains = np.unique(np.append(across.points(600) - p, up.points(600) - q).clip(0))
+    xs, ys = p + gains, q + gains
+    left, bottom, right, top = across.low, up.low, xs[-1], ys[-1]
+    for corners, colour, alpha, label in (
+        (([left, p, p, left], [bottom, bottom, q, q]), GREY, 0.15, "nothing"),
+        (([p, *xs, right], [bottom, *ys, bottom]), BLUE, 0.25, f"{names[0]} at {p:g}"),
+        (([left, *xs, left], [q, *ys, top]), ORANGE, 0.3, f"{names[1]} at {q:g}"),
+    ):
+        axes.fill(*corners, color=colour, alpha=alpha, lw=0, label=f"buys {label}")
     if not buyers.smooth:
         (a, f), (b, g) = (buyers.items[i] for i in pair)
         x, y, mass = (
@@ -165,17 +161,17 @@ def _regions(axes: Any, buyers: _Buyers, pair: list[int], prices: Any, names: li
                 "black",
                 lw=0,
                 alpha=0.7,
-                clip_on=bool(x.max() > right or y.max() > top),
+                clip_on=bool(x.max() > across.high or y.max() > up.high),
                 label="buyers, by probability",
             )
-    axes.set(xlim=(0, right), ylim=(0, top))
+    across.apply(axes, "x")
+    up.apply(axes, "y")
 
 
 def _landscape(axes: Any, buyers: _Buyers, pair: list[int], marks: dict[str, Any]) -> Any:
     base = next(iter(marks.values()))
-    xs, ys = (
-        np.linspace(0, buyers.reach(i, max(m[i] for m in marks.values())), _GRID) for i in pair
-    )
+    across, up = (buyers.axis(i, [m[i] for m in marks.values()]) for i in pair)
+    xs, ys = across.points(_GRID), up.points(_GRID)
     rows = []
     for y in ys:
         prices = np.tile(base, (_GRID, 1))
@@ -189,4 +185,6 @@ def _landscape(axes: Any, buyers: _Buyers, pair: list[int], marks: dict[str, Any
         axes.plot(
             *prices[pair], marker, ms=size, color=colour, mec="black", zorder=order, label=label
         )
+    across.apply(axes, "x")
+    up.apply(axes, "y")
     return picture

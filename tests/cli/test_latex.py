@@ -1,0 +1,108 @@
+"""The LaTeX form says the right thing, and where TeX is installed it compiles and fits the page."""
+
+import re
+import shlex
+import shutil
+import subprocess
+from fractions import Fraction as F
+from pathlib import Path
+
+import pytest
+
+import exact_bupp as bupp
+from exact_bupp.continuous import ContinuousInstance, Piecewise, exponential
+
+NAMES = ["чай", "茶", "καφές", "Łódź żółć ą", r'"\input{x}" $^~%&#_--[', "w" * 90, "[1] phở 🙂"]
+INSTANCES = {
+    "names": bupp.Instance({name: {k + 1: "2/3", 9: "1/3"} for k, name in enumerate(NAMES)}),
+    "wide": bupp.JointInstance([([F(k * j + 1, 7) for k in range(30)], 1) for j in range(3)]),
+    "long": bupp.Instance([{F(k, 3): F(1, 120) for k in range(120)}]),
+    "digits": bupp.Instance([{F(3**400, 7**225): "1/3", 10**45: "2/3"}, {F(2**80, 3**50): 1}]),
+    "cubic": ContinuousInstance([Piecewise([(0, 1, "2/3 + v^2")])]),
+    "enclosed": ContinuousInstance([exponential(0, 4, 1)]),
+}
+RUNS = [
+    "audit lemma-41-loses-more-than-2 --details",
+    "audit digits.json --only lemma-5,theorem-35 --details",
+    "audit two-uniform --only lemma-12,fact-4 --details",
+    "solve two-uniform-5-6",
+    "solve names.json",
+    "solve digits.json --all",
+    "solve cubic.json",
+    "iron cubic.json",
+    "iron enclosed.json",
+    "iron two-humps",
+    "iron digits.json",
+    "iron long.json",
+    "show wide.json",
+    "show two-humps",
+    "price myerson-gap-2x4",
+    "revenue two-uniform --prices 1/2,none",
+    "auction names.json --bids 9,2,3,4,5,6,7",
+    "lottery lottery-gap",
+    "claim myerson-gap-2x4 'myerson / optimal <= (3 - 1/2)^2 * max(single, 1e-30)'",
+    "search --refute 'single >= optimal' --items 2 --support 2 --max-value 2 --engine exhaustive",
+    "limit lemma-21 'revenue / single' --prices 1,n,...",
+    "discretize two-uniform --step 1/2",
+    "cases",
+]
+
+
+@pytest.fixture
+def latex(cli):
+    def run(command):
+        for name, instance in INSTANCES.items():
+            if f"{name}.json" in command:
+                bupp.save(instance, f"{name}.json")
+        ran = cli(*shlex.split(command), "--format", "latex")
+        assert ran.code in (0, 1), ran.err
+        return ran.out
+
+    return run
+
+
+def compiled(engine, body, preamble=""):
+    """The log of a run that succeeded."""
+    if shutil.which(engine) is None:
+        pytest.skip(f"{engine} is not installed")
+    document = rf"\documentclass{{article}}{preamble}\begin{{document}}"
+    Path("page.tex").write_text(f"{document}\n{body}\n\\end{{document}}\n", encoding="utf-8")
+    options = "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"
+    ran = subprocess.run([engine, *options, "page.tex"], capture_output=True)
+    log = Path("page.log").read_text(errors="replace")
+    assert ran.returncode == 0, log[-2000:]
+    return log
+
+
+@pytest.mark.skipif(shutil.which("pdflatex") is None, reason="pdflatex is not installed")
+def test_every_page_compiles_without_a_package_and_fits(latex):
+    log = compiled("pdflatex", "\n\\bigskip\\hrule\\bigskip\n".join(map(latex, RUNS)))
+    assert re.findall(r"Overfull.*|Missing character.*", log) == []
+
+
+def test_a_letter_that_the_font_lacks_is_not_dropped(latex):
+    assert "Missing character" not in compiled("xelatex", latex("show names.json"))
+
+
+def test_a_name_that_is_not_latin_says_what_it_needs(latex):
+    page = latex("show names.json")
+    assert page.startswith("%") and "xelatex or lualatex" in page.splitlines()[0]
+    assert r"\nonlatin{чай}{0447}{ 0430 0439}" in page and "Łódź" in page
+    assert "nonlatin" not in latex("show ironed-interval")
+
+
+def test_algebraic_numbers(latex):
+    assert r"$\frac{2 \sqrt{3}}{9} \approx 0.3849001795$" in latex("solve two-uniform")
+    # The revenue v (1 - 2v/3 - v^3/3) peaks where 4 v^3 + 4 v - 3 = 0.
+    page = latex("iron cubic.json")
+    assert r"$\approx 0.5673642267$~[1]" in page and "4x^{3} + 4x - 3" in page
+    assert "CRootOf" not in page and r"v^{2} + \frac{2}{3}" in page
+    assert r"R^M \le 2 R^V$ for Vickrey" in latex("audit lemma-41-loses-more-than-2")
+
+
+def test_a_split_table_keeps_every_cell(latex):
+    numbers = re.findall(r"\$(.*?)\$", latex("show wide.json"))
+    expected = [F(k * j + 1, 7) for k in range(30) for j in range(3)] + [F(1, 3)] * 3
+    read = [F(re.sub(r"\\frac\{(\d+)\}\{(\d+)\}", r"\1/\2", number)) for number in numbers]
+    assert sorted(read) == sorted(expected)
+    assert latex("show long.json").count("item 1") == 120
