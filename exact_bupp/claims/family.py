@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from exact_bupp.model.display import Math, Shown
+from exact_bupp.model.display import Math, Rows, Shown
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.expression import Expression, evaluate, parse_expression
@@ -29,16 +29,10 @@ class Group(NamedTuple):
     copies: Expression
     counter: str | None
 
-    def _facts(self) -> dict[str, object]:
+    def _row(self) -> list[object]:
         values, masses = ([Math(typeset(x)) for x in xs] for xs in (self.values, self.masses))
         copies = Math(typeset(self.copies))
-        return {
-            "name": self.name,
-            "values": values,
-            self.mass_key: masses,
-            "copies": copies,
-            "index": self.counter,
-        }
+        return [self.name or "", copies, self.counter or "", values, masses]
 
 
 @dataclass(frozen=True)
@@ -92,11 +86,9 @@ class Family(Shown):
         return member(self, settings)
 
     def _facts(self) -> dict[str, object]:
-        return {
-            "parameters": ", ".join(self.parameters),
-            "items": [group._facts() for group in self.groups],
-            "normalize": self.normalize,
-        }
+        header = ["name", "copies", "numbered by", "values", "masses"]
+        items = Rows([header, *(group._row() for group in self.groups)])
+        return {"parameters": ", ".join(self.parameters), "items": items}
 
 
 def settle(family: Family, settings: Mapping[str, Number], *, free: int = 0) -> dict[str, Fraction]:

@@ -43,6 +43,13 @@ class Listing(tuple[T, ...]):
         return _listing(self) if self else html_table([["none"]])
 
 
+class Rows(list[Sequence[object]]):
+    """A table within a table."""
+
+    def _repr_html_(self) -> str:
+        return html_table(self)
+
+
 def html_facts(facts: Mapping[str, object]) -> str:
     """A row for each fact that has something to say."""
     return html_table(

@@ -72,7 +72,7 @@ def rational(number: Fraction) -> Typeset:
     text = to_text(number)
     if len(text) < 100 and max(piece_widths(formula := fraction(number))) <= WIDEST:
         return Typeset(formula)
-    return Typeset(scientific(rf"\approx {rounded(number):g}"), breakable(text))
+    return Typeset(scientific(rf"\approx {rounded(number):g}"), breakable(text).replace("-", "$-$"))
 
 
 def real(number: Any) -> Typeset:
@@ -88,7 +88,9 @@ def real(number: Any) -> Typeset:
     radicals = not form.has(sympy.CRootOf) and max(map(abs, minimal)) < 10**100
     if radicals and max(piece_widths(formula := sympy.latex(form))) <= WIDEST:
         return Typeset(f"{formula} {near}")
-    which = f"Real root number {place + 1}, counting from the least, of"
+    which = (
+        f"Real root number {place + 1}, from the left, of" if place else "The least real root of"
+    )
     return Typeset(near, f"{which} \\({_polynomial(minimal)}\\).")
 
 

@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Generic, Literal
 
 from exact_bupp.mechanisms.rules import Pricing
+from exact_bupp.model.display import Rows
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.interface import BaseInstance
 from exact_bupp.model.numbers import N
@@ -77,6 +78,10 @@ class Solution(Record, Generic[N]):
     proof: Iterable[str] | None = field(default=None, repr=False, compare=False)
     myerson: N | None = field(default=None, repr=False, compare=False)
     virtual: Pricing[N] | None = field(default=None, repr=False, compare=False)
+
+    def _facts(self) -> dict[str, object]:
+        prices = ("not offered" if price is None else price for price in self.prices)
+        return super()._facts() | {"prices": Rows(zip(self.instance.names, prices, strict=True))}
 
 
 class SolveFailed(InputError):

@@ -5,8 +5,10 @@ from fractions import Fraction
 from functools import partial
 
 from exact_bupp.files.tables.names import cell_for
+from exact_bupp.model.expression import parse_expression
 from exact_bupp.model.interface import AnyInstance
-from exact_bupp.reports.layout import figure
+from exact_bupp.model.typesetting import typeset
+from exact_bupp.reports.layout import figure, formula, phrase
 from exact_bupp.reports.report import Report, Table
 
 
@@ -15,9 +17,18 @@ def instance_report(instance: AnyInstance) -> Report:
 
     def table(cell: Callable[[str], str] = str) -> Table:
         header, rows = instance._table(cell)
-        return Table(
-            [[figure(x) if isinstance(x, Fraction) else x for x in r] for r in rows], header
-        )
+        cells = [[figure(x) if isinstance(x, Fraction) else x for x in row] for row in rows]
+        if not instance.discrete:
+            cells = [[*row[:-1], _distribution(row[-1])] for row in cells]
+        return Table(cells, header)
 
     as_cell = partial(cell_for, heading=not instance.independent)
     return Report(instance._document, lambda: [table()], lambda: table(as_cell))
+
+
+def _distribution(words: str) -> str:
+    """A continuous item's shape, with a density as a formula."""
+    if not words.startswith("density "):
+        return words
+    density = words.removeprefix("density ")
+    return phrase("density ", formula(density, lambda: typeset(parse_expression(density, ["v"]))))

@@ -13,8 +13,8 @@ from exact_bupp.model.formulas import Typeset, piece_widths, rational, scientifi
 from exact_bupp.reports.latex_text import NON_LATIN, escaped, word_widths
 from exact_bupp.reports.layout import Block, Figure, Formula, Lines, Phrase, Table, decimal
 
-_LINE = 325
-"""In points of a 10-point font, a line of `article` at 10, 11 or 12 points, less a margin."""
+_LINE = 330
+"""In points of a 10-point font, the shortest line of `article` at 10, 11 or 12 points."""
 _GAP = 10
 _NARROWEST = 60
 """A cell is not wrapped to less than this."""
@@ -45,15 +45,19 @@ class _Notes:
 
 def latex(blocks: Iterable[Block]) -> str:
     """The page, for the body of a document."""
-    notes, parts = _Notes(), []
+    notes, after_text = _Notes(), False
+    parts: list[str] = []
     for block in blocks:
         if isinstance(block, Table):
+            if after_text:
+                parts[-1] += r"\nopagebreak"
             parts += _tables(block, notes)
         elif isinstance(block, Lines):
             lines = (escaped(line) + r"\strut\par" for line in block.lines)
             parts.append("\n".join([r"{\raggedright", *lines, "}"]))
         else:
             parts.append(rf"{{\raggedright {_cell(block, notes).latex}\par}}")
+        after_text = isinstance(block, str)
         if due := notes.due():
             parts.append("\n".join(due))
     page = "\n\n\\medskip\n".join(parts)
@@ -85,14 +89,14 @@ def _tables(table: Table, notes: _Notes) -> Iterator[str]:
     headed = bool(table.header)
     given = [table.header, *table.rows] if table.header else table.rows
     columns = list(zip(*([_cell(text, notes) for text in row] for row in given), strict=True))
-    if len(columns) > 1 and sum(_least(column) + _GAP for column in columns) > _LINE + _GAP:
+    if len(columns) > 1 and sum(_least(column) + _GAP for column in columns) > _LINE:
         labels = ["row"] * headed + [str(k + 1) for k in range(len(table.rows))]
         numbers = tuple(_cell(label, notes) for label in labels)
-        group, used = [numbers], _least(numbers)
+        group, used = [numbers], _least(numbers) + _GAP
         for column in columns:
             if len(group) > 1 and used + _GAP + _least(column) > _LINE:
                 yield _tabular(group, headed)
-                group, used = [numbers], _least(numbers)
+                group, used = [numbers], _least(numbers) + _GAP
             group.append(column)
             used += _GAP + _least(column)
         columns = group
@@ -112,7 +116,7 @@ def _least(column: tuple[_Cell, ...]) -> float:
 def _widths(columns: list[tuple[_Cell, ...]]) -> list[float]:
     """Narrow columns keep their width, and the rest share what is left."""
     ranges = [(_least(column), _natural(column)) for column in columns]
-    room = _LINE - _GAP * (len(columns) - 1)
+    room = _LINE - _GAP * len(columns)
     for level in range(_LINE, 0, -1):
         widths = [min(most, max(least, level)) for least, most in ranges]
         if sum(widths) <= room:
@@ -143,8 +147,7 @@ def _tabular(columns: list[tuple[_Cell, ...]], headed: bool) -> str:
         parts[-1].append(" &\n  ".join(cells) + rf" \tabularnewline{space}")
         used += height
     stack = "\\par\\nointerlineskip\n\\noindent".join(
-        _environment(f"@{{}}{shares}@{{}}", lines, headed and not k)
-        for k, lines in enumerate(parts)
+        _environment(shares, lines, headed and not k) for k, lines in enumerate(parts)
     )
     lengths = r"\setlength{\tabcolsep}{0.015\linewidth}\setlength{\parskip}{0pt}"
     return f"{{{lengths}%\n\\noindent{stack}\\par}}"

@@ -131,9 +131,7 @@ def compact(number: Fraction, longest: int = 15) -> str:
     if not isinstance(number, Fraction):
         if number._is_point or number.exact is not None:
             return _near(f"{float(number):.7g}")
-        return formula(
-            f"({number._between(7)})", formulas.interval(number._between(7))
-        )
+        return formula(f"({number._between(7)})", formulas.interval(number._between(7)))
     text = to_text(number)
     if len(text) > longest:
         return _near(f"{rounded(number):g}")

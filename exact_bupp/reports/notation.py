@@ -1,17 +1,18 @@
 """The paper's statements are written in plain characters. This finds their formulas."""
 
 import re
-from itertools import groupby
 
 from exact_bupp.model.formulas import SIGNS
 from exact_bupp.reports.layout import formula, phrase
 
 _TERM = r"(?:chi|nu|phi|max|min|log|sum|bar|[A-Za-z](?![A-Za-z])|[-+=<>^_/()\[\],.'\d])"
-_WORD = re.compile(rf"(?!a$|A$|[-,.]$)(?>{_TERM})+?(?=[,.:;]?$)")
+_SYMBOLS = re.compile(rf"(?!a$)(?>{_TERM})+")
+_WORD = re.compile(r"(\.\.\.|.*?)((?:'s|-approximation)?[,.:;]?)")
 _REWRITES = (
     (r"F-bar", r"\\bar{F}"),
     (r"\.\.\.", r"\\dots"),
     (r"\^\((\w+)\)", r"^{\1}"),
+    (r"\^(\w'+)", r"^{\1}"),
     (r"_(1/\w|nu)", r"_{\1}"),
     (r"(?<![a-z])(chi|nu|phi|max|min|log|sum)(?![a-z])", r"\\\1"),
     (r"[<>=]=", lambda sign: SIGNS[sign[0]]),
@@ -21,19 +22,26 @@ _REWRITES = (
 
 def notation(sentence: str) -> str:
     """A sentence of this package, never of a user, with each run of symbols as a formula."""
-    parts = []
-    words = sentence.split(" ")
-    depth, marked = 0, []
-    for word in words:
-        marked.append((depth > 0 or bool(_WORD.match(word)), word))
-        if marked[-1][0]:
-            depth += sum(map(word.count, "([")) - sum(map(word.count, ")]"))
-    for is_formula, group in groupby(marked, lambda pair: pair[0]):
-        text = " ".join(word for _, word in group)
-        if is_formula:
-            tex = bare = text.rstrip(",.:;")
-            for pattern, replacement in _REWRITES:
-                tex = re.sub(pattern, replacement, tex)  # type: ignore[call-overload]
-            text = phrase(formula(bare, tex), text[len(bare) :])
-        parts.append(text)
-    return phrase(*parts, between=" ")
+    parts: list[str] = []
+    symbols: list[str] = []
+    for word in sentence.split(" "):
+        inside = sum(c in "([" for c in "".join(symbols)) > sum(c in ")]" for c in "".join(symbols))
+        head, tail = _WORD.fullmatch(word).groups()  # type: ignore[union-attr]
+        if inside and tail == ",":
+            symbols.append(word)
+        elif _SYMBOLS.fullmatch(head) and (word != "A" or parts):
+            symbols.append(head)
+            if tail:
+                parts.append(phrase(_formula(symbols), tail))
+                symbols = []
+        else:
+            parts += [_formula(symbols), word] if symbols else [word]
+            symbols = []
+    return phrase(*parts, *([_formula(symbols)] if symbols else []), between=" ")
+
+
+def _formula(symbols: list[str]) -> str:
+    tex = text = " ".join(symbols)
+    for pattern, replacement in _REWRITES:
+        tex = re.sub(pattern, replacement, tex)  # type: ignore[call-overload]
+    return formula(text, tex)
