@@ -56,6 +56,7 @@ nav:
       - Price continuous items: continuous.md
       - Price lotteries and correlated buyers: lotteries.md
       - Run a large job: large-runs.md
+      - Typeset a result: typesetting.md
   - Reference:
       - commands.md
       - files.md

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from exact_bupp.model import formulas
 from exact_bupp.model.numbers import rounded, to_text
 
-T = TypeVar("T")
+T = TypeVar("T", bound="Shown")
 
 _MOST_ROWS, _MOST_ENTRIES, _LONGEST = 60, 20, 40
 

@@ -16,7 +16,6 @@ _REWRITES = (
     (r"_(1/\w|nu)", r"_{\1}"),
     (r"(?<![a-z])(chi|nu|phi|max|min|log|sum)(?![a-z])", r"\\\1"),
     (r"[<>=]=", lambda sign: SIGNS[sign[0]]),
-    (r", ", r",\\allowbreak "),
 )
 
 
@@ -25,11 +24,8 @@ def notation(sentence: str) -> str:
     parts: list[str] = []
     symbols: list[str] = []
     for word in sentence.split(" "):
-        inside = sum(c in "([" for c in "".join(symbols)) > sum(c in ")]" for c in "".join(symbols))
         head, tail = _WORD.fullmatch(word).groups()  # type: ignore[union-attr]
-        if inside and tail == ",":
-            symbols.append(word)
-        elif _SYMBOLS.fullmatch(head) and (word != "A" or parts):
+        if _SYMBOLS.fullmatch(head) and (word != "A" or parts):
             symbols.append(head)
             if tail:
                 parts.append(phrase(_formula(symbols), tail))
@@ -43,5 +39,5 @@ def notation(sentence: str) -> str:
 def _formula(symbols: list[str]) -> str:
     tex = text = " ".join(symbols)
     for pattern, replacement in _REWRITES:
-        tex = re.sub(pattern, replacement, tex)  # type: ignore[call-overload]
+        tex = re.sub(pattern, replacement, tex)
     return formula(text, tex)
