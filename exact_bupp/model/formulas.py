@@ -67,10 +67,10 @@ def fraction(number: Fraction) -> str:
     return "-" * (number < 0) + (rf"\frac{{{top}}}{{{bottom}}}" if bottom else top)
 
 
-def rational(number: Fraction) -> Typeset:
+def rational(number: Fraction, widest: float = WIDEST) -> Typeset:
     """The fraction, or a decimal where that is too wide."""
     text = to_text(number)
-    if len(text) < 100 and max(piece_widths(formula := fraction(number))) <= WIDEST:
+    if len(text) < 100 and max(piece_widths(formula := fraction(number))) <= widest:
         return Typeset(formula)
     return Typeset(scientific(rf"\approx {rounded(number):g}"), breakable(text).replace("-", "$-$"))
 

@@ -44,7 +44,9 @@ def _number(number: Fraction) -> _Part:
     """A number in a text was written as a decimal, and is shown as one."""
     near = rounded(number, _DIGITS).normalize()
     if Fraction(near) != number:
-        return _Part(formulas.breakable(to_text(number)), _PRODUCT)
+        return _Part(
+            formulas.breakable(to_text(number)), _ATOM if number.denominator == 1 else _PRODUCT
+        )
     if abs(near.adjusted()) < 12:
         return _Part(formulas.breakable(f"{near:f}"), _ATOM)
     return _Part(formulas.scientific(f"{near:e}").removeprefix(r"1 \times "), _PRODUCT)

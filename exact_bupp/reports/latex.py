@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from exact_bupp.model.formulas import Typeset, piece_widths, rational, scientific
+from exact_bupp.model.formulas import WIDEST, Typeset, piece_widths, rational, scientific
 from exact_bupp.reports.latex_text import NON_LATIN, escaped, word_widths
 from exact_bupp.reports.layout import Block, Figure, Formula, Lines, Phrase, Table, decimal
 
@@ -53,8 +53,8 @@ def latex(blocks: Iterable[Block]) -> str:
                 parts[-1] += r"\nopagebreak"
             parts += _tables(block, notes)
         elif isinstance(block, Lines):
-            lines = (escaped(line) + r"\strut\par" for line in block.lines)
-            parts.append("\n".join([r"{\raggedright", *lines, "}"]))
+            lines = (escaped(line).replace("  ", "~~") + r"\strut\par" for line in block.lines)
+            parts.append("\n".join([r"{\raggedright\small\ttfamily", *lines, "}"]))
         else:
             parts.append(rf"{{\raggedright {_cell(block, notes).latex}\par}}")
         after_text = isinstance(block, str)
@@ -64,20 +64,20 @@ def latex(blocks: Iterable[Block]) -> str:
     return f"{NON_LATIN}\n{page}" if r"\nonlatin{" in page else page
 
 
-def _cell(text: str, notes: _Notes) -> _Cell:
+def _cell(text: str, notes: _Notes, widest: float = WIDEST) -> _Cell:
     if isinstance(text, Phrase):
-        parts = [_cell(part, notes) for part in text.parts]
+        parts = [_cell(part, notes, widest) for part in text.parts]
         return _Cell("".join(p.latex for p in parts), [w for p in parts for w in p.widths])
     if not isinstance(text, Figure | Formula):
         return _Cell(escaped(text), word_widths(text))
-    formula, note = text.typeset() if isinstance(text, Formula) else _figure(text)
+    formula, note = text.typeset() if isinstance(text, Formula) else _figure(text, widest)
     widths = piece_widths(formula)
     widths[-1] += 18 * bool(note)
     return _Cell(f"${formula}$" + (notes.mark(note) if note else ""), widths)
 
 
-def _figure(text: Figure) -> Typeset:
-    exact = rational(text.number)
+def _figure(text: Figure, widest: float) -> Typeset:
+    exact = rational(text.number, widest)
     if exact.note or " " not in text:
         return exact
     near = scientific(decimal(text.number)).replace("~", r"\approx")
@@ -88,8 +88,15 @@ def _tables(table: Table, notes: _Notes) -> Iterator[str]:
     """The table, or several that share its columns out and number its rows."""
     headed = bool(table.header)
     given = [table.header, *table.rows] if table.header else table.rows
-    columns = list(zip(*([_cell(text, notes) for text in row] for row in given), strict=True))
-    if len(columns) > 1 and sum(_least(column) + _GAP for column in columns) > _LINE:
+
+    def set_out(notes: _Notes, widest: float) -> list[tuple[_Cell, ...]]:
+        cells = ([_cell(text, notes, widest) for text in row] for row in given)
+        return list(zip(*cells, strict=True))
+
+    # Moving more fractions to the notes is better than splitting the table.
+    widest = next((w for w in (WIDEST, _NARROWEST) if _fits(set_out(_Notes(), w))), WIDEST)
+    columns = set_out(notes, widest)
+    if not _fits(columns):
         labels = ["row"] * headed + [str(k + 1) for k in range(len(table.rows))]
         numbers = tuple(_cell(label, notes) for label in labels)
         group, used = [numbers], _least(numbers) + _GAP
@@ -102,6 +109,10 @@ def _tables(table: Table, notes: _Notes) -> Iterator[str]:
         columns = group
     if columns:
         yield _tabular(columns, headed)
+
+
+def _fits(columns: list[tuple[_Cell, ...]]) -> bool:
+    return len(columns) < 2 or sum(_least(column) + _GAP for column in columns) <= _LINE
 
 
 def _natural(column: tuple[_Cell, ...]) -> float:
