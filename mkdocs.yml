@@ -80,6 +80,7 @@ nav:
           - lemmas/myerson.md
           - lemmas/menus.md
           - lemmas/two-values.md
+          - lemmas/claims.md
       - records.md
   - The project:
       - performance.md

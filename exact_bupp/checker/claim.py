@@ -1,158 +1,214 @@
-"""The kind `claim`: a comparison of named quantities holds, or is violated, on an instance.
-
-Python's parser builds the tree, and only the nodes listed here have a meaning. Nothing is run.
-"""
+"""The kind `claim`: a statement about named quantities holds, or is violated, on an instance."""
 
 import ast
-import operator
 import re
 from collections.abc import Callable
-from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any
 
+from . import benchmarks
+from .intervals import Interval
 from .lottery import menu_revenue, profiles, prove_menu
-from .market import Market
+from .market import JointMarket, Market
 from .pricing import prove_ceiling, prove_revenue, read_market
 from .quantities import Quantities
-from .reading import HEADER, Rejected, Unchecked, fields, require, show
+from .reading import HEADER, Rejected, Unchecked, fields, number, require, show
+from .sentence import PRECISIONS, QUANTITY, Part, Sentence, compare
 
-MAX_BITS = 2_000_000
 MAX_ENTRIES_SHOWN = 12
-NUMBER = re.compile(r"(?<![a-z_0-9.])[0-9.]+(?:e[+-]?([0-9]+))?")
-RELATIONS = {
-    ast.LtE: operator.le,
-    ast.Lt: operator.lt,
-    ast.GtE: operator.ge,
-    ast.Gt: operator.gt,
-    ast.Eq: operator.eq,
-    ast.NotEq: operator.ne,
+PROVED = ("optimal", "lottery", "menu", "few_prices")
+BENCHMARKS = {
+    "duality": benchmarks.duality,
+    "ex_ante": benchmarks.ex_ante,
+    "sequential": benchmarks.sequential,
 }
-OPERATORS: dict[type, Callable[[Fraction, Any], Fraction]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
+PREMISES: dict[str, tuple[Callable[..., bool], str, str]] = {
+    "dominates": (
+        benchmarks.dominates,
+        "item {} dominates item {}",
+        "item {} does not dominate item {}",
+    ),
+    "regular": (benchmarks.regular, "item {} is regular", "item {} is not regular"),
+    "mhr": (
+        benchmarks.mhr,
+        "item {} has a monotone hazard rate",
+        "item {} has no monotone hazard rate",
+    ),
 }
-FUNCTIONS: dict[str, Callable[..., Fraction]] = {"min": min, "max": max, "abs": abs}
 
 
-def evaluate(node: ast.expr, names: dict[str, Fraction]) -> Fraction:
-    """The exact value of one side."""
-    match node:
-        case ast.Name(id=name) if name in names:
-            return names[name]
-        case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
-            return evaluate(operand, names) * (-1 if isinstance(sign, ast.USub) else 1)
-        case ast.BinOp(left=left, op=op, right=right) if type(op) in OPERATORS:
-            a, b = evaluate(left, names), evaluate(right, names)
-            bits = (abs(a.numerator) | a.denominator).bit_length()
-            if isinstance(op, ast.Pow):
-                require(b.denominator == 1, "claim: an exponent is not a whole number")
-                bits *= abs(b.numerator)
-            if bits > MAX_BITS:
-                raise Unchecked(f"a number in the claim is past the limit of {MAX_BITS:,} bits")
-            return OPERATORS[type(op)](a, b)
-        case ast.Call(func=ast.Name(id=name), args=operands, keywords=[]) if name in FUNCTIONS:
-            require(
-                len(operands) == 1 if name == "abs" else len(operands) > 1, f"claim: bad {name}"
-            )
-            return FUNCTIONS[name](*(evaluate(operand, names) for operand in operands))
-    raise Rejected("claim is not arithmetic over its quantities")
+def positions(market: Market, text: str) -> list[int]:
+    """The items that the text numbers from 1, counting from 0."""
+    chosen = [int(digits) - 1 for digits in re.findall("[0-9]+", text)]
+    require(max(chosen) < len(market.root[0]), "claim names an item that the instance lacks")
+    return chosen
 
 
-def decide(claim: object, names: dict[str, Fraction]) -> tuple[list[Fraction], int | None]:
-    """The sides, and the position from 0 of the first comparison that fails, if one does."""
-    if not isinstance(claim, str) or not re.fullmatch(r"[a-z_0-9.+\-*/^()<>=!, ]+", claim):
-        raise Rejected("claim must be a text in the claim language")
-    known = dict(names)
-
-    def named(number: re.Match[str]) -> str:
-        """Python's parser refuses long numbers, so each gets a name that no claim can spell."""
-        if len((number[1] or "").lstrip("0")) > 6:
-            raise Unchecked("an exponent in the claim is past the limit of 6 digits")
-        name = f"N{len(known)}N"
-        known[name] = Fraction(Decimal(number[0]))
-        return name
-
-    try:
-        tree = ast.parse(NUMBER.sub(named, claim).replace("^", "**"), mode="eval").body
-        if not isinstance(tree, ast.Compare) or not all(type(op) in RELATIONS for op in tree.ops):
-            raise Rejected("claim must be a comparison")
-        sides = [evaluate(side, known) for side in (tree.left, *tree.comparators)]
-    except (RecursionError, MemoryError):  # either is how Python's parser refuses deep nesting
-        raise Unchecked("the claim is nested too deeply, or memory ran out") from None
-    except (SyntaxError, ArithmeticError, ValueError) as error:
-        if "too many nested" in str(error):
-            raise Unchecked("the claim is nested too deeply") from None
-        raise Rejected("claim is malformed, or divides by zero") from None
-    for position, (op, (left, right)) in enumerate(zip(tree.ops, pairwise(sides), strict=True)):
-        if not RELATIONS[type(op)](left, right):
-            return sides, position
-    return sides, None
+def made_of(market: Market, chosen: list[int]) -> Market:
+    """The instance of these items. A repeat is an independent copy."""
+    if not isinstance(market, JointMarket):
+        return Market([market.items[i] for i in chosen])
+    require(len(set(chosen)) == len(chosen), "correlated items have no independent copies")
+    masses: dict[tuple[Fraction, ...], Fraction] = {}
+    for values, weight in market.types:
+        kept = tuple(values[i] * market.unit for i in chosen)
+        masses[kept] = masses.get(kept, 0) + Fraction(weight, market.mass)
+    return JointMarket([(list(kept), mass) for kept, mass in sorted(masses.items())])
 
 
-def quantity(market: Market, name: object, stated: object, proof: Any, workers: int) -> Fraction:
-    """The true value of a name."""
+def pieces(text: str) -> tuple[Any, ...]:
+    """The name, the parameter and the items of a quantity that a `Sentence` has found."""
+    return next(re.finditer(QUANTITY, text)).groups()
+
+
+def quantity(market: Market, text: str, stated: object, proof: Any, workers: int) -> Fraction:
+    """The true value of a quantity."""
+    name, parameter, items = pieces(text)
+    require((name == "few_prices") == bool(parameter), "few_prices needs its number of prices")
+    market = made_of(market, positions(market, items)) if items else market
     if name == "optimal":
-        prices, steps = fields(proof[name], "proof.optimal", "prices", "proof")
+        prices, steps = fields(proof, f"proof.{text}", "prices", "proof")
         earned = prove_revenue(market, prices, stated)
         prove_ceiling(market, earned, steps, workers)
         return earned
     if name == "lottery":
-        menu, flows = fields(proof[name], "proof.lottery", "menu", "proof")
+        menu, flows = fields(proof, f"proof.{text}", "menu", "proof")
         return prove_menu(market, menu, stated, flows)
     if name == "menu":
-        return menu_revenue(market, proof[name])
+        return menu_revenue(market, proof)
     if name == "n":
         return Fraction(len(market.root[0]))
     if name == "welfare" and not market.items:
         return market.unit * sum(max(values) * w for values, w in profiles(market)) / market.mass
-    definitions = Quantities(market).definitions() if market.items else {}
-    require(name in definitions, "quantities has a name that means nothing for this instance")
-    return definitions[str(name)]()
+    require(bool(market.items), f"{name} means nothing for this instance")
+    if name == "few_prices":
+        return benchmarks.prove_few_prices(market, int(parameter), stated, proof, workers)
+    if name in BENCHMARKS:
+        return BENCHMARKS[name](market)
+    definitions = Quantities(market).definitions()
+    require(name in definitions, "quantities has a name that means nothing")
+    return definitions[name]()
 
 
-def check_claim(certificate: object, workers: int) -> str:
+def check_claim(certificate: Any, workers: int) -> str:
     """What the certificate proves, in words."""
-    keys = *HEADER, "claim", "holds", "left", "right", "quantities", "proof"
+    try:
+        return checked(certificate, workers)
+    except (RecursionError, MemoryError):  # either is how Python's parser refuses deep nesting
+        raise Unchecked("the claim is nested too deeply, or memory ran out") from None
+
+
+def checked(certificate: Any, workers: int) -> str:
+    """`check_claim`, unless a limit of the interpreter is reached."""
+    later = certificate["version"] > 1 and "part" in certificate
+    keys = *HEADER, "claim", "holds", "left", "right", "quantities", "proof", *["part"] * later
     instance, claim, holds, left, right, stated, proof = fields(
         certificate, "the certificate", *keys
-    )[3:]
-    market = read_market(instance)
-    require(isinstance(stated, dict), "quantities must be an object")
-    fields(proof, "proof", *(name for name in ("optimal", "lottery", "menu") if name in stated))
-    names = {name: quantity(market, name, stated[name], proof, workers) for name in stated}
-    for name, value in names.items():
-        require(show(value) == stated[name], f"{name} is not the stated number in lowest terms")
-    sides, failed = decide(claim, names)
-    require(holds is (failed is None), f"holds must be {str(failed is None).lower()}")
-    written = list(map(show, sides))
-    pair = written[-2:] if failed is None else written[failed : failed + 2]
-    require([left, right] == pair, "left and right are not the sides in lowest terms")
-    shown = "".join(f"; {name} = {stated[name]}" for name in names)
+    )[3:10]
+    market, sentence = read_market(instance), Sentence(claim)
+    names = {text: pieces(text)[0] for text in sentence.quantities}
+    plain = all(text == name and name not in BENCHMARKS for text, name in names.items())
+    require(later or (plain and sentence.plain), "this claim needs version 2, and the key part")
+    fields(stated, "quantities", *names)
+    fields(proof, "proof", *(text for text, name in names.items() if name in PROVED))
+    menus = [proof[text] for text, name in names.items() if name == "menu"]
+    require(all(menu == menus[0] for menu in menus), "each use of menu must be the same menu")
+    facts = []
+    for text in sentence.premises:
+        require(bool(market.items), "a premise is about independent items")
+        (test, true, false), chosen = PREMISES[text.split("(")[0]], positions(market, text)
+        sentence.premises[text] = met = test(*(market.items[i] for i in chosen))
+        facts.append((true if met else false).format(*(i + 1 for i in chosen)))
+    for text in names:
+        sentence.values[text] = value = quantity(
+            market, text, stated[text], proof.get(text), workers
+        )
+        require(show(value) == stated[text], f"{text} is not the stated number in lowest terms")
+        facts.append(f"{text} = {stated[text]}")
+    if (truth := sentence.holds(sentence.tree)) is None:
+        raise Unchecked("the sides of a comparison could not be separated")
+    require(holds is truth, f"holds must be {str(truth).lower()}")
+    outcome = (
+        part_words(sentence, truth, certificate["part"], [left, right])
+        if later
+        else chain_words(sentence, [left, right])
+    )
     return (
         f"On the certificate's instance of {market.words}, the claim {claim}"
-        f" {outcome(claim, written, failed)}{shown}."
-        + (menu_words(proof["menu"]) if "menu" in names else "")
+        f" {'; '.join([outcome, *facts])}."
+        + " A quantity with [...] is that of the items listed, counting from 1." * ("[" in claim)
+        + (menu_words(menus[0]) if menus else "")
     )
 
 
-def outcome(claim: str, sides: list[str], failed: int | None) -> str:
-    """Whether it holds and, of a chain, which comparison fails."""
+def chain_words(sentence: Sentence, stated: list[object]) -> str:
+    """Of a chain of exact comparisons: whether it holds, and which is the first to fail."""
+    parts = sentence.parts
+    nodes = [parts[0].sides[0], *(part.sides[1] for part in parts)]
+    sides = [show(sentence.evaluate(node, 0)[0]) for node in nodes]
+    failed = next((k for k, part in enumerate(parts) if not sentence.part_holds(part)), None)
+    pair = sides[-2:] if failed is None else sides[failed : failed + 2]
+    require(stated == pair, "left and right are not the sides in lowest terms")
     listed = f"its sides are {', '.join(sides[:-1])} and {sides[-1]}"
-    if len(sides) == 2:
+    if len(parts) == 1:
         return f"{'holds' if failed is None else 'is violated'}: {listed}"
     if failed is None:
-        return f"holds: {listed}, so each of its {len(sides) - 1} comparisons is true"
-    pieces = re.split(r"([<>=!]=?)", claim)
-    comparison = "".join(pieces[2 * failed : 2 * failed + 3]).strip()
+        return f"holds: {listed}, so each of its {len(parts)} comparisons is true"
     return (
-        f"is violated: comparison {failed + 1} of {len(sides) - 1}, {comparison}, fails with the"
-        f" sides {sides[failed]} and {sides[failed + 1]}"
+        f"is violated: comparison {failed + 1} of {len(parts)}, {parts[failed].text}, fails with"
+        f" the sides {pair[0]} and {pair[1]}"
     )
+
+
+def part_words(sentence: Sentence, holds: bool, position: Any, stated: list[Any]) -> str:
+    """Whether the claim holds, and what is true of the part that the certificate shows."""
+    known = type(position) is int and 0 <= position < len(sentence.parts)
+    require(known, "part must be the position of a comparison or a premise")
+    part, tree, words = sentence.parts[position], sentence.tree, "holds" if holds else "is violated"
+    while holds and isinstance(tree, ast.IfExp) and (met := sentence.holds(tree.body)) is not None:
+        if not met:
+            words += " only because its premise fails"
+            break
+        tree = tree.orelse
+    if part.relation is None:
+        require(stated == [None, None], "a premise has no sides")
+        return words
+    (left, first), (right, second) = (side(sentence, part, k, stated[k]) for k in (0, 1))
+    truth = compare(left, part.relation, right)
+    require(truth is not None, "left and right overlap, so they decide nothing")
+    if len(sentence.parts) == 1:
+        return f"{words}: its sides are {first} and {second}"
+    return f"{words}: {part.text} is {str(truth).lower()}, with the sides {first} and {second}"
+
+
+def side(sentence: Sentence, part: Part, k: int, stated: object) -> tuple[Interval, str]:
+    """A stated side, once it is seen to be right, and its words."""
+    if enclosed := not isinstance(stated, str):
+        low, high = tuple(map(signed, fields(stated, "an enclosure", "lower", "upper")))
+        unit = (high - low) / 2
+        decimal = re.fullmatch("10*|1/10*", show(unit)) and (low / unit).denominator == 1
+        require(bool(decimal), "an enclosure must be a decimal, give or take 1 in its last place")
+    for bits in PRECISIONS:
+        if (sides := sentence.sides(part, bits)) is None:
+            continue
+        least, most = sides[k]
+        if not enclosed and least == most:
+            require(show(least) == stated, "left and right are not the sides in lowest terms")
+            return sides[k], show(least)
+        if enclosed:
+            require(least <= high and low <= most, "an enclosure does not hold its side")
+            if low <= least and most <= high:
+                return (low, high), f"a number between {show(low)} and {show(high)}"
+    if not enclosed:
+        raise Rejected("a side that is not evidently rational must be given as an enclosure")
+    raise Unchecked("an enclosure could not be confirmed")
+
+
+def signed(text: object) -> Fraction:
+    """An end of an enclosure."""
+    if isinstance(text, str) and text.startswith("-"):
+        return -number(text[1:], "an end of an enclosure")
+    return number(text, "an end of an enclosure")
 
 
 def menu_words(menu: list[dict[str, Any]]) -> str:

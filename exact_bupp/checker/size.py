@@ -31,11 +31,12 @@ def megabytes_for_numbers(certificate: dict[str, object]) -> int:
     """The least limit that admits the long numbers, whose arithmetic takes quadratic time.
 
     A revenue can be as long as all the instance's numbers together, so such a length is free. So
-    are a claim's sides, which are only compared as text.
+    are a claim's exact sides, which are only compared as text.
     """
     given = list(texts(certificate.get("instance")))
     free = 3 * sum(map(len, given))
-    derived = texts([value for key, value in certificate.items() if key not in ("left", "right")])
+    sides = [key for key in ("left", "right") if isinstance(certificate.get(key), str)]
+    derived = texts([value for key, value in certificate.items() if key not in sides])
     long = [text for text in derived if len(text) > max(free, DIGITS_PER_MEGABYTE)]
     long += [text for text in given if len(text) > DIGITS_PER_MEGABYTE]
     digits = max((len(run) for text in long for run in re.findall("[0-9]+", text)), default=0)

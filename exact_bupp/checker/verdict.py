@@ -93,8 +93,10 @@ def check(certificate: object, workers: int = 1, megabytes: int = MAX_MEGABYTES)
             raise Rejected(f'not a certificate: expected an object whose format is "{FORMAT}"')
         version, kind = certificate.get("version"), certificate.get("kind")
         require(type(version) is int and version >= 1, "version must be a positive integer")
-        if version != 1:
-            raise Unchecked("it is of a later version, and this checker reads only version 1")
+        if version not in (1, 2):
+            raise Unchecked(
+                "it is of a later version, and this checker reads only versions 1 and 2"
+            )
         if not isinstance(kind, str) or kind not in KINDS:
             raise Rejected(f"kind must be one of {', '.join(KINDS)}")
         if (needed := megabytes_for_numbers(certificate)) > megabytes:

@@ -1,22 +1,25 @@
 """A claim such as `myerson <= 2 * vickrey`, decided exactly on one instance."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from exact_bupp.claims.quantities import OVERTIME, Evaluation, Evidence, NotEvaluated, entries
-from exact_bupp.model.errors import at
-from exact_bupp.model.expression import (
-    RELATIONS,
+from exact_bupp.claims.language import (
     Comparisons,
-    evaluate,
-    names_in,
-    parse_comparisons,
+    parse_claim as parse_claim,
+    premises_in,
+    quantities_in,
+    with_parameters,
 )
+from exact_bupp.claims.logic import Outcome, outcome
+from exact_bupp.claims.quantities import OVERTIME, Evaluation, Evidence, NotEvaluated, entry_of
+from exact_bupp.claims.terms import term
+from exact_bupp.model.enclosures import Enclosed
+from exact_bupp.model.errors import at
 from exact_bupp.model.interface import require
 from exact_bupp.model.menu import Lottery
-from exact_bupp.model.numbers import Number
+from exact_bupp.model.numbers import Number, exact
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.model.record import Record
 from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
@@ -26,29 +29,38 @@ from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
 class ClaimResult(Record):
     """The verdict on a claim. In an `if` it is true only if the claim was decided and holds.
 
-    A claim may chain several comparisons. The result shows the first that fails, or else the last.
+    The result shows the part of the claim that settled it. Of a chain of comparisons, that is the
+    first that fails, or else the last.
 
     Attributes
     ----------
     claim : str
-        The claim as it was given.
+        The claim as it was given, with a number in place of each parameter.
     holds : bool or None
-        `None` if a stop came before the claim was decided.
-    left, right : Fraction or None
-        The two sides of the comparison shown, or `None` if the claim is undecided.
+        `None` if a stop came first, or if the sides of a comparison could not be separated.
+    left, right : Fraction, enclosure or None
+        The two sides of the comparison shown. One that is not known to be rational lies between
+        its attributes `lower` and `upper`. They are `None` after a stop, or if a premise is shown.
     relation : str
-        The sign between them, such as `<=`.
+        The sign between them, such as `<=`. It is empty if a premise is shown.
     quantities : dict
-        The value of each name in the claim, except those that a stop left unknown.
+        The value of each quantity in the claim, except those that a stop left unknown.
     instance : Instance or JointInstance
         What the claim was decided on.
     link : int
-        The position in the chain, from 0, of the comparison shown.
+        The position of the part shown among the claim's comparisons and premises, from 0.
     evidence : dict
         What a certificate rests on: the `Solution` for `optimal`, the `MenuSolution` for
         `lottery`, and the lotteries for `menu`, where the claim names them.
     lost_proof : str or None
         Why there can be no certificate, if the proof could not be stored.
+    premises : dict
+        Whether each premise in the claim, such as `regular(1)`, is true.
+    vacuous : bool
+        Whether the claim holds only because what stands before `implies` is false.
+    inseparable : bool
+        Whether it is undecided because enclosures could not separate two sides, as when they are
+        equal and irrational.
 
     Examples
     --------
@@ -60,14 +72,17 @@ class ClaimResult(Record):
 
     claim: str
     holds: bool | None
-    left: Fraction | None
+    left: Enclosed | None
     relation: str
-    right: Fraction | None
+    right: Enclosed | None
     quantities: dict[str, Fraction]
     instance: DiscreteInstance = field(repr=False)
     link: int = field(default=0, repr=False, compare=False)
     evidence: dict[str, Evidence] = field(default_factory=dict, repr=False, compare=False)
     lost_proof: str | None = field(default=None, repr=False, compare=False)
+    premises: dict[str, bool] = field(default_factory=dict, repr=False, compare=False)
+    vacuous: bool = field(default=False, repr=False, compare=False)
+    inseparable: bool = field(default=False, repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return bool(self.holds)
@@ -81,8 +96,9 @@ def claim(
     proof: bool = False,
     time_limit: Number | None = None,
     stop: StopSignal | None = None,
+    settings: Mapping[str, Number] | None = None,
 ) -> ClaimResult:
-    """Decide a comparison of named quantities on one instance, exactly.
+    """Decide a claim about named quantities on one instance, exactly.
 
     Parameters
     ----------
@@ -99,6 +115,9 @@ def claim(
         The seconds after which to leave the claim undecided.
     stop : threading.Event, optional
         Setting it has the same effect.
+    settings : mapping, optional
+        The value of each parameter that the claim uses, as for the family that the instance is
+        from. A parameter called `e` or `pi` hides that constant.
 
     Returns
     -------
@@ -109,7 +128,7 @@ def claim(
     ------
     InputError
         If the text is no claim, names a quantity that the instance does not have, or divides by
-        zero on it.
+        zero on it; or if a quantity is too large to compute.
 
     Examples
     --------
@@ -117,38 +136,45 @@ def claim(
     >>> result = claim(Instance([{1: "9/10", 9: "1/10"}] * 3), "myerson <= 2 * vickrey")
     >>> result.holds, result.left, result.right
     (False, Fraction(63, 25), Fraction(306, 125))
+    >>> claim(result.instance, "optimal[1, 1] >= (1 - 1/e) * ex_ante[1, 1]").holds
+    True
     """
     require(instance, DiscreteInstance, "a claim")
-    return decide(text, Evaluation(instance, Deadline(time_limit, stop), proof=proof, menu=menu))
-
-
-def parse_claim(text: str) -> Comparisons:
-    """The claim's tree."""
-    with at("claim"):
-        return parse_comparisons(text, entries())
+    text = with_parameters(text, {name: exact(x) for name, x in (settings or {}).items()})
+    evaluation = Evaluation(instance, Deadline(time_limit, stop), proof=proof, menu=menu)
+    if all(term(name).name != "menu" for name in quantities_in(parse_claim(text))):
+        _ = evaluation.menu  # one that does not fit is a mistake, used or not
+    return decide(text, evaluation)
 
 
 def decide(text: str, evaluation: Evaluation) -> ClaimResult:
     """`claim`, on an evaluation that the caller set up."""
-    parsed = parse_claim(text)
-    names = names_in(*parsed.sides)
+    tree = parse_claim(text)
+    names, assumed = quantities_in(tree), premises_in(tree)
+    for name in (*assumed, *names):
+        evaluation.admit(name)
+    premises = {premise: evaluation.premise(premise) for premise in assumed}
     # Searches go last, since one may take all the time that is left.
-    for name in sorted(names, key=lambda name: entries()[name].searched):
+    for name in sorted(names, key=lambda name: entry_of(name).searched):
         with suppress(NotEvaluated):
             evaluation.in_time(name)
-    result = undecided(text, names, parsed.relations[0], evaluation)
+    relation = tree.relations[0] if isinstance(tree, Comparisons) else ""
+    result = replace(undecided(text, names, relation, evaluation), premises=premises)
     if len(result.quantities) < len(names):
         return result
     try:
         with at("claim"), evaluation.deadline.interruptible(2 * OVERTIME):
-            sides = [evaluate(side, evaluation.value) for side in parsed.sides]
+            found = outcome(tree, lambda name, _: evaluation.value(name), premises.__getitem__)
     except Stopped:
         return result
-    for link, relation in enumerate(parsed.relations):
-        left, right = sides[link : link + 2]
-        if not (holds := RELATIONS[relation](left, right)):
-            break
-    return replace(result, holds=holds, left=left, relation=relation, right=right, link=link)
+    return settled(result, found)
+
+
+def settled(result: ClaimResult, found: Outcome) -> ClaimResult:
+    """The result with its verdict."""
+    result = replace(result, left=found.left, relation=found.relation, right=found.right)
+    result = replace(result, holds=found.holds, link=found.part)
+    return replace(result, vacuous=found.vacuous, inseparable=found.holds is None)
 
 
 def undecided(text: str, names: list[str], relation: str, evaluation: Evaluation) -> ClaimResult:

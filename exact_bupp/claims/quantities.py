@@ -1,20 +1,27 @@
 """The names of the claim language: an entry for each, and their values on one instance."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property, partial
 from typing import Any, TypeAlias
 
+from exact_bupp.claims.few_prices import FewPrices, few_prices, groupings
+from exact_bupp.claims.terms import Term, made_of, term
+from exact_bupp.mechanisms import benchmarks
 from exact_bupp.mechanisms.entry import Entry
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.myerson import myerson_revenue
+from exact_bupp.mechanisms.premises import PREMISES
 from exact_bupp.mechanisms.rules import RULES, price
 from exact_bupp.mechanisms.vickrey import VickreyAuction
 from exact_bupp.model.display import html_facts
-from exact_bupp.model.errors import InputError
+from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.instance import MAX_ITEMS, Instance
 from exact_bupp.model.interface import require
 from exact_bupp.model.menu import Lottery, as_menu, menu_sales
+from exact_bupp.model.numbers import whole
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.deadline import Deadline, Stopped
 from exact_bupp.optimum.lotteries.menus import MenuSolution, solve_menu
@@ -25,7 +32,7 @@ from exact_bupp.optimum.solution import Solution, SolveFailed
 OVERTIME = 0.4
 """The seconds past a stop in which a quick computation may still finish."""
 
-Evidence: TypeAlias = Solution | MenuSolution | tuple[Lottery, ...]
+Evidence: TypeAlias = Solution | MenuSolution | FewPrices | tuple[Lottery, ...]
 """What the checker must be given to confirm a quantity that it cannot simply compute."""
 
 
@@ -41,8 +48,10 @@ class NotReached(NotEvaluated):
 class Quantity(Entry):
     """The entry of a name that is not a pricing rule's revenue."""
 
-    compute: Callable[["Evaluation"], Fraction]
-    """It raises `InputError` on an instance for which the quantity is not defined."""
+    compute: Callable[..., Fraction]
+    """From an `Evaluation` and any parameter. It raises `InputError` where there is no value."""
+    admit: Callable[..., object] | None = None
+    """From an instance and any parameter. It raises `InputError` at once if that is too large."""
 
 
 def _proved(name: str, best: Solution | MenuSolution, evaluation: "Evaluation") -> Fraction:
@@ -60,6 +69,23 @@ def _menu(evaluation: "Evaluation") -> Fraction:
     return menu_sales(evaluation.instance, evaluation.menu).revenue
 
 
+def _few_prices(evaluation: "Evaluation", prices: int) -> Fraction:
+    def solve(merged: Instance) -> Solution:
+        part = evaluation.of(merged)
+        part.value("optimal")
+        evaluation.lost_proof = evaluation.lost_proof or part.lost_proof
+        return part.best_prices
+
+    try:
+        best = few_prices(
+            evaluation.instance, prices, solve, lambda: evaluation.deadline.check(OVERTIME)
+        )
+    except Stopped:
+        raise NotReached("few_prices was not computed in the time allowed") from None
+    evaluation.evidence[f"few_prices({prices})"] = best
+    return best.revenue
+
+
 _symmetric = partial(Quantity, degree=1, order_free=True)
 
 QUANTITIES = {
@@ -72,6 +98,7 @@ QUANTITIES = {
     "lottery": _symmetric(
         "the revenue of the best menu of lotteries",
         compute=lambda e: _proved("lottery", e.best_menu, e),
+        admit=lambda instance: solve_menu(instance, Deadline(0)),
         searched=True,
     ),
     "menu": Quantity("the revenue of the menu given with --menu", compute=_menu),
@@ -88,6 +115,27 @@ QUANTITIES = {
     "welfare": _symmetric(
         "the expected greatest value", compute=lambda e: welfare(e.instance), scorer="WELFARE"
     ),
+    "duality": _symmetric(
+        "the bound on every menu of Cai, Devanur and Weinberg",
+        compute=lambda e: benchmarks.duality(e.instance),
+        admit=benchmarks.admit_duality,
+    ),
+    "ex_ante": _symmetric(
+        "the most that the items earn apart, selling at most one in expectation",
+        compute=lambda e: benchmarks.ex_ante(e.instance),
+    ),
+    "sequential": _symmetric(
+        "the revenue of the best order and prices, offered one at a time",
+        compute=lambda e: benchmarks.sequential(e.instance),
+        admit=benchmarks.admit_sequential,
+    ),
+    "few_prices": _symmetric(
+        "as few_prices(k), the revenue of the best pricing with at most k different prices",
+        compute=_few_prices,
+        admit=groupings,
+        parameter="the number of prices",
+        searched=True,
+    ),
     "n": _symmetric(
         "the number of items", compute=lambda e: Fraction(len(e.instance)), degree=0, scorer="N"
     ),
@@ -97,6 +145,11 @@ QUANTITIES = {
 def entries() -> dict[str, Entry]:
     """Each name of the claim language, with its entry."""
     return QUANTITIES | {name.replace("-", "_"): rule for name, rule in RULES.items()}
+
+
+def entry_of(text: str) -> Entry:
+    """The entry of a quantity as a claim writes it, perhaps with a parameter and items."""
+    return entries()[term(text).name]
 
 
 class Evaluation:
@@ -112,22 +165,68 @@ class Evaluation:
     ) -> None:
         self.instance: Any = instance
         self.deadline, self._proof = deadline or Deadline(), proof
-        self.menu = None if menu is None else as_menu(instance, menu)
+        self._lotteries = list(menu) if isinstance(menu, Iterator) else menu
+        self._parts: dict[tuple[int, ...], Evaluation] = {}
         self.values: dict[str, Fraction] = {}
         self.evidence: dict[str, Evidence] = {}
         self.lost_proof: str | None = None
         self.pricing = cache(partial(price, instance))
 
-    def value(self, name: str) -> Fraction:
-        """The quantity of this name."""
-        if name not in self.values:
-            entry = QUANTITIES.get(name)
-            self.values[name] = entry.compute(self) if entry else self.pricing(name).revenue
-        return self.values[name]
+    @cached_property
+    def menu(self) -> tuple[Lottery, ...] | None:
+        """The given menu, once it is seen to fit the items."""
+        return None if self._lotteries is None else as_menu(self.instance, self._lotteries)
+
+    def of(self, instance: Any) -> "Evaluation":
+        """That of another instance, with the same settings."""
+        return Evaluation(instance, self.deadline, proof=self._proof, menu=self._lotteries)
+
+    def part(self, items: tuple[int, ...] | None) -> "Evaluation":
+        """That of the instance made of these items, counting from 1."""
+        if items is None:
+            return self
+        if items not in self._parts:
+            self._parts[items] = self.of(made_of(self.instance, items))
+        return self._parts[items]
+
+    def admit(self, text: str) -> None:
+        """Refuse a quantity or a premise that names a missing item, or is too large to compute."""
+        found = term(text)
+        if max(found.named, default=0) > (count := len(self.instance)):
+            raise InputError(f"{text} names item {max(found.named)}, and the last is item {count}")
+        with at(text) if found.items else nullcontext():
+            instance, entry = self.part(found.items).instance, QUANTITIES.get(found.name)
+            if entry is not None and entry.admit is not None:
+                entry.admit(instance, *found.arguments)
+
+    def premise(self, text: str) -> bool:
+        """Whether a premise holds."""
+        name, numbers, _ = term(text)
+        items = require(self.instance, Instance, name).items
+        return PREMISES[name].holds(*(items[i - 1] for i in numbers))
+
+    def value(self, text: str) -> Fraction:
+        """The quantity that a claim writes so."""
+        if text in self.values:
+            return self.values[text]
+        name, arguments, items = term(text)
+        if items is not None:
+            part, bare = self.part(items), str(Term(name, arguments, None))
+            with at(text):
+                value = part.value(bare)
+            if bare in part.evidence:
+                self.evidence[text] = part.evidence[bare]
+            self.lost_proof = self.lost_proof or part.lost_proof
+        elif name in QUANTITIES:
+            value = QUANTITIES[name].compute(self, *arguments)
+        else:
+            value = self.pricing(name).revenue
+        self.values[text] = value
+        return value
 
     def in_time(self, name: str) -> Fraction:
         """`value`, or else `NotReached` soon after the deadline stops."""
-        if name in self.values or entries()[name].searched:
+        if name in self.values or entry_of(name).searched:
             return self.value(name)
         try:
             with self.deadline.interruptible(OVERTIME):
@@ -161,7 +260,8 @@ class Evaluation:
 class Quantities:
     """The names of the claim language as attributes, each computed once and when first read.
 
-    The check of a `Statement` and the test of a `Hypothesis` receive one.
+    The check of a `Statement` and the test of a `Hypothesis` receive one. A name with a
+    parameter is a method, as in `q.few_prices(2)`.
 
     Parameters
     ----------
@@ -188,9 +288,11 @@ class Quantities:
         require(instance, DiscreteInstance, "a claim")
         self.instance, self._evaluation = instance, Evaluation(instance)
 
-    def __getattr__(self, name: str) -> Fraction:
+    def __getattr__(self, name: str) -> Any:
         if name not in entries():
             raise AttributeError(f"no quantity {name!r}; the names are {', '.join(entries())}")
+        if what := entries()[name].parameter:
+            return lambda k: self._evaluation.value(f"{name}({whole(k, what, 1, MAX_ITEMS)})")
         return self._evaluation.value(name)
 
     def _repr_html_(self) -> str:

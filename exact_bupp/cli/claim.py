@@ -28,7 +28,7 @@ def claim_command(
     out: str | None,
     form: str,
 ) -> int:
-    """Decide a comparison exactly. Exits 1 if it is violated.
+    """Decide a claim exactly. Exits 1 if it is violated, and 3 if it is undecided.
 
     \b
     Example: exact-bupp claim lemma-41-loses-more-than-2 "myerson <= 2 * vickrey"
@@ -37,7 +37,12 @@ def claim_command(
     with limited(time_limit, lambda: (source.instance, lotteries())) as deadline:
         options.require_output(out, source.file, *([menu] if menu else []))
         result = claim(
-            source.instance, text, menu=lotteries(), proof=out is not None, stop=deadline
+            source.instance,
+            text,
+            menu=lotteries(),
+            proof=out is not None,
+            stop=deadline,
+            settings=source.settings,
         )
         finish(claim_report(result), form, out, None if result.holds is None else result)
     return {True: DONE, False: NO, None: STOPPED}[result.holds]

@@ -20,7 +20,7 @@ from exact_bupp.reports.search import search_report
 @click.option(
     "--maximize", metavar="EXPRESSION", help="Look for an instance that makes this large."
 )
-@click.option("--items", type=int, required=True, metavar="N", help="At most N items.")
+@click.option("--items", type=int, metavar="N", help="At most N items. Default: those named.")
 @click.option("--support", type=int, required=True, metavar="K", help="At most K values each.")
 @click.option("--identical", is_flag=True, help="Only identical items.")
 @click.option("--regular", is_flag=True, help="Only virtual values that never fall.")

@@ -4,27 +4,40 @@ Instances that differ only in the order of their items, or in the scale of their
 but only where the goal provably cannot tell them apart.
 """
 
-from collections.abc import Iterator
-from itertools import combinations_with_replacement, product
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import combinations_with_replacement
 from math import gcd
+from typing import TypeAlias
 
 from exact_bupp.counterexamples.goal import Goal
 from exact_bupp.counterexamples.history import History
 from exact_bupp.counterexamples.space import Space
+from exact_bupp.mechanisms.premises import PREMISES
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.optimum.deadline import Deadline
+
+Items: TypeAlias = tuple[Distribution, ...]
 
 
 def members(space: Space, goal: Goal, deadline: Deadline) -> Iterator[Instance]:
     """The class, in order of each instance's most complicated item."""
     seen: list[Distribution] = []
+    holds = lru_cache(2**16)(lambda name, *items: PREMISES[name].holds(*items))
+
+    def meets(items: Items) -> bool:
+        """Whether the last item meets the premises about it and those before it."""
+        deadline.check()
+        due = (premise for premise in space.premises if max(premise.arguments) == len(items))
+        return all(holds(p.name, *(items[i - 1] for i in p.arguments)) for p in due)
+
     for newest in space.candidates():
         deadline.check()
         if not space.allows(newest):
             continue
-        for size in range(1, space.items + 1):
-            for items in _holding(newest, [] if space.identical else seen, size, goal.order_free):
+        for size in range(space.least, space.items + 1):
+            for items in _holding(newest, seen, size, goal.order_free, meets):
                 deadline.check()
                 if not goal.scale_free or gcd(*(v.numerator for d in items for v in d.values)) <= 1:
                     yield Instance(items)
@@ -33,15 +46,32 @@ def members(space: Space, goal: Goal, deadline: Deadline) -> Iterator[Instance]:
 
 
 def _holding(
-    newest: Distribution, seen: list[Distribution], size: int, order_free: bool
-) -> Iterator[tuple[Distribution, ...]]:
+    newest: Distribution,
+    seen: list[Distribution],
+    size: int,
+    order_free: bool,
+    meets: Callable[[Items], bool],
+) -> Iterator[Items]:
     """The tuples over `seen` and `newest` that use `newest`."""
     if order_free:
         for rest in combinations_with_replacement([*seen, newest], size - 1):
             yield (*rest, newest)
         return
     for first in range(size):
-        yield from product(*[seen] * first, [newest], *[[*seen, newest]] * (size - first - 1))
+        choices = [*[seen] * first, [newest], *[[*seen, newest]] * (size - first - 1)]
+        yield from _extended((), choices, meets)
+
+
+def _extended(
+    items: Items, choices: list[list[Distribution]], meets: Callable[[Items], bool]
+) -> Iterator[Items]:
+    """The product of the choices. A start that fails a premise is not pursued."""
+    if len(items) == len(choices):
+        yield items
+        return
+    for item in choices[len(items)]:
+        if meets((*items, item)):
+            yield from _extended((*items, item), choices, meets)
 
 
 def cover(space: Space, history: History) -> bool:

@@ -9,18 +9,31 @@ from math import isfinite
 from numbers import Rational, Real
 from typing import NamedTuple, TypeAlias
 
-from exact_bupp.claims.claim import ClaimResult, parse_claim, undecided
-from exact_bupp.claims.quantities import OVERTIME, Evaluation, NotEvaluated, entries
+from exact_bupp.claims.claim import ClaimResult, settled, undecided
+from exact_bupp.claims.language import (
+    Claim,
+    Comparisons,
+    items_named,
+    leaves,
+    parse_claim,
+    parse_quantity,
+    premises_in,
+    premises_needed,
+    sides_in,
+)
+from exact_bupp.claims.logic import TINY, Outcome, outcome, violation
+from exact_bupp.claims.quantities import OVERTIME, Evaluation, NotEvaluated, entries, entry_of
 from exact_bupp.claims.statement import Comparison
-from exact_bupp.model.errors import InputError, at
+from exact_bupp.claims.terms import Term, term
+from exact_bupp.model.enclosures import Enclosed, ends, middle, narrowing
+from exact_bupp.model.errors import InputError
 from exact_bupp.model.expression import (
+    ARITHMETIC,
     RELATIONS,
     Apply,
     Expression,
     Undefined,
-    evaluate,
     names_in,
-    parse_expression,
 )
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import exact, rounded
@@ -28,7 +41,9 @@ from exact_bupp.optimum.deadline import Deadline, Stopped
 
 Objective: TypeAlias = str | Callable[[Instance], object]
 
-_TINY = Fraction(1, 10**12)
+_REMEMBERED = 20_000
+_VACUOUS = 2
+"""Taken from the score where the premise fails, which puts it below any other."""
 
 
 class Skip(Enum):
@@ -37,6 +52,7 @@ class Skip(Enum):
     UNDEFINED = "with a division by zero or no finite value"
     OUTSIDE = "outside the claim's hypotheses"
     UNDECIDED = "left undecided by the function"
+    INSEPARABLE = "on which enclosures could not separate the sides"
 
 
 class Judged(NamedTuple):
@@ -45,12 +61,17 @@ class Judged(NamedTuple):
     instance: Instance
     score: Fraction
     refutes: bool = False
-    left: Fraction | None = None
-    right: Fraction | None = None
-    link: int = 0
-    """The position in a chain of the comparison that has these sides."""
+    left: Enclosed | None = None
+    right: Enclosed | None = None
+    outcome: Outcome | None = None
+    """Of a claim given as text."""
     evaluation: Evaluation | None = None
     """Of the names in a goal given as text."""
+
+    @property
+    def vacuous(self) -> bool:
+        """Whether the claim holds only because its premise fails."""
+        return self.outcome is not None and self.outcome.vacuous
 
     @property
     def guide(self) -> float:
@@ -58,28 +79,65 @@ class Judged(NamedTuple):
         return float(rounded(self.score, 17))
 
 
+class _Wanted(Exception):
+    """A quantity that is not yet known."""
+
+
+class _Asked(dict[str, Fraction]):
+    def __missing__(self, name: str) -> Fraction:
+        raise _Wanted(name)
+
+
 class Goal:
-    """For a claim the score is the relative violation, which is positive once it fails."""
+    """For a claim the score is the relative violation, which is positive once it fails.
+
+    For a quantity it is the value, or a lower bound very near it if that need not be rational.
+    """
 
     def __init__(self, objective: Objective, *, refuting: bool, proof: bool = False) -> None:
         self.objective, self.refuting, self._proof = objective, refuting, proof
         self.tree: Expression | None = None
+        """The score to steer by, if it is plain arithmetic over names of the whole instance."""
         self.scale_free = self.order_free = self.has_scorer = False
+        self.named = 0
+        """The last item that it names."""
+        self.only_named = False
+        """Whether later items cannot matter."""
+        self.premises: tuple[Term, ...] = ()
+        """What every counterexample meets."""
+        self.conditional = False
+        """Whether it is a claim with `implies`."""
         if callable(objective):
             return
+        self._assumed: list[str] = []
+        self._known: dict[object, Fraction] = {}
         if refuting:
-            self._sides, self._relations = parse_claim(objective)
-            links = zip(pairwise(self._sides), self._relations, strict=True)
-            gaps = tuple(_violation(left, relation, right) for (left, right), relation in links)
-            self.tree = gaps[0] if len(gaps) == 1 else Apply("max", gaps)
-            self.scale_free = _degree(Apply("+", self._sides)) is not None
+            self._claim: Claim = parse_claim(objective)
+            self._sides, self._assumed = sides_in(self._claim), premises_in(self._claim)
+            self.premises = tuple(dict.fromkeys(premises_needed(self._claim)))
+            self.conditional = getattr(self._claim, "word", "") == "implies"
+            chains = [leaf for leaf in leaves(self._claim) if isinstance(leaf, Comparisons)]
+            self.scale_free = all(_degree(Apply("+", c.sides)) is not None for c in chains)
+            if isinstance(self._claim, Comparisons):
+                links = zip(pairwise(self._sides), self._claim.relations, strict=True)
+                gaps = tuple(_violation(left, relation, right) for (left, right), relation in links)
+                self.tree = _plain(gaps[0] if len(gaps) == 1 else Apply("max", gaps))
         else:
-            with at("expression"):
-                self.tree = parse_expression(objective, entries())
-            self.scale_free = _degree(self.tree) == 0
-        self._names = names_in(self.tree)
-        self.order_free = all(entries()[name].order_free for name in self._names)
-        self.has_scorer = all(entries()[name].scorer for name in self._names)
+            self._sides = [parse_quantity(objective)]
+            self.tree, self.scale_free = _plain(self._sides[0]), _degree(self._sides[0]) == 0
+        self._names = names_in(*self._sides)
+        self.named = items_named([*self._names, *self._assumed])
+        self.only_named = self.named > 0 and all(term(name).items for name in self._names)
+        self.order_free = not self.named and all(entry_of(n).order_free for n in self._names)
+        self.has_scorer = self.tree is not None and all(entry_of(n).scorer for n in self._names)
+
+    def sizes(self, items: int | None) -> tuple[int, int]:
+        """The fewest and the most items to try, given the most that the user allows."""
+        if items is None and not self.named:
+            raise InputError("give --items, the most items that an instance may have")
+        if items is not None and items < self.named:
+            raise InputError(f"item {self.named} is named, so --items must be at least that")
+        return max(self.named, 1), self.named if items is None or self.only_named else items
 
     def judge(self, instance: Instance, deadline: Deadline) -> Judged | Skip:
         """The exact score, or why there is none."""
@@ -97,7 +155,7 @@ class Goal:
             return self._from_function(instance, answer)
         evaluation = Evaluation(instance, deadline, proof=self._proof)
         try:
-            return self._from_text(evaluation)._replace(evaluation=evaluation)
+            return self._from_text(evaluation)
         except Undefined:
             return Skip.UNDEFINED
         except NotEvaluated:
@@ -108,28 +166,56 @@ class Goal:
         if judged.evaluation is None:
             return None
         shown = undecided(str(self.objective), self._names, ">=", judged.evaluation)
-        if self.refuting:
-            shown = replace(shown, relation=self._relations[judged.link], link=judged.link)
-            return replace(shown, holds=not judged.refutes, left=judged.left, right=judged.right)
+        if judged.outcome is not None:
+            premises = {text: judged.evaluation.premise(text) for text in self._assumed}
+            return settled(replace(shown, premises=premises), judged.outcome)
+        value = judged.left
         reached = rounded(judged.score, down=True)
+        if value != judged.score and reached == judged.score:  # an enclosure must lie above it
+            reached = rounded(judged.score - abs(judged.score) / 10**7 - TINY, down=True)
         text = f"{self.objective} >= {reached}"
-        return replace(shown, claim=text, holds=True, left=judged.score, right=Fraction(reached))
+        return replace(shown, claim=text, holds=True, left=value, right=Fraction(reached))
 
-    def _from_text(self, evaluation: Evaluation) -> Judged:
-        def value(tree: Expression) -> Fraction:
-            known = {name: evaluation.in_time(name) for name in names_in(tree)}
-            with evaluation.deadline.interruptible(OVERTIME):
-                return evaluate(tree, known.__getitem__)
+    def _value(self, evaluation: Evaluation, text: str) -> Fraction:
+        """A step of a search changes few items, so the quantities of the others are remembered."""
+        name, arguments, chosen = term(text)
+        if chosen is None:
+            return evaluation.in_time(text)
+        key = name, arguments, *(evaluation.instance.items[i - 1] for i in chosen)
+        if key not in self._known:
+            if len(self._known) > _REMEMBERED:
+                self._known.clear()
+            self._known[key] = evaluation.in_time(text)
+        return self._known[key]
 
-        if not self.refuting and self.tree is not None:
-            return Judged(evaluation.instance, value(self.tree))
-        links = zip(pairwise(map(value, self._sides)), self._relations, strict=True)
-        return _worst(
-            [
-                _compared(evaluation.instance, left, relation, right)._replace(link=link)
-                for link, ((left, right), relation) in enumerate(links)
-            ]
-        )
+    def _from_text(self, evaluation: Evaluation) -> Judged | Skip:
+        instance, deadline = evaluation.instance, evaluation.deadline
+        for name in self._names:
+            if term(name).name != "lottery":  # which refuses before it does any work
+                evaluation.admit(name)
+        if not self.refuting:
+            known = {name: evaluation.in_time(name) for name in self._names}
+            with deadline.interruptible(OVERTIME):
+                found = next(narrowing(lambda name, _: known[name], *self._sides), None)
+            if found is None:
+                return Skip.UNDEFINED
+            return Judged(instance, ends(found[0])[0], left=found[0], evaluation=evaluation)
+        known = _Asked()
+        while True:  # a quantity is computed once the claim asks for it, under its own deadline
+            try:
+                with deadline.interruptible(OVERTIME):
+                    result = outcome(self._claim, lambda name, _: known[name], evaluation.premise)
+                break
+            except _Wanted as wanted:
+                known[wanted.args[0]] = self._value(evaluation, wanted.args[0])
+        if result.holds is None:
+            return Skip.INSEPARABLE
+        if not result.holds:
+            for name in self._names:  # a certificate needs them all
+                evaluation.in_time(name)
+        score = result.violation - _VACUOUS * result.vacuous
+        sides = result.left, result.right
+        return Judged(instance, score, not result.holds, *sides, result, evaluation)
 
     def _from_function(self, instance: Instance, answer: object) -> Judged | Skip:
         if not self.refuting:
@@ -142,9 +228,15 @@ class Goal:
                 return Skip.OUTSIDE
             return Skip.UNDECIDED if answer.estimate else _with_chain(instance, answer)
         if isinstance(answer, ClaimResult):
-            if answer.left is None or answer.right is None:
+            if answer.holds is None:
                 return Skip.UNDECIDED
-            return _compared(instance, answer.left, answer.relation, answer.right)
+            if answer.vacuous:
+                return Skip.OUTSIDE
+            near = Fraction(1)
+            if answer.left is not None and answer.right is not None:
+                near = abs(violation(middle(answer.left), answer.relation, middle(answer.right)))
+            score = -near if answer.holds else near
+            return Judged(instance, score, not answer.holds, answer.left, answer.right)
         if type(answer).__name__ in ("bool", "bool_"):
             return Judged(instance, Fraction(not answer), not answer)
         raise InputError(
@@ -153,7 +245,7 @@ class Goal:
 
 
 def _violation(left: Expression, relation: str, right: Expression) -> Expression:
-    size = Apply("+", (Apply("+", (Apply("abs", (left,)), Apply("abs", (right,)))), _TINY))
+    size = Apply("+", (Apply("+", (Apply("abs", (left,)), Apply("abs", (right,)))), TINY))
     excess = Apply("/", (Apply("-", (left, right)), size))
     if relation in ("==", "!="):
         excess = Apply("abs", (excess,))
@@ -161,7 +253,7 @@ def _violation(left: Expression, relation: str, right: Expression) -> Expression
 
 
 def _compared(instance: Instance, left: Fraction, relation: str, right: Fraction) -> Judged:
-    score = evaluate(_violation(left, relation, right), exact)
+    score = violation(left, relation, right)
     return Judged(instance, score, not RELATIONS[relation](left, right), left, right)
 
 
@@ -180,16 +272,33 @@ def _worst(links: list[Judged]) -> Judged:
     return next((j for j in links if j.refutes), max(links, key=lambda j: j.score))
 
 
+def _plain(tree: Expression) -> Expression | None:
+    """The tree as arithmetic over plain names, with a fraction near each constant, if it can be."""
+    if not isinstance(tree, Apply):
+        return None if isinstance(tree, str) and tree not in entries() else tree
+    if tree.operation not in ARITHMETIC:
+        if names_in(tree):
+            return None
+        found = next(narrowing(lambda name, _: exact(name), tree), None)
+        return None if found is None else middle(found[0])
+    operands = tuple(plain for plain in map(_plain, tree.operands) if plain is not None)
+    return Apply(tree.operation, operands) if len(operands) == len(tree.operands) else None
+
+
 def _degree(tree: Expression) -> Fraction | int | None:
     """The d such that scaling all values by c scales the expression by c^d, if one is evident."""
     if not isinstance(tree, Apply):
-        return entries()[tree].degree if isinstance(tree, str) else 0
+        return entry_of(tree).degree if isinstance(tree, str) else 0
     if tree.operation == "^":
         base, exponent = _degree(tree.operands[0]), tree.operands[1]
         return base * exponent if base is not None and isinstance(exponent, Fraction) else None
     known = [degree for degree in map(_degree, tree.operands) if degree is not None]
     if len(known) < len(tree.operands):
         return None
+    if tree.operation == "sqrt":
+        return Fraction(known[0], 2)
+    if tree.operation in ("log", "exp"):
+        return None if known[0] else 0
     if tree.operation in ("*", "/"):
         return known[0] + known[1] if tree.operation == "*" else known[0] - known[1]
     # Zero has every degree.

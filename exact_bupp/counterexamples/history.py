@@ -19,6 +19,8 @@ class History:
         self.best: Judged | None = None
         self.evaluations = 0
         self.exact_evaluations = 0
+        self.vacuous = 0
+        """How many of those failed the claim's premise."""
         self.skipped: Counter[Skip] = Counter()
         self.closing_seconds = 0.0
         """The time allowed after a stop for judging what the engine still holds."""
@@ -46,6 +48,7 @@ class History:
             self.skipped[judged] += 1
             return None
         self.exact_evaluations += 1
+        self.vacuous += judged.vacuous
         best = self.best
         if best is None or (judged.refutes, judged.score) > (best.refutes, best.score):
             self.best = judged

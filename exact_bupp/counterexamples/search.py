@@ -13,6 +13,7 @@ from exact_bupp.counterexamples.goal import Goal, Judged, Objective, Skip
 from exact_bupp.counterexamples.history import History
 from exact_bupp.counterexamples.shrinking import roundings, shrink, size
 from exact_bupp.counterexamples.space import Space
+from exact_bupp.model.enclosures import Enclosed
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import Number, whole
@@ -42,7 +43,8 @@ class SearchResult(Record):
     instance : Instance or None
         The counterexample, or the best instance for the quantity that was maximised.
     left, right : Fraction or None
-        On a counterexample, the sides of the comparison that fails.
+        On a counterexample, the sides of the comparison that fails. A number that need not be
+        rational is an enclosure, as in a `ClaimResult`.
     value : Fraction or None
         On the best instance, the quantity that was maximised.
     complete : bool
@@ -67,6 +69,8 @@ class SearchResult(Record):
         What `certificate` certifies about `instance`: that the claim fails, or that the value is
         reached. It is `None` if nothing was found, or if the objective was a function.
         A violated claim is false in an `if`, so test for one with `is not None`.
+    met_premise : int or None
+        How many of the instances decided met the claim's premise, if it has one.
 
     Examples
     --------
@@ -77,9 +81,9 @@ class SearchResult(Record):
 
     found: bool
     instance: Instance | None
-    left: Fraction | None
-    right: Fraction | None
-    value: Fraction | None
+    left: Enclosed | None
+    right: Enclosed | None
+    value: Enclosed | None
     complete: bool
     evaluations: int
     exact_evaluations: int
@@ -90,6 +94,7 @@ class SearchResult(Record):
     symmetries: tuple[str, ...] = field(default=(), repr=False, compare=False)
     rounded: bool = field(default=False, repr=False, compare=False)
     claim: ClaimResult | None = field(default=None, repr=False, compare=False)
+    met_premise: int | None = field(default=None, repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return self.found
@@ -126,7 +131,7 @@ def search(
     *,
     refute: Objective | None = None,
     maximize: Objective | None = None,
-    items: int,
+    items: int | None = None,
     support: int,
     identical: bool = False,
     regular: bool = False,
@@ -152,8 +157,8 @@ def search(
         A claim, or a function of an instance that returns a bool or a `Comparison`.
     maximize : str or callable, optional
         An expression, or a function of an instance that returns a number. Give this or `refute`.
-    items : int
-        The most items that an instance may have.
+    items : int, optional
+        The most items that an instance may have. It may be left out if the claim names its items.
     support : int
         The most values that an item may have.
     identical : bool
@@ -211,14 +216,17 @@ def search(
         raise InputError(f"the engine must be one of {', '.join(ENGINES)}")
     goal = Goal(objective, refuting=refute is not None, proof=proof)
     top, bottom = _BOUNDS[engine]
+    least, most = goal.sizes(None if items is None else whole(items, "items", 1, 200))
     space = Space(
-        whole(items, "items", 1, 200),
+        whole(most, "items", 1, 200),
         whole(support, "support", 1, 100),
         identical,
         regular,
         mhr,
         whole(top if max_value is None else max_value, "the greatest value", 1, 10**12),
         whole(bottom if max_denominator is None else max_denominator, "the denominator", 1, 10**12),
+        least,
+        goal.premises,
     )
     budget = None if evaluations is None else whole(evaluations, "evaluations", 1, 10**18)
     threads = cores() if workers is None else whole(workers, "workers", 1, 1024)
@@ -247,7 +255,9 @@ def search(
         else:
             covered = cover(space, history)
 
-    complete = covered and history.best is not None and not history.skipped[Skip.UNDECIDED]
+    met = history.exact_evaluations - history.vacuous
+    unsettled = history.skipped[Skip.UNDECIDED] + history.skipped[Skip.INSEPARABLE]
+    complete = covered and met > 0 and not unsettled
     best = raw = history.best if history.refuted or not goal.refuting else None
     if best is not None and (goal.refuting or not complete):
         simplifier = _Simplifier(best, goal, space, Deadline(None, deadline))
@@ -258,9 +268,9 @@ def search(
     return SearchResult(
         found=best is not None,
         instance=best and best.instance,
-        left=best and best.left,
+        left=best.left if best and goal.refuting else None,
         right=best and best.right,
-        value=best.score if best and not goal.refuting else None,
+        value=(best.left or best.score) if best and not goal.refuting else None,
         complete=complete,
         evaluations=history.evaluations,
         exact_evaluations=history.exact_evaluations,
@@ -271,6 +281,7 @@ def search(
         symmetries=tuple(alike) if engine == "exhaustive" else (),
         rounded=bool(best and raw and not goal.refuting and best.score < raw.score),
         claim=best and goal.as_claim(best),
+        met_premise=met if goal.conditional or goal.premises else None,
     )
 
 
@@ -308,7 +319,7 @@ class _Simplifier:
         instance = self.best.instance
         support, height = max(len(item.values) for item in instance), size(instance)[2]
         here = replace(self._space, items=len(instance), support=support)
-        if here.items > 1:
+        if here.items > here.least:
             yield replace(here, items=here.items - 1)
         if support > 1:
             yield replace(here, support=support - 1)

@@ -6,20 +6,12 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from math import gcd
 
+from exact_bupp.claims.terms import Term
+from exact_bupp.counterexamples.shaping import lowered, shaped
 from exact_bupp.mechanisms.ironing import iron
+from exact_bupp.mechanisms.premises import has_monotone_hazard_rate
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
-
-
-def has_monotone_hazard_rate(item: Distribution) -> bool:
-    """Whether the hazard rate never falls, in both of its discrete senses.
-
-    One is f / S at each value. The other allows for the gaps between values: v - phi(v) never
-    rises. They agree on evenly spaced values, and an example that meets both convinces everyone.
-    """
-    rates = [f / item.survival(v) for v, f in zip(item.values, item.probabilities, strict=True)]
-    rents = [v - phi for v, phi in zip(item.values, iron(item).virtual_values, strict=True)]
-    return rates == sorted(rates) and rents == sorted(rents, reverse=True)
 
 
 @dataclass(frozen=True)
@@ -33,6 +25,10 @@ class Space:
     mhr: bool
     max_value: int
     max_denominator: int
+    least: int = 1
+    """The fewest items, which is the last that the goal names."""
+    premises: tuple[Term, ...] = ()
+    """What every counterexample meets. The engines build these in, and the goal tests them."""
 
     def allows(self, item: Distribution) -> bool:
         """Whether an item may appear."""
@@ -47,8 +43,30 @@ class Space:
 
     def __contains__(self, instance: Instance) -> bool:
         kinds = set(instance)
-        few = len(instance) <= self.items and not (self.identical and len(kinds) > 1)
+        few = self.least <= len(instance) <= self.items and not (self.identical and len(kinds) > 1)
         return few and all(map(self.allows, kinds))
+
+    def conform(self, instance: Instance) -> Instance:
+        """An instance near this one whose items have the shapes and meet the premises."""
+        shapes = ["regular"] * self.regular + ["mhr"] * self.mhr
+        if not (shapes or self.premises) or len(instance) < self.least:
+            return instance
+        items: list[Distribution] = list(instance.items)
+        wanted = [Term(shape, (i + 1,), None) for i in range(len(items)) for shape in shapes]
+        for _round in range(len(self.premises) + 2):  # one change may undo another
+            before = list(items)
+            for name, numbers, _ in (*wanted, *self.premises):
+                first, last = items[numbers[0] - 1], items[numbers[-1] - 1]
+                items[numbers[-1] - 1] = new = (
+                    lowered(last, first, self.support, self.max_denominator)
+                    if name == "dominates"
+                    else shaped(last, name)
+                )
+                if self.identical:
+                    items = [new] * len(items)
+            if items == before:
+                break
+        return instance if tuple(items) == instance.items else Instance(items)
 
     def candidates(self) -> Iterator[Distribution]:
         """Each distribution within the numeric bounds, once, those with small numbers first."""
@@ -72,9 +90,13 @@ class Space:
             " value minus the virtual value never rises"
         )
         shape = ", virtual values that never fall" * self.regular + hazard * self.mhr
-        items = f"1 to {self.items} {'identical ' * self.identical}items, each"
+        count = self.items if self.least == self.items else f"{self.least} to {self.items}"
+        given = ", ".join(map(str, self.premises))
+        items = f"{count} {'identical ' * self.identical}items, each"
         return (
             f"{'1 item' if self.items == 1 else items} with at most {self.support} whole"
             f" value{'s' * (self.support > 1)} from 0 to {self.max_value:,} and probabilities with"
             f" a common denominator of at most {self.max_denominator:,}{shape}"
+            + f", built to meet {given}"
+            * bool(given)
         )

@@ -139,7 +139,7 @@ def _settle(space: Space, history: History, sketch: Sketch, best: Sketch | None)
     if unscored or history.refuted or not (better or close):
         return best
     history.deadline.check()
-    instance = sketch.instance()
+    instance = space.conform(sketch.instance())
     judged = history.judge(instance) if instance in space else None
     if close and not history.refuted and history.goal.has_scorer:
         # An equality may need round numbers.
@@ -214,7 +214,7 @@ class _Runner:
         for _ in range(steps):
             chain.trial[:] = chain.current
             mutate(chain.trial, chain.rng, chain.max_value, chain.max_total)
-            instance = Sketch(chain.trial, self._items).instance()
+            instance = self._space.conform(Sketch(chain.trial, self._items).instance())
             judged = self._history.judge(instance) if instance in self._space else None
             new = judged.guide if judged else -math.inf
             scale = scores[HEAT] * max(abs(scores[CURRENT]), scores[FLOOR])
@@ -226,7 +226,7 @@ class _Runner:
 
 
 def _random_sketch(space: Space, rng: random.Random) -> Sketch:
-    items = space.items if rng.random() < 0.85 else rng.randint(1, space.items)
+    items = space.items if rng.random() < 0.85 else rng.randint(space.least, space.items)
     rows = np.zeros((1 if space.identical else items, 3, space.support))
     spread = min(space.max_value, 10 ** rng.uniform(0.2, 2.5))
     base = math.sqrt(space.max_value / spread) / 3 + 2 / 3

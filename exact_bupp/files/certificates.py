@@ -11,17 +11,21 @@ from exact_bupp.checker import Verdict
 from exact_bupp.checker.reading import read_items, read_types
 from exact_bupp.checker.size import megabytes_for_numbers
 from exact_bupp.claims.claim import ClaimResult
+from exact_bupp.claims.few_prices import FewPrices
+from exact_bupp.claims.language import is_plain, parse_claim, respelled
+from exact_bupp.claims.quantities import Evidence
 from exact_bupp.counterexamples.search import SearchResult
 from exact_bupp.files.files import PathLike, label, reading
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.files.joint_json import menu_document
+from exact_bupp.model.enclosures import Enclosed, Enclosure
 from exact_bupp.model.errors import InputError, InputWarning, at, quote
-from exact_bupp.model.expression import respelled
 from exact_bupp.model.interface import require
 from exact_bupp.model.labels import default_name
 from exact_bupp.model.numbers import to_text, whole
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.lotteries.menus import MenuSolution
+from exact_bupp.optimum.proof import MYERSON
 from exact_bupp.optimum.solution import Solution
 from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.optimum.workers import cores
@@ -104,30 +108,52 @@ def lazy_certificate(result: Certifiable) -> dict[str, Any]:
 
 
 def _claim(result: ClaimResult) -> dict[str, Any]:
-    if result.left is None or result.right is None:
+    if result.holds is None:
         raise InputError("the claim was not decided, so there is nothing to certify")
     if result.lost_proof is not None:
         raise InputError(f"no certificate was written: {result.lost_proof}")
     instance = result.instance
     with at("no certificate could be checked"):  # the checker counts all values in one unit
         instance._whole_rows()
-    proof: dict[str, Any] = {}
-    for name, evidence in result.evidence.items():
-        if isinstance(evidence, tuple):
-            proof[name] = menu_document(evidence)
-        else:
-            proof[name] = (
-                _pricing(evidence) if isinstance(evidence, Solution) else _lottery(evidence)
-            )
-            del proof[name]["revenue"]
-    return {
+    versions = [1 if is_plain(parse_claim(result.claim)) else 2]
+
+    def inner(body: dict[str, Any]) -> dict[str, Any]:
+        versions.append(body.pop("version", 1))
+        del body["revenue"]
+        return body
+
+    def document(evidence: Evidence) -> object:
+        if isinstance(evidence, Solution):
+            return inner(_pricing(evidence))
+        if isinstance(evidence, MenuSolution):
+            return inner(_lottery(evidence))
+        if not isinstance(evidence, FewPrices):
+            return menu_document(evidence)
+        groupings = [
+            {
+                "groups": list(map(list, groups)),
+                "proof": [MYERSON] if best is None else list(inner(_pricing(best))["proof"]),
+            }
+            for groups, best in evidence.optima.items()
+        ]
+        return {"prices": list(map(_number, evidence.prices)), "groupings": groupings}
+
+    body = {
         "claim": respelled(result.claim),
         "holds": result.holds,
-        "left": to_text(result.left),
-        "right": to_text(result.right),
+        **({"part": result.link} if versions[0] > 1 else {}),
+        "left": _number(result.left),
+        "right": _number(result.right),
         "quantities": {name: to_text(value) for name, value in result.quantities.items()},
-        "proof": proof,
+        "proof": {name: document(evidence) for name, evidence in result.evidence.items()},
     }
+    return {"version": max(versions), **body}
+
+
+def _number(side: Enclosed | None) -> object:
+    if isinstance(side, Enclosure):
+        return {"lower": to_text(side.lower), "upper": to_text(side.upper)}
+    return None if side is None else to_text(side)
 
 
 def _pricing(solution: Solution) -> dict[str, Any]:

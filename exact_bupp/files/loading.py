@@ -11,6 +11,7 @@ from exact_bupp.claims.family import Family, member
 from exact_bupp.files import strict_json
 from exact_bupp.files.catalogue import case_files
 from exact_bupp.files.files import PathLike, decode, label, read_bytes
+from exact_bupp.files.inline import is_inline, read_inline
 from exact_bupp.files.instance_json import TOP_KEYS, instance_body, read_family
 from exact_bupp.files.joint_json import read_joint, read_menu
 from exact_bupp.files.options import Reading
@@ -36,7 +37,8 @@ def load(source: Source, *, settings: Mapping[str, Number] | None = None, **opti
     Parameters
     ----------
     source : path, str, mapping or data frame
-        A path to JSON, a table or a workbook; `"-"` for standard input; a name from `cases`; a
+        A path to JSON, a table or a workbook; `"-"` for standard input; a name from `cases`; the
+        instance itself, as in `"{1: 2/3, 2: 1/3}^2"`, `"{1, 5} x {3, 3.5}"` or `"U[0,1]^3"`; a
         parsed JSON document; or a data frame of pandas, polars or pyarrow.
     settings : mapping, optional
         A value for each parameter of a family, by name.
@@ -165,6 +167,10 @@ def read(source: Source, reading: Reading) -> Any:
         return _from_table(frame_table(source, reading))
     if isinstance(source, Mapping):
         return _from_json(dict(source), reading)
+    if isinstance(source, str) and is_inline(source) and not os.path.exists(source):
+        if reading.needs_table:
+            raise InputError("the options about rows, columns and sheets are for tables")
+        return read_inline(source, normalize=reading.normalize)
     data = read_bytes(_located(source))
     if data.startswith(_OLD_EXCEL):
         raise InputError("this is an old or an encrypted workbook; save it as .xlsx or CSV")

@@ -20,5 +20,7 @@ class Entry:
     """Whether reordering the items leaves it unchanged."""
     scorer: str | None = None
     """Its slot in `counterexamples/scoring.py`, by name, since importing that loads numba."""
+    parameter: str | None = None
+    """In words, the whole number that a claim gives it in parentheses, if it takes one."""
     searched: bool = False
     """Whether it needs a search, which attends to the deadline itself and may use all of it."""

@@ -6,7 +6,8 @@ arithmetic: fractions here, and floats, symbols or polynomials elsewhere.
 
 import operator
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
@@ -29,8 +30,8 @@ RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
 FUNCTIONS = ("min", "max", "abs")
 NAME = re.compile(r"[A-Za-z_][A-Za-z_0-9]*")
 
-_SPELLINGS = {"**": "^", "=": "==", "\u2264": "<=", "\u2265": ">=", "\u2260": "!="}
-_TOKEN = re.compile(
+SPELLINGS = {"**": "^", "=": "==", "\u2264": "<=", "\u2265": ">=", "\u2260": "!="}
+TOKEN = re.compile(
     rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|{NAME.pattern}|\*\*|[<>=!]=|\S"
 )
 
@@ -49,48 +50,10 @@ Expression: TypeAlias = Fraction | str | Apply
 Operations: TypeAlias = Mapping[str, Callable[..., Any]]
 
 
-class Comparisons(NamedTuple):
-    """`sides[0] relations[0] sides[1] ...`, all of which must hold."""
-
-    sides: tuple[Expression, ...]
-    relations: tuple[str, ...]
-
-
 def parse_expression(text: str, names: Collection[str]) -> Expression:
     """Arithmetic over `names`."""
-    parsed = _Parser(text, names).comparisons()
-    if parsed.relations:
-        raise InputError(f"expected a quantity, but {quote(text)} is a comparison")
-    return parsed.sides[0]
-
-
-def parse_comparisons(text: str, names: Collection[str]) -> Comparisons:
-    """A comparison, or a chain of them."""
-    parsed = _Parser(text, names).comparisons()
-    if not parsed.relations:
-        raise InputError(f"{quote(text)} compares nothing; use one of {' '.join(RELATIONS)}")
+    parsed: Expression = Parser(text, names).whole()
     return parsed
-
-
-def respelled(text: str) -> str:
-    """Text that parses, with one spelling for each sign and number and plain spaces."""
-
-    def token(match: re.Match[str]) -> str:
-        if match[0][0] in "0123456789.":
-            return re.sub(r"(?<![0-9.])0+(?=[0-9])", "", match[0].lower())
-        return _SPELLINGS.get(match[0], match[0])
-
-    return " ".join(_TOKEN.sub(token, text).split())
-
-
-def links(text: str) -> list[str]:
-    """Each comparison of a chain that parses, as a text of its own.
-
-    >>> links("1 < n = 2")
-    ['1 < n', 'n == 2']
-    """
-    pieces = re.split(r"([<>=!]=?)", respelled(text))
-    return ["".join(pieces[k : k + 3]).strip() for k in range(0, len(pieces) - 1, 2)]
 
 
 def names_in(*expressions: Expression) -> list[str]:
@@ -151,26 +114,29 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "min": min,
     "max": max,
 }
-_EXACT = ARITHMETIC | {sign: _sized(ARITHMETIC[sign]) for sign in "+-*/"} | {"^": _power}
+EXACT = ARITHMETIC | {sign: _sized(ARITHMETIC[sign]) for sign in "+-*/"} | {"^": _power}
 
 
 class Undefined(InputError):
-    """An expression divides by zero."""
+    """An expression divides by zero, or has no value for another such reason."""
 
 
 def evaluate(expression: Expression, value_of: Callable[[str], Fraction]) -> Fraction:
     """The exact value."""
     try:
         result: Fraction = fold(
-            expression, lambda x: value_of(x) if isinstance(x, str) else x, _EXACT
+            expression, lambda x: value_of(x) if isinstance(x, str) else x, EXACT
         )
     except ZeroDivisionError:
         raise Undefined("it divides by zero here") from None
     return result
 
 
-class _Parser:
-    """Recursive descent, with the usual precedence; `^` binds tightest, and to the right."""
+class Parser:
+    """Recursive descent, with the usual precedence; `^` binds tightest, and to the right.
+
+    The grammar of claims extends it, at `_top`, `_atom` and `_apply`.
+    """
 
     def __init__(self, text: str, names: Collection[str]) -> None:
         if not isinstance(text, str):
@@ -178,21 +144,47 @@ class _Parser:
         self._names = names
         self._depth = 0
         self._tokens: list[tuple[str, int]] = []
-        for match in _TOKEN.finditer(text):
-            self._tokens.append((_SPELLINGS.get(match[0], match[0]), match.start() + 1))
+        for match in TOKEN.finditer(text):
+            self._tokens.append((SPELLINGS.get(match[0], match[0]), match.start() + 1))
             if len(self._tokens) > MAX_TOKENS:
                 raise InputError(f"longer than the limit of {MAX_TOKENS} numbers, names and signs")
         self._tokens.append(("", len(text) + 1))
         self._tokens.reverse()
 
-    def comparisons(self) -> Comparisons:
-        sides, relations = [self._sum()], []
-        while relation := self._take(*RELATIONS):
-            relations.append(relation)
-            sides.append(self._sum())
+    def whole(self) -> Any:
+        """The tree of the whole text."""
+        tree = self._top()
+        if self._next_is(*RELATIONS):
+            raise InputError(f"column {self._column}: expected a quantity, not a comparison")
         if self._tokens[-1][0]:
             raise self._expected("an operator such as * or <=")
-        return Comparisons(tuple(sides), tuple(relations))
+        return tree
+
+    def _top(self) -> Any:
+        """What may stand alone, or in parentheses."""
+        return self._sum()
+
+    def _apply(self, operation: str, *operands: Any) -> Apply:
+        return Apply(operation, operands)
+
+    @property
+    def _column(self) -> int:
+        return self._tokens[-1][1]
+
+    def _next_is(self, *wanted: str) -> bool:
+        return self._tokens[-1][0] in wanted
+
+    def _require(self, sign: str) -> None:
+        if not self._take(sign):
+            raise self._expected(repr(sign))
+
+    @contextmanager
+    def _nested(self) -> Iterator[None]:
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            raise InputError(f"nested deeper than the limit of {MAX_NESTING}")
+        yield
+        self._depth -= 1
 
     def _take(self, *wanted: str) -> str:
         return self._tokens.pop()[0] if self._tokens[-1][0] in wanted else ""
@@ -206,51 +198,43 @@ class _Parser:
     def _sum(self) -> Expression:
         result = self._product()
         while sign := self._take("+", "-"):
-            result = Apply(sign, (result, self._product()))
+            result = self._apply(sign, result, self._product())
         return result
 
     def _product(self) -> Expression:
         result = self._factor()
         while sign := self._take("*", "/"):
-            result = Apply(sign, (result, self._factor()))
+            result = self._apply(sign, result, self._factor())
         return result
 
     def _factor(self) -> Expression:
-        self._depth += 1
-        if self._depth > MAX_NESTING:
-            raise InputError(f"nested deeper than the limit of {MAX_NESTING}")
-        if sign := self._take("-", "+"):
-            result = Apply("negate", (self._factor(),)) if sign == "-" else self._factor()
-        else:
-            result = self._atom()
-            if self._take("^"):
-                result = Apply("^", (result, self._factor()))
-        self._depth -= 1
-        return result
+        with self._nested():
+            if sign := self._take("-", "+"):
+                negated = self._apply("negate", self._factor())
+                return negated if sign == "-" else negated.operands[0]
+            result: Expression = self._atom()
+            return self._apply("^", result, self._factor()) if self._take("^") else result
 
-    def _atom(self) -> Expression:
+    def _atom(self) -> Any:
         token, column = self._tokens[-1]
         if self._take("("):
-            return self._closed([self._sum()])[0]
+            inner = self._top()
+            self._require(")")
+            return inner
         if self._take(*FUNCTIONS):
-            if not self._take("("):
-                raise self._expected("'('")
+            self._require("(")
             operands = [self._sum()]
             while token != "abs" and self._take(","):
                 operands.append(self._sum())
             if token != "abs" and len(operands) == 1:
                 raise self._expected("',' and a second quantity")
-            return Apply(token, self._closed(operands))
+            self._require(")")
+            return self._apply(token, *operands)
         if not re.match(r"[A-Za-z_0-9]|\.[0-9]", token):
             raise self._expected("a number, a name or '('")
         self._tokens.pop()
         with at(f"column {column}"):
             return self._known(token) if NAME.match(token) else exact(token)
-
-    def _closed(self, operands: list[Expression]) -> tuple[Expression, ...]:
-        if not self._take(")"):
-            raise self._expected("')'")
-        return tuple(operands)
 
     def _known(self, name: str) -> str:
         if name in self._names:

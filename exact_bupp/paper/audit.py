@@ -8,9 +8,11 @@ from functools import cached_property, partial
 from types import EllipsisType
 from typing import Any, Literal
 
+from exact_bupp.claims.claim import ClaimResult
 from exact_bupp.claims.quantities import NotEvaluated, NotReached
 from exact_bupp.claims.statement import Comparison, Statement
 from exact_bupp.model.display import html_table
+from exact_bupp.model.enclosures import compare, ends
 from exact_bupp.model.errors import InputError, Undecided, quote
 from exact_bupp.model.interface import AnyInstance, checked
 from exact_bupp.model.numbers import Number
@@ -256,12 +258,32 @@ def _refutes(trial: Comparison) -> bool:
     return not (alone.holds or overlap) or any(map(_refutes, trial.chain))
 
 
+def _trial_of(result: ClaimResult) -> Comparison:
+    """The comparison that settles a claim. Where none does, its truth is compared with 1."""
+    if result.inseparable:
+        raise NotReached("two sides are too close to be told apart")
+    if result.holds is None:
+        raise NotReached("its sides were not computed in the time allowed")
+    left, right, known = result.left, result.right, result.quantities
+    outside = "its premise fails" if result.vacuous else None
+    if (
+        outside
+        or left is None
+        or right is None
+        or compare(left, result.relation, right) != result.holds
+    ):
+        return Comparison(Fraction(result.holds), "==", Fraction(1), known, (), outside)
+    sides: list[Any] = [left, right]
+    if not all(isinstance(side, Fraction) for side in sides):
+        from exact_bupp.continuous.real import enclosed
+
+        sides = [enclosed(*ends(side)) for side in sides]
+    return Comparison(sides[0], result.relation, sides[1], known)
+
+
 def _trials(statement: Statement, notation: Notation[Any]) -> list[Comparison]:
     if statement.check is None:
-        result = notation.claim(statement.text)
-        if result.left is None or result.right is None:
-            raise NotReached("its sides were not computed in the time allowed")
-        return [Comparison(result.left, result.relation, result.right, result.quantities)]
+        return [_trial_of(notation.claim(statement.text))]
     made = statement.check(notation)
     trials = list(made) if isinstance(made, Iterable) else [made]
     if not all(isinstance(trial, Comparison) for trial in trials):

@@ -3,38 +3,56 @@
 from collections.abc import Iterator
 from textwrap import fill
 
-from exact_bupp.claims.claim import ClaimResult, parse_claim
+from exact_bupp.claims.claim import ClaimResult
+from exact_bupp.claims.language import Comparisons, links, parse_claim, quantities_in
 from exact_bupp.claims.quantities import entries
-from exact_bupp.model.expression import links, names_in
+from exact_bupp.mechanisms.premises import PREMISES
+from exact_bupp.model.enclosures import PLACES
 from exact_bupp.reports.layout import amount
 from exact_bupp.reports.report import Block, Report, Table
 
 
 def claim_report(result: ClaimResult) -> Report:
     """The report of `claim`."""
-    keys = "claim", "holds", "left", "relation", "right", "quantities"
+    keys = "claim", "holds", "left", "relation", "right", "quantities", "premises", "vacuous"
 
     def page() -> Iterator[Block]:
         verdict = {True: "Holds", False: "Violated", None: "Stopped, and undecided"}[result.holds]
-        yield f"{verdict} on this instance: {result.claim}"
-        chain = links(result.claim)
-        if result.holds is None:
-            names = names_in(*parse_claim(result.claim).sides)
+        yield f"{'Undecided' if result.inseparable else verdict} on this instance: {result.claim}"
+        if result.vacuous:
+            yield "It holds only because its premise fails."
+        if result.inseparable:
+            yield (
+                f"The sides of {links(result.claim)[result.link]} could not be separated at"
+                f" {PLACES[-1]} decimal places. They may be equal."
+            )
+        elif result.holds is None:
+            names = quantities_in(parse_claim(result.claim))
             missing = [name for name in names if name not in result.quantities]
             yield f"Not known at the stop: {', '.join(missing) or 'the sides'}."
-        elif len(chain) > 1:
-            which = "last comparison" if result.holds else "first comparison that fails"
-            yield f"The sides are those of the {which}, {chain[result.link]}."
-        if result.holds is not None or result.quantities:
+        else:
+            yield from which_sides(result)
+        if result.left is not None or result.quantities or result.premises:
             yield claim_table(result)
 
     return Report(lambda: {key: getattr(result, key) for key in keys}, page)
 
 
+def which_sides(result: ClaimResult) -> Iterator[Block]:
+    """Which comparison has the sides that are shown, if the claim has several."""
+    parts, tree = links(result.claim), parse_claim(result.claim)
+    if result.left is None or len(parts) - len(result.premises) < 2:
+        return
+    which = "last comparison" if result.holds else "first comparison that fails"
+    which = which if isinstance(tree, Comparisons) else "comparison that settles it"
+    yield f"The sides are those of the {which}, {parts[result.link]}."
+
+
 def claim_table(result: ClaimResult) -> Table:
-    """Both sides, and each quantity in them."""
-    sides = {} if result.holds is None else {"left": result.left, "right": result.right}
-    return Table([[name, amount(value)] for name, value in (sides | result.quantities).items()])
+    """Both sides, each quantity in them, and each premise."""
+    sides = {} if result.left is None else {"left": result.left, "right": result.right}
+    rows = [[name, amount(value)] for name, value in (sides | result.quantities).items()]
+    return Table(rows + [[text, str(met).lower()] for text, met in result.premises.items()])
 
 
 def glossary() -> str:
@@ -43,4 +61,13 @@ def glossary() -> str:
         fill(f"{name:15} {entry.definition}", 76, subsequent_indent=" " * 16)
         for name, entry in entries().items()
     )
-    return "\n".join(["Names, where that of a pricing rule stands for its revenue:\n\n\b", *lines])
+    premises = (
+        f"{name + ('(i)' if entry.items == 1 else '(i, j)'):15} {entry.definition}"
+        for name, entry in PREMISES.items()
+    )
+    grammar = (
+        "\nA name with items, as in optimal[1, 3], is of those items alone. There are also e, pi,"
+        " sqrt, log and exp. The words and, or, not and implies join comparisons and premises:"
+    )
+    heading = "Names, where that of a pricing rule stands for its revenue:\n\n\b"
+    return "\n".join([heading, *lines, f"{grammar}\n\n\b", *premises])

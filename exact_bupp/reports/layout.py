@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from exact_bupp.model import formulas
+from exact_bupp.model.enclosures import Enclosure
 from exact_bupp.model.formulas import SIGNS, Typeset, scientific
 from exact_bupp.model.numbers import rounded, to_text
 
@@ -90,7 +91,7 @@ def decimal(number: Fraction) -> str:
     return f"{'=' if Fraction(near) == number else '~'} {near:g}"
 
 
-def amount(number: Fraction | None) -> str:
+def amount(number: Fraction | Enclosure | None) -> str:
     """An exact number with its decimal beside it; `None` is an item not offered."""
     if number is None:
         return "not offered"

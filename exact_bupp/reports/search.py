@@ -5,8 +5,8 @@ from typing import Any
 
 from exact_bupp.counterexamples.search import SearchResult
 from exact_bupp.files.instance_json import instance_document
-from exact_bupp.model.expression import links
 from exact_bupp.model.instance import Instance
+from exact_bupp.reports.claim import claim_table, which_sides
 from exact_bupp.reports.layout import amount, counted, figure, phrase
 from exact_bupp.reports.report import Block, Report, Table
 
@@ -26,7 +26,7 @@ def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Re
     numbers = ("left", "right") if refuting else ("value",)
 
     def data() -> dict[str, Any]:
-        counts = "evaluations", "exact_evaluations", "skipped"
+        counts = "evaluations", "exact_evaluations", "skipped", "met_premise"
         keys = *numbers, "complete", *counts, "engine", "searched"
         instance = result.instance and instance_document(result.instance)
         return {"found": result.found, "instance": instance} | {k: getattr(result, k) for k in keys}
@@ -34,6 +34,8 @@ def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Re
     def page() -> Iterator[Block]:
         if not result.exact_evaluations:
             yield f"No instance was decided, so this says nothing about {objective}."
+        elif result.met_premise == 0:
+            yield f"No instance met the premise, so this says nothing about {objective}."
         elif result.instance is None and result.complete and result.skipped:
             yield (
                 f"No counterexample in this class to {objective}, among the instances decided."
@@ -50,10 +52,11 @@ def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Re
             best = "Greatest in this class" if result.complete else "Greatest found"
             yield f"{'Counterexample to' if refuting else best + ' for'} {objective}:"
             yield instance_table(result.instance)
-            yield Table([[key, amount(getattr(result, key))] for key in numbers])
-            if result.claim is not None and len(chain := links(objective)) > 1:
-                failed = chain[result.claim.link]
-                yield f"The sides are those of the first comparison that fails, {failed}."
+            if refuting and result.claim is not None:
+                yield claim_table(result.claim)
+                yield from which_sides(result.claim)
+            else:
+                yield Table([[key, amount(getattr(result, key))] for key in numbers])
             if result.rounded:
                 yield "Its numbers were then rounded, which lost at most 1/100,000 of the value."
         yield from _account(result)
@@ -75,6 +78,8 @@ def _account(result: SearchResult) -> Iterator[str]:
             f"Tried {counted(result.evaluations, 'instance')}, counting repeats and those outside"
             f" the class, and decided {result.exact_evaluations:,} exactly."
         ]
+    if result.met_premise is not None:
+        account.append(f"Of those decided, {result.met_premise:,} met the premise.")
     skips = [f"Skipped {counted(n, 'instance')} {why}." for why, n in result.skips.items()]
     yield from skips + account if result.engine == "exhaustive" else account + skips
     if result.symmetries:

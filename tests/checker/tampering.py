@@ -49,6 +49,8 @@ def alterations(document, skip=lambda path: False):
         for key in path:
             old = old[key]
         for new in [*JUNK, *_nudged(old)]:
+            if path == ("version",) and new == 2:
+                continue  # version 2 includes version 1
             if new != old or type(new) is not type(old):
                 yield changed(lambda parent, key, new=new: parent.__setitem__(key, new))
         yield changed(lambda parent, key: parent.pop(key))

@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker.claim import decide
 from exact_bupp.checker.market import Market
 from exact_bupp.checker.quantities import Quantities
 from exact_bupp.checker.reading import Rejected
+from exact_bupp.checker.sentence import Sentence
 from tests import brute
 from tests.checker.tampering import alterations
 
@@ -94,4 +94,6 @@ def test_both_parsers_read_a_claim_alike(text):
 )
 def test_the_checker_gives_other_python_no_meaning(text):
     with pytest.raises(Rejected):
-        decide(text, {"n": F(2)})
+        sentence = Sentence(text)
+        sentence.values["n"] = F(2)
+        sentence.holds(sentence.tree)

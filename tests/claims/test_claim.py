@@ -36,7 +36,7 @@ def test_a_chain_shows_its_first_failure():
         ("myersn <= 1", "column 1: unknown name 'myersn'; did you mean myerson?"),
         ("as-printed <= 1", "did you mean as_printed?"),
         ("2 myerson <= 1", "column 3: expected an operator"),
-        ("(1 <= 2", "column 4: expected ')'"),
+        ("(1 <= 2", "column 8: expected ')'"),
         ("1 <=", "column 5: expected a number, a name or '(', not the end"),
         ("__import__('os').system('true') == 0", "unknown name '__import__'"),
         ("n.real <= 1", "column 2"),

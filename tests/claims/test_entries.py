@@ -78,10 +78,14 @@ def test_the_declared_symmetries_hold(seed):
     before, scaled = bupp.Quantities(instance), bupp.Quantities(bupp.Instance(tripled))
     reordered = bupp.Quantities(bupp.Instance(instance.items[::-1]))
     for name, entry in entries().items():
+
+        def value(quantities, name=name, entry=entry):
+            return getattr(quantities, name)(2) if entry.parameter else getattr(quantities, name)
+
         if entry.degree is not None:
-            assert getattr(scaled, name) == 3**entry.degree * getattr(before, name), name
+            assert value(scaled) == 3**entry.degree * value(before), name
         if entry.order_free:
-            assert getattr(reordered, name) == getattr(before, name), name
+            assert value(reordered) == value(before), name
 
 
 def test_the_manuals_tables_are_the_entries():

@@ -1,0 +1,159 @@
+"""The premises and the later benchmarks of a claim, for independent items (Lemmas V10 to V12)."""
+
+from collections import Counter
+from fractions import Fraction
+from itertools import pairwise, product
+from math import prod
+from typing import Any
+
+from .market import Market
+from .pricing import prove_ceiling, prove_revenue
+from .quantities import ironed
+from .reading import Item, Unchecked, fields, filled, number, require
+
+MAX_STEPS = 4_000_000
+MAX_GROUPINGS = 10_000
+
+
+def tails(item: Item) -> list[Fraction]:
+    """Pr[v >= each value]."""
+    found = [Fraction(1)]
+    for _, mass in item[:-1]:
+        found.append(found[-1] - mass)
+    return found
+
+
+def dominates(first: Item, second: Item) -> bool:
+    """No price is reached more often by the second."""
+    changes = Counter[Fraction]()
+    for sign, item in ((1, first), (-1, second)):
+        changes.update({value: sign * mass for value, mass in item})
+    lead = 0
+    return all((lead := lead + changes[value]) >= 0 for value in sorted(changes, reverse=True))
+
+
+def rents(item: Item) -> list[Fraction]:
+    """Each value minus its virtual value."""
+    steps = zip(pairwise(item), tails(item)[1:], strict=True)
+    return [*((b - a) * above / mass for ((a, mass), (b, _)), above in steps), Fraction(0)]
+
+
+def regular(item: Item) -> bool:
+    """The virtual values never fall."""
+    virtual = [value - rent for (value, _), rent in zip(item, rents(item), strict=True)]
+    return virtual == sorted(virtual)
+
+
+def mhr(item: Item) -> bool:
+    """f / S never falls, and the rent never rises."""
+    rates = [mass / tail for (_, mass), tail in zip(item, tails(item), strict=True)]
+    return rates == sorted(rates) and rents(item) == sorted(rents(item), reverse=True)
+
+
+def require_steps(name: str, steps: int) -> None:
+    """Give up at once on what would take too long."""
+    if steps > MAX_STEPS:
+        raise Unchecked(f"{name} is past the limit of {MAX_STEPS:,} steps")
+
+
+def duality(market: Market) -> Fraction:
+    """Lemma V10: pass each value and each ironed value, from the lowest up."""
+    events = []  # (level, whether it is a value, item, weight)
+    for i, (item, whole) in enumerate(zip(market.items, market.masses, strict=True)):
+        for (value, mass), slope in zip(item, ironed(item), strict=True):
+            events += [(value, True, i, int(mass * whole)), (slope, False, i, int(mass * whole))]
+    require_steps("duality", len({event[0] for event in events}) * len(market.items))
+    values, slopes = [0] * len(market.items), [0] * len(market.items)  # the weights passed
+    total = reached = Fraction(0)
+    for level, is_value, i, weight in sorted(events):
+        if level > reached:
+            none, one = 1, 0
+            for low, ironed_low in zip(values, slopes, strict=True):
+                none, one = none * low, one * low + none * (ironed_low - low)
+            total, reached = total + (level - reached) * (market.mass - none - one), level
+        (values if is_value else slopes)[i] += weight
+    return total / market.mass
+
+
+def ex_ante(market: Market) -> Fraction:
+    """The integral over t > 0 of the expected number of ironed values that reach t, capped at 1."""
+    masses: dict[Fraction, Fraction] = {Fraction(0): Fraction(0)}
+    for item in market.items:
+        for (_, mass), slope in zip(item, ironed(item), strict=True):
+            masses[slope] = masses.get(slope, 0) + mass
+    total = count = Fraction(0)
+    for level, below in pairwise(sorted((t for t in masses if t >= 0), reverse=True)):
+        count = min(count + masses[level], Fraction(1))
+        total += (level - below) * count
+    return total
+
+
+def sequential(market: Market) -> Fraction:
+    """Lemma V11, for each number of copies left of each item. Revenues are times their mass."""
+    kinds = [(market.atoms[group[0]], market.masses[group[0]]) for group in market.identical]
+    ranges = [range(len(group) + 1) for group in market.identical]
+    require_steps("sequential", prod(map(len, ranges)) * sum(len(atoms) for atoms, _ in kinds))
+    best: dict[tuple[int, ...], tuple[int, int]] = {}
+    for left in product(*ranges):
+        revenue, mass = 0, 1
+        for k, (atoms, whole) in enumerate(kinds):
+            if left[k]:
+                later, rest = best[(*left[:k], left[k] - 1, *left[k + 1 :])]
+                sold, mass = 0, rest * whole
+                for price, weight in atoms:
+                    sold += weight
+                    revenue = max(revenue, sold * price * rest + (whole - sold) * later)
+        best[left] = revenue, mass
+    return market.unit * revenue / mass
+
+
+def greatest(items: list[Item]) -> Item:
+    """The distribution of the greatest of their values."""
+    atoms: dict[Fraction, Fraction] = {}
+    below, reached = [Fraction(0)] * len(items), Fraction(0)
+    for value, i, mass in sorted((v, i, f) for i, item in enumerate(items) for v, f in item):
+        below[i] += mass
+        now = Fraction(prod(below))
+        atoms[value], reached = atoms.get(value, 0) + now - reached, now
+    return tuple((value, mass) for value, mass in atoms.items() if mass)
+
+
+def splits(kinds: list[int], count: int) -> set[tuple[tuple[int, ...], ...]]:
+    """Each way to put the items in so many groups that are not empty, sorted, by kind of item."""
+    found: set[tuple[tuple[int, ...], ...]] = {((),) * count}
+    for placed, kind in enumerate(sorted(kinds), 1):
+        earlier, found = found, set()
+        for groups, k in product(earlier, range(count)):
+            new = tuple(sorted((*groups[:k], (*groups[k], kind), *groups[k + 1 :])))
+            if new.count(()) <= len(kinds) - placed:
+                found.add(new)
+            if len(found) > MAX_GROUPINGS:
+                raise Unchecked(f"few_prices is past the limit of {MAX_GROUPINGS:,} groupings")
+    return found
+
+
+def prove_few_prices(
+    market: Market, most: int, stated: object, proof: Any, workers: int
+) -> Fraction:
+    """Lemma V12: some such prices earn the revenue, and no grouping's optimum is greater."""
+    prices, entries = fields(proof, "the proof of few_prices", "prices", "groupings")
+    earned, size = prove_revenue(market, prices, stated), len(market.items)
+    used = {number(price, "a price") for price in prices if price is not None}
+    require(len(used) <= most, "few_prices: there are too many different prices")
+    require_steps("few_prices", size**3)
+    kinds = [market.items.index(item) for item in market.items]
+    missing = splits(kinds, min(most, size))
+    for entry in filled(entries, "groupings"):
+        groups, steps = fields(entry, "a grouping", "groups", "proof")
+        members = [i for group in filled(groups, "groups") for i in filled(group, "a group")]
+        require(
+            all(type(i) is int for i in members) and sorted(members) == list(range(size)),
+            "few_prices: the groups must hold each item once",
+        )
+        split = tuple(sorted(tuple(sorted(kinds[i] for i in group)) for group in groups))
+        require(split in missing, "few_prices: a grouping is repeated, or has the wrong size")
+        missing.remove(split)
+        merged = Market([greatest([market.items[i] for i in group]) for group in groups])
+        prove_ceiling(merged, earned, steps, workers)
+    require(not missing, "few_prices: a grouping is left out")
+    return earned

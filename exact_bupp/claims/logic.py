@@ -1,0 +1,76 @@
+"""Whether a claim holds, given the values of its quantities.
+
+A claim is read from left to right, and only as far as is needed. A comparison whose sides cannot be
+separated is open, and so is a claim whose truth turns on it.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from exact_bupp.claims.language import Claim, Comparisons, Premise
+from exact_bupp.model.enclosures import Enclosed, Leaves, middle, separate
+
+TINY = Fraction(1, 10**12)
+
+
+class Outcome(NamedTuple):
+    """A claim's truth, and the part that settled it. A premise has no sides."""
+
+    holds: bool | None
+    violation: Fraction
+    """From -1 to 1: how near it is to failing, which is positive once it does. It only steers."""
+    part: int = 0
+    left: Enclosed | None = None
+    relation: str = ""
+    right: Enclosed | None = None
+    vacuous: bool = False
+    """Whether it holds only because the premise of an `implies` fails."""
+
+
+def violation(left: Fraction, relation: str, right: Fraction) -> Fraction:
+    """The relative amount by which a comparison fails."""
+    excess = (left - right) / (abs(left) + abs(right) + TINY)
+    excess = abs(excess) if relation in ("==", "!=") else excess
+    return excess if relation in ("<", "<=", "==") else -excess
+
+
+def outcome(tree: Claim, value_of: Leaves, premise: Callable[[str], bool]) -> Outcome:
+    """The truth of a claim."""
+    if isinstance(tree, Comparisons):
+        return _chain(tree, value_of)
+    if isinstance(tree, Premise):
+        holds = premise(tree.text)
+        return Outcome(holds, Fraction(-1 if holds else 1), tree.part)
+    first = outcome(tree.operands[0], value_of, premise)
+    if tree.word in ("not", "implies"):
+        negated = None if first.holds is None else not first.holds
+        vacuous = tree.word == "implies" and negated is True
+        first = first._replace(holds=negated, violation=-first.violation, vacuous=vacuous)
+    decisive = tree.word != "and"
+    if tree.word == "not" or first.holds is decisive:
+        return first
+    second = outcome(tree.operands[1], value_of, premise)
+    result = first if first.holds is None and second.holds is not decisive else second
+    if tree.word == "and":
+        vacuous = first.vacuous and second.vacuous
+        return result._replace(violation=max(first.violation, second.violation), vacuous=vacuous)
+    if tree.word == "or":
+        return result._replace(violation=min(first.violation, second.violation))
+    return result
+
+
+def _chain(tree: Comparisons, value_of: Leaves) -> Outcome:
+    """The first comparison that fails, or else the first that is open, or else the last."""
+    found = []
+    for part, (pair, relation) in enumerate(
+        zip(pairwise(tree.sides), tree.relations, strict=True), tree.part
+    ):
+        holds, left, right = separate(pair[0], relation, pair[1], value_of)
+        near = Fraction(0)
+        if left is not None and right is not None:
+            near = violation(middle(left), relation, middle(right))
+        found.append(Outcome(holds, near, part, left, relation, right))
+    shown = [o for o in found if o.holds is False] or [o for o in found if o.holds is None]
+    return (shown or found[-1:])[0]._replace(violation=max(o.violation for o in found))

@@ -1,0 +1,78 @@
+"""An instance written as papers write it: `{1: 2/3, 2: 1/3}^2`, `{1, 5} x {3, 3.5}`, `U[0,1]^3`."""
+
+import re
+from fractions import Fraction
+from typing import Any
+
+from exact_bupp.model.distribution import Distribution
+from exact_bupp.model.errors import InputError, at, quote
+from exact_bupp.model.expression import evaluate, parse_expression
+from exact_bupp.model.instance import MAX_ITEMS, Instance
+from exact_bupp.model.numbers import exact, whole
+
+_START = re.compile(r"\s*(\{|U\s*\[)")
+_ITEM = re.compile(
+    r"\s*(?:\{(?P<atoms>[^{}]*)\}|U\s*\[(?P<low>[^][,]*),(?P<high>[^][,]*)\])"
+    r"(?:\s*(?:\^|\*\*)\s*(?P<copies>[0-9]+))?\s*"
+)
+_TIMES = "xX*\u00d7"
+
+
+def is_inline(text: str) -> bool:
+    """Whether it starts as an instance does."""
+    return bool(_START.match(text))
+
+
+def read_inline(text: str, *, normalize: bool) -> Any:
+    """Independent items, each discrete or each uniform on an interval."""
+    items: list[Any] = []
+    position = 0
+    while True:
+        if (found := _ITEM.match(text, position)) is None:
+            raise InputError(
+                f"column {position + 1}: expected an item such as {{1: 2/3, 2: 1/3}}, {{1, 5}} or"
+                " U[0, 1]"
+            )
+        with at(f"item {len(items) + 1}"):
+            copies = whole(found["copies"] or 1, "the number of copies", 1, MAX_ITEMS)
+            items += [_item(found, normalize)] * copies
+        if len(items) > MAX_ITEMS:
+            raise InputError(f"past the limit of {MAX_ITEMS:,} items")
+        if (position := found.end() + 1) > len(text):
+            break
+        if text[found.end()] not in _TIMES:
+            raise InputError(
+                f"column {position}: expected x and another item, or ^ and a number of copies"
+            )
+    discrete = {isinstance(item, Distribution) for item in items}
+    if len(discrete) > 1:
+        raise InputError("discrete and continuous items cannot be mixed")
+    if True in discrete:
+        return Instance(items)
+    from exact_bupp.continuous import ContinuousInstance
+
+    return ContinuousInstance(items)
+
+
+def _number(text: str) -> Fraction:
+    with at(quote(text.strip())):
+        return evaluate(parse_expression(text, ()), exact)
+
+
+def _item(found: re.Match[str], normalize: bool) -> Any:
+    if found["atoms"] is None:
+        from exact_bupp.continuous import uniform
+
+        return uniform(_number(found["low"]), _number(found["high"]))
+    atoms = [atom.split(":") for atom in found["atoms"].split(",")]
+    if '"' in found["atoms"]:
+        raise InputError("write its numbers without quotes; JSON is read from a file, or from -")
+    if {len(atom) for atom in atoms} not in ({1}, {2}):
+        raise InputError("give each value one probability, as in {1: 2/3, 2: 1/3}, or give none")
+    if re.search(r"[0-9],0[0-9]", found["atoms"]):
+        raise InputError("a comma separates values here; write numbers as 1000 and 0.05")
+    values = [_number(atom[0]) for atom in atoms]
+    if len(atoms[0]) == 1:
+        return Distribution([(value, 1) for value in values], normalize=True)
+    masses = [_number(atom[1]) for atom in atoms]
+    return Distribution(list(zip(values, masses, strict=True)), normalize=normalize)
