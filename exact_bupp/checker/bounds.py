@@ -4,9 +4,9 @@ from collections import defaultdict
 from math import prod
 from typing import TypeAlias
 
+from .boxes import Box
 from .market import Market
 
-Box: TypeAlias = tuple[list[int], list[int]]
 Thieves: TypeAlias = list[tuple[int, int, int]]  # (q, item, weight of that value)
 
 

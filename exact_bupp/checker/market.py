@@ -7,7 +7,10 @@ and `high`. Every `//` here and in bounds.py divides a product by one of its fac
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
+from itertools import count
 from math import gcd, lcm, prod
+from operator import sub
 from typing import Any
 
 from .reading import Item, Type, Unchecked
@@ -78,33 +81,60 @@ class Market:
         """The expected payment, with prices and result in the instance's own units."""
         counted = [None if price is None else price / self.unit for price in prices]
         whole = [int(p) if p is not None and p.denominator == 1 else p for p in counted]
-        paid = sum(payment * weight for _, _, payment, weight, _, _ in self.cases(whole))
-        return self.unit * paid / self.mass
+        return self.unit * Fraction(self.paid(whole), self.mass)
+
+    def paid(self, prices: Sequence[Any]) -> Any:
+        """The sum of weight times payment."""
+        return sum(payment * weight for _, _, payment, weight, _, _ in self.cases(prices))
 
 
 class JointMarket(Market):
     """A list of types. Each is a case of its own, and no items count as identical."""
 
-    def __init__(self, types: list[Type]) -> None:
+    def __init__(self, size: int, types: list[Type]) -> None:
         self.items, self.identical = [], []
-        self.unit = unit_of([value for values, _ in types for value in values])
+        self.unit = unit_of([value for values, _ in types for value in values.values()])
         self.mass = common_denominator([mass for _, mass in types])
-        self.types = [
-            ([int(v / self.unit) for v in values], int(mass * self.mass)) for values, mass in types
+        self.rows = [  # each type's positive values by item, and its weight
+            ({i: int(v / self.unit) for i, v in values.items()}, int(mass * self.mass))
+            for values, mass in types
         ]
-        self.rests = [[[(value, 1)] for value in values] for values, _ in self.types]
-        columns = list(zip(*(values for values, _ in self.types), strict=True))
+        columns: list[list[int]] = [[] for _ in range(size)]
+        for values, _ in self.rows:
+            for i, value in values.items():
+                columns[i].append(value)
+        columns = [column + [0] * (len(column) < len(types)) for column in columns]
         self.root = list(map(min, columns)), list(map(max, columns))
-        self.words = f"{len(columns)} item{'s' * (len(columns) > 1)} and {len(types)} buyer types"
+        self.words = f"{size} item{'s' * (size > 1)} and {len(types)} buyer types"
+
+    @cached_property
+    def types(self) -> list[tuple[list[int], int]]:
+        """Each type's value for every item, and its weight."""
+        items = range(len(self.root[0]))
+        if len(items) * len(self.rows) > 10**7:
+            raise Unchecked("this proof needs a table of over 10,000,000 values")
+        return [([values.get(i, 0) for i in items], weight) for values, weight in self.rows]
+
+    @cached_property
+    def rests(self) -> list[list[list[tuple[int, int]]]]:
+        """The same values, each as an item of one atom."""
+        return [[[(value, 1)] for value in values] for values, _ in self.types]
 
     def cases(self, prices: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
-        offered, ones = [(i, p) for i, p in enumerate(prices) if p is not None], [1] * len(prices)
+        ones = [1] * len(prices)
         for (values, weight), rest in zip(self.types, self.rests, strict=True):
-            utility, price, minus_i = max(
-                [(values[i] - p, p, -i) for i, p in offered], default=(-1, 0, 0)
-            )
+            utility, price, minus_i = max(zip(map(sub, values, prices), prices, count(0, -1)))
             yield (
                 (-minus_i, utility, price, weight, rest, ones)
                 if utility >= 0
                 else (None, 0, 0, weight, rest, ones)
             )
+
+    def paid(self, prices: Sequence[Any]) -> Any:
+        total = 0
+        for values, weight in self.rows:  # an item that she does not value earns nothing from her
+            offers = [
+                (v - prices[i], prices[i]) for i, v in values.items() if prices[i] is not None
+            ]
+            total += weight * max([(0, 0), *offers])[1]
+        return total

@@ -12,7 +12,7 @@ from .two_values import two_value_ceiling
 def read_market(instance: object) -> Market:
     """Either kind of instance."""
     if isinstance(instance, dict) and "types" in instance:
-        return JointMarket(read_types(instance))
+        return JointMarket(*read_types(instance))
     return Market(read_items(instance))
 
 

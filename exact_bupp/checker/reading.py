@@ -14,8 +14,8 @@ from .size import MAX_MEGABYTES, PARTS_PER_MEGABYTE, megabytes_for_file, parts_i
 Item: TypeAlias = tuple[tuple[Fraction, Fraction], ...]
 """(value, probability) pairs, values ascending."""
 
-Type: TypeAlias = tuple[list[Fraction], Fraction]
-"""A value for each item, and a probability."""
+Type: TypeAlias = tuple[dict[int, Fraction], Fraction]
+"""The positive values by item, and a probability."""
 
 HEADER = "format", "version", "kind", "instance"
 
@@ -171,17 +171,32 @@ def read_items(instance: object) -> list[Item]:
     return items
 
 
-def read_types(instance: object) -> list[Type]:
-    """The buyer types of a joint instance."""
+def read_types(instance: object) -> tuple[int, list[Type]]:
+    """The number of items and the buyer types of a joint instance."""
     names, entries = fields(instance, "instance", "names", "types")
     require(all(isinstance(n, str) for n in filled(names, "instance.names")), "a name is no string")
     types = []
     for t, entry in enumerate(filled(entries, "instance.types")):
         place = f"instance.types[{t}]"
-        written, mass = fields(entry, place, "values", "probability")
-        values = [number(v, f"a value of {place}") for v in filled(written, f"{place}.values")]
-        require(len(values) == len(names), f"{place} needs one value for each name")
-        types.append((values, number(mass, f"{place}.probability")))
+        if isinstance(entry, dict) and "items" in entry:
+            items, written, mass = fields(entry, place, "items", "values", "probability")
+            require(
+                isinstance(items, list)
+                and all(type(i) is int and 0 <= i < len(names) for i in items)
+                and items == sorted(set(items)),
+                f"{place}.items must be indices of names that strictly ascend",
+            )
+        else:
+            items, (written, mass) = (
+                range(len(names)),
+                fields(entry, place, "values", "probability"),
+            )
+        require(
+            isinstance(written, list) and len(written) == len(items),
+            f"{place} needs one value for each item",
+        )
+        values = zip(items, (number(v, f"a value of {place}") for v in written), strict=True)
+        types.append(({i: v for i, v in values if v}, number(mass, f"{place}.probability")))
     require(min(mass for _, mass in types) > 0, "the types' probabilities must be positive")
     require(sum(mass for _, mass in types) == 1, "the types' probabilities must sum to 1")
-    return types
+    return len(names), types

@@ -2,16 +2,18 @@
 
 The invariant: if any prices beat the target, so do some integer prices that ascend along
 identical items and lie in a box on the stack or the shelf. At first there is only the root box,
-which comes from the instance alone, and the proof succeeds only by leaving no box.
+which comes from the instance alone, and the proof succeeds only by leaving no box. A box that a
+`regions` step made carries a goal of its own in place of the target.
 """
 
 from fractions import Fraction
 from functools import partial
-from itertools import pairwise
 from math import floor
 
-from .bounds import Bound, Box
-from .market import Market
+from .bounds import Bound
+from .boxes import Box, narrowed, ordered, split
+from .by_buyer import Goal, justify_cells, regions, sections
+from .market import JointMarket, Market
 from .reading import Rejected, filled, natural, require
 
 
@@ -34,53 +36,56 @@ def replay(market: Market, proof: object, revenue: Fraction, workers: int) -> No
 
 def follow(market: Market, proof: list[str], target: int, shares: int, share: int) -> None:
     """One pass over the steps."""
-    stack: list[Box] = []
-    shelf, shelved = {0: [market.root]}, 1
+    stack: list[tuple[Box, Goal]] = []
+    shelf, shelved = {0: [(market.root, Goal(target))]}, 1
     for position, step in enumerate(proof):
         try:
-            rule, *words = step.split(" ")
-            numbers = [natural(word, "a number") for word in words]
-            if rule == "take" and len(numbers) == 1:
-                require(numbers[0] in shelf, "no such bundle is on the shelf")
-                stack += shelf.pop(numbers[0])
-            elif rule == "park" and len(numbers) == 1:
-                require(0 < numbers[0] <= len(stack), "the stack does not have so many boxes")
-                stack, shelf[shelved] = stack[: -numbers[0]], stack[-numbers[0] :]
+            rule = step.partition(" ")[0]
+            if rule == "take":
+                (number,) = naturals(step, 1)
+                require(number in shelf, "no such bundle is on the shelf")
+                stack += shelf.pop(number)
+            elif rule == "park":
+                (count,) = naturals(step, 1)
+                require(0 < count <= len(stack), "the stack does not have so many boxes")
+                stack, shelf[shelved] = stack[:-count], stack[-count:]
                 shelved += 1
             else:
                 require(len(stack) > 0, "the stack has no box for this step")
-                box = stack.pop()
-                stack += parts(box, rule, numbers, market.identical)
-                if rule in ("B", "C") and position % shares == share:
-                    justify(Bound(rule, market, box), numbers, target)
+                stack += parts(market, *stack.pop(), step, position % shares == share)
         except Rejected as error:
             raise Rejected(f"proof[{position}]: {error}") from None
     require(not stack and not shelf, "the proof ends with boxes still open")
 
 
-def parts(box: Box, rule: str, numbers: list[int], identical: list[list[int]]) -> list[Box]:
-    """What is left of a box after a step. The last part is treated first."""
-    low, high = list(box[0]), list(box[1])
-    if rule in ("B", "C") and len(numbers) % 3 == 0:
-        for i, first, last in zip(numbers[0::3], numbers[1::3], numbers[2::3], strict=True):
-            require(
-                i < len(low) and low[i] <= first <= last <= high[i], "a range is not in its box"
-            )
-            low[i], high[i] = first, last
-        return [(low, high)] if numbers else []
-    if rule == "split" and len(numbers) == 2:
-        i, price = numbers
-        require(i < len(low) and low[i] <= price < high[i], "the split is not inside its box")
-        low[i], high[i] = price + 1, price
-        return [(box[0], high), (low, box[1])]
-    if rule == "order" and not numbers:  # Lemma V2
-        for group in identical:
-            for i, j in pairwise(group):
-                low[j] = max(low[j], low[i])
-            for j, i in pairwise(reversed(group)):
-                high[i] = min(high[i], high[j])
-        return [(low, high)] if all(a <= b for a, b in zip(low, high, strict=True)) else []
-    raise Rejected("not a step of this format")
+def naturals(step: str, count: int | None = None) -> list[int]:
+    """The numbers after the step's word."""
+    numbers = [natural(word, "a number") for word in step.split(" ")[1:]]
+    require(count in (None, len(numbers)), "not a step of this format")
+    return numbers
+
+
+def parts(market: Market, box: Box, goal: Goal, step: str, ours: bool) -> list[tuple[Box, Goal]]:
+    """What is left to show after a step, the last part first. Bounds are computed if `ours`."""
+    rule = step.partition(" ")[0]
+    if rule == "split":
+        return [(part, goal) for part in split(box, *naturals(step, 2))]
+    if rule == "cells" and isinstance(market, JointMarket):
+        ranges = sections(" |".join(step.split(" |", 2)[:2]))[1]
+        rest = narrowed(box, ranges) if ranges else None
+        if ours:
+            justify_cells(market, goal, box, sections(step), rest)
+        return [(rest, goal)] if rest else []
+    require(goal.buyers is None, "a region takes only the steps split and cells")
+    if rule == "regions" and isinstance(market, JointMarket):
+        return regions(market, goal.target, box, sections(step))
+    if rule == "order" and not naturals(step, 0):
+        return [(part, goal) for part in ordered(box, market.identical)]
+    require(rule in ("B", "C"), "not a step of this format")
+    rest = narrowed(box, numbers := naturals(step))
+    if ours:
+        justify(Bound(rule, market, box), numbers, goal.target)
+    return [(rest, goal)] if numbers else []
 
 
 def justify(bound: Bound, numbers: list[int], target: int) -> None:

@@ -18,6 +18,12 @@ def _solver() -> None:
     optimal_pricing(Instance([{1: 0.5, 5: 0.5}, {3: 0.5, 4: 0.5}]), kernel=True)
 
 
+def _buyers() -> None:
+    from exact_bupp.optimum.by_buyer.method import load_code
+
+    load_code()
+
+
 def _search() -> None:
     from exact_bupp.counterexamples.search import search
 
@@ -26,7 +32,7 @@ def _search() -> None:
 
 
 _CACHE = "NUMBA_CACHE_DIR"
-_PARTS = {"solver": _solver, "search": _search}
+_PARTS = {"solver": _solver, "buyers": _buyers, "search": _search}
 
 
 @click.command("compile")
@@ -45,7 +51,7 @@ def compile_command(parts: tuple[str, ...]) -> int:
 
 def finish_in_background(module: str) -> None:
     """Start a process that compiles the part to which this module belongs, and then ends."""
-    part = "solver" if ".optimum." in module else "search"
+    part = "buyers" if ".by_buyer." in module else "solver" if ".optimum." in module else "search"
     folder = {key: os.path.abspath(v) for key, v in os.environ.items() if key == _CACHE and v}
     with suppress(OSError):
         subprocess.Popen(

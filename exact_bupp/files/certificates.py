@@ -31,7 +31,6 @@ from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.optimum.workers import cores
 
 FORMAT = "exact-bupp-certificate"
-VERSION = 1
 
 Certifiable: TypeAlias = Solution | MenuSolution | ClaimResult | SearchResult
 
@@ -103,8 +102,9 @@ def lazy_certificate(result: Certifiable) -> dict[str, Any]:
         )
     else:
         raise InputError(f"expected a result to certify, not {type(result).__name__}")
-    instance = instance_document(result.instance)
-    return {"format": FORMAT, "version": VERSION, "kind": kind, "instance": instance, **body}
+    version = body.pop("version", 1)
+    instance = instance_document(result.instance, zeros=version == 1)
+    return {"format": FORMAT, "version": version, "kind": kind, "instance": instance, **body}
 
 
 def _claim(result: ClaimResult) -> dict[str, Any]:
@@ -166,7 +166,7 @@ def _pricing(solution: Solution) -> dict[str, Any]:
         steps = optimal_pricing(solution.instance, proof=True).proof
     if steps is None:
         raise InputError("a stopped search has a certificate only if it ran with proof=True")
-    return body | {"proof": iter(steps)}
+    return body | {"proof": iter(steps), "version": steps.version}
 
 
 def _lottery(solution: MenuSolution) -> dict[str, Any]:
@@ -237,7 +237,7 @@ def verify(
     verdict = checker.check(document, whole(workers, "workers", 1, 1024), megabytes)
     if instance is None or not verdict:
         return verdict
-    if difference := _difference(document["instance"], instance_document(instance)):
+    if difference := _difference(document["instance"], instance_document(instance, zeros=False)):
         return Verdict(False, reason=f"the certificate is about another instance: {difference}")
     return verdict
 
@@ -245,7 +245,8 @@ def verify(
 def _steps(document: Any) -> int:
     for key in ("proof", "optimal", "proof"):
         document = document.get(key) if isinstance(document, dict) else document
-    return len(document) if isinstance(document, list) else 0
+    steps = document if isinstance(document, list) else []
+    return sum(1 + len(step) // 400 for step in steps if isinstance(step, str))
 
 
 def _difference(certified: dict[str, Any], given: dict[str, Any]) -> str | None:
@@ -271,8 +272,8 @@ def _difference(certified: dict[str, Any], given: dict[str, Any]) -> str | None:
     return None
 
 
-def _type_masses(instance: dict[str, Any]) -> dict[tuple[Fraction, ...], Fraction]:
-    masses: dict[tuple[Fraction, ...], Fraction] = defaultdict(Fraction)
-    for values, mass in read_types(instance):
-        masses[tuple(values)] += mass
+def _type_masses(instance: dict[str, Any]) -> dict[object, Fraction]:
+    masses: dict[object, Fraction] = defaultdict(Fraction)
+    for values, mass in read_types(instance)[1]:
+        masses[tuple(values.items())] += mass
     return masses

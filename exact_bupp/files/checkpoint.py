@@ -6,6 +6,8 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -22,7 +24,6 @@ from exact_bupp.optimum.run import Run
 from exact_bupp.optimum.tasks import Bundle, Ceiling
 
 FORMAT = "exact-bupp-checkpoint"
-VERSION = 1
 
 _EVERY_SECONDS = 0.5
 _PROOF_STARTS = [start.encode()[:7] for start in ("", "take 0\n", MYERSON, TWO_VALUES)]
@@ -33,9 +34,9 @@ def _digest(thing: object) -> str:
     return hashlib.sha256(json.dumps(thing, sort_keys=True).encode()).hexdigest()
 
 
-def _fingerprint(run: Run) -> str:
+def _fingerprint(run: Run, version: int) -> str:
     """Of the distributions alone, so that renaming an item loses nothing."""
-    document = instance_document(run.instance)
+    document = instance_document(run.instance, zeros=version == 1)
     items = [[item["values"], item["probabilities"]] for item in document.get("items", ())]
     return _digest(items or document["types"])
 
@@ -93,12 +94,12 @@ class Checkpoint(Shown):
             yield self._frontier(run)
 
     def _frontier(self, run: Run) -> Frontier:
-        self._instance, self._due = _fingerprint(run), 0.0
+        self._instance, self._due = cache(partial(_fingerprint, run)), 0.0
         self._hash, self._hashed = hashlib.sha256(), 0
         with at(str(self._path)):
             try:
                 if not self._path.exists():
-                    return Frontier(run.frontier.shelf, 1, 0, self._new_proof())
+                    return replace(run.frontier, proof=self._new_proof())
                 return self._restored(run, self._state())
             except InputError:
                 raise
@@ -119,14 +120,14 @@ class Checkpoint(Shown):
         state = json.loads(read_bytes(self._path))
         if not isinstance(state, dict) or state.get("format") != FORMAT:
             raise InputError("this is not a checkpoint, and is left as it is")
-        if state["version"] != VERSION:
-            raise InputError(f"this release reads version {VERSION} of the checkpoint format")
+        if state["version"] not in (1, 2):
+            raise InputError("this release reads versions 1 and 2 of the checkpoint format")
         if state.pop("checksum") != _digest(state):
             raise InputError(_DAMAGED)
         return state
 
     def _restored(self, run: Run, state: dict[str, Any]) -> Frontier:
-        if state["instance"] != self._instance:
+        if state["instance"] != self._instance(state["version"]):
             raise InputError("this is the checkpoint of another instance, and is left as it is")
         if (gap := exact(state["gap"])) > run.best.gap:
             raise InputError(
@@ -145,7 +146,7 @@ class Checkpoint(Shown):
             proof = self._reopened(**state["proof"])
         elif run.settings.proof:
             raise InputError(f"a certificate needs {self._beside.name}, which is missing")
-        return Frontier(shelf, state["parked"], state["nodes"], proof, gap)
+        return Frontier(shelf, state["parked"], state["nodes"], proof, gap, state["version"])
 
     def _reopened(self, size: int, sha256: str) -> Proof:
         file = self._beside.open("r+b")
@@ -168,8 +169,8 @@ class Checkpoint(Shown):
             return
         state: dict[str, Any] = {
             "format": FORMAT,
-            "version": VERSION,
-            "instance": self._instance,
+            "version": frontier.version,
+            "instance": self._instance(frontier.version),
             "gap": to_text(frontier.gap),
             "prices": _written(run.best.point),
             "nodes": frontier.nodes,

@@ -110,6 +110,6 @@ def _number(written: object, names: list[str]) -> Expression:
     return exact(scalar(written))
 
 
-def instance_document(instance: AnyInstance) -> dict[str, Any]:
-    """The canonical form: named items, values ascending, probabilities positive."""
-    return checked(instance)._document()
+def instance_document(instance: AnyInstance, *, zeros: bool = True) -> dict[str, Any]:
+    """The canonical form. Without `zeros`, a type lists the items that she values (version 2)."""
+    return checked(instance)._document() if zeros else checked(instance)._sparse_document()

@@ -8,7 +8,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from math import prod
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.interface import BaseInstance, Sales as Sales, as_prices, as_profile, checked
@@ -59,6 +59,14 @@ def favourite(prices: Iterable[N | None], values: Iterable[N]) -> int | None:
     offers = zip(prices, values, strict=True)
     options = [(v - p, p, -i) for i, (p, v) in enumerate(offers) if p is not None and v >= p]
     return -max(options)[2] if options else None
+
+
+def favourite_among(
+    prices: Sequence[Any], items: Sequence[int], values: Sequence[Any], free: int | None
+) -> int | None:
+    """`favourite`, if only these items have a positive value. `free` is the first that costs 0."""
+    k = favourite([prices[i] for i in items], values)
+    return free if k is None else items[k]
 
 
 def revenue(instance: BaseInstance[N], prices: ForEachItem[N]) -> N:

@@ -116,6 +116,10 @@ class BaseInstance(Generic[N]):
         """The canonical form in JSON, which `load` reads back."""
         refuse(self, "a saved form")
 
+    def _sparse_document(self) -> dict[str, Any]:
+        """The same, without the values of 0 that the format lets it leave out."""
+        return self._document()
+
     def _table(self, cell: Callable[[str], str] = str) -> Tabulated:
         """The instance for a person to read, with each name passed through `cell`."""
         refuse(self, "a table")

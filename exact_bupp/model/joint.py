@@ -4,24 +4,26 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from itertools import islice
+from operator import neg
+from typing import TYPE_CHECKING, Any
 
 from exact_bupp.model.arrays import cells, is_frame, is_series, listed
-from exact_bupp.model.choice import Prices, favourite, sold
+from exact_bupp.model.choice import Prices, favourite_among, sold
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import MAX_ITEMS, named
 from exact_bupp.model.interface import Sales, Tabulated
 from exact_bupp.model.labels import by_name, entries
 from exact_bupp.model.numbers import Number, in_units, nonnegative, to_text, weighted_sum
-from exact_bupp.model.profiles import DiscreteInstance, Profiles
+from exact_bupp.model.profiles import DiscreteInstance, Profiles, Row, sparse
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, eq=False)
 class JointInstance(DiscreteInstance):
     """A buyer given as a list of types, so that her values may be correlated.
 
     Virtual values and Myerson's bound mean nothing here, and whatever rests on them is refused.
-    Its length is the number of items.
+    Its length is the number of items. Values of 0 take no memory.
 
     Parameters
     ----------
@@ -55,15 +57,14 @@ class JointInstance(DiscreteInstance):
     kind = "a joint distribution"
     advice = "it needs independent items, and these may be correlated"
 
-    types: tuple[tuple[Fraction, ...], ...]
+    types: tuple[tuple[Fraction, ...], ...]  # spelled out only when it is asked for
     weights: tuple[int, ...]
     names: tuple[str, ...]
 
     def __init__(
         self, types: Iterable[tuple[Iterable[Number], Number]], names: Iterable[str] | None = None
     ) -> None:
-        merged: dict[tuple[Fraction, ...], Fraction] = {}
-        width = 0
+        weighted, width = [], 0
         pairs, names = _pairs(types, None if names is None else listed(names, "names"))
         known = names or _first_labels(pairs)
         for position, entry in enumerate(pairs):
@@ -72,13 +73,66 @@ class JointInstance(DiscreteInstance):
                 width = width or len(values)
                 if len(values) != width or not 0 < width <= MAX_ITEMS:
                     raise InputError(f"expected {width or 'some'} values, not {len(values)}")
-                if weight := nonnegative(entry[1], "weight"):
-                    merged[values] = merged.get(values, 0) + weight
+                weighted.append((sparse(values), nonnegative(entry[1], "weight")))
+        self._fill(weighted, width, names)
+
+    @classmethod
+    def _from_rows(
+        cls, weighted: Iterable[tuple[Row[Fraction], Fraction]], names: list[str]
+    ) -> "JointInstance":
+        """From numbers that are exact and checked."""
+        instance = cls.__new__(cls)
+        instance._fill(weighted, len(names), names)
+        return instance
+
+    def _fill(
+        self,
+        weighted: Iterable[tuple[Row[Fraction], Fraction]],
+        width: int,
+        names: list[str] | None,
+    ) -> None:
+        merged: dict[Row[Fraction], Fraction] = {}
+        for row, weight in weighted:
+            if weight:
+                merged[row] = merged.get(row, 0) + weight
         if not merged:
             raise InputError("no type has a positive weight")
-        object.__setattr__(self, "types", tuple(sorted(merged)))
-        object.__setattr__(self, "weights", tuple(in_units(map(merged.__getitem__, self.types))[0]))
-        object.__setattr__(self, "names", named(names, width))
+        # As if the zeros were there: a type whose first value comes later is the lesser.
+        order = sorted(
+            merged.items(), key=lambda e: list(zip(map(neg, e[0][0]), e[0][1], strict=True))
+        )
+        weights = tuple(in_units(weight for _, weight in order)[0])
+        rows = tuple(row for row, _ in order)
+        self.__dict__.update(_rows=rows, weights=weights, names=named(names, width))
+
+    if not TYPE_CHECKING:  # to which any attribute would then seem to exist
+
+        def __getattr__(self, name: str) -> object:
+            if name != "types":
+                raise AttributeError(f"'JointInstance' object has no attribute {name!r}")
+            self.__dict__[name] = tuple(tuple(self._dense(row, Fraction(0))) for row in self._rows)
+            return self.types
+
+    @cached_property
+    def _rows(self) -> tuple[Row[Fraction], ...]:
+        """Each type without its zeros. Only a pickle of release 0.1.0 lacks them."""
+        return tuple(map(sparse, self.__dict__["types"]))
+
+    def _dense(self, row: Row[Any], zero: object) -> list[Any]:
+        values = [zero] * len(self)
+        for i, value in zip(*row, strict=True):
+            values[i] = value
+        return values
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, JointInstance) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @property
+    def _key(self) -> object:
+        return self._rows, self.weights, self.names
 
     @cached_property
     def probabilities(self) -> tuple[Fraction, ...]:
@@ -88,29 +142,43 @@ class JointInstance(DiscreteInstance):
 
     def _sales(self, prices: Prices) -> Sales:
         buyers = [0] * len(self)
-        for values, weight in zip(self.types, self.weights, strict=True):
-            if (i := favourite(prices, values)) is not None:
+        free = prices.index(0) if 0 in prices else None
+        for row, weight in zip(self._rows, self.weights, strict=True):
+            if (i := favourite_among(prices, *row, free)) is not None:
                 buyers[i] += weight
         return sold(prices, buyers, sum(self.weights))
 
     def _welfare(self) -> Fraction:
-        return weighted_sum(zip(map(max, self.types), self.weights, strict=True)) / sum(
-            self.weights
-        )
+        tops = (max(values, default=Fraction(0)) for _, values in self._rows)
+        return weighted_sum(zip(tops, self.weights, strict=True)) / sum(self.weights)
 
     def _value_rows(self) -> tuple[tuple[Fraction, ...], ...]:
         return self.types
 
     def _profile_count(self) -> int:
-        return len(self.types)
+        return len(self.weights)
 
     def _profiles(self) -> Profiles:
         rows, unit = self._whole_rows()
         return Profiles(rows, list(self.weights), unit)
 
+    def _sparse_profiles(self) -> tuple[list[Row[int]], list[int], Fraction]:
+        multiples, unit = in_units(value for _, values in self._rows for value in values)
+        flat = iter(multiples)
+        rows = [(items, tuple(islice(flat, len(items)))) for items, _ in self._rows]
+        return rows, list(self.weights), unit
+
     def _document(self) -> dict[str, Any]:
-        rows = zip(self.types, self.probabilities, strict=True)
-        types = [{"values": list(map(to_text, vs)), "probability": to_text(p)} for vs, p in rows]
+        document = self._sparse_document()
+        for entry in document["types"]:
+            entry["values"] = self._dense((entry.pop("items"), entry["values"]), "0")
+        return document
+
+    def _sparse_document(self) -> dict[str, Any]:
+        types = [
+            {"items": list(items), "values": list(map(to_text, values)), "probability": to_text(p)}
+            for (items, values), p in zip(self._rows, self.probabilities, strict=True)
+        ]
         return {"names": list(self.names), "types": types}
 
     def _table(self, cell: Callable[[str], str] = str) -> Tabulated:

@@ -2,12 +2,21 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import islice
-from typing import NamedTuple
+from itertools import compress, islice
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.interface import AnyInstance, BaseInstance, refuse, require
 from exact_bupp.model.numbers import in_units, rounded
+
+T = TypeVar("T", int, Fraction)
+Row: TypeAlias = tuple[tuple[int, ...], tuple[T, ...]]
+"""The items that a type values, ascending, and her positive values for them."""
+
+
+def sparse(values: Sequence[T]) -> Row[T]:
+    """A profile without its zeros."""
+    return tuple(compress(range(len(values)), values)), tuple(filter(None, values))
 
 
 class Profiles(NamedTuple):
@@ -28,6 +37,11 @@ class DiscreteInstance(BaseInstance[Fraction]):
 
     def _profiles(self) -> Profiles:
         refuse(self, "a list of profiles")
+
+    def _sparse_profiles(self) -> tuple[list[Row[int]], list[int], Fraction]:
+        """The profiles without their zeros, their weights, and the unit."""
+        values, weights, unit = self._profiles()
+        return list(map(sparse, values)), weights, unit
 
     def _value_rows(self) -> Sequence[Sequence[Fraction]]:
         """Every value: in a row for each item if they are independent, or else for each type."""

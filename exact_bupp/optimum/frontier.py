@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from exact_bupp.optimum.grid import Grid, Incumbent
-from exact_bupp.optimum.proof import Proof
+from exact_bupp.optimum.proof import Proof, version_of
 from exact_bupp.optimum.tasks import Bundle, Ceiling, Method, Result, Task
 from exact_bupp.optimum.workers import Workers
 
 _MOST_UNDER_WAY = 256
 _BEST_FIRST_NUMBERS = 300_000
-"""With more prices than this on the shelf the search goes depth first, so memory stays flat."""
+"""With more prices than this on the shelf, or their like in steps, the search goes depth first."""
 
 
 @dataclass
@@ -30,11 +30,14 @@ class Frontier:
     proof: Proof | None
     gap: Fraction = Fraction(0)
     """The widest under which any box was closed."""
+    version: int = 1
+    """Of the formats that can hold its steps."""
 
     @classmethod
-    def at_root(cls, grid: Grid, ceiling: int, proof: Proof | None) -> "Frontier":
-        """`ceiling` is known from elsewhere, so it names no bound."""
-        return cls({0: Bundle((grid.root,), (Ceiling(ceiling, ""),))}, 1, 0, proof)
+    def at_root(cls, grid: Grid, ceiling: Ceiling, proof: Proof | None) -> "Frontier":
+        """A `ceiling` that is known from elsewhere names no step."""
+        shelf = {0: Bundle((grid.root,), (ceiling,))}
+        return cls(shelf, 1, 0, proof, version=version_of([ceiling.bound]))
 
     @property
     def ceiling(self) -> int:
@@ -75,7 +78,8 @@ class Frontier:
 
     def _next(self, waiting: set[int], items: int) -> int:
         """The highest ceiling, so that the upper bound falls; or the newest, to clear the shelf."""
-        if items * sum(len(bundle.boxes) for bundle in self.shelf.values()) > _BEST_FIRST_NUMBERS:
+        ceilings = (ceiling for bundle in self.shelf.values() for ceiling in bundle.ceilings)
+        if sum(items + len(ceiling.bound) // 400 for ceiling in ceilings) > _BEST_FIRST_NUMBERS:
             return max(waiting)
         return max(waiting, key=lambda number: (max(self.shelf[number].ceilings).score, number))
 

@@ -9,12 +9,13 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import islice
+from functools import cached_property
+from itertools import islice, repeat
 from math import floor, prod
 from operator import sub
 from typing import NamedTuple, TypeAlias
 
-from exact_bupp.model.choice import Prices
+from exact_bupp.model.choice import Prices, favourite_among
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
@@ -160,20 +161,33 @@ class JointGrid(Grid):
     """A list of types, each a group of its own."""
 
     def __init__(self, instance: DiscreteInstance) -> None:
-        self.types, self.masses, unit = instance._profiles()
-        values = [tuple(sorted(set(column))) for column in zip(*self.types, strict=True)]
-        super().__init__(values, unit, sum(self.masses), len(self.types) * len(values))
+        self.rows, self.masses, unit = instance._sparse_profiles()
+        columns: list[list[int]] = [[] for _ in instance.names]
+        for row in self.rows:
+            for i, value in zip(*row, strict=True):
+                columns[i].append(value)
+        values = [tuple(sorted({*c} if len(c) == len(self.rows) else {0, *c})) for c in columns]
+        super().__init__(values, unit, sum(self.masses), len(self.rows) * len(values))
+
+    @cached_property
+    def types(self) -> list[Point]:
+        """With their zeros."""
+        items = range(len(self.values))
+        known = (dict(zip(*row, strict=True)) for row in self.rows)
+        return [tuple(map(values.get, items, repeat(0))) for values in known]  # type: ignore[arg-type]
 
     def score(self, prices: Sequence[int]) -> int:
-        choices = (max(zip(map(sub, values, prices), prices, strict=True)) for values in self.types)
-        return sum(
-            m * price for m, (gain, price) in zip(self.masses, choices, strict=True) if gain >= 0
-        )
+        total = 0
+        for (items, values), mass in zip(self.rows, self.masses, strict=True):
+            own = prices if len(items) == len(prices) else [prices[i] for i in items]
+            gain, price = max(zip(map(sub, values, own), own, strict=True), default=(0, 0))
+            total += mass * price if gain >= 0 else 0
+        return total
 
     def sold(self, prices: Sequence[int]) -> set[int]:
-        ranks = range(0, -len(prices), -1)
-        choices = (max(zip(map(sub, v, prices), prices, ranks, strict=True)) for v in self.types)
-        return {-rank for gain, _, rank in choices if gain >= 0}
+        free = prices.index(0) if 0 in prices else None
+        choices = (favourite_among(prices, *row, free) for row in self.rows)
+        return {i for i in choices if i is not None}
 
     def buyers(self, box: Box) -> Iterator[Buyers]:
         (low, high), ones = box, [1] * len(self.values)

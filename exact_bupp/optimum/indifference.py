@@ -6,13 +6,12 @@ to buying nothing, and the shortest such paths form a tree.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
 from typing import TypeAlias
 
-from exact_bupp.model.choice import Prices, favourite, ranked_atoms
+from exact_bupp.model.choice import Prices, favourite_among, ranked_atoms
 from exact_bupp.model.display import Listing
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import as_prices, require
@@ -91,7 +90,7 @@ def indifference_tree(instance: DiscreteInstance, prices: ForEachItem) -> tuple[
     if instance.independent:
         ties = _ties(require(instance, Instance, "a tree of indifferences"), offered, price)
     else:
-        ties = _joint_ties(instance._value_rows(), offered)
+        ties = _joint_ties(instance, offered)
     children = defaultdict(list)
     for item, parent in sorted(_parents(ties).items(), reverse=True):
         children[parent].append((item, parent))
@@ -121,13 +120,17 @@ def _ties(instance: Instance, offered: Prices, price: dict[int, Fraction]) -> _T
     return ties
 
 
-def _joint_ties(types: Iterable[Sequence[Fraction]], offered: Prices) -> _Ties:
+def _joint_ties(instance: DiscreteInstance, offered: Prices) -> _Ties:
     ties: _Ties = {}
-    for values in types:
-        utilities = {i: values[i] - p for i, p in enumerate(offered) if p is not None}
-        if (i := favourite(offered, values)) is not None:
-            rivals = {j: u for j, u in (utilities | {_NOTHING: Fraction(0)}).items() if j != i}
-            ties[i] = {j: u for j, u in rivals.items() if u == utilities[i]} | ties.get(i, {})
+    rows, _, unit = instance._sparse_profiles()
+    free = offered.index(0) if 0 in offered else None
+    for items, multiples in rows:
+        values = [unit * multiple for multiple in multiples]
+        if (i := favourite_among(offered, items, values, free)) is not None:
+            offers = zip(items, values, map(offered.__getitem__, items), strict=True)
+            rivals = {j: v - p for j, v, p in offers if p is not None} | {_NOTHING: Fraction(0)}
+            utility = rivals.pop(i, 0)
+            ties[i] = {j: u for j, u in rivals.items() if u == utility} | ties.get(i, {})
     return {i: {_NOTHING: r[_NOTHING]} if _NOTHING in r else r for i, r in ties.items() if r}
 
 

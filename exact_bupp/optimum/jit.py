@@ -5,6 +5,7 @@ from typing import TypeVar, cast
 
 import numba
 from numba.core.cpu import CPUTargetOptions
+from numba.extending import register_jitable
 
 from exact_bupp.optimum.code_cache import CodeCache, announce
 
@@ -32,6 +33,16 @@ def compiled(function: F) -> F:
 def helper(function: F) -> F:
     """For a function that only compiled code calls. Python must not: it has no way in."""
     return cast(F, numba.njit(no_cpython_wrapper=True, **_SETTINGS)(function))
+
+
+def inlined(function: F) -> F:
+    """A `helper` whose code goes into each caller, whose loops can then use vector instructions."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_SETTINGS)(function))
+
+
+def portable(function: F) -> F:
+    """A `helper` that Python can call too, when it runs the source of a compiled function."""
+    return cast(F, register_jitable(**_SETTINGS)(function))
 
 
 def is_loaded(function: Callable[..., object]) -> bool:

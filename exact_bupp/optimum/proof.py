@@ -14,6 +14,13 @@ from exact_bupp.model.numbers import to_text
 ORDER = "order"
 MYERSON = "myerson"
 TWO_VALUES = "two-values"
+CELLS = "cells"
+REGIONS = "regions"
+
+
+def version_of(steps: Iterable[str]) -> int:
+    """The least version of the certificate format that has these steps."""
+    return 2 if any("|" in step for step in steps) else 1
 
 
 def step(word: str, numbers: Iterable[int]) -> str:

@@ -14,14 +14,15 @@ from exact_bupp.model.numbers import rounded
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.boxes.local_search import chain_points
 from exact_bupp.optimum.boxes.method import BoxSearch, fits_kernel
+from exact_bupp.optimum.by_buyer.method import WELFARE_STEP, BuyerSearch, suits
 from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped
 from exact_bupp.optimum.exhaustive.vertices import vertices
 from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Grid, Incumbent, Point, ProductGrid, grid_of
-from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof
+from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof, version_of
 from exact_bupp.optimum.settings import Settings
 from exact_bupp.optimum.solution import Progress, ProofSteps, Solution, SolveFailed
-from exact_bupp.optimum.tasks import Method
+from exact_bupp.optimum.tasks import Ceiling, Method
 from exact_bupp.optimum.two_values.candidates import two_value_optimum
 from exact_bupp.optimum.workers import Workers, cores, dask_workers, local_workers
 
@@ -46,9 +47,9 @@ class Run:
             self._start()
         if self._virtual is not None and self._myerson is None:  # it may have stopped in between
             self.best.offer(self.grid.point(self._virtual.prices))
-        self.frontier = Frontier.at_root(
-            self.grid, self._ceiling, Proof() if settings.proof else None
-        )
+        by_buyer = settings.kernel is not False and not self._tiny and suits(self.grid)
+        self._root = Ceiling(self._ceiling, WELFARE_STEP if by_buyer else "")
+        self.frontier = Frontier.at_root(self.grid, self._root, Proof() if settings.proof else None)
         self._compiled, self._scored, self._under_way = False, 0, False
 
     def _start(self) -> None:
@@ -60,6 +61,10 @@ class Run:
             self._virtual = virtual_pricing(self.instance)
             self.best.start_from(self.grid.point(self._virtual.prices))
             self._limit = self._myerson = myerson_revenue(self.instance)
+
+    @property
+    def _tiny(self) -> bool:
+        return self.settings.kernel is None and self.grid.atoms <= _TINY_ATOMS
 
     @property
     def _ceiling(self) -> int:
@@ -126,9 +131,11 @@ class Run:
         if frontier.proof is None:
             return None
         if upper_bound < self._limit or not (frontier.shelf or frontier.gap):
-            return ProofSteps(frontier.proof, tuple(frontier.closing_steps()))
-        # Bound C is never above the welfare.
-        return ProofSteps((), (MYERSON,) if self.instance.independent else ("take 0", "C"))
+            return ProofSteps(frontier.proof, tuple(frontier.closing_steps()), frontier.version)
+        if self.instance.independent:
+            return ProofSteps((), (MYERSON,))
+        steps = "take 0", self._root.bound or "C"  # neither is above the welfare
+        return ProofSteps((), steps, version_of(steps))
 
     def _enumerate(self) -> list[Point]:
         optima: list[Point] = []
@@ -163,7 +170,7 @@ class Run:
         self.deadline.check()
         if fresh and self.instance.independent and self._settled_without_search():
             return
-        if settings.kernel is None and grid.atoms <= _TINY_ATOMS and not settings.scheduler:
+        if self._tiny and not settings.scheduler:
             self._under_way = True
             with local_workers(grid, 1, self.deadline) as pool:
                 next(self.frontier.work(grid, best, pool, BoxSearch(compiled=False)), None)
@@ -179,7 +186,9 @@ class Run:
                     settings.checkpoint._keep(self, now=False)
 
     def _method(self) -> Method:
-        """The method that suits the instance."""
+        """The method that suits the instance, or that began the search of a checkpoint."""
+        if self.frontier.version > 1:
+            return BuyerSearch()
         compiled = self.settings.kernel is not False
         return BoxSearch(compiled and fits_kernel(self.grid, self.best.score))
 

@@ -20,6 +20,8 @@ class ProofSteps:
 
     searched: Iterable[str]
     closing: tuple[str, ...]
+    version: int = 1
+    """Of the certificate format."""
 
     def __iter__(self) -> Iterator[str]:
         return chain(self.searched, self.closing)
@@ -75,7 +77,7 @@ class Solution(Record, Generic[N]):
     nodes: int
     instance: BaseInstance[N] = field(repr=False)
     optimal_vertices: tuple[tuple[N, ...], ...] | None = field(default=None, repr=False)
-    proof: Iterable[str] | None = field(default=None, repr=False, compare=False)
+    proof: ProofSteps | None = field(default=None, repr=False, compare=False)
     myerson: N | None = field(default=None, repr=False, compare=False)
     virtual: Pricing[N] | None = field(default=None, repr=False, compare=False)
 

@@ -1,0 +1,69 @@
+"""The search by buyer as a method of the solver. Importing this does not import numba."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from typing import cast
+
+from exact_bupp.model.joint import JointInstance
+from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.optimum.grid import Grid, Incumbent, JointGrid
+from exact_bupp.optimum.proof import CELLS
+from exact_bupp.optimum.tasks import Bundle, Ceiling, Result, Task
+
+WELFARE_STEP = f"{CELLS} 1 1 |"
+"""Without multipliers, each buyer is charged at most her greatest value."""
+
+_FEWEST_ITEMS, _FEWEST_IF_DENSE = 7, 14
+_MOST_TYPES_AN_ITEM_IF_DENSE = 15
+_MOST_PAIRS_OF_ITEMS = 3 * 10**7
+_MOST_BITS = 800
+
+
+def suits(grid: Grid) -> bool:
+    """Whether this is the method for a grid. With few items, all valued, the box search is faster.
+
+    A sweep costs each buyer the square of her number of items, and floats must hold every score.
+    """
+    if not isinstance(grid, JointGrid):
+        return False
+    counts = [len(items) for items, _ in grid.rows]
+    items, types = sum(top > 0 for top in grid.root.high), len(counts)
+    if 2 * sum(counts) <= items * types:
+        wide = items >= _FEWEST_ITEMS
+    else:
+        wide = items >= _FEWEST_IF_DENSE and types <= _MOST_TYPES_AN_ITEM_IF_DENSE * items
+    return (
+        wide
+        and sum(count**2 for count in counts) <= _MOST_PAIRS_OF_ITEMS
+        and (grid.total * max(grid.root.high)).bit_length() <= _MOST_BITS
+    )
+
+
+@dataclass(frozen=True)
+class BuyerSearch:
+    """See `Method`. A task's size is in the steps that `Effort` counts."""
+
+    compiled = True
+
+    def prepare(self, grid: Grid, best: Incumbent, deadline: Deadline, *, fresh: bool) -> None:
+        deadline.wait_for(load_code)
+
+    def task_size(self, grid: Grid, merged: int) -> int:
+        """Short at first, so that an early stop has a bound; in the end about two seconds."""
+        return min(10**6 << min(merged, 20), 10**8)
+
+    def run(self, grid: Grid, task: Task, deadline: Deadline) -> Result:
+        from exact_bupp.optimum.by_buyer.search import run
+
+        return run(cast(JointGrid, grid), task, deadline)
+
+
+@cache
+def load_code() -> None:
+    """Compile every loop, or load it from the cache, so that none of that delays a stop later."""
+    from exact_bupp.optimum.by_buyer.search import rehearse
+
+    grid = JointGrid(JointInstance([([2, 3], 1), ([5, 1], 1), ([1, 7], 1)]))
+    bundle = Bundle((grid.root,), (Ceiling(15, WELFARE_STEP),))
+    rehearse(grid, Task(bundle, grid.root.low, Fraction(0), 0, BuyerSearch(), False))

@@ -1,0 +1,173 @@
+"""The search by buyer, forced on, against plain loops and against the box search."""
+
+import json
+import pickle
+import random
+import threading
+from fractions import Fraction as F
+from itertools import product
+
+import pytest
+
+import exact_bupp as bupp
+from exact_bupp.optimum import run
+from exact_bupp.optimum.by_buyer import partition, search
+from exact_bupp.optimum.by_buyer.method import BuyerSearch
+
+
+@pytest.fixture
+def forced(monkeypatch):
+    monkeypatch.setattr(run, "suits", lambda _: True)
+
+
+@pytest.fixture
+def small_regions(monkeypatch):
+    monkeypatch.setattr(partition, "_REGION_BUYERS", 8)
+    monkeypatch.setattr(partition, "_MOST_SHARED", 1)
+    monkeypatch.setattr(search, "_DEEP", 0.5)
+    monkeypatch.setattr(search, "_GRAFTS", 3)
+
+
+def earned(types, prices):
+    paid = sum(
+        weight * max([(0, 0), *((v - p, p) for v, p in zip(values, prices, strict=True))])[1]
+        for values, weight in types
+    )
+    return F(paid) / sum(weight for _, weight in types)
+
+
+def brute_optimum(types):
+    """For each assignment of items to buyers, the greatest prices that keep it."""
+    items, best = range(len(types[0][0])), 0
+    for taken in product([None, *items], repeat=len(types)):
+        prices = [max(values[i] for values, _ in types) for i in items]
+        for _ in items:
+            for (values, _), j in zip(types, taken, strict=True):
+                if j is not None:
+                    utility = max(0, *(v - p for v, p in zip(values, prices, strict=True)))
+                    prices[j] = values[j] - utility
+        best = max(best, earned(types, [max(price, 0) for price in prices]))
+    return best
+
+
+VALUES = {
+    "ties and zeros": lambda rng: rng.choice([0, 0, 1, 2, 3]),
+    "scattered": lambda rng: rng.randint(0, 1000),
+    "ninth digit": lambda rng: rng.choice([1, 2, 3]) - F(rng.randint(0, 9), 10**9),
+    "past 64 bits": lambda rng: rng.randint(1, 3) * 10**30 + rng.randint(0, 5),
+    "many scales": lambda rng: rng.randint(1, 9) * 10 ** rng.randint(0, 14),
+}
+WEIGHTS = {
+    "equal": lambda _: 1,
+    "huge and tiny": lambda rng: rng.randint(1, 3) * F(10) ** rng.choice([-40, 0, 0, 25]),
+}
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+@pytest.mark.parametrize("values", VALUES)
+def test_it_agrees_with_brute_force(forced, values, weights):
+    for seed in range(12):
+        rng = random.Random(f"{values} {weights} {seed}")
+        items = rng.randint(1, 3)
+        rows = [[VALUES[values](rng) for _ in range(items)] for _ in range(rng.randint(1, 4))]
+        types = [(row, WEIGHTS[weights](rng)) for row in [*rows, rows[0]][: rng.randint(1, 5)]]
+        if not any(any(row) for row, _ in types):
+            continue
+        best = bupp.optimal_pricing(bupp.JointInstance(types), kernel=True, proof=True)
+        assert (best.status, best.revenue) == ("optimal", brute_optimum(types))
+        assert earned(types, best.prices) == best.revenue
+        document = bupp.certificate(best)
+        assert document["version"] == 2 and bupp.verify(document, best.instance)
+
+
+def street(seed, items, buyers, value=lambda near: near, weight=lambda _: 1):
+    """Buyers along a ring, each valuing the few items near her."""
+    rng, types = random.Random(seed), []
+    for _ in range(buyers):
+        place, wealth, row = rng.uniform(0, items), rng.uniform(1, 3), [0] * items
+        for i in range(int(place) - 2, int(place) + 3):
+            row[i % items] = value(round(300 * wealth * rng.uniform(0.6, 1) / (1 + abs(i - place))))
+        types.append((row, weight(rng)))
+    return bupp.JointInstance(types)
+
+
+@pytest.mark.parametrize(
+    ("value", "weight"),
+    [
+        (lambda near: near, lambda _: 1),
+        (lambda near: near // 40, lambda rng: rng.randint(1, 3)),
+        (lambda near: near * 10**20 + near % 7, lambda rng: 10**30 + rng.randint(0, 9)),
+    ],
+)
+def test_splits_and_regions_agree_with_the_box_search(monkeypatch, small_regions, value, weight):
+    words = set()
+    for seed in range(6):
+        instance = street(seed, 9, 36, value, weight)
+        monkeypatch.setattr(run, "suits", lambda _: True)
+        best = bupp.optimal_pricing(instance, proof=True)
+        document = bupp.certificate(best)
+        assert best.status == "optimal" and bupp.verify(document)
+        words |= {step.split()[0] for step in document["proof"]}
+        if value(1) < 2:  # the box search is slow on the others
+            monkeypatch.setattr(run, "suits", lambda _: False)
+            assert bupp.optimal_pricing(instance).revenue == best.revenue
+    assert {"cells", "split", "regions"} <= words
+
+
+def test_the_method_follows_the_shape_of_the_instance():
+    def version(instance):
+        return bupp.certificate(bupp.optimal_pricing(instance))["version"]
+
+    assert version(street(0, 20, 30)) == 2
+    assert version(street(0, 5, 200)) == 1
+
+
+def test_stops_gaps_workers_and_checkpoints(monkeypatch, tmp_path):
+    monkeypatch.setattr(BuyerSearch, "task_size", lambda *_: 1)
+    instance = street(3, 20, 90)
+    alone = bupp.optimal_pricing(instance, proof=True, workers=1)
+    assert bupp.certificate(bupp.optimal_pricing(instance, proof=True, workers=3)) == (
+        bupp.certificate(alone)
+    )
+    near = bupp.optimal_pricing(instance, gap=0.05, proof=True)
+    assert near.revenue <= alone.revenue <= near.upper_bound <= near.revenue * F(21, 20)
+    assert bupp.verify(bupp.certificate(near))
+
+    stop, plain, stops = threading.Event(), BuyerSearch.run, 0
+
+    def stopping(*arguments):
+        result = plain(*arguments)
+        stop.set()
+        return result
+
+    monkeypatch.setattr(BuyerSearch, "run", stopping)
+    state = tmp_path / "state"
+    while True:
+        stop.clear()
+        options = {"checkpoint": bupp.Checkpoint(state), "workers": 1, "stop": stop}
+        found = bupp.optimal_pricing(instance, proof=True, **options)
+        assert found.revenue <= alone.revenue <= found.upper_bound
+        assert bupp.verify(bupp.certificate(found))
+        if found.status == "optimal":
+            break
+        stops += 1
+    assert stops > 2 and json.loads(state.read_text())["version"] == 2
+
+
+def test_a_stop_before_any_work_is_certified():
+    found = bupp.optimal_pricing(street(0, 20, 30), time_limit=0, proof=True)
+    assert found.upper_bound == bupp.welfare(found.instance)
+    assert bupp.verify(bupp.certificate(found))
+
+
+def test_a_sparse_instance_acts_as_its_dense_table():
+    rng = random.Random(0)
+    for _ in range(200):
+        rows = [[rng.choice([0, 0, 1, 2]) for _ in range(3)] for _ in range(5)]
+        instance = bupp.JointInstance([(row, 1) for row in rows])
+        assert pickle.loads(pickle.dumps(instance)) == instance
+        assert list(instance.types) == sorted(set(map(tuple, rows)))
+        prices = [rng.choice([0, 1, 2, None]) for _ in range(3)]
+        chosen = [bupp.choice(instance, prices, row) for row in rows]
+        shares = tuple(F(chosen.count(i), 5) for i in range(3))
+        assert bupp.sales(instance, prices).probabilities == shares
