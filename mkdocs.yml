@@ -81,6 +81,7 @@ nav:
           - lemmas/menus.md
           - lemmas/two-values.md
           - lemmas/claims.md
+          - lemmas/buyers.md
       - records.md
   - The project:
       - performance.md

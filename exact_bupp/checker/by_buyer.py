@@ -79,7 +79,7 @@ def tables(lists: list[list[int]], grain: int, box: Box) -> dict[int, Table]:
 def justify_cells(
     market: JointMarket, goal: Goal, box: Box, lists: list[list[int]], rest: Box | None
 ) -> None:
-    """Lemma V10: the goal holds on the box outside `rest`, or on all of it."""
+    """Lemma V14: the goal holds on the box outside `rest`, or on all of it."""
     require(len(lists[0]) == 2 and lists[0][1] > 0, "expected a grain and a positive scale")
     grain, scale = lists[0]
     cut = tables(lists[2:], grain, box)
@@ -168,7 +168,7 @@ class Choices:
 def regions(
     market: JointMarket, target: int, box: Box, lists: list[list[int]]
 ) -> list[tuple[Box, Goal]]:
-    """Lemma V11: the goals that together imply the target on the box."""
+    """Lemma V15: the goals that together imply the target on the box."""
     require(len(lists[0]) == 3 and min(lists[0][1:]) > 0, "expected a grain, a scale and a count")
     (grain, scale, count), owners = lists[:2]
     claims = lists[2 : 2 + count]
@@ -177,7 +177,8 @@ def regions(
         len(owners) == len(market.rows) and all(0 <= owner < count for owner in owners),
         "each type needs one region",
     )
-    buyers, bonuses = defaultdict(list), defaultdict(dict[int, tuple[list[int], list[int]]])
+    buyers = defaultdict(list)
+    bonuses: dict[int, dict[int, tuple[list[int], list[int]]]] = defaultdict(dict)
     for b, owner in enumerate(owners):
         buyers[owner].append(b)
     for i, (_, highs, rows) in tables(lists[2 + count :], grain, box).items():

@@ -174,7 +174,7 @@ class JointGrid(Grid):
         """With their zeros."""
         items = range(len(self.values))
         known = (dict(zip(*row, strict=True)) for row in self.rows)
-        return [tuple(map(values.get, items, repeat(0))) for values in known]  # type: ignore[arg-type]
+        return [tuple(map(values.get, items, repeat(0))) for values in known]
 
     def score(self, prices: Sequence[int]) -> int:
         total = 0

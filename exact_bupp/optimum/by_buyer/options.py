@@ -1,4 +1,4 @@
-"""The buyers' options and the bound of Lemma V10, in exact integers."""
+"""The buyers' options and the bound of Lemma V14, in exact integers."""
 
 import numpy as np
 

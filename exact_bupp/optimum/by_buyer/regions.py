@@ -1,4 +1,4 @@
-"""Bound groups of buyers apart, each by a search of its own (Lemma V11).
+"""Bound groups of buyers apart, each by a search of its own (Lemma V15).
 
 Where the bound is loose in many places, one tree must try every combination of their splits. With
 the multipliers between regions frozen, the regions' trees add up and do not multiply. Little is
@@ -144,7 +144,7 @@ class Regions:
     @property
     def _allowed(self) -> int:
         """A pricing beats the target only if the regions together are worth more than this."""
-        return self._node.scale * (self._best.target + 1) - 1 - self._idle
+        return int(self._node.scale * (self._best.target + 1) - 1 - self._idle)
 
     def _needs(self) -> list[int]:
         """What each region must then exceed, however well the others do."""

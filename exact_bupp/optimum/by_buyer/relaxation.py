@@ -154,8 +154,9 @@ class Relaxation:
         """Take the bound of the nearest multiples of 2^power."""
         self.grain, self.scale = 2 ** max(power, 0), 2 ** max(-power, 0)
         multiples = np.rint((self.multiplier - self.multiplier[self.slot_first]) * 2.0**-power)
-        small = abs(multiples).max(initial=0) < SAFE
-        self._settle(multiples.astype(int) if small else np.frompyfunc(int, 1, 1)(multiples))
+        if abs(multiples).max(initial=0) >= SAFE:
+            return self._settle(np.array(list(map(int, multiples)), object))
+        self._settle(multiples.astype(np.int64))
 
     def _settle(self, multiples: Wholes) -> None:
         """The exact bound of multipliers that are these multiples of `grain / scale`.
