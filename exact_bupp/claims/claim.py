@@ -15,6 +15,8 @@ from exact_bupp.claims.language import (
 from exact_bupp.claims.logic import Outcome, outcome
 from exact_bupp.claims.quantities import OVERTIME, Evaluation, Evidence, NotEvaluated, entry_of
 from exact_bupp.claims.terms import term
+from exact_bupp.claims.typesetting import claim_formula
+from exact_bupp.model.display import Math
 from exact_bupp.model.enclosures import Enclosed
 from exact_bupp.model.errors import at
 from exact_bupp.model.interface import require
@@ -83,6 +85,19 @@ class ClaimResult(Record):
     premises: dict[str, bool] = field(default_factory=dict, repr=False, compare=False)
     vacuous: bool = field(default=False, repr=False, compare=False)
     inseparable: bool = field(default=False, repr=False, compare=False)
+
+    def _facts(self) -> dict[str, object]:
+        verdict = {True: "holds", False: "violated", None: "undecided"}[self.holds]
+        verdict += ", only because its premise fails" * self.vacuous
+        known = self.quantities | self.premises
+        parts = {Math(claim_formula(text)): value for text, value in known.items()}
+        sides = {"left": self.left, "right": self.right}
+        return {
+            "claim": Math(claim_formula(self.claim)),
+            "verdict": verdict,
+            **sides,
+            "where": parts,
+        }
 
     def __bool__(self) -> bool:
         return bool(self.holds)

@@ -21,7 +21,7 @@ class Typeset(NamedTuple):
     def inline(self) -> str:
         """For MathJax, which has no notes and breaks no lines."""
         whole = rf"{self.formula} \quad \mbox{{{self.note}}}" if self.note else self.formula
-        return re.sub(r"\\allowbreak(\{\})?(%\n)?", "", whole)
+        return re.sub(r"\\allowbreak(\{\})?(%\n)?", "", whole.replace(r"\mbox", r"\text"))
 
 
 def piece_widths(formula: str) -> list[float]:

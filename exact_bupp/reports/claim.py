@@ -6,10 +6,16 @@ from textwrap import fill
 from exact_bupp.claims.claim import ClaimResult
 from exact_bupp.claims.language import Comparisons, links, parse_claim, quantities_in
 from exact_bupp.claims.quantities import entries
+from exact_bupp.claims.typesetting import claim_formula
 from exact_bupp.mechanisms.premises import PREMISES
 from exact_bupp.model.enclosures import PLACES
-from exact_bupp.reports.layout import amount
+from exact_bupp.reports.layout import amount, formula, phrase
 from exact_bupp.reports.report import Block, Report, Table
+
+
+def stated(text: str) -> str:
+    """A claim, a premise or a quantity, which LaTeX sets as a formula."""
+    return formula(text, lambda: claim_formula(text))
 
 
 def claim_report(result: ClaimResult) -> Report:
@@ -18,18 +24,21 @@ def claim_report(result: ClaimResult) -> Report:
 
     def page() -> Iterator[Block]:
         verdict = {True: "Holds", False: "Violated", None: "Stopped, and undecided"}[result.holds]
-        yield f"{'Undecided' if result.inseparable else verdict} on this instance: {result.claim}"
+        verdict = "Undecided" if result.inseparable else verdict
+        yield phrase(f"{verdict} on this instance: ", stated(result.claim))
         if result.vacuous:
             yield "It holds only because its premise fails."
         if result.inseparable:
-            yield (
-                f"The sides of {links(result.claim)[result.link]} could not be separated at"
-                f" {PLACES[-1]} decimal places. They may be equal."
+            yield phrase(
+                "The sides of ",
+                stated(links(result.claim)[result.link]),
+                f" could not be separated at {PLACES[-1]} decimal places. They may be equal.",
             )
         elif result.holds is None:
             names = quantities_in(parse_claim(result.claim))
             missing = [name for name in names if name not in result.quantities]
-            yield f"Not known at the stop: {', '.join(missing) or 'the sides'}."
+            unknown = phrase(*map(stated, missing), between=", ")
+            yield phrase("Not known at the stop: ", unknown or "the sides", ".")
         else:
             yield from which_sides(result)
         if result.left is not None or result.quantities or result.premises:
@@ -45,14 +54,15 @@ def which_sides(result: ClaimResult) -> Iterator[Block]:
         return
     which = "last comparison" if result.holds else "first comparison that fails"
     which = which if isinstance(tree, Comparisons) else "comparison that settles it"
-    yield f"The sides are those of the {which}, {parts[result.link]}."
+    yield phrase(f"The sides are those of the {which}, ", stated(parts[result.link]), ".")
 
 
 def claim_table(result: ClaimResult) -> Table:
     """Both sides, each quantity in them, and each premise."""
     sides = {} if result.left is None else {"left": result.left, "right": result.right}
-    rows = [[name, amount(value)] for name, value in (sides | result.quantities).items()]
-    return Table(rows + [[text, str(met).lower()] for text, met in result.premises.items()])
+    rows = [[name, amount(value)] for name, value in sides.items()]
+    rows += [[stated(name), amount(value)] for name, value in result.quantities.items()]
+    return Table(rows + [[stated(text), str(met).lower()] for text, met in result.premises.items()])
 
 
 def glossary() -> str:

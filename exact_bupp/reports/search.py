@@ -6,7 +6,7 @@ from typing import Any
 from exact_bupp.counterexamples.search import SearchResult
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.model.instance import Instance
-from exact_bupp.reports.claim import claim_table, which_sides
+from exact_bupp.reports.claim import claim_table, stated, which_sides
 from exact_bupp.reports.layout import amount, counted, figure, phrase
 from exact_bupp.reports.report import Block, Report, Table
 
@@ -32,25 +32,27 @@ def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Re
         return {"found": result.found, "instance": instance} | {k: getattr(result, k) for k in keys}
 
     def page() -> Iterator[Block]:
+        goal = stated(objective)
         if not result.exact_evaluations:
-            yield f"No instance was decided, so this says nothing about {objective}."
+            yield phrase("No instance was decided, so this says nothing about ", goal, ".")
         elif result.met_premise == 0:
-            yield f"No instance met the premise, so this says nothing about {objective}."
+            yield phrase("No instance met the premise, so this says nothing about ", goal, ".")
         elif result.instance is None and result.complete and result.skipped:
-            yield (
-                f"No counterexample in this class to {objective}, among the instances decided."
-                " That says nothing about those skipped, or beyond the class."
+            yield phrase(
+                "No counterexample in this class to ",
+                goal,
+                ", among the instances decided."
+                " That says nothing about those skipped, or beyond the class.",
             )
         elif result.instance is None and result.complete:
-            yield (
-                f"No counterexample in this class to {objective}."
-                " That says nothing beyond the class."
+            yield phrase(
+                "No counterexample in this class to ", goal, ". That says nothing beyond the class."
             )
         elif result.instance is None:
-            yield f"No counterexample found to {objective}. That is not a proof."
+            yield phrase("No counterexample found to ", goal, ". That is not a proof.")
         else:
             best = "Greatest in this class" if result.complete else "Greatest found"
-            yield f"{'Counterexample to' if refuting else best + ' for'} {objective}:"
+            yield phrase(f"{'Counterexample to' if refuting else best + ' for'} ", goal, ":")
             yield instance_table(result.instance)
             if refuting and result.claim is not None:
                 yield claim_table(result.claim)

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import exact_bupp as bupp
+from exact_bupp.claims.typesetting import claim_formula
 from exact_bupp.continuous import ContinuousInstance, Piecewise, exponential
 
 NAMES = ["чай", "茶", "καφές", "Łódź żółć ą", r'"\input{x}" $^~%&#_--[', "w" * 90, "[1] phở 🙂"]
@@ -42,6 +43,9 @@ RUNS = [
     "lottery price-outside-the-support",
     "claim myerson-gap-2x4 'myerson / optimal <= (3 - 1/2)^2 * max(single, 1e-30)'",
     "search --refute 'single >= optimal' --items 2 --support 2 --max-value 2 --engine exhaustive",
+    "claim ironed-interval 'dominates(2, 1) and not (regular(1) or mhr(2)) implies"
+    " few_prices(2)[1, 2, 2] >= (1 - 1/e) * ex_ante[1, 2, 2] - sqrt(log(pi)) / exp(1/2)'",
+    f"claim ironed-interval 'sqrt({' + '.join(['single[1]'] * 12)}) / 2^({'1 + ' * 20}1) < 1'",
     "limit lemma-21 'revenue / single' --prices 1,n,...",
     "discretize two-uniform --step 1/2",
     "cases",
@@ -106,3 +110,30 @@ def test_a_split_table_keeps_every_cell(latex):
     read = [F(re.sub(r"\\frac\{(\d+)\}\{(\d+)\}", r"\1/\2", number)) for number in numbers]
     assert sorted(read) == sorted(expected)
     assert latex("show long.json").count("item 1") == 120
+
+
+@pytest.mark.parametrize(
+    ("claim", "formula"),
+    [
+        ("few_prices(2)[1,3] != 2.50 * duality", r"few\_prices(2)_{1,3} \ne 2.5 \cdot duality"),
+        ("1 - (2 - 3) - 4 = (1 + 2) * -3", r"1 - (2 - 3) - 4 = (1 + 2) \cdot (-3)"),
+        ("(-2)^2 > -2^2 > (2^3)^2 > 2^3^2", "(-2)^{2} > -2^{2} > (2^{3})^{2} > 2^{3^{2}}"),
+        ("(1/2)^2 < 1 / (2/3)", r"\bigl(\frac{1}{2}\bigr)^{2} < 1 / \bigl(\frac{2}{3}\bigr)"),
+        ("sqrt(pi) <= e^2 + log(1e-30)", r"\sqrt{\pi} \le e^{2} + \log(10^{-30})"),
+        ("exp(2)^3 < abs(-1)", r"(e^{2})^{3} < \mathopen|-1\mathclose|"),
+        ("mhr(1) and (mhr(2) or not 1 < 2)", r"mhr(1) \land (mhr(2) \lor \lnot (1 < 2))"),
+        ("mhr(1) or mhr(2) and mhr(3)", r"mhr(1) \lor (mhr(2) \land mhr(3))"),
+        ("(mhr(1) implies 1 < 2) implies 2 < 3", r"(mhr(1) \Rightarrow 1 < 2) \Rightarrow 2 < 3"),
+    ],
+)
+def test_a_formula_means_what_the_claim_does(claim, formula):
+    bare = re.sub(r"\\mathrm\{(.*?)\}|\\; |\\allowbreak", r"\1", claim_formula(claim))
+    assert bare == formula
+
+
+def test_claim_and_search_state_their_formula(latex):
+    stated = r"$\mathrm{optimal}_{1,2} \le \mathrm{single}_{1,2}$"
+    claim = "'optimal[1, 2] <= single[1, 2]'"
+    assert stated in latex(f"claim price-outside-the-support {claim}")
+    page = latex(f"search --refute {claim} --items 2 --support 2 --max-value 2 --engine exhaustive")
+    assert f"Counterexample to {stated}:" in page

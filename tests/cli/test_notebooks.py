@@ -67,6 +67,8 @@ def test_every_public_type_has_a_display(shown):
 
 def test_what_the_tables_say():
     assert r"\(\frac{2 \sqrt{3}}{9} \approx" in text_of(bupp.optimal_pricing(SMOOTH))
+    claimed = text_of(bupp.claim(MARKET, "dominates(1, 2) implies single[1] <= 1/e"))
+    assert r"\mathrm{single}_{1} \le \frac{1}{e}" in claimed and "premise fails" in claimed
     assert f"{NASTY} 2 jam 3" in text_of(bupp.optimal_pricing(MARKET))
     assert text_of(bupp.iron(MARKET.items[0])).endswith("1 2/3 1/2 1/2 2 1/3 2 2")
     assert r"\(1 - \frac{1}{n^{2}}\)" in text_of(bupp.load_family("lemma-21"))
