@@ -1,0 +1,77 @@
+"""An instance as a point that can move smoothly, for polishing."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from exact_bupp.model.distribution import Distribution
+from exact_bupp.model.instance import Instance
+from exact_bupp.optimum.boxes.kernel import Floats, Ints
+
+
+class Atoms(NamedTuple):
+    """The atoms of some items in one row, each item's values ascending.
+
+    A gradient has an entry for each value, and then one for each tail.
+    """
+
+    start: Ints  # item i owns atoms start[i] to start[i + 1] - 1
+    value: Floats  # whole numbers
+    tail: Floats  # the probability of reaching the value
+
+    @classmethod
+    def of(cls, items: Sequence[Distribution]) -> "Atoms":
+        """The atoms of these items."""
+        return cls(
+            np.cumsum([0, *(len(item.values) for item in items)]),
+            np.array([float(value) for item in items for value in item.values]),
+            np.array([float(item.survival(value)) for item in items for value in item.values]),
+        )
+
+    @property
+    def items(self) -> int:
+        """The number of items."""
+        return len(self.start) - 1
+
+    @property
+    def owner(self) -> Ints:
+        """Each atom's item."""
+        return np.repeat(np.arange(self.items), np.diff(self.start))
+
+    def above(self, numbers: Floats) -> Floats:
+        """For each atom the number of its item's next atom, or 0 at the top."""
+        shifted = np.roll(numbers, -1, axis=-1)
+        shifted[..., self.start[1:] - 1] = 0
+        return shifted
+
+    def below(self, numbers: Floats) -> Floats:
+        """For each atom the number of its item's previous atom, or 0 at the bottom."""
+        shifted = np.roll(numbers, 1, axis=-1)
+        shifted[..., self.start[:-1]] = 0
+        return shifted
+
+    def chances(self) -> tuple[Floats, Floats]:
+        """Given at most an atom's value, the probability of that value, and of less."""
+        beyond = self.above(self.tail)
+        return (self.tail - beyond) / (1 - beyond), (1 - self.tail) / (1 - beyond)
+
+    def positions(self, items: Sequence[int]) -> Ints:
+        """Where the atoms of these items are."""
+        return np.concatenate([np.arange(self.start[i], self.start[i + 1]) for i in items])
+
+    def chosen(self, items: Sequence[int]) -> "Atoms":
+        """These items, where a repeat is a copy."""
+        at, sizes = self.positions(items), np.diff(self.start)[list(items)]
+        return Atoms(np.cumsum([0, *sizes]), self.value[at], self.tail[at])
+
+    def instance(self, denominator: int) -> Instance:
+        """With each tail rounded to this denominator."""
+        made = []
+        for first, end in pairwise(self.start):
+            tails = [round(tail * denominator) for tail in self.tail[first:end].tolist()]
+            weights = [a - b for a, b in pairwise([*tails, 0])]
+            values = map(round, self.value[first:end].tolist())
+            made.append(Distribution(zip(values, weights, strict=True), normalize=True))
+        return Instance(made)
