@@ -39,6 +39,12 @@ workers_option = click.option(
     metavar="N",
     help="Default: every core, if the job is large.",
 )
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on the workers of a trusted Dask scheduler."
+)
+checkpoint_option = click.option(
+    "--checkpoint", metavar="FILE", help="Keep the state here, and go on from it."
+)
 menu_option = click.option("--menu", metavar="FILE", help="A menu of lotteries.")
 
 

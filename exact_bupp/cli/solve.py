@@ -37,10 +37,8 @@ from exact_bupp.reports.timed import TimedParts
     help="Stop once no pricing can earn over 1 + G times as much.",
 )
 @options.workers_option
-@click.option(
-    "--scheduler", metavar="ADDRESS", help="Run on the workers of a trusted Dask scheduler."
-)
-@click.option("--checkpoint", metavar="FILE", help="Keep the state here, and go on from it.")
+@options.scheduler_option
+@options.checkpoint_option
 @options.certificate_option
 @options.instance_and_format
 def solve_command(

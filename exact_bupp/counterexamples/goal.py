@@ -53,6 +53,7 @@ class Skip(Enum):
     OUTSIDE = "outside the claim's hypotheses"
     UNDECIDED = "left undecided by the function"
     INSEPARABLE = "on which enclosures could not separate the sides"
+    TOO_LARGE = "too large for one of the quantities"
 
 
 class Judged(NamedTuple):
@@ -98,6 +99,8 @@ class Goal:
         self.objective, self.refuting, self._proof = objective, refuting, proof
         self.tree: Expression | None = None
         """The score to steer by, if it is plain arithmetic over names of the whole instance."""
+        self.formula: Expression | None = None
+        """The same over any quantities, for climbing. Of an implication, it is the conclusion's."""
         self.scale_free = self.order_free = self.has_scorer = False
         self.named = 0
         """The last item that it names."""
@@ -118,14 +121,17 @@ class Goal:
             self.conditional = getattr(self._claim, "word", "") == "implies"
             chains = [leaf for leaf in leaves(self._claim) if isinstance(leaf, Comparisons)]
             self.scale_free = all(_degree(Apply("+", c.sides)) is not None for c in chains)
-            if isinstance(self._claim, Comparisons):
-                links = zip(pairwise(self._sides), self._claim.relations, strict=True)
+            last = chains[-1] if self.conditional and len(chains) == 1 else self._claim
+            if isinstance(last, Comparisons):
+                links = zip(pairwise(last.sides), last.relations, strict=True)
                 gaps = tuple(_violation(left, relation, right) for (left, right), relation in links)
-                self.tree = _plain(gaps[0] if len(gaps) == 1 else Apply("max", gaps))
+                self.formula = _plain(gaps[0] if len(gaps) == 1 else Apply("max", gaps))
         else:
             self._sides = [parse_quantity(objective)]
-            self.tree, self.scale_free = _plain(self._sides[0]), _degree(self._sides[0]) == 0
+            self.formula, self.scale_free = _plain(self._sides[0]), _degree(self._sides[0]) == 0
         self._names = names_in(*self._sides)
+        if not self.conditional and all(name in entries() for name in self._names):
+            self.tree = self.formula
         self.named = items_named([*self._names, *self._assumed])
         self.only_named = self.named > 0 and all(term(name).items for name in self._names)
         self.order_free = not self.named and all(entry_of(n).order_free for n in self._names)
@@ -273,9 +279,9 @@ def _worst(links: list[Judged]) -> Judged:
 
 
 def _plain(tree: Expression) -> Expression | None:
-    """The tree as arithmetic over plain names, with a fraction near each constant, if it can be."""
+    """The tree as arithmetic over names, with a fraction near each constant, if it can be."""
     if not isinstance(tree, Apply):
-        return None if isinstance(tree, str) and tree not in entries() else tree
+        return tree
     if tree.operation not in ARITHMETIC:
         if names_in(tree):
             return None

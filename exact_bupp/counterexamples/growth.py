@@ -64,6 +64,8 @@ def changed(outline: Outline, space: Space, rng: random.Random, *, any_items: bo
     elif move < 0.45 and not space.identical and items.count(items[place]) > 1:
         kinds.append(_shaken(kinds[items[place]], rng, 0.1))
         items[place] = len(kinds) - 1
+    elif move < 0.55:
+        kinds = [_evened(curve, space, rng) for curve in kinds]
     elif move < 0.9:
         everywhere = rng.random() < 0.5
         for k, curve in enumerate(kinds):
@@ -92,6 +94,17 @@ def _shaken(curve: Curve, rng: random.Random, size: float) -> Curve:
             for (value, tail), factor in zip(curve, factors, strict=True)
         ]
     )
+
+
+def _evened(curve: Curve, space: Space, rng: random.Random) -> Curve:
+    """All values but the top one spaced evenly. Their sums then tie, which lotteries gain by."""
+    if len(curve) < 4:
+        return _with_value(curve, space, rng)
+    values, tails = np.array(curve[:-1]).T
+    count = rng.randint(len(values), max(min(space.support - 1, len(values) * 3 // 2), len(values)))
+    even = values[0] + (values[-1] - values[0]) // (count - 1) * np.arange(count)
+    reached = np.interp(even, values, values * tails) / np.maximum(even, 1)
+    return _tidied([*zip(even.tolist(), reached.tolist(), strict=True), curve[-1]])
 
 
 def _add_item(kinds: list[Curve], items: list[int], rng: random.Random, *, apart: bool) -> None:

@@ -1,23 +1,31 @@
 """The account of a search: what it has tried, and the best that it has seen."""
 
 from collections import Counter
-from threading import Lock
+from collections.abc import Sequence
+from typing import Protocol
 
 from exact_bupp.counterexamples.goal import Goal, Judged, Skip
+from exact_bupp.model.errors import TooLarge
 from exact_bupp.model.instance import Instance
 from exact_bupp.optimum.deadline import Deadline
+
+
+class Counting(Protocol):
+    """A task that is under way."""
+
+    tried: int
 
 
 class History:
     """Only an exact score enters it."""
 
-    def __init__(
-        self, goal: Goal, deadline: Deadline, budget: int | None, workers: int = 1
-    ) -> None:
-        self.workers, self._lock = workers, Lock()
+    def __init__(self, goal: Goal, deadline: Deadline, budget: int | None) -> None:
         self.goal, self.deadline, self.budget = goal, deadline, budget
         self.best: Judged | None = None
-        self.evaluations = 0
+        self.under_way: Sequence[Counting] = ()
+        self.spent = 0
+        """Of the budget."""
+        self._counted = 0
         self.exact_evaluations = 0
         self.vacuous = 0
         """How many of those failed the claim's premise."""
@@ -30,20 +38,26 @@ class History:
         """Whether the best instance is a counterexample."""
         return self.best is not None and self.best.refutes
 
-    def count(self, evaluations: int) -> None:
-        """Any thread may call this."""
-        with self._lock:
-            self.evaluations += evaluations
+    @property
+    def evaluations(self) -> int:
+        """How many instances were tried."""
+        return self._counted + sum(task.tried for task in self.under_way)
+
+    def count(self, evaluations: int, cost: int = 1) -> None:
+        """So many instances were tried, each at this cost to the budget."""
+        self._counted += evaluations
+        self.spent += evaluations * cost
 
     def left(self, wanted: int) -> int:
-        """So many evaluations, or what the budget still allows."""
-        return (
-            wanted if self.budget is None else max(min(wanted, self.budget - self.evaluations), 0)
-        )
+        """So much of the budget, or what remains of it."""
+        return wanted if self.budget is None else max(min(wanted, self.budget - self.spent), 0)
 
     def judge(self, instance: Instance) -> Judged | None:
         """Score an instance, and keep it if it is the best."""
-        judged = self.goal.judge(instance, self.deadline)
+        try:
+            judged = self.goal.judge(instance, self.deadline)
+        except TooLarge:
+            judged = Skip.TOO_LARGE
         if isinstance(judged, Skip):
             self.skipped[judged] += 1
             return None

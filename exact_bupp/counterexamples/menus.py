@@ -34,7 +34,9 @@ class BestMenu:
         for first in set(firsts):
             group = np.equal(firsts, first)
             ordered[:, group] = np.sort(ranks[:, group], axis=1)
-        own, self._class = np.unique(np.ravel_multi_index(tuple(ordered.T), sizes), return_inverse=True)
+        own, self._class = np.unique(
+            np.ravel_multi_index(tuple(ordered.T), sizes), return_inverse=True
+        )
         self._profiles, self._own = ranks + atoms.start[:-1], own
         self._too_large = len(own) > MAX_CLASSES
         # A pair is a profile, and a class whose entry must not tempt it. Neighbours come first.
@@ -57,7 +59,7 @@ class BestMenu:
         return np.array([value]), np.concatenate([menu[1], by_mass - atoms.below(by_mass)])[None]
 
     def _masses(self, atoms: Atoms) -> Floats:
-        return (atoms.tail - atoms.above(atoms.tail))[self._profiles]
+        return np.take(atoms.tail - atoms.above(atoms.tail), self._profiles)
 
     def _menu(self, atoms: Atoms) -> tuple[Floats, Floats] | None:
         """Each profile's payment, and the gradient in the values."""
@@ -83,7 +85,9 @@ class BestMenu:
             t = self._class[a]
             row = np.column_stack([values[a] - own[s], unit[s] * (s != t), -unit[t] * (s != t)])
             scale = np.maximum(unit[s], unit[t])[:, None]
-            program.add(row / scale, np.zeros(len(new)), np.column_stack([columns[s], columns[t, n]]))
+            program.add(
+                row / scale, np.zeros(len(new)), np.column_stack([columns[s], columns[t, n]])
+            )
             pairs = np.concatenate([pairs, new])
             if (best := program.solve(self._deadline)) is None:
                 return None
@@ -99,6 +103,8 @@ class BestMenu:
         flow = np.abs(best.duals[classes:]) * worth / np.maximum(unit[s], unit[self._class[a]])
         self._pairs = np.union1d(self._neighbours, pairs[flow > 0])
         by_value = np.zeros(len(atoms.value))
-        np.add.at(by_value, self._profiles[self._own], (mass + np.bincount(s, flow, classes))[:, None] * x)
+        np.add.at(
+            by_value, self._profiles[self._own], (mass + np.bincount(s, flow, classes))[:, None] * x
+        )
         np.add.at(by_value, self._profiles[a], -flow[:, None] * x[s])
         return price[self._class], by_value

@@ -24,7 +24,7 @@ _LEAST_GAIN = 2e-6
 _LEAST_GAP = 1e-5  # between the log odds of two tails
 
 
-class Term(NamedTuple):
+class Part(NamedTuple):
     """A quantity of some of the items. Copies of an item move together."""
 
     name: str
@@ -37,7 +37,7 @@ class Polisher:
     def __init__(
         self,
         atoms: Atoms,
-        terms: Mapping[str, Term],
+        terms: Mapping[str, Part],
         score: Callable[[Mapping[str, float]], float],
         space: Space,
         deadline: Deadline,
@@ -52,7 +52,7 @@ class Polisher:
         self._values = self._measure(atoms, dict.fromkeys(terms, np.nan), _LEAST_GAIN, -np.inf)
         self.score = score(self._values)
 
-    def steps(self, allowed: Callable[[Atoms], bool], *, values: bool = True) -> Iterator[None]:
+    def steps(self, allowed: Callable[[Atoms], bool], *, values: bool = True) -> Iterator[bool]:
         """Yield after each trial, until no step gains. Without `values`, only the tails move."""
         size = len(self.atoms.value)
         free = np.concatenate([np.full(size, values), self.atoms.tail < 1])
@@ -70,7 +70,7 @@ class Polisher:
                 limits, previous = np.clip(limits, limits.max() / 30, _WIDEST) * free, step
             else:
                 limits *= 0.8
-            yield
+            yield True
 
     def _accepts(self, trial: Atoms, gain: float) -> bool:
         values = self._measure(trial, self._values, min(gain / 10, 1e-3), self.score)
@@ -101,7 +101,7 @@ class Polisher:
     def _coordinates(self) -> Floats:
         tail = self.atoms.tail
         odds = tail / np.where(tail < 1, 1 - tail, 1)
-        return np.log(np.concatenate([self.atoms.value + self._shift, odds]))
+        return np.concatenate([np.log(self.atoms.value + self._shift), np.log(odds)])
 
     def _moved(self, step: Floats) -> Atoms:
         value, odds = np.split(np.exp(self._coordinates() + step), 2)
@@ -112,7 +112,9 @@ class Polisher:
     def _plan(self, limits: Floats, moved: bool) -> tuple[Floats, float] | None:
         """The best step for the planes, and its gain. The unknowns are shares of the limits."""
         atoms, size = self.atoms, len(self.atoms.value)
-        stretch = limits * np.concatenate([atoms.value + self._shift, atoms.tail * (1 - atoms.tail)])
+        stretch = limits * np.concatenate(
+            [atoms.value + self._shift, atoms.tail * (1 - atoms.tail)]
+        )
         unit = float(limits.max())
         costs, blocks = np.zeros(2 * size), []
         for key, slopes in self._slopes.items():
@@ -171,4 +173,6 @@ class Polisher:
 
 def _twins(items: Sequence[int]) -> list[int]:
     """Each item's previous copy, or -1."""
-    return [max((j for j in range(i) if items[j] == items[i]), default=-1) for i in range(len(items))]
+    return [
+        max((j for j in range(i) if items[j] == items[i]), default=-1) for i in range(len(items))
+    ]

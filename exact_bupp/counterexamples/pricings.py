@@ -48,7 +48,8 @@ def piece_at(atoms: Atoms, prices: Floats) -> Piece:
     lowest = np.flatnonzero(atoms.tail[order] == 1)[0]  # nothing after it is ever bought
     buying = min(int((utility >= 0).sum()), int(lowest) + 1)
     # As in Dijkstra's method, the price that can rise least is the next to be tied down.
-    anchors, ties = np.zeros((atoms.items, len(owner))), {}
+    anchors = np.zeros((atoms.items, len(owner)))
+    ties: dict[tuple[int, int], tuple[float, int, int]] = {}  # the least slack, and its atoms
     ranked = list(zip(order.tolist(), owner[order].tolist(), utility[order].tolist(), strict=True))
     last: dict[int, tuple[int, float]] = {}
     for rank, (b, j, worse) in enumerate(ranked):
@@ -150,7 +151,9 @@ class Optimum:
         # A piece above the optimum has an order that no prices give here. It still warns of what
         # lies in the direction where it was met, until the point moves.
         stale = heights > value * (1 + 1e-3) if moved else np.zeros(len(heights), bool)
-        kept = np.sort(np.argsort(np.where(stale, np.inf, -heights), kind="stable")[: self._capacity])
+        kept = np.sort(
+            np.argsort(np.where(stale, np.inf, -heights), kind="stable")[: self._capacity]
+        )
         kept = kept[~stale[kept]] if not stale.all() else kept
         entries = list(self._pieces.items())
         self._pieces = dict(entries[k] for k in kept)

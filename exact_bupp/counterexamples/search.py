@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from exact_bupp.claims.claim import ClaimResult
 from exact_bupp.claims.quantities import OVERTIME
@@ -13,6 +13,7 @@ from exact_bupp.counterexamples.goal import Goal, Judged, Objective, Skip
 from exact_bupp.counterexamples.history import History
 from exact_bupp.counterexamples.shrinking import roundings, shrink, size
 from exact_bupp.counterexamples.space import Space
+from exact_bupp.counterexamples.start import admitted, whole_start
 from exact_bupp.model.enclosures import Enclosed
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
@@ -21,12 +22,16 @@ from exact_bupp.model.record import Record
 from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
 from exact_bupp.optimum.workers import cores
 
+if TYPE_CHECKING:
+    from exact_bupp.counterexamples.hunt import Store
+
 ENGINES = ("stochastic", "exhaustive")
 DEFAULT_SECONDS = 10
 
 _BOUNDS = {"stochastic": (10**6, 10**6), "exhaustive": (4, 4)}
 _CLOSING_SHARE, _MOST_CLOSING_SECONDS = 0.1, 10
 _SMALLER_SPACE_STEPS = 30_000
+_OPEN = {Skip.UNDECIDED, Skip.INSEPARABLE, Skip.TOO_LARGE}
 _ROUNDING_LOSS = Fraction(1, 10**5)
 
 
@@ -100,6 +105,14 @@ class SearchResult(Record):
         return self.found
 
 
+class SearchFailed(InputError):
+    """A disk or a cluster failed in mid-search. `result` has what was found until then."""
+
+    def __init__(self, message: str, result: SearchResult | None = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
 @dataclass(frozen=True, repr=False)
 class SearchProgress(Record):
     """The state of a running search, as `search` passes it to `progress`.
@@ -132,7 +145,7 @@ def search(
     refute: Objective | None = None,
     maximize: Objective | None = None,
     items: int | None = None,
-    support: int,
+    support: int | None = None,
     identical: bool = False,
     regular: bool = False,
     mhr: bool = False,
@@ -146,6 +159,9 @@ def search(
     progress: Callable[[SearchProgress], None] | None = None,
     stop: StopSignal | None = None,
     proof: bool = False,
+    start: Instance | None = None,
+    checkpoint: "Store | None" = None,
+    scheduler: str | None = None,
 ) -> SearchResult:
     """Look for an instance that violates a claim, or that makes a quantity large.
 
@@ -158,9 +174,10 @@ def search(
     maximize : str or callable, optional
         An expression, or a function of an instance that returns a number. Give this or `refute`.
     items : int, optional
-        The most items that an instance may have. It may be left out if the claim names its items.
-    support : int
-        The most values that an item may have.
+        The most items that an instance may have. It may be left out if the claim names its items,
+        or if there is a `start`.
+    support : int, optional
+        The most values that an item may have. It may be left out if there is a `start`.
     identical : bool
         Search only identical items.
     regular : bool
@@ -174,22 +191,29 @@ def search(
         The greatest common denominator that an item's probabilities may need, with the same
         defaults.
     engine : {"stochastic", "exhaustive"}
-        Simulated annealing, or every instance of the class in turn.
+        Annealing and climbing, or every instance of the class in turn.
     seed : int
         The same `seed` and `evaluations` give the same result, for any `workers`.
     evaluations : int, optional
-        The most instances to try.
+        The most instances to try. One that is tried in polishing uses up 100 of these.
     time_limit : number, optional
         The seconds for compiling, searching and shrinking together. With neither this nor
         `evaluations`, annealing runs for 10 seconds and the exhaustive engine to its end.
     workers : int, optional
-        The threads that anneal, by default one for each core.
+        The threads that anneal and climb, by default one for each core.
     progress : callable, optional
         Called with a `SearchProgress` a few times a second.
     stop : threading.Event, optional
         Setting it ends the search with the best instance so far.
     proof : bool
         Keep the proof of `optimal`, so that `certificate` need not compute it again.
+    start : Instance, optional
+        Climb from this instance, and return none that is worse. The bounds of the class that are
+        not given are widened to hold it.
+    checkpoint : Checkpoint, optional
+        Keep the state in this file, and go on from it. `evaluations` covers all the runs together.
+    scheduler : str, optional
+        The address of a trusted Dask scheduler, on whose workers to anneal and climb.
 
     Returns
     -------
@@ -215,7 +239,20 @@ def search(
     if engine not in ENGINES:
         raise InputError(f"the engine must be one of {', '.join(ENGINES)}")
     goal = Goal(objective, refuting=refute is not None, proof=proof)
+    if engine == "exhaustive" and any(x is not None for x in (start, checkpoint, scheduler)):
+        raise InputError("a start, a checkpoint and a scheduler are for the stochastic engine")
+    if checkpoint is not None and not hasattr(checkpoint, "_resume_search"):
+        raise InputError("checkpoint must be a Checkpoint(path)")
+    if scheduler is not None and callable(objective):
+        raise InputError("a scheduler needs a claim or an expression, not a function")
     top, bottom = _BOUNDS[engine]
+    if start is not None:
+        start, around = whole_start(start, goal)
+        items = around.items if items is None else items
+        support = around.support if support is None else support
+        top, bottom = max(top, around.max_value), max(bottom, around.max_denominator)
+    if support is None:
+        raise InputError("give --support, the most values that an item may have")
     least, most = goal.sizes(None if items is None else whole(items, "items", 1, 200))
     space = Space(
         whole(most, "items", 1, 200),
@@ -228,15 +265,17 @@ def search(
         least,
         goal.premises,
     )
+    start = start and admitted(start, space)
     budget = None if evaluations is None else whole(evaluations, "evaluations", 1, 10**18)
     threads = cores() if workers is None else whole(workers, "workers", 1, 1024)
     seed = whole(seed, "the seed", 0, 2**64) if engine == "stochastic" else 0
-    history, covered = History(goal, deadline, budget, threads), False
+    history, covered = History(goal, deadline, budget), False
+    floor, failure = None, None
     with suppress(Stopped):
         if engine == "stochastic":
-            from exact_bupp.counterexamples import stochastic
+            from exact_bupp.counterexamples import hunt
 
-            stochastic.warm_up(space, goal, deadline)
+            hunt.warm_up(space, goal, deadline)
             if time_limit is None and budget is None:
                 deadline = Deadline(DEFAULT_SECONDS, stop)
             # Annealing uses any time that it gets, so some is kept back to judge and to shrink.
@@ -251,21 +290,24 @@ def search(
                 )
             )
         if engine == "stochastic":
-            stochastic.explore(space, history, seed)
+            floor = None if start is None else history.judge(start)
+            try:
+                hunt.Hunt(space, history, seed, start).run(threads, scheduler, checkpoint)
+            except hunt.Interrupted as error:
+                failure = str(error)
         else:
             covered = cover(space, history)
 
     met = history.exact_evaluations - history.vacuous
-    unsettled = history.skipped[Skip.UNDECIDED] + history.skipped[Skip.INSEPARABLE]
-    complete = covered and met > 0 and not unsettled
+    complete = covered and met > 0 and not history.skipped.keys() & _OPEN
     best = raw = history.best if history.refuted or not goal.refuting else None
     if best is not None and (goal.refuting or not complete):
-        simplifier = _Simplifier(best, goal, space, Deadline(None, deadline))
+        simplifier = _Simplifier(best, goal, space, Deadline(None, deadline), floor)
         with suppress(Stopped):
             simplifier.run(anneal=engine == "stochastic")
         best = simplifier.best
     alike = ["the order of items"] * goal.order_free + ["the scale of values"] * goal.scale_free
-    return SearchResult(
+    result = SearchResult(
         found=best is not None,
         instance=best and best.instance,
         left=best.left if best and goal.refuting else None,
@@ -283,14 +325,20 @@ def search(
         claim=best and goal.as_claim(best),
         met_premise=met if goal.conditional or goal.premises else None,
     )
+    if failure is not None:
+        raise SearchFailed(failure, result)
+    return result
 
 
 class _Simplifier:
     """Shrinks a counterexample, or rounds a maximiser at a tiny loss. `best` is always usable."""
 
-    def __init__(self, best: Judged, goal: Goal, space: Space, deadline: Deadline) -> None:
+    def __init__(
+        self, best: Judged, goal: Goal, space: Space, deadline: Deadline, floor: Judged | None
+    ) -> None:
         self.best, self._goal, self._space, self._deadline = best, goal, space, deadline
         self._least = best.score - abs(best.score) * _ROUNDING_LOSS
+        self._least = max(self._least, floor.score) if floor else self._least
 
     def run(self, *, anneal: bool) -> None:
         self._deadline.check()
@@ -332,11 +380,9 @@ class _Simplifier:
                 )
 
     def _refuted_in(self, space: Space) -> bool:
-        from exact_bupp.counterexamples import stochastic
+        from exact_bupp.counterexamples.hunt import Hunt
 
         budget = _SMALLER_SPACE_STEPS // (1 if self._goal.has_scorer else 100)
         history = History(self._goal, self._deadline, budget)
-        stochastic.explore(
-            space, history, "smaller", stochastic.sketch_of(self.best.instance, space)
-        )
+        Hunt(space, history, "smaller", self.best.instance, climbing=False).run()
         return history.refuted and history.best is not None and self._keeps(history.best.instance)

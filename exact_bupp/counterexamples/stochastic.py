@@ -1,16 +1,10 @@
-"""The stochastic engine: generations of annealing chains, whose best sketches are judged exactly.
-
-A chain depends only on the seed, its number, and the best sketch of earlier generations. So the
-same seed and budget give the same result, however the chains are scheduled.
-"""
+"""Annealing chains, whose best sketches are judged exactly. `hunt.py` schedules them."""
 
 import math
 import random
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from itertools import count, pairwise
-from threading import Event
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,11 +20,8 @@ from exact_bupp.counterexamples.space import Space
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.optimum.boxes.kernel import HALT, Floats
-from exact_bupp.optimum.deadline import BACKGROUND, POLL_SECONDS, Deadline, Stopped
+from exact_bupp.optimum.deadline import Deadline
 
-_CHAINS, _FEW_CHAINS_FOR = 4, 16
-_FIRST_STEPS, _MOST_STEPS = 1500, 150_000
-_SLOW_STEPS = 10  # a chain scored in Python is this many times shorter
 _HOT, _WARM, _COLD = 1e-2, 5e-4, 3e-6
 
 
@@ -68,7 +59,7 @@ def sketch_of(instance: Instance, space: Space) -> Sketch:
 
 def warm_up(space: Space, goal: Goal, deadline: Deadline) -> None:
     """Compile, or load from the cache."""
-    idle = _Runner(space, History(goal, deadline, None), "", None, 1)
+    idle = Runner(space, History(goal, deadline, None), "", None, 1)
     chain = idle.chain
     if goal.has_scorer:
         deadline.wait_for(lambda: idle.advance(0))
@@ -77,58 +68,7 @@ def warm_up(space: Space, goal: Goal, deadline: Deadline) -> None:
         deadline.wait_for(lambda: uniform(chain.rng))
 
 
-def explore(space: Space, history: History, seed: int | str, start: Sketch | None = None) -> None:
-    """Anneal until the claim is refuted or the budget is spent."""
-    best = start
-    steps = _FIRST_STEPS
-    for generation in count():
-        length = steps if history.goal.has_scorer else steps // _SLOW_STEPS
-        chains = _CHAINS if generation < _FEW_CHAINS_FOR else 4 * _CHAINS
-        length = history.left(chains * length)
-        if history.refuted or not length:
-            return
-        shares = [(length + c) // chains for c in range(chains)]
-        runners = [
-            _Runner(space, history, f"{seed} {generation} {c}", best if c % 4 < 2 else None, share)
-            for c, share in enumerate(shares)
-            if share
-        ]
-        try:
-            _run_all(runners, history)
-            for runner in runners:
-                best = _settle(space, history, runner.result, best)
-        except Stopped:
-            # What the chains hold is worth a moment more.
-            history.deadline = Deadline(history.closing_seconds)
-            _settle(space, history, max((r.result for r in runners), key=lambda s: s.score), best)
-            raise
-        steps = min(steps * 3 // 2, _MOST_STEPS)
-
-
-def _run_all(runners: list["_Runner"], history: History) -> None:
-    """In threads where the chains are compiled, and so hold no lock of the interpreter's."""
-    if not history.goal.has_scorer:
-        for runner in runners:
-            runner.run(history.deadline)
-        return
-    halt = Event()
-    pool = ThreadPoolExecutor(history.workers, thread_name_prefix=BACKGROUND)
-    futures = [pool.submit(runner.run, Deadline(None, halt)) for runner in runners]
-    try:
-        history.deadline.check()
-        while wait(futures, POLL_SECONDS).not_done:
-            history.deadline.check()
-    finally:
-        halt.set()
-        for runner in runners:
-            runner.halt()
-        # One step on a huge sketch takes seconds, and is left to end by itself.
-        pool.shutdown(wait=not wait(futures, 4 * POLL_SECONDS).not_done)
-    for future in futures:
-        future.result()
-
-
-def _settle(space: Space, history: History, sketch: Sketch, best: Sketch | None) -> Sketch | None:
+def settle(space: Space, history: History, sketch: Sketch, best: Sketch | None) -> Sketch | None:
     """Judge a chain's result exactly if it may matter. Returns the better sketch."""
     better = best is None or sketch.score > best.score
     close = history.goal.refuting and sketch.score > -1e-4
@@ -154,14 +94,16 @@ def _settle(space: Space, history: History, sketch: Sketch, best: Sketch | None)
     return sketch._replace(score=judged.guide)
 
 
-class _Runner:
+class Runner:
     """One chain, from a given sketch or a random one."""
 
     def __init__(
         self, space: Space, history: History, seed: str, start: Sketch | None, steps: int
     ) -> None:
         rng = random.Random(seed)
-        self._space, self._history, self._steps = space, history, steps
+        self._space, self._steps, self.tried = space, steps, 0
+        self._history = None if history.goal.has_scorer else history
+        """A compiled chain needs none, and so can be sent to another machine."""
         heat = _HOT if start is None else _WARM * 10 ** rng.uniform(-1, 1)
         rows, self._items, _ = start or _random_sketch(space, rng)
         scores = np.full(5, -math.inf)
@@ -185,12 +127,13 @@ class _Runner:
         """The best sketch after the last whole slice, which is safe to read at any time."""
 
     def run(self, deadline: Deadline) -> None:
+        """Take all its steps."""
         for steps in self._slices():
             deadline.check()
             self.advance(steps)
             best, score = self.chain.best.copy(), float(self.chain.scores[BEST])
             self.result = Sketch(best, self._items, score)
-            self._history.count(steps)
+            self.tried += steps
 
     def halt(self) -> None:
         """End the kernel's search, since one step on a large sketch can take minutes."""
@@ -199,7 +142,7 @@ class _Runner:
     def _slices(self) -> Iterator[int]:
         """The steps, in portions that each take a moment."""
         left, size = self._steps, 1
-        while left and not self._history.refuted:
+        while left and not (self._history and self._history.refuted):
             size, started = min(size, left), time.monotonic()
             yield size
             left -= size
@@ -207,6 +150,7 @@ class _Runner:
                 size = 2 * size if time.monotonic() - started < 0.02 else max(size // 2, 1)
 
     def advance(self, steps: int) -> None:
+        """Take so many steps."""
         chain, scores = self.chain, self.chain.scores
         if self._program is not None:
             annealer.anneal(chain, self._workspace, self._program, steps)
@@ -215,7 +159,9 @@ class _Runner:
             chain.trial[:] = chain.current
             mutate(chain.trial, chain.rng, chain.max_value, chain.max_total)
             instance = self._space.conform(Sketch(chain.trial, self._items).instance())
-            judged = self._history.judge(instance) if instance in self._space else None
+            judged = (
+                self._history.judge(instance) if self._history and instance in self._space else None
+            )
             new = judged.guide if judged else -math.inf
             scale = scores[HEAT] * max(abs(scores[CURRENT]), scores[FLOOR])
             scores[HEAT] *= scores[COOLING]

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cache, partial
@@ -24,6 +24,7 @@ from exact_bupp.optimum.run import Run
 from exact_bupp.optimum.tasks import Bundle, Ceiling
 
 FORMAT = "exact-bupp-checkpoint"
+SEARCH_FORMAT = "exact-bupp-search-checkpoint"
 
 _EVERY_SECONDS = 0.5
 _PROOF_STARTS = [start.encode()[:7] for start in ("", "take 0\n", MYERSON, TWO_VALUES)]
@@ -32,6 +33,10 @@ _DAMAGED = "the checkpoint is damaged, and is left as it is; remove it to start 
 
 def _digest(thing: object) -> str:
     return hashlib.sha256(json.dumps(thing, sort_keys=True).encode()).hexdigest()
+
+
+def _sealed(state: dict[str, Any]) -> bytes:
+    return json.dumps(state | {"checksum": _digest(state)}).encode()
 
 
 def _fingerprint(run: Run, version: int) -> str:
@@ -50,16 +55,17 @@ def _point(text: str) -> Point:
 
 
 class Checkpoint(Shown):
-    """A file in which `optimal_pricing` keeps its state, so that a stopped or killed run can go on.
+    """A file that keeps the state of `optimal_pricing` or `search`, so that a run can go on.
 
-    The state is stored about twice a second. A later run with the same path starts from it.
-    `optimal_pricing` raises `InputError`, and leaves the file as it is, if it is damaged, belongs
-    to another instance, was searched to a wider gap, or is in use by another run.
+    `optimal_pricing` stores it about twice a second, and `search` after each generation. A later
+    run with the same path starts from it. It raises `InputError`, and leaves the file as it is, if
+    the file is damaged, belongs to another instance or search, was searched to a wider gap, or is
+    in use by another run.
 
     Parameters
     ----------
     path : str or path
-        Where the state is kept. The steps of the proof go beside it, with `.proof` added.
+        Where the state is kept. The steps of a proof go beside it, with `.proof` added.
 
     Examples
     --------
@@ -79,6 +85,33 @@ class Checkpoint(Shown):
 
     @contextmanager
     def _resume(self, run: Run) -> Iterator[Frontier]:
+        with self._locked():
+            yield self._frontier(run)
+
+    @contextmanager
+    def _resume_search(
+        self, question: dict[str, Any], restore: Callable[[dict[str, Any]], None]
+    ) -> Iterator[Callable[[dict[str, Any]], None]]:
+        def keep(hunt: dict[str, Any]) -> None:
+            state = {"format": SEARCH_FORMAT, "version": 1, "search": question, "hunt": hunt}
+            with writing(self._path) as stream:
+                stream.write(_sealed(state))
+
+        with self._locked():
+            with self._reading():
+                if self._path.exists():
+                    state = self._state(SEARCH_FORMAT)
+                    for key, asked in state["search"].items():
+                        if question[key] != asked:
+                            raise InputError(
+                                f"this is the checkpoint of a search with another {key}, and is"
+                                " left as it is"
+                            )
+                    restore(state["hunt"])
+            yield keep
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
         require_writable(self._path)
         target = Path(os.path.realpath(self._path))
         with ExitStack() as held:
@@ -91,16 +124,21 @@ class Checkpoint(Shown):
                 ) from None
             except OSError as error:
                 raise InputError(f"{self._path}: cannot lock it: {cause(error)}") from None
-            yield self._frontier(run)
+            yield
 
     def _frontier(self, run: Run) -> Frontier:
         self._instance, self._due = cache(partial(_fingerprint, run)), 0.0
         self._hash, self._hashed = hashlib.sha256(), 0
+        with self._reading():
+            if not self._path.exists():
+                return replace(run.frontier, proof=self._new_proof())
+            return self._restored(run, self._state(FORMAT))
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
         with at(str(self._path)):
             try:
-                if not self._path.exists():
-                    return replace(run.frontier, proof=self._new_proof())
-                return self._restored(run, self._state())
+                yield
             except InputError:
                 raise
             except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
@@ -116,12 +154,16 @@ class Checkpoint(Shown):
             self._beside.unlink()  # an earlier result may still read its steps from that file
         return Proof(self._beside.open("w+b"))
 
-    def _state(self) -> dict[str, Any]:
+    def _state(self, form: str) -> dict[str, Any]:
         state = json.loads(read_bytes(self._path))
-        if not isinstance(state, dict) or state.get("format") != FORMAT:
+        if not isinstance(state, dict) or state.get("format") not in (FORMAT, SEARCH_FORMAT):
             raise InputError("this is not a checkpoint, and is left as it is")
-        if state["version"] not in (1, 2):
-            raise InputError("this release reads versions 1 and 2 of the checkpoint format")
+        if state["format"] != form:
+            command = "solve" if state["format"] == FORMAT else "search"
+            raise InputError(f"this is a checkpoint of `{command}`, and is left as it is")
+        if state["version"] not in ((1, 2) if form == FORMAT else (1,)):
+            known = "versions 1 and 2" if form == FORMAT else "version 1"
+            raise InputError(f"this release reads {known} of the checkpoint format")
         if state.pop("checksum") != _digest(state):
             raise InputError(_DAMAGED)
         return state
@@ -192,7 +234,7 @@ class Checkpoint(Shown):
                     "size": proof.size,
                     "sha256": self._hash_to(proof.file, proof.size),
                 }
-            stream.write(json.dumps(state | {"checksum": _digest(state)}).encode())
+            stream.write(_sealed(state))
         # However large the state, storing it takes at most a twentieth of the time.
         self._due = time.monotonic() + max(_EVERY_SECONDS, 20 * (time.monotonic() - started))
 

@@ -20,6 +20,10 @@ class InputError(ValueError):
     """
 
 
+class TooLarge(InputError):
+    """A computation is refused, since the instance is past its limit on size."""
+
+
 class Undecided(InputError):
     """Two real numbers agree to every digit computed, and their algebra is out of reach."""
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import compress, islice
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from exact_bupp.model.errors import InputError
+from exact_bupp.model.errors import TooLarge
 from exact_bupp.model.interface import AnyInstance, BaseInstance, refuse, require
 from exact_bupp.model.numbers import in_units, rounded
 
@@ -60,7 +60,7 @@ def profiles(instance: AnyInstance, limit: int, purpose: str) -> Profiles:
     discrete = require(instance, DiscreteInstance, purpose)
     if (count := discrete._profile_count()) > limit:
         size = f"{count:,}" if count < 10**15 else f"about {rounded(Fraction(count), 2):g}"
-        raise InputError(
+        raise TooLarge(
             f"{purpose} lists the profiles: there are {size}, and the limit is {limit:,}"
         )
     return discrete._profiles()

@@ -3,20 +3,21 @@
 import logging
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from threading import Event
 from typing import Any, TypeAlias, TypeVar
 
 from exact_bupp.model.errors import InputError, quote
-from exact_bupp.optimum.deadline import GRACE, POLL_SECONDS, Deadline, Stopped
+from exact_bupp.optimum.deadline import BACKGROUND, GRACE, POLL_SECONDS, Deadline, Stopped
 from exact_bupp.optimum.grid import Grid, grid_of
 from exact_bupp.optimum.tasks import Result, Task, run_task
 
 Workers: TypeAlias = Callable[[Task], Callable[[], Result]]
 """Starts a task, and returns a function that waits for its result or raises `Stopped`."""
 
+A = TypeVar("A")
 T = TypeVar("T")
 
 _LOG = logging.getLogger(__name__)
@@ -28,36 +29,63 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@contextmanager
-def local_workers(grid: Grid, workers: int, deadline: Deadline) -> Iterator[Workers]:
+def local_workers(grid: Grid, workers: int, deadline: Deadline) -> AbstractContextManager[Workers]:
     """Threads, since the kernel holds no lock of the interpreter's."""
-    if workers == 1:
-        yield lambda task: partial(run_task, grid, task, deadline)
-        return
-    halt, pool = Event(), ThreadPoolExecutor(workers)
+    return threads(partial(run_task, grid), workers, deadline)
 
-    def result(future: Any) -> Result:
+
+def dask_workers(
+    instance: Any, address: str, deadline: Deadline
+) -> AbstractContextManager[Workers]:
+    """The grid is built on the cluster, and only once."""
+    return cluster(run_task, address, deadline, partial(grid_of, instance))
+
+
+@contextmanager
+def threads(
+    run: Callable[[A, Deadline], T], workers: int, deadline: Deadline, *, leave: bool = False
+) -> Iterator[Callable[[A], Callable[[], T]]]:
+    """With `leave`, a task that is slow to stop is left to end by itself."""
+    if workers == 1 and not leave:
+        yield lambda task: partial(run, task, deadline)
+        return
+    halt, pool = Event(), ThreadPoolExecutor(workers, BACKGROUND if leave else "")
+    unfinished: set[Future[T]] = set()
+
+    def result(future: Future[T]) -> T:
         deadline.check()
         while not wait([future], POLL_SECONDS).done:
             deadline.check()
-        found: Result = future.result()
-        return found
+        unfinished.discard(future)
+        return future.result()
+
+    def start(task: A) -> Callable[[], T]:
+        future = pool.submit(run, task, Deadline(None, halt))
+        if leave:
+            unfinished.add(future)
+        return partial(result, future)
 
     try:
-        yield lambda task: partial(result, pool.submit(run_task, grid, task, Deadline(None, halt)))
+        yield start
     finally:
         halt.set()
-        pool.shutdown(cancel_futures=True)
+        running = [future for future in unfinished if not future.cancel()]
+        pool.shutdown(wait=not wait(running, 4 * POLL_SECONDS).not_done, cancel_futures=True)
 
 
 @contextmanager
-def dask_workers(instance: Any, address: str, deadline: Deadline) -> Iterator[Workers]:
-    """Dask runs a lost task again, and a task gives the same result every time."""
+def cluster(
+    run: Callable[..., T], address: str, deadline: Deadline, *shared: Callable[[], object]
+) -> Iterator[Callable[[Any], Callable[[], T]]]:
+    """Each task is a call of `run`, on what the `shared` functions make and then on the task.
+
+    Dask runs a lost task again, and a task gives the same result every time.
+    """
     place = f"scheduler {quote(str(address))}"
     client = deadline.wait_for(partial(_connect, address, place), daemon=True)
     idle = False
 
-    def result(future: Any) -> Result:
+    def result(future: Any) -> T:
         nonlocal idle
         finished, started = Event(), deadline.seconds
         future.add_done_callback(lambda _: finished.set())
@@ -71,10 +99,10 @@ def dask_workers(instance: Any, address: str, deadline: Deadline) -> Iterator[Wo
                 if idle and not was_idle:
                     _LOG.warning("%s has no workers; waiting for one", place)
         deadline.check()
-        found: Result = deadline.wait_for(future.result, daemon=True)
+        found: T = deadline.wait_for(future.result, daemon=True)
         return found
 
-    def guarded(action: Callable[[], T]) -> T:
+    def guarded(action: Callable[[], A]) -> A:
         try:
             return action()
         except InputError:
@@ -83,12 +111,12 @@ def dask_workers(instance: Any, address: str, deadline: Deadline) -> Iterator[Wo
             what = "a task failed" if client.status == "running" else "the connection was lost"
             raise InputError(f"{place}: {what}: {type(error).__name__}: {error}") from None
 
-    def start(task: Task) -> Callable[[], Result]:
-        future = guarded(lambda: client.submit(partial(run_task, task=task), grid, pure=False))
+    def start(task: Any) -> Callable[[], T]:
+        future = guarded(lambda: client.submit(partial(run, task=task), *made, pure=False))
         return lambda: guarded(partial(result, future))
 
     try:
-        grid = guarded(lambda: client.submit(grid_of, instance, pure=False))
+        made = guarded(lambda: [client.submit(make, pure=False) for make in shared])
         yield start
     finally:
         with suppress(Exception, Stopped):  # a dead scheduler must not hold back the result

@@ -13,7 +13,7 @@ from exact_bupp.counterexamples.goal import Goal
 from exact_bupp.counterexamples.history import History
 from exact_bupp.counterexamples.shrinking import shrink, size
 from exact_bupp.counterexamples.space import Space, has_monotone_hazard_rate
-from exact_bupp.counterexamples.stochastic import Sketch, _Runner, sketch_of
+from exact_bupp.counterexamples.stochastic import Runner, Sketch, sketch_of
 from exact_bupp.optimum.deadline import Deadline
 from tests import brute
 
@@ -151,7 +151,7 @@ def test_the_compiled_scores_are_the_exact_ones(name):
     )
     for seed in range(60):
         start = sketch_of(brute.steep(seed, 4) if seed % 2 else brute.instance(seed, 4), space)
-        runner = _Runner(space, history, str(seed), start, 1)
+        runner = Runner(space, history, str(seed), start, 1)
         runner.advance(1)
         exact = history.judge(Sketch(runner.chain.current, start.items).instance()).guide
         assert np.isclose(runner.chain.scores[annealer.CURRENT], exact, rtol=1e-5)

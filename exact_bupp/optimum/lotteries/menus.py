@@ -7,7 +7,7 @@ from itertools import accumulate
 from math import comb, prod
 from typing import Literal
 
-from exact_bupp.model.errors import InputError
+from exact_bupp.model.errors import TooLarge
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
 from exact_bupp.model.menu import Lottery
@@ -106,7 +106,7 @@ def solve_menu(instance: DiscreteInstance, deadline: Deadline) -> MenuSolution:
             comb(len(d.values) + len(group) - 1, len(group)) for d, group in groups.items()
         )
     if classes > MAX_CLASSES or classes * len(instance) > 20 * MAX_CLASSES:
-        raise InputError(
+        raise TooLarge(
             f"the optimal lottery has {classes:,} classes of profiles over {len(instance):,} items;"
             f" the limit is {MAX_CLASSES:,} classes, and {20 * MAX_CLASSES:,} for their product"
         )
