@@ -13,6 +13,7 @@ from exact_bupp.claims.claim import ClaimResult, settled, undecided
 from exact_bupp.claims.language import (
     Claim,
     Comparisons,
+    Connective,
     items_named,
     leaves,
     parse_claim,
@@ -121,7 +122,9 @@ class Goal:
             self.conditional = getattr(self._claim, "word", "") == "implies"
             chains = [leaf for leaf in leaves(self._claim) if isinstance(leaf, Comparisons)]
             self.scale_free = all(_degree(Apply("+", c.sides)) is not None for c in chains)
-            last = chains[-1] if self.conditional and len(chains) == 1 else self._claim
+            last = self._claim
+            if isinstance(last, Connective) and self.conditional and len(chains) == 1:
+                last = last.operands[1]
             if isinstance(last, Comparisons):
                 links = zip(pairwise(last.sides), last.relations, strict=True)
                 gaps = tuple(_violation(left, relation, right) for (left, right), relation in links)
