@@ -53,7 +53,8 @@ def made_of(market: Market, chosen: list[int]) -> Market:
     for values, weight in market.types:
         kept = tuple(values[i] * market.unit for i in chosen)
         masses[kept] = masses.get(kept, 0) + Fraction(weight, market.mass)
-    return JointMarket([(list(kept), mass) for kept, mass in sorted(masses.items())])
+    types = [({i: v for i, v in enumerate(kept) if v}, masses[kept]) for kept in sorted(masses)]
+    return JointMarket(len(chosen), types)
 
 
 def pieces(text: str) -> tuple[Any, ...]:
