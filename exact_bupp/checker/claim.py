@@ -166,8 +166,8 @@ def part_words(sentence: Sentence, holds: bool, position: Any, stated: list[Any]
     known = type(position) is int and 0 <= position < len(sentence.parts)
     require(known, "part must be the position of a comparison or a premise")
     part, tree, words = sentence.parts[position], sentence.tree, "holds" if holds else "is violated"
-    while holds and isinstance(tree, ast.IfExp) and (met := sentence.holds(tree.body)) is not None:
-        if not met:
+    while holds and isinstance(tree, ast.IfExp):
+        if sentence.holds(tree.body) is False:
             words += " only because its premise fails"
             break
         tree = tree.orelse
