@@ -10,10 +10,12 @@ from exact_bupp.files.strict_json import Written, array, fields, kind_of, scalar
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.expression import FUNCTIONS, NAME, Expression, parse_expression
 from exact_bupp.model.interface import AnyInstance, checked
+from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.numbers import exact
 
 FORMAT = "exact-bupp-instance"
 VERSION = 1
+SPARSE_VERSION = 2
 
 NOTES = ("name", "description", "comment", "source")
 TOP_KEYS = ("items", "parameters", "format", "version", "expected", *NOTES)
@@ -29,8 +31,8 @@ def instance_body(document: object) -> dict[str, Any]:
     if top.get("format", FORMAT) != FORMAT:
         raise InputError(f"format: expected '{FORMAT}'")
     with at("version"):
-        if exact(scalar(top.get("version", VERSION))) != VERSION:
-            raise InputError(f"this release reads version {VERSION} of the instance format")
+        if exact(scalar(top.get("version", VERSION))) not in (VERSION, SPARSE_VERSION):
+            raise InputError("this release reads versions 1 and 2 of the instance format")
     return top
 
 
@@ -108,6 +110,18 @@ def _number(written: object, names: list[str]) -> Expression:
     if names and isinstance(written, str) and not isinstance(written, Written):
         return parse_expression(written, names)
     return exact(scalar(written))
+
+
+def is_written_sparsely(instance: AnyInstance) -> bool:
+    """Whether it is written without its zeros, since with them it would be too large."""
+    return isinstance(instance, JointInstance) and instance._is_large_and_sparse
+
+
+def file_document(instance: AnyInstance) -> dict[str, Any]:
+    """What `save` writes."""
+    sparse = is_written_sparsely(instance)
+    version = SPARSE_VERSION if sparse else VERSION
+    return {"format": FORMAT, "version": version, **instance_document(instance, zeros=not sparse)}
 
 
 def instance_document(instance: AnyInstance, *, zeros: bool = True) -> dict[str, Any]:

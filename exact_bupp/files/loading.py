@@ -43,9 +43,10 @@ def load(source: Source, *, settings: Mapping[str, Number] | None = None, **opti
     settings : mapping, optional
         A value for each parameter of a family, by name.
     **options
-        How to read it, as the manual's page on files explains: `normalize`, `item_column`,
-        `value_column`, `weight_column`, `independent`, `joint`, `columns`, `skip_lines`,
-        `keep_lines`, `missing`, `survival`, `sheet`, `hidden`, `decimal`, `dates` and `encoding`.
+        How to read it, as the manual's page on files explains: `normalize`, `buyer_column`,
+        `item_column`, `value_column`, `weight_column`, `independent`, `joint`, `triples`,
+        `columns`, `skip_lines`, `keep_lines`, `missing`, `survival`, `sheet`, `hidden`, `decimal`,
+        `dates` and `encoding`.
 
     Returns
     -------
@@ -161,6 +162,8 @@ def _is_frame(source: object) -> bool:
 
 def read(source: Source, reading: Reading) -> Any:
     """What the source holds, with any parameters still open."""
+    if reading.triples:
+        return _from_triples(source, reading)
     if _is_frame(source):
         from exact_bupp.files.tables.frames import frame_table
 
@@ -190,7 +193,24 @@ def read(source: Source, reading: Reading) -> Any:
         return _from_json(strict_json.parse(text), reading)
     from exact_bupp.files.tables.text import text_table
 
-    return _from_table(text_table(text, reading))
+    try:
+        return _from_table(text_table(text, reading))
+    except InputError as error:
+        from exact_bupp.files.triples import looks_like_triples
+
+        if looks_like_triples(text):
+            raise InputError(
+                f"{error}. If the lines are buyer item value, give --triples"
+            ) from None
+        raise
+
+
+def _from_triples(source: Source, reading: Reading) -> Any:
+    from exact_bupp.files.triples import read_triples
+
+    if isinstance(source, Mapping) or _is_frame(source):
+        raise InputError("triples are read from a text file")
+    return read_triples(decode(read_bytes(_located(source)), reading.encoding), reading)
 
 
 def _from_table(table: "Table") -> Any:

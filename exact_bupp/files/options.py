@@ -32,6 +32,8 @@ class Reading:
     missing: Iterable[str | float] | str | float | None = None
     survival: bool = False
     hidden: str | None = None
+    buyer_column: str | None = None
+    triples: bool = False
 
     def __post_init__(self) -> None:
         if self.hidden not in (None, *HIDDEN):
@@ -56,7 +58,7 @@ class Reading:
 
     @property
     def is_wide(self) -> bool:
-        """Whether the table has a column for each item."""
+        """Whether the table may have a column for each item."""
         return self.independent or self.joint
 
     @property
@@ -64,7 +66,7 @@ class Reading:
         """Whether an option was given that means nothing for JSON."""
         named = self.item_column, self.value_column, self.weight_column, self.columns, self.sheet
         rows = self.skipped, self.kept, self.missing_codes, self.survival, self.hidden
-        return self.is_wide or any(named) or any(rows)
+        return self.is_wide or any(named) or any(rows) or bool(self.buyer_column)
 
 
 def _texts(given: object) -> tuple[str, ...]:

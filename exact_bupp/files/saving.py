@@ -5,7 +5,7 @@ from typing import Any
 from exact_bupp.checker.size import megabytes_for_file, megabytes_for_numbers, parts_in
 from exact_bupp.files import certificates
 from exact_bupp.files.files import PathLike, writing
-from exact_bupp.files.instance_json import FORMAT, VERSION, instance_document
+from exact_bupp.files.instance_json import file_document
 from exact_bupp.files.strict_json import pieces
 from exact_bupp.model.interface import AnyInstance, BaseInstance
 
@@ -37,7 +37,7 @@ def save(thing: AnyInstance | certificates.Certifiable | dict[str, Any], path: P
     ('tea',)
     """
     if isinstance(thing, BaseInstance):
-        thing = {"format": FORMAT, "version": VERSION, **instance_document(thing)}
+        thing = file_document(thing)
     document = thing if isinstance(thing, dict) else certificates.lazy_certificate(thing)
     length = parts = 0
     with writing(path) as stream:

@@ -17,6 +17,10 @@ from exact_bupp.model.labels import by_name, entries
 from exact_bupp.model.numbers import Number, in_units, nonnegative, to_text, weighted_sum
 from exact_bupp.model.profiles import DiscreteInstance, Profiles, Row, sparse
 
+_LARGE_TABLE = 4_000_000
+"""A table of more values than this is near the limit of what JSON may hold."""
+_MAX_TABLE = 100_000_000
+
 
 @dataclass(frozen=True, init=False, eq=False)
 class JointInstance(DiscreteInstance):
@@ -110,6 +114,11 @@ class JointInstance(DiscreteInstance):
         def __getattr__(self, name: str) -> object:
             if name != "types":
                 raise AttributeError(f"'JointInstance' object has no attribute {name!r}")
+            if len(self) * len(self.weights) > _MAX_TABLE:
+                raise InputError(
+                    f"this needs every value of {len(self.weights):,} types for {len(self):,}"
+                    f" items, zeros included, and the limit is {_MAX_TABLE:,} values"
+                )
             self.__dict__[name] = tuple(tuple(self._dense(row, Fraction(0))) for row in self._rows)
             return self.types
 
@@ -117,6 +126,11 @@ class JointInstance(DiscreteInstance):
     def _rows(self) -> tuple[Row[Fraction], ...]:
         """Each type without its zeros. Only a pickle of release 0.1.0 lacks them."""
         return tuple(map(sparse, self.__dict__["types"]))
+
+    @property
+    def _is_large_and_sparse(self) -> bool:
+        cells = len(self) * len(self.weights)
+        return cells > max(_LARGE_TABLE, 2 * sum(len(items) for items, _ in self._rows))
 
     def _dense(self, row: Row[Any], zero: object) -> list[Any]:
         values = [zero] * len(self)
@@ -182,8 +196,20 @@ class JointInstance(DiscreteInstance):
         return {"names": list(self.names), "types": types}
 
     def _table(self, cell: Callable[[str], str] = str) -> Tabulated:
+        if self._is_large_and_sparse:
+            return ["buyer", "item", "value", "probability"], self._pair_rows(cell)
         rows = ((*values, p) for values, p in zip(self.types, self.probabilities, strict=True))
         return [*map(cell, self.names), "probability"], rows
+
+    def _pair_rows(self, cell: Callable[[str], str]) -> Iterator[tuple[str | Fraction, ...]]:
+        """Item by item, which keeps their order. An item or type of only zeros gets one row."""
+        takers: list[list[tuple[int, Fraction]]] = [[] for _ in self.names]
+        for t, (items, values) in enumerate(self._rows):
+            for i, value in zip(items or (0,), values or (Fraction(0),), strict=True):
+                takers[i].append((t, value))
+        for name, pairs in zip(map(cell, self.names), takers, strict=True):
+            for t, value in pairs or [(0, Fraction(0))]:
+                yield str(t + 1), name, value, self.probabilities[t]
 
 
 def _pairs(types: Any, names: list[str] | None) -> tuple[list[Any], list[str] | None]:

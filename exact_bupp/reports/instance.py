@@ -4,6 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
+from exact_bupp.files.instance_json import instance_document, is_written_sparsely
 from exact_bupp.files.tables.names import cell_for
 from exact_bupp.model.expression import parse_expression
 from exact_bupp.model.interface import AnyInstance
@@ -23,7 +24,8 @@ def instance_report(instance: AnyInstance) -> Report:
         return Table(cells, header)
 
     as_cell = partial(cell_for, heading=not instance.independent)
-    return Report(instance._document, lambda: [table()], lambda: table(as_cell))
+    document = partial(instance_document, instance, zeros=not is_written_sparsely(instance))
+    return Report(document, lambda: [table()], lambda: table(as_cell))
 
 
 def _distribution(words: str) -> str:

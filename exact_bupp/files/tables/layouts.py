@@ -1,7 +1,7 @@
 """From a table to an instance, with an account of what was read.
 
 A layout is a function that returns the instance and says in words what each row was taken for.
-A new one is a module beside `long` and `wide`, and a branch in `_layout`.
+A new one is a module beside `long`, `wide` and `pairs`, and a branch in `_layout`.
 """
 
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from collections.abc import Callable
 from exact_bupp.files.tables.account import counted, some_names
 from exact_bupp.files.tables.long import read_long
 from exact_bupp.files.tables.names import plain
+from exact_bupp.files.tables.pairs import doubt_observations, lists_pairs, read_pairs
 from exact_bupp.files.tables.table import Table
 from exact_bupp.files.tables.wide import read_wide
 from exact_bupp.model.errors import InputError
@@ -27,10 +28,15 @@ def read_table(table: Table) -> AnyInstance:
 
 def _layout(table: Table) -> Callable[[Table], tuple[AnyInstance, str]]:
     reading, words = table.reading, list(map(plain, table.header))
+    if reading.buyer_column and not reading.joint:
+        raise InputError("--buyer-column needs --joint")
     if not reading.is_wide:
+        doubt_observations(table)
         return read_long
     if reading.independent and reading.joint:
         raise InputError("give only one of --independent and --joint")
+    if reading.joint and lists_pairs(table):
+        return read_pairs
     if reading.item_column or reading.value_column or reading.survival:
         raise InputError(
             "--item-column, --value-column and --survival do not go with a column for each item"
@@ -39,7 +45,8 @@ def _layout(table: Table) -> Callable[[Table], tuple[AnyInstance, str]]:
         if "value" in words:
             raise InputError(
                 "the columns 'item' and 'value' give a row for each value, not a column for each"
-                " item; leave out --independent and --joint, or name the items with --columns"
+                " item; leave out --independent and --joint, or name the items with --columns."
+                " If a column names each row's buyer, give --joint and --buyer-column"
             )
         if words[0] == "item":
             raise InputError(

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import cast
 
@@ -45,7 +46,7 @@ def read_long(table: Table) -> tuple[Instance, str]:
         mass = None
     if len({item, value, mass}) < 3:
         raise InputError("the items, the values and the masses need a column each")
-    _refuse_spilled_cells(table, value if mass is None else max(value, mass))
+    refuse_spilled_cells(table, value if mass is None else max(value, mass))
     others = [k for k in range(len(table.header)) if k not in (item, value, mass)]
     labels = [k for k in others if suggests_a_label(table.header[k]) or not table.holds_numbers(k)]
     numeric = [
@@ -66,7 +67,7 @@ def read_long(table: Table) -> tuple[Instance, str]:
     return instance, f"a value, with {meaning} in {table.titles([mass])}"
 
 
-def _refuse_spilled_cells(table: Table, last: int) -> None:
+def refuse_spilled_cells(table: Table, last: int) -> None:
     """An unquoted 1,000 spills into the next column, which is unseen if that has no heading."""
     if last + 1 < len(table.header) and not table.header[last + 1].strip():
         for line, cell in zip(table.lines, table.cells[last + 1], strict=True):
@@ -100,14 +101,7 @@ def _atoms(table: Table, item: int, value: int, mass: int | None) -> dict[str, A
     numbers = table.numbers(columns)
     lines, items = table.lines, table.cells[item]
     leave_out_missing(table, [value], mass)
-    for cell in table.distinct[item]:
-        if cell.startswith(UNREADABLE):
-            raise InputError(f"{table.where(item, cell)}: {cell[1:]}")
-        if not names[cell] and not is_verbatim(cell):
-            raise InputError(
-                f"{table.where(item, cell)}: the cell is empty; name the item on every line. If"
-                f" such lines are totals, give {table.skip_option(table.rows_with(item, {cell}))}"
-            )
+    row_names(table, item, "item")
     atoms: dict[str, Atoms] = {names[cell]: [] for cell in table.distinct[item]}
     for cell, name in names.items():
         if name and name not in atoms:
@@ -123,15 +117,34 @@ def _atoms(table: Table, item: int, value: int, mass: int | None) -> dict[str, A
         if mass is not None and count > 1 and not once:
             weight *= count
         atoms[names[key[0]]].append((values[key[1]], weight))
+    warn_of_twins(table, atoms, "items")
+    return atoms
+
+
+def row_names(table: Table, column: int, noun: str) -> dict[str, str]:
+    """The name in each cell of a column that must name something on every line."""
+    names = {cell: name_in(cell) for cell in table.distinct[column]}
+    for cell, name in names.items():
+        if cell.startswith(UNREADABLE):
+            raise InputError(f"{table.where(column, cell)}: {cell[1:]}")
+        if not name and not is_verbatim(cell):
+            raise InputError(
+                f"{table.where(column, cell)}: the cell is empty; name the {noun} on every line. If"
+                f" such lines are totals, give {table.skip_option(table.rows_with(column, {cell}))}"
+            )
+    return names
+
+
+def warn_of_twins(table: Table, names: Iterable[str], nouns: str) -> None:
+    """Names that differ only in case or punctuation may be meant as one."""
     alike = defaultdict(list)
-    for name in atoms:
+    for name in names:
         folded = unicodedata.normalize("NFKC", name).casefold()
         alike[re.sub(r"\W", "", folded) or name].append(name)
     if twins := next((group for group in alike.values() if len(group) > 1), None):
         table.account.warnings.append(
-            f"{quote(twins[0])} and {quote(twins[1])} count as different items"
+            f"{quote(twins[0])} and {quote(twins[1])} count as different {nouns}"
         )
-    return atoms
 
 
 def _distributions(table: Table, atoms: dict[str, Atoms], mass: int | None) -> list[Distribution]:

@@ -26,12 +26,12 @@ def leave_out_missing(table: Table, values: list[int], mass: int | None) -> None
     if some:
         what = counted(count, "incomplete row" if table.reading.joint else "missing observation")
         table.account.warnings.append(f"{what} left out: {table.places(some)}")
-    _doubt_nines(table, values)
+    doubt_nines(table, values)
     table.drop(useless)
     table.require_rows()
 
 
-def _doubt_nines(table: Table, values: list[int]) -> None:
+def doubt_nines(table: Table, values: list[int]) -> None:
     """Surveys write 99 or 9999 for no answer."""
     for k in values:
         top = nlargest(2, table.estimates(k).values())

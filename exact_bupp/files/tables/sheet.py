@@ -47,7 +47,7 @@ class Sheet:
         except InputError as error:
             self._fault = error
         wanted = {plain(reading.item_column or "item"), plain(reading.value_column or "value")}
-        if reading.is_wide:
+        if reading.independent or (reading.joint and reading.columns):
             wanted = set(map(plain, reading.columns or ()))
         named = [p for p in self._top if wanted and wanted <= set(map(plain, p[1][:20000]))]
         self._line, self._header = named[0] if named else self._likely_header()
