@@ -51,6 +51,7 @@ nav:
   - tutorial.md
   - How to:
       - Verify a proof: auditing.md
+      - Take a conjecture to a paper: conjectures.md
       - Find a counterexample: counterexamples.md
       - Check float code: checking-floats.md
       - Price continuous items: continuous.md

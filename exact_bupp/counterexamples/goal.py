@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from enum import Enum
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
 from math import isfinite
 from numbers import Rational, Real
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar, cast
 
 from exact_bupp.claims.claim import ClaimResult, settled, undecided
 from exact_bupp.claims.language import (
@@ -39,6 +40,8 @@ from exact_bupp.model.expression import (
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import exact, rounded
 from exact_bupp.optimum.deadline import Deadline, Stopped
+
+T = TypeVar("T")
 
 Objective: TypeAlias = str | Callable[[Instance], object]
 
@@ -114,7 +117,7 @@ class Goal:
         if callable(objective):
             return
         self._assumed: list[str] = []
-        self._known: dict[object, Fraction] = {}
+        self._known: dict[object, object] = {}
         if refuting:
             self._claim: Claim = parse_claim(objective)
             self._sides, self._assumed = sides_in(self._claim), premises_in(self._claim)
@@ -185,17 +188,16 @@ class Goal:
         text = f"{self.objective} >= {reached}"
         return replace(shown, claim=text, holds=True, left=value, right=Fraction(reached))
 
-    def _value(self, evaluation: Evaluation, text: str) -> Fraction:
-        """A step of a search changes few items, so the quantities of the others are remembered."""
-        name, arguments, chosen = term(text)
-        if chosen is None:
-            return evaluation.in_time(text)
-        key = name, arguments, *(evaluation.instance.items[i - 1] for i in chosen)
-        if key not in self._known:
+    def _remembered(self, compute: Callable[[str], T], instance: Instance, text: str) -> T:
+        """A step of a search changes few items, so what is known of the others is kept."""
+        if not (chosen := term(text).named):
+            return compute(text)
+        key = text, *(instance.items[i - 1] for i in chosen)
+        if (found := self._known.get(key)) is None:
             if len(self._known) > _REMEMBERED:
                 self._known.clear()
-            self._known[key] = evaluation.in_time(text)
-        return self._known[key]
+            found = self._known[key] = compute(text)
+        return cast(T, found)
 
     def _from_text(self, evaluation: Evaluation) -> Judged | Skip:
         instance, deadline = evaluation.instance, evaluation.deadline
@@ -209,14 +211,15 @@ class Goal:
             if found is None:
                 return Skip.UNDEFINED
             return Judged(instance, ends(found[0])[0], left=found[0], evaluation=evaluation)
-        known = _Asked()
+        known, premise = _Asked(), partial(self._remembered, evaluation.premise, instance)
         while True:  # a quantity is computed once the claim asks for it, under its own deadline
             try:
                 with deadline.interruptible(OVERTIME):
-                    result = outcome(self._claim, lambda name, _: known[name], evaluation.premise)
+                    result = outcome(self._claim, lambda name, _: known[name], premise)
                 break
             except _Wanted as wanted:
-                known[wanted.args[0]] = self._value(evaluation, wanted.args[0])
+                (name,) = wanted.args
+                known[name] = self._remembered(evaluation.in_time, instance, name)
         if result.holds is None:
             return Skip.INSEPARABLE
         if not result.holds:

@@ -345,10 +345,13 @@ class _Simplifier:
         if not self._goal.refuting:
             any(map(self._keeps, roundings(self.best.instance)))
             return
-        shrink(self.best.instance, self._keeps, 300, self._deadline)
+        self._shrink(300)
         while anneal and any(map(self._refuted_in, self._smaller_spaces())):
-            shrink(self.best.instance, self._keeps, 300, self._deadline)
-        shrink(self.best.instance, self._keeps, deadline=self._deadline)
+            self._shrink(300)
+        self._shrink(4000)
+
+    def _shrink(self, attempts: int) -> None:
+        shrink(self.best.instance, self._keeps, attempts, self._deadline, self._space.conform)
 
     def _keeps(self, instance: Instance) -> bool:
         self._deadline.check()

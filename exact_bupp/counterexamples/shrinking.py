@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
-from math import isqrt
+from math import ceil, isqrt
 from typing import TypeVar
 
 from exact_bupp.model.distribution import Distribution
@@ -29,12 +29,16 @@ def shrink(
     keeps: Callable[[Instance], bool],
     attempts: int = 4000,
     deadline: Deadline | None = None,
+    repair: Callable[[Instance], Instance] = lambda instance: instance,
 ) -> Instance:
-    """A smaller instance for which `keeps` is still true. It stops at a local minimum."""
+    """A smaller instance for which `keeps` is still true. It stops at a local minimum.
+
+    `repair` restores what a step broke, such as one item's dominance over another.
+    """
     tried = {instance}
     while True:
         bar = size(instance)
-        for candidate in _simpler(instance):
+        for candidate in map(repair, _simpler(instance)):
             if deadline is not None:
                 deadline.check()
             if len(tried) > attempts:
@@ -138,7 +142,8 @@ def _smaller_numbers(item: Distribution) -> Iterator[Distribution]:
         if 0 < smaller < total:
             yield _with_total(item, smaller)
     for k, old in enumerate(item.values):
-        for new in _below(old):
+        next_above = [int(item.values[k - 1]) + 1] if k else []
+        for new in dict.fromkeys([*next_above, *_below(old)]):
             moved = _with_values(item, _swap(old, new))
             yield moved
             tail = item.survival(old)
@@ -147,4 +152,5 @@ def _smaller_numbers(item: Distribution) -> Iterator[Distribution]:
                 tails = [item.survival(v) * (old / new if v == old else 1) for v in item.values]
                 masses = [a - b for a, b in pairwise([*tails, Fraction(0)])]
                 kept = Distribution(zip(map(_swap(old, new), item.values), masses, strict=True))
+                yield nearest_masses(kept, ceil(total * new / old))
                 yield nearest_masses(kept, total)
