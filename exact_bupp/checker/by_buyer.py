@@ -8,10 +8,10 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import accumulate
-from operator import sub
+from itertools import accumulate, chain
+from operator import add, sub
 
-from .boxes import Box, narrowed
+from .boxes import Box, afford, narrowed
 from .market import JointMarket
 from .reading import require
 
@@ -24,14 +24,17 @@ class Goal:
     """What must be shown on a box: that its prices are worth at most `target`.
 
     In a region, worth is `scale` times what its `buyers` pay, plus a `bonus` for some prices.
-    Inside the box `spared` it may reach `ceiling`.
+    Inside the box `spared` it may reach `ceiling`. `size` and `bits` only guard the memory: the
+    bytes that an open box takes with its goal, and the length of a worth.
     """
 
     target: int
+    size: int
+    bits: int
     buyers: list[int] | None = None
     scale: int = 1
     bonus: dict[int, tuple[list[int], list[int]]] = field(default_factory=dict)
-    ceiling: int = 0
+    ceiling: int = 0  # outside a region no target is negative, so this allows nothing more
     spared: Box | None = None
 
     def most_bonus(self, i: int, low: int, high: int) -> int:
@@ -43,13 +46,22 @@ class Goal:
 def sections(step: str) -> list[list[int]]:
     """The lists of integers that follow the step's word, between bars."""
     words = [part.split(" ") for part in step.partition(" ")[2].split(" |")]
-    digits = re.compile(r"-?[0-9]{1,4000}").fullmatch
+    digits = re.compile(r"-?[0-9]{1,600}").fullmatch
     require(
         len(words) > 1 and all(part[0] == "" for part in words[1:]), "expected lists between bars"
     )
     lists = [words[0], *(part[1:] for part in words[1:])]
-    require(all(all(map(digits, part)) for part in lists), "expected an integer")
+    require(
+        all(all(map(digits, part)) for part in lists), "expected an integer of at most 600 digits"
+    )
     return [list(map(int, part)) for part in lists]
+
+
+def longest(goal: Goal, box: Box, lists: list[list[int]]) -> int:
+    """About how many bits a number derived from the step has, if there is room for them all."""
+    bits = goal.bits + 2 * max(map(abs, chain(*lists))).bit_length()
+    afford((sum(map(len, lists)) + len(box[0])) * (200 + bits // 2), "the tables of a step")
+    return bits
 
 
 def tables(lists: list[list[int]], grain: int, box: Box) -> dict[int, Table]:
@@ -60,7 +72,7 @@ def tables(lists: list[list[int]], grain: int, box: Box) -> dict[int, Table]:
         i, count = numbers[:2]
         require(0 <= i < len(box[0]) and i not in found, "a table needs an item of its own")
         require(
-            len(numbers) >= count + 3 and (len(numbers) - 2) % (count + 1) == 0,
+            (len(numbers) - 2) % (count + 1) == 0,
             "a table needs an owner, and a gain at each cut for each further owner",
         )
         cuts, first = numbers[2 : 2 + count], numbers[2 + count]
@@ -82,6 +94,7 @@ def justify_cells(
     """Lemma V14: the goal holds on the box outside `rest`, or on all of it."""
     require(len(lists[0]) == 2 and lists[0][1] > 0, "expected a grain and a positive scale")
     grain, scale = lists[0]
+    longest(goal, box, lists)
     cut = tables(lists[2:], grain, box)
     buyers = range(len(market.rows)) if goal.buyers is None else goal.buyers
     members = set(buyers)
@@ -96,24 +109,25 @@ def justify_cells(
     total = scale * sum(
         goal.most_bonus(i, box[0][i], box[1][i]) for i in goal.bonus if i not in cut
     )
-    choices = {b: Choices(b, market.rows[b], scale * goal.scale, box, cut) for b in buyers}
-    total += sum(choice.best for choice in choices.values())
+    lowest, highest = rest or goal.spared or box
+    losing = [i for i, low in enumerate(box[0]) if low < lowest[i] or highest[i] < box[1][i]]
+    losses = {i: [0] * len(cut[i][0]) for i in losing if i in cut}
+    for b in buyers:
+        choices = Choices(b, market.rows[b], scale * goal.scale, box, cut)
+        total += choices.best
+        for i in choices.own.keys() & losses.keys():
+            losses[i] = list(map(add, losses[i], choices.losses(i)))
     if total // scale <= goal.target:
         return
     if rest is None:
-        require(goal.spared is not None and total // scale <= goal.ceiling, "the bound is too high")
-    lowest, highest = rest or goal.spared or box
-    for i, (low, high) in enumerate(zip(*box, strict=True)):
-        if low < lowest[i] or highest[i] < high:
-            require(i in cut, f"item {i} loses prices and has no table")
-            lows, highs, rows = cut[i]
-            losses = map(sum, zip(*(choices[b].losses(i) for b in rows), strict=True))
-            for first_price, last_price, loss in zip(lows, highs, losses, strict=True):
-                require(
-                    lowest[i] <= first_price <= last_price <= highest[i]
-                    or (total - loss) // scale <= goal.target,
-                    f"item {i} loses prices that the bound does not rule out",
-                )
+        require(total // scale <= goal.ceiling, "the bound is too high")
+    for i in losing:
+        require(i in cut, f"item {i} loses prices and has no table")
+        for low, high, loss in zip(*cut[i][:2], losses[i], strict=True):
+            require(
+                lowest[i] <= low <= high <= highest[i] or (total - loss) // scale <= goal.target,
+                f"item {i} loses prices that the bound does not rule out",
+            )
 
 
 class Choices:
@@ -166,7 +180,7 @@ class Choices:
 
 
 def regions(
-    market: JointMarket, target: int, box: Box, lists: list[list[int]]
+    market: JointMarket, goal: Goal, box: Box, lists: list[list[int]]
 ) -> list[tuple[Box, Goal]]:
     """Lemma V15: the goals that together imply the target on the box."""
     require(len(lists[0]) == 3 and min(lists[0][1:]) > 0, "expected a grain, a scale and a count")
@@ -177,6 +191,8 @@ def regions(
         len(owners) == len(market.rows) and all(0 <= owner < count for owner in owners),
         "each type needs one region",
     )
+    bits = longest(goal, box, lists)
+    afford(count * goal.size, "the regions of a step")
     buyers = defaultdict(list)
     bonuses: dict[int, dict[int, tuple[list[int], list[int]]]] = defaultdict(dict)
     for b, owner in enumerate(owners):
@@ -185,15 +201,17 @@ def regions(
         for owner, amounts in rows.items():
             require(0 <= owner < count, "an owner is not a region")
             bonuses[owner][i] = highs, amounts
-    spare = scale * (target + 1) - 1 - sum(claim[0] for claim in claims)
+    spare = scale * (goal.target + 1) - 1 - sum(claim[0] for claim in claims)
     goals, (low, high) = [], box
     for r, (ceiling, *ranges) in enumerate(claims):
         spared = narrowed(box, ranges)
         needed = ceiling + min(spare, 0)
-        goals.append((box, Goal(needed, buyers[r], scale, bonuses[r], ceiling, spared)))
+        numbers = 1 + len(buyers[r]) + sum(len(tops) + 4 for tops, _ in bonuses[r].values())
+        size = 2 * goal.size + numbers * (50 + bits // 8)
+        goals.append((box, Goal(needed, size, bits, buyers[r], scale, bonuses[r], ceiling, spared)))
         low, high = list(map(max, low, spared[0])), list(map(min, high, spared[1]))
     if all(len(claim) == 1 for claim in claims):
         require(spare >= 0, "the regions' ceilings add up to more than the revenue")
     elif min(map(sub, high, low)) >= 0:
-        goals.insert(0, ((low, high), Goal(target)))
+        goals.insert(0, ((low, high), goal))
     return goals

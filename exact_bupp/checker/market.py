@@ -118,7 +118,8 @@ class JointMarket(Market):
     @cached_property
     def rests(self) -> list[list[list[tuple[int, int]]]]:
         """The same values, each as an item of one atom."""
-        return [[[(value, 1)] for value in values] for values, _ in self.types]
+        atoms = {value: [(value, 1)] for values, _ in self.types for value in set(values)}
+        return [[atoms[value] for value in values] for values, _ in self.types]
 
     def cases(self, prices: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
         ones = [1] * len(prices)

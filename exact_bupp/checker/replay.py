@@ -11,7 +11,7 @@ from functools import partial
 from math import floor
 
 from .bounds import Bound
-from .boxes import Box, narrowed, ordered, split
+from .boxes import Box, afford, narrowed, ordered, split
 from .by_buyer import Goal, justify_cells, regions, sections
 from .market import JointMarket, Market
 from .reading import Rejected, filled, natural, require
@@ -37,8 +37,11 @@ def replay(market: Market, proof: object, revenue: Fraction, workers: int) -> No
 def follow(market: Market, proof: list[str], target: int, shares: int, share: int) -> None:
     """One pass over the steps."""
     stack: list[tuple[Box, Goal]] = []
-    shelf, shelved = {0: [(market.root, Goal(target))]}, 1
+    held = 300 + 16 * len(market.root[0])  # bytes, for the boxes on the stack and the shelf
+    root = Goal(target, held, (market.mass * max(market.root[1]) + target).bit_length())
+    shelf, shelved = {0: [(market.root, root)]}, 1
     for position, step in enumerate(proof):
+        afford(200 * step.count(" "), "the numbers of a step")
         try:
             rule = step.partition(" ")[0]
             if rule == "take":
@@ -52,7 +55,11 @@ def follow(market: Market, proof: list[str], target: int, shares: int, share: in
                 shelved += 1
             else:
                 require(len(stack) > 0, "the stack has no box for this step")
-                stack += parts(market, *stack.pop(), step, position % shares == share)
+                box, goal = stack.pop()
+                left = parts(market, box, goal, step, position % shares == share)
+                stack += left
+                held += sum(part.size for _, part in left) - goal.size
+                afford(held, "the open boxes")
         except Rejected as error:
             raise Rejected(f"proof[{position}]: {error}") from None
     require(not stack and not shelf, "the proof ends with boxes still open")
@@ -78,7 +85,7 @@ def parts(market: Market, box: Box, goal: Goal, step: str, ours: bool) -> list[t
         return [(rest, goal)] if rest else []
     require(goal.buyers is None, "a region takes only the steps split and cells")
     if rule == "regions" and isinstance(market, JointMarket):
-        return regions(market, goal.target, box, sections(step))
+        return regions(market, goal, box, sections(step))
     if rule == "order" and not naturals(step, 0):
         return [(part, goal) for part in ordered(box, market.identical)]
     require(rule in ("B", "C"), "not a step of this format")
