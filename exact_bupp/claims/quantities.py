@@ -66,7 +66,8 @@ def _menu(evaluation: "Evaluation") -> Fraction:
     if evaluation.menu is None:
         raise InputError("the name menu is the revenue of a given menu; give one with --menu")
     evaluation.evidence["menu"] = evaluation.menu
-    return menu_sales(evaluation.instance, evaluation.menu).revenue
+    earned: Fraction = menu_sales(evaluation.instance, evaluation.menu).revenue
+    return earned
 
 
 def _few_prices(evaluation: "Evaluation", prices: int) -> Fraction:

@@ -7,6 +7,7 @@ from typing import Any
 from exact_bupp.continuous.auctions import myerson_revenue, vickrey_revenue
 from exact_bupp.continuous.density import MAX_ITEMS, Densities, Density, Offers, no_sale
 from exact_bupp.continuous.integrals import revenue_of, sales_of, welfare_of
+from exact_bupp.continuous.menus import menu_sales_of
 from exact_bupp.continuous.real import Real, Scalar, ends, settled
 from exact_bupp.continuous.rules import pricing_of
 from exact_bupp.continuous.solve import solve
@@ -68,6 +69,7 @@ class ContinuousInstance(Densities):
         object.__setattr__(self, "names", named(names, len(densities)))
 
     _sales = sales_of
+    _menu_sales = menu_sales_of
     _welfare = welfare_of
     _myerson_revenue = myerson_revenue
     _vickrey_revenue = vickrey_revenue

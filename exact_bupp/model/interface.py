@@ -22,6 +22,7 @@ from exact_bupp.model.record import Record
 
 if TYPE_CHECKING:
     from exact_bupp.mechanisms.rules import Pricing
+    from exact_bupp.model.menu import Lottery, MenuSales
     from exact_bupp.optimum.deadline import Deadline
     from exact_bupp.optimum.settings import Settings
     from exact_bupp.optimum.solution import Solution
@@ -134,6 +135,9 @@ class BaseInstance(Generic[N]):
 
     def _vickrey_revenue(self, reserves: tuple[N | None, ...]) -> N:
         refuse(self, "the Vickrey auction")
+
+    def _menu_sales(self, menu: "tuple[Lottery, ...]") -> "MenuSales[N]":
+        refuse(self, "a menu")
 
     def _price(self, rule: str) -> "Pricing[N]":
         refuse(self, f"the rule {rule}")

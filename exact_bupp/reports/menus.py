@@ -1,26 +1,79 @@
 """Menus of lotteries."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
 
+from exact_bupp.model.formulas import scientific
 from exact_bupp.model.menu import Lottery, MenuSales
+from exact_bupp.model.numbers import rounded
 from exact_bupp.optimum.lotteries.menus import MenuSolution
-from exact_bupp.reports.layout import amount, figure
+from exact_bupp.reports.layout import amount, compact, counted, figure, formula
 from exact_bupp.reports.report import Block, Report, Table
+
+_LONGEST = 60
+_MOST_ENTRIES = 20
 
 
 def _rows(menu: Sequence[Lottery]) -> list[list[str]]:
     return [[*map(figure, entry.allocation), amount(entry.price)] for entry in menu]
 
 
-def menu_sales_report(names: Sequence[str], sold: MenuSales) -> Report:
-    """The report of `revenue --menu`."""
+def _is_long(number: Any) -> bool:
+    return isinstance(number, Fraction) and number.denominator > 10**_LONGEST
 
-    def page() -> Iterator[Block]:
-        rows = zip(_rows(sold.menu), sold.sale_probabilities, strict=True)
-        yield Table([[*row, amount(chance)] for row, chance in rows], [*names, "price", "bought"])
-        yield Table([["revenue", amount(sold.revenue)], ["no sale", amount(sold.no_sale)]])
 
-    return Report(lambda: {"names": names, **vars(sold)}, page)
+def _result(number: Any) -> str:
+    """A float menu on continuous items earns a fraction of thousands of digits."""
+    return _decimal(number, 15) if _is_long(number) else amount(number)
+
+
+def _decimal(number: Fraction, digits: int) -> str:
+    text = f"{rounded(number, digits):g}"
+    return formula(f"~ {text}", rf"{{\approx}}{scientific(text)}")
+
+
+def _short(number: Fraction) -> str:
+    """A float's digits as a decimal, and a simple fraction as it is."""
+    if number.denominator <= 1000:
+        return figure(number)
+    near = rounded(number, 9)
+    return f"{near:g}" if Fraction(near) == number else _decimal(number, 9)
+
+
+def menu_sales_report(names: Sequence[str], sold: MenuSales[Any]) -> Report:
+    """The report of `revenue --menu`. Of a long menu, the page has the entries that sell most."""
+    chances, header = sold.sale_probabilities, [*names, "price", "bought"]
+    totals = {"revenue": sold.revenue, "no sale": sold.no_sale}
+
+    def everything() -> Table:
+        rows = zip(_rows(sold.menu), chances, strict=True)
+        return Table([[*row, _result(chance)] for row, chance in rows], header)
+
+    def best_sellers() -> Iterator[Block]:
+        selling = [k for k, chance in enumerate(chances) if getattr(chance, "lower", chance) > 0]
+        shown = sorted(selling, key=lambda k: -float(chances[k]))[:_MOST_ENTRIES]
+        surely = "" if all(isinstance(chance, Fraction) for chance in chances) else "at least "
+        yield (
+            f"Of {counted(len(chances), 'entry', 'entries')}, the buyer takes {surely}"
+            f"{len(selling):,}."
+            + f" These {len(shown)} sell most." * (len(shown) < len(selling))
+            + " JSON and CSV list them all."
+        )
+        rows = [
+            [str(k + 1), *map(_short, (*entry.allocation, entry.price)), compact(chances[k])]
+            for k, entry in ((k, sold.menu[k]) for k in shown)
+        ]
+        if rows:
+            yield Table(rows, ["entry", *header])
+
+    def page(*, whole: bool = False) -> Iterator[Block]:
+        yield from [everything()] if whole or len(chances) <= _MOST_ENTRIES else best_sellers()
+        yield Table([[label, _result(number)] for label, number in totals.items()])
+        if any(map(_is_long, totals.values())):
+            yield "The results are exact, and rounded here for their length; JSON has every digit."
+
+    return Report(lambda: {"names": names, **vars(sold)}, page, lambda: page(whole=True))
 
 
 def lottery_report(solution: MenuSolution) -> Report:

@@ -21,14 +21,14 @@ class Report:
 
     data: Callable[[], dict[str, Any]]
     page: Callable[[], Iterable[Block]]
-    sheet: Callable[[], Table] | None = None
+    sheet: Callable[[], Table | Iterable[Block]] | None = None
 
     def render(self, form: str) -> str:
         """In JSON, exact numbers become strings in lowest terms."""
         if form == "json":
             return json.dumps(self.data(), default=_plain)
-        blocks = [self.sheet()] if form == "csv" and self.sheet else self.page()
-        return WRITERS[form](blocks)
+        blocks = self.sheet() if form == "csv" and self.sheet else self.page()
+        return WRITERS[form]([blocks] if isinstance(blocks, Table) else blocks)
 
 
 def _plain(thing: Any) -> object:
