@@ -32,6 +32,7 @@ _BOUNDS = {"stochastic": (10**6, 10**6), "exhaustive": (4, 4)}
 _CLOSING_SHARE, _MOST_CLOSING_SECONDS = 0.1, 10
 _SMALLER_SPACE_STEPS = 30_000
 _OPEN = {Skip.UNDECIDED, Skip.INSEPARABLE, Skip.TOO_LARGE}
+_TINY_INSTANCES = 2000
 _ROUNDING_LOSS = Fraction(1, 10**5)
 
 
@@ -346,9 +347,24 @@ class _Simplifier:
             any(map(self._keeps, roundings(self.best.instance)))
             return
         self._shrink(300)
+        if anneal and not self._goal.has_scorer and size(self.best.instance)[2] > 9:
+            self._try_tiny_numbers()
         while anneal and any(map(self._refuted_in, self._smaller_spaces())):
             self._shrink(300)
         self._shrink(4000)
+
+    def _try_tiny_numbers(self) -> None:
+        """Where every score is exact, listing the tiny instances is cheaper than annealing."""
+        space = replace(
+            self._space,
+            items=len(self.best.instance),
+            max_value=min(self._space.max_value, 4),
+            max_denominator=min(self._space.max_denominator, 2),
+        )
+        history = History(self._goal, self._deadline, _TINY_INSTANCES)
+        cover(space, history)
+        if history.refuted and history.best is not None:
+            self._keeps(history.best.instance)
 
     def _shrink(self, attempts: int) -> None:
         shrink(self.best.instance, self._keeps, attempts, self._deadline, self._space.conform)

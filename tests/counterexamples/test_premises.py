@@ -7,6 +7,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.counterexamples.goal import Goal
+from exact_bupp.counterexamples.shrinking import size
 from exact_bupp.counterexamples.space import Space
 from tests import brute
 
@@ -77,3 +78,10 @@ def test_an_irrational_maximum_is_certified(text):
 def test_the_number_of_items_must_be_known_and_enough(text, items):
     with pytest.raises(bupp.InputError, match="--items"):
         bupp.search(refute=text, items=items, support=2)
+
+
+def test_a_counterexample_that_greedy_steps_cannot_shrink_still_gives_a_small_one():
+    wide = bupp.load("{2} x {0, 75000} x {4: 99997/10^5, 32725: 3/10^5} x {0, 75000}")
+    found = bupp.search(refute=MONOTONE, support=2, start=wide, evaluations=10, workers=1)
+    assert found.left == optimum(found.instance, 1, 2) > optimum(found.instance, 3, 4)
+    assert size(found.instance)[2] <= 4
