@@ -2,9 +2,11 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterable
 from functools import cache
@@ -30,12 +32,31 @@ class Measured(NamedTuple):
         return json.loads(self.output)
 
 
-def python(*arguments: object) -> Measured:
-    """Run the interpreter. Memory is the peak resident size of its largest process."""
+def _keep_to_one_core() -> None:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+
+def python(*arguments: object, one_core: bool = False, kill_after: float = 3600) -> Measured:
+    """Run the interpreter. Memory is the peak resident size of its largest process.
+
+    A process that had to be killed has a negative code.
+    """
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, env=WARM)
-        _, status, usage = os.wait4(process.pid, 0)
+        process = subprocess.Popen(
+            [sys.executable, *map(str, arguments)],
+            stdout=output,
+            env=WARM,
+            preexec_fn=_keep_to_one_core if one_core else None,
+        )
+        timer = threading.Timer(kill_after, os.kill, (process.pid, signal.SIGKILL))
+        timer.start()
+        try:
+            _, status, usage = os.wait4(process.pid, 0)
+        finally:
+            timer.cancel()
+            timer.join()
         seconds = time.perf_counter() - started
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
@@ -43,9 +64,9 @@ def python(*arguments: object) -> Measured:
         return Measured(process.returncode, output.read(), seconds, usage.ru_maxrss / per_megabyte)
 
 
-def command(*arguments: object) -> Measured:
+def command(*arguments: object, **how: Any) -> Measured:
     """Run `exact-bupp ... --json`."""
-    return python("-m", "exact_bupp", *arguments, "--json")
+    return python("-m", "exact_bupp", *arguments, "--json", **how)
 
 
 @cache

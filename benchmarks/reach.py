@@ -1,13 +1,39 @@
 """How far proofs reach: by size, by cores, and for lotteries and types."""
 
+from itertools import product
 from pathlib import Path
 
 import exact_bupp as bupp
 from benchmarks import families
 from benchmarks.measuring import Targets, command, header, references, row, written
+from benchmarks.proofs import COLUMNS, certify, warm_up
 from benchmarks.tiers import yardstick
 
 _LIMIT = 10
+_EVERYDAY = (  # the family, its items and values, and the widest gap that meets the target
+    ("bell", families.bell, 10, 50, 0),
+    ("doubles", families.doubles, 5, 200, 0),
+    ("bell", families.bell, 20, 20, 0.01),
+    ("bell", families.bell, 40, 30, 0.01),
+    ("close", families.substitutes, 20, 20, 0.01),
+    ("decay", families.decay, 10, 50, 0.05),
+    ("cents", families.cents, 10, 50, 0.05),
+)
+
+
+def everyday(folder: Path, targets: Targets, seconds: float = 20, seeds: int = 1) -> None:
+    """Curves, observed prices and doubles, on one core."""
+    unit = yardstick(folder)
+    for family in (families.bell, families.doubles):
+        warm_up(written(folder, family(4, 12)))
+    header(f"instance, within {seconds:g} s", *COLUMNS, "clock")
+    for (word, family, items, support, widest), seed in product(_EVERYDAY, range(seeds)):
+        name = f"{word} {items} {support}" + f", seed {seed}" * (seeds > 1)
+        path = written(folder, family(items, support, seed))
+        if run := certify(name, [path], folder, seconds, targets):
+            row([name, *run.cells, f"{run.solve.seconds / unit:.1f}"])
+            wanted = f"a gap under {widest:.0%}" if widest else "proved"
+            targets.expect(run.solve.code == 0 or run.gap < widest, f"{name}: {wanted}")
 
 
 def growth(folder: Path, _: Targets) -> None:
@@ -60,7 +86,7 @@ def others(folder: Path, targets: Targets) -> None:
         "pricing, 1,000 types of 5 items": ("solve", families.buyer_types(5, 1000)),
         "pricing, 1,000 items of 2 values": ("solve", families.scattered(1000, 2)),
     }
-    header("job", "solve s", "of HiGHS", "MB", "check s")
+    header("job", "solve s", "clock", "MB", "check s")
     for name, (verb, document) in jobs.items():
         run = command(verb, written(folder, document), "--certificate", folder / "p")
         check = command("verify", folder / "p")

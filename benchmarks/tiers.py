@@ -15,7 +15,7 @@ def yardstick(folder: Path) -> float:
     run = python("-m", "benchmarks.yardstick", written(folder, entry["instance"]))
     if abs(run.result / bupp.exact(entry["reference"]) - 1) > 1e-6:
         raise SystemExit(f"the yardstick found {run.result}, not the optimum")
-    print(f"\nYardstick: HiGHS on uniform 4 4 takes {run.seconds:.1f} s, {run.megabytes:.0f} MB.")
+    print(f"\nClock: the yardstick job takes {run.seconds:.1f} s, {run.megabytes:.0f} MB.")
     command("solve", written(folder, references()["uniform 6 20"]["instance"]))
     return run.seconds
 
@@ -25,7 +25,7 @@ def certified(tier: str, folder: Path, targets: Targets) -> None:
     unit = yardstick(folder)
     allowed, megabytes = (6 * unit, 2048) if tier == "frontier" else (unit, 1024)
     savings = []
-    header(tier, "nodes", "solve s", "of HiGHS", "MB", "proof kB", "check s")
+    header(tier, "nodes", "solve s", "clock", "MB", "proof kB", "check s")
     for name, entry in references().items():
         if entry["tier"] != tier:
             continue
