@@ -1,7 +1,6 @@
 """This package and HiGHS on the same instances, as whole processes on one core."""
 
 from collections.abc import Sequence
-from math import inf
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -29,8 +28,8 @@ def _compare(name: str, ours: Certified, peer: Measured, targets: Targets) -> li
     (low, high), found, bound = ours.bracket, peer.result["revenue"], peer.result["upper_bound"]
     agree = max(low, found) <= min(high, bound) * (1 + _TOLERANCE)
     targets.expect(agree, f"{name}: HiGHS gives {found} to {bound}, and we {low} to {high}")
-    gap = bound / found - 1 if found > 0 else inf
-    return [f"{peer.seconds:.1f}", "closed" if _is_closed(peer) else f"{gap:.2%}"]
+    gap = f"{bound / found - 1:.2%}" if found > 0 else "no prices"
+    return [f"{peer.seconds:.1f}", "closed" if _is_closed(peer) else gap]
 
 
 def correlated(

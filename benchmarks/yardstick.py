@@ -18,8 +18,8 @@ def solve(instance: bupp.Instance) -> float:
     model = highspy.Highs()
     model.silent()
     model.setOptionValue("mip_rel_gap", 0.0)
-    big = float(max(item.values[-1] for item in instance))
-    prices = [model.addVariable(float(item.values[0]), float(item.values[-1])) for item in instance]
+    lows, tops = ([float(item.values[end]) for item in instance] for end in (0, -1))
+    prices = [model.addVariable(low, top) for low, top in zip(lows, tops, strict=True)]
     payments = []
     for atoms in product(*(zip(d.values, d.probabilities, strict=True) for d in instance)):
         values = [float(value) for value, _ in atoms]
@@ -28,7 +28,9 @@ def solve(instance: bupp.Instance) -> float:
         enjoyed = model.qsum(value * take for value, take in zip(values, takes, strict=True))
         model.addConstr(model.qsum(takes) <= 1)
         model.addConstr(utility <= enjoyed)
-        for value, price, take in zip(values, prices, takes, strict=True):
+        most = max(value - low for value, low in zip(values, lows, strict=True))
+        for value, price, take, top in zip(values, prices, takes, tops, strict=True):
+            big = most + top - value  # the most by which another item can beat this one
             model.addConstr(utility + price >= value)
             model.addConstr(utility + price + big * take <= value + big)
         payments.append(float(prod(mass for _, mass in atoms)) * (enjoyed - utility))

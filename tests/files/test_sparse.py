@@ -1,6 +1,7 @@
 """Buyers who value few items: tables of pairs, triples, and the formats of version 2."""
 
 import json
+import shutil
 from fractions import Fraction as F
 from pathlib import Path
 
@@ -64,6 +65,13 @@ def test_numbered_items_zeros_repeats_and_totals(cli):
 def test_bad_pairs(file, table, cause):
     with pytest.raises(InputError, match=cause):
         bupp.load(file(table, "t.csv"), joint=True)
+
+
+def test_a_named_missing_value_is_0(file):
+    table = file(PAIRS + "Cy,tea,-99\nBob,oil,NA\n", "t.csv")
+    with pytest.warns(InputWarning, match="2 missing values taken as 0: lines 5,6"):
+        found = bupp.load(table, joint=True, missing=[-99, "NA"])
+    assert found == JointInstance([([3, 1, 0], 1), ([0, 0, 5], 1), ([0, 0, 0], 1)], NAMES)
 
 
 def test_without_joint_it_asks_only_where_zeros_may_be_meant(file):
@@ -145,3 +153,30 @@ def test_a_table_too_large_to_spell_out_is_refused(file):
     instance = bupp.load(file("1001 100000 1001\n" + lines, "m.txt"), triples=True)
     with pytest.raises(InputError, match="1,001 types for 100,000 items"):
         _ = instance.types
+
+
+def test_the_stored_instance_of_version_2_opens():
+    stored = json.loads((SAMPLES / "instance-2.json").read_text())
+    pairs = [(dict(zip(t["items"], t["values"], strict=True)), t) for t in stored["types"]]
+    types = [([own.get(i, 0) for i in range(12)], t["probability"]) for own, t in pairs]
+    assert stored["version"] == 2 and bupp.load(SAMPLES / "instance-2.json") == JointInstance(types)
+
+
+def test_the_stored_certificate_of_version_2_is_valid_and_serves_as_its_instance():
+    path = SAMPLES / "certificate-2-regions.json"
+    stored, instance = json.loads(path.read_text()), bupp.load(path)
+    assert {"cells", "regions"} <= {step.split()[0] for step in stored["proof"]}
+    assert stored["version"] == 2 and bupp.verify(path, instance)
+    assert bupp.revenue(instance, stored["prices"]) == F(3343, 12)  # as the box search proves
+    assert not bupp.verify(stored | {"proof": stored["proof"][:-1]})
+
+
+def test_the_stored_checkpoint_of_version_2_goes_on(cli):
+    for suffix in ("", ".proof"):
+        shutil.copy(SAMPLES / f"checkpoint-2.json{suffix}", f"state{suffix}")
+    state, steps = json.loads(Path("state").read_text()), Path("state.proof").read_text()
+    assert state["version"] == 2 and state["shelf"] and "cells" in steps
+    options = ["--checkpoint", "state", "--certificate", "c.json", "--workers", 1, "--json"]
+    ran = cli("solve", SAMPLES / "instance-2.json", *options)
+    assert (ran.code, F(ran.json["revenue"])) == (0, F(4467, 16))  # HiGHS finds 279.1875
+    assert Path("state.proof").read_text().startswith(steps) and cli("verify", "c.json").code == 0

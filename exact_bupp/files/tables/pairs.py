@@ -1,5 +1,6 @@
 """Tables with a row for each buyer and item. A pair without a row has value 0."""
 
+import shlex
 from collections import defaultdict
 from fractions import Fraction
 
@@ -14,7 +15,7 @@ from exact_bupp.files.tables.masses import (
 from exact_bupp.files.tables.missing import doubt_nines
 from exact_bupp.files.tables.names import LIKE_A_COUNT, LIKE_A_SHARE, MASSES, suggests_an_id
 from exact_bupp.files.tables.summaries import leave_out_summaries
-from exact_bupp.files.tables.table import Table
+from exact_bupp.files.tables.table import MISSING, Table
 from exact_bupp.model.errors import InputError, quote
 from exact_bupp.model.instance import MAX_ITEMS
 from exact_bupp.model.joint import JointInstance
@@ -82,17 +83,14 @@ def doubt_observations(table: Table) -> None:
 
 def read_pairs(table: Table) -> tuple[JointInstance, str]:
     """The instance, and in words what each row was taken for."""
+    table.is_wide = False
     buyer, item, value, mass = _roles(table)
     numeric = [value] if mass is None else [value, mass]
     refuse_spilled_cells(table, max(numeric))
     leave_out_summaries(table, [value], None, sorted([buyer, item]), buyer)
     table.require_rows()
     numbers = table.numbers(numeric)
-    if gaps := table.rows_with(value, table.missing(value)):
-        raise InputError(
-            f"{table.places(gaps)}: the value is missing; fill it in, or give"
-            f" {table.skip_option(gaps)} to take it as 0"
-        )
+    numbers[0] |= dict.fromkeys(_unanswered(table, value), Fraction(0))
     doubt_nines(table, [value])
     people, things = row_names(table, buyer, "buyer"), row_names(table, item, "item")
     positions = {name: i for i, name in enumerate(dict.fromkeys(things.values()))}
@@ -121,6 +119,22 @@ def read_pairs(table: Table) -> tuple[JointInstance, str]:
     weighed = "" if mass is None else f", weighted by {table.titles([mass])}"
     meaning = f"a value of one of {counted(len(values), 'buyer')}{weighed}; other values are 0"
     return joint_instance(weighted, list(positions), table.account), meaning
+
+
+def _unanswered(table: Table, value: int) -> set[str]:
+    """The cells without a value. They count as 0 only if --missing names them."""
+    cells, codes = table.missing(value), {c.strip().lower() for c in table.reading.missing_codes}
+    unnamed = {cell for cell in cells if cell.strip().lower() in MISSING - codes}
+    if rows := table.rows_with(value, unnamed):
+        code = shlex.quote(table.cells[value][rows[0]].strip())
+        raise InputError(
+            f"{table.places(rows)}: the value is missing; fill it in, take it as 0 with"
+            f" --missing={code}, or leave the row out with {table.skip_option(rows)}"
+        )
+    if rows := table.rows_with(value, cells):
+        said = f"{counted(len(rows), 'missing value')} taken as 0: {table.places(rows)}"
+        table.account.warnings.append(said)
+    return cells
 
 
 def _roles(table: Table) -> tuple[int, int, int, int | None]:

@@ -49,6 +49,8 @@ class Table:
     def __init__(self, header: list[str], line: int, reading: Reading, traits: Traits) -> None:
         self.header, self.line, self.reading, self.account = header, line, reading, Account()
         self.traits = traits
+        self.is_wide = reading.is_wide
+        """Whether each item has a column. A layout that finds otherwise says so."""
         self.lines: list[int] = []
         self.cells: list[list[str]] = [[] for _ in header]
         self.distinct: list[dict[str, str]] = [{} for _ in header]
@@ -258,7 +260,7 @@ class Table:
         if cell.startswith("="):
             return f"{quote(cell)} is a formula; save the table with its results"
         if "is not a number" not in cause and "is negative" not in cause:
-            others = self.reading.is_wide and "is a date" in cause
+            others = self.is_wide and "is a date" in cause
             return cause + ". If the column is no item, name the items with --columns" * others
         cures = []
         if len(cell) < 60:
@@ -273,6 +275,6 @@ class Table:
             cures.insert(
                 0, f"To leave out the lines without a number, give {self.skip_option(wordy)}"
             )
-        elif self.reading.is_wide and not self.reading.columns and len(columns) > 1:
+        elif self.is_wide and not self.reading.columns and len(columns) > 1:
             cures.append("If the column is no item, name the items with --columns")
         return ". ".join([cause, *cures])
