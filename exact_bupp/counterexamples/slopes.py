@@ -34,7 +34,9 @@ def slopes_of(name: str, atoms: Atoms, twins: Sequence[int], deadline: Deadline)
         return Optimum(atoms, twins, deadline)
     if name == "lottery":
         return BestMenu(atoms, twins, deadline)
-    return _Myerson() if name == "myerson" else _Differences(partial(_exactly, name, deadline))
+    if name == "myerson":
+        return _Myerson()
+    return _Differences(partial(_exactly, name, deadline), atoms, twins)
 
 
 class _Myerson:
@@ -85,21 +87,29 @@ def _exactly(name: str, deadline: Deadline, atoms: Atoms) -> float:
 
 
 class _Differences:
-    """Any other quantity, by moving one number at a time."""
+    """Any other quantity, by moving one number at a time, in all the copies of its item."""
 
-    def __init__(self, compute: Callable[[Atoms], float]) -> None:
-        self._compute, self._gradient = compute, np.zeros(0)
+    def __init__(
+        self, compute: Callable[[Atoms], float], atoms: Atoms, twins: Sequence[int]
+    ) -> None:
+        self._compute, original = compute, np.arange(len(atoms.value))
+        for i, twin in enumerate(twins):
+            if twin >= 0:
+                original[atoms.positions([i])] = original[atoms.positions([twin])]
+        self._firsts = np.unique(original)
+        self._together = np.equal(self._firsts[:, None], original)
+        self._gradient = np.zeros((2, len(original)))
 
     def measure(self, atoms: Atoms, precision: float, useful: Callable[[float], bool]) -> float:
         return self._compute(atoms)
 
     def pieces(self, atoms: Atoms, value: float, *, moved: bool) -> tuple[Floats, Floats]:
-        if moved:
-            units = np.eye(len(atoms.value))
-            rises = np.ceil(atoms.value * _NUDGE + 0.5)
-            falls = (atoms.above(atoms.tail) - atoms.tail) * _NUDGE * (atoms.tail < 1)
-            points = [atoms._replace(value=row) for row in atoms.value + units * rises]
-            points += [atoms._replace(tail=row) for row in atoms.tail + units * falls]
-            steps = np.concatenate([rises, np.where(falls < 0, falls, np.inf)])
-            self._gradient = (np.array(list(map(self._compute, points))) - value) / steps
-        return np.array([value]), self._gradient[None]
+        rises = np.ceil(atoms.value * _NUDGE + 0.5)
+        falls = (atoms.above(atoms.tail) - atoms.tail) * _NUDGE
+        for a, copies in zip(self._firsts, self._together, strict=True) if moved else ():
+            higher = atoms._replace(value=atoms.value + copies * rises)
+            self._gradient[0, a] = (self._compute(higher) - value) / rises[a]
+            if atoms.tail[a] < 1 and falls[a] < 0:
+                rarer = atoms._replace(tail=atoms.tail + copies * falls)
+                self._gradient[1, a] = (self._compute(rarer) - value) / falls[a]
+        return np.array([value]), self._gradient.reshape(1, -1)
