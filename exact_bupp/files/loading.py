@@ -249,7 +249,7 @@ def _located(source: PathLike) -> PathLike:
     """A file wins over a case of the same name."""
     if source == "-" or os.path.isfile(source):
         return source
-    name, known = os.fspath(source), case_files()
+    name, known = os.fspath(source), case_files(earlier=True)
     if name not in known and not os.path.exists(source):
         guess = get_close_matches(name[:200], known, n=1)
         raise InputError("no such file or case" + (f"; did you mean {guess[0]}?" if guess else ""))
