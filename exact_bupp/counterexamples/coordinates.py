@@ -21,15 +21,6 @@ class Atoms(NamedTuple):
     value: Floats  # whole numbers
     tail: Floats  # the probability of reaching the value
 
-    @classmethod
-    def of(cls, items: Sequence[Distribution]) -> "Atoms":
-        """The atoms of these items."""
-        return cls(
-            np.cumsum([0, *(len(item.values) for item in items)]),
-            np.array([float(value) for item in items for value in item.values]),
-            np.array([float(item.survival(value)) for item in items for value in item.values]),
-        )
-
     @property
     def items(self) -> int:
         """The number of items."""

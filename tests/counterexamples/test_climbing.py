@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.counterexamples.coordinates import Atoms
 from exact_bupp.counterexamples.growth import Outline, changed
 from exact_bupp.counterexamples.slopes import slopes_of
 from exact_bupp.counterexamples.space import Space
@@ -70,10 +69,6 @@ def test_growth_fills_the_class_and_stays_in_it(identical):
         assert instance in space
         sizes.add((len(instance), max(len(item.values) for item in instance)))
     assert (4, 5) in sizes
-
-
-def test_atoms_keep_an_instance():
-    assert Atoms.of(ROUGH.items).instance(100) == ROUGH
 
 
 def test_a_start_is_grown_past_all_of_its_size(cli):
