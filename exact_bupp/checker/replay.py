@@ -6,6 +6,7 @@ which comes from the instance alone, and the proof succeeds only by leaving no b
 `regions` step made carries a goal of its own in place of the target.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 from math import floor
@@ -25,7 +26,11 @@ def replay(market: Market, proof: object, revenue: Fraction, workers: int) -> No
     target = floor(revenue * market.mass / market.unit)  # the bounds are integers
     steps = filled(proof, "proof")
     require(all(isinstance(step, str) for step in steps), "each step of the proof must be a string")
-    follow_share = partial(follow, market, steps, target, workers)
+    share_out(partial(follow, market, steps, target, workers), workers)
+
+
+def share_out(follow_share: Callable[[int], None], workers: int) -> None:
+    """Return only if each worker's share passes."""
     if workers == 1:
         follow_share(0)
     else:

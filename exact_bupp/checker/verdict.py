@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from html import escape
 
+from .brackets import check_density_bounds
 from .claim import check_claim
 from .lottery import check_lottery
 from .pricing import check_bounds, check_pricing
@@ -15,6 +16,7 @@ KINDS = {
     "pricing-bounds": check_bounds,
     "optimal-lottery": check_lottery,
     "claim": check_claim,
+    "density-bounds": check_density_bounds,
 }
 
 

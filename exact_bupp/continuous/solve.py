@@ -3,12 +3,23 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from math import prod
 from typing import TypeAlias, TypeVar
 
 import numpy as np
 
+from exact_bupp.continuous.brackets.proved import (
+    OVERTIME as _OVERTIME,
+    Bracket,
+    aim,
+    bracket_of,
+    certifiable_items,
+    checked_myerson,
+    polynomial_items,
+)
+from exact_bupp.continuous.brackets.search import Search
 from exact_bupp.continuous.density import ZERO, Densities, Floats, Offers
 from exact_bupp.continuous.discretize import Discretization, discretize, root_above, width
 from exact_bupp.continuous.integrals import proved_revenue, revenue_of
@@ -20,7 +31,7 @@ from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import Pricing, price
 from exact_bupp.model.errors import InputError, Undecided
 from exact_bupp.model.numbers import rounded
-from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped
+from exact_bupp.optimum.deadline import Deadline, Stopped
 from exact_bupp.optimum.run import Run
 from exact_bupp.optimum.settings import Settings
 from exact_bupp.optimum.solution import Solution
@@ -30,19 +41,41 @@ Priced: TypeAlias = tuple[Scalar, ...]
 """A price for every item."""
 
 _DEFAULT_SECONDS = 10
-_OVERTIME = GRACE * 3 / 4
-"""The rest of the grace is for the report."""
+_CLOSING_IN = Fraction(1, 50)
+"""Once the boxes leave no more than this gap, a discretisation has nothing to add."""
 _VALUES = {1: 4000, 2: 600, 3: 150, 4: 50, 5: 24, 6: 14}
 
 
 def solve(instance: Densities, deadline: Deadline, settings: Settings) -> Solution[Scalar]:
     """The optimum where cells can find it in time, and otherwise a bracket."""
+    if settings.proof:
+        certifiable_items(instance)
+    found = _by_cells(instance, deadline) or _Bracket(instance, deadline, settings).solve()
+    if settings.proof and found.proof is None:
+        return replace(found, proof=bracket_around(found, settings.gap, deadline))
+    return found
+
+
+def bracket_around(found: Solution[Scalar], gap: Fraction, deadline: Deadline) -> Bracket:
+    """What a certificate can say of an exact optimum."""
+    search = Search(certifiable_items(found.instance))
+    search.offer(_fractions(found.prices, 12), deadline, _OVERTIME)
+    search.narrow(aim(gap), Deadline(_seconds(gap, deadline), deadline))
+    return bracket_of(search, deadline, found.myerson)
+
+
+def _seconds(gap: Fraction, deadline: Deadline) -> float:
+    """The time for the boxes. It has no end only if the caller says when to stop."""
+    return deadline.remaining if gap or deadline.remaining < math.inf else _DEFAULT_SECONDS
+
+
+def _by_cells(instance: Densities, deadline: Deadline) -> Solution[Scalar] | None:
     # One item has no search to cut short, so it gets the time that a first pricing would.
     with suppress(Stopped), deadline.interruptible(_OVERTIME if len(instance) == 1 else 0):
         if found := exact_optimum(instance, deadline):
             prices, earned, cells = found
             return Solution("optimal", prices, earned, earned, "cells", "exact", cells, instance)
-    return _Bracket(instance, deadline, settings).solve()
+    return None
 
 
 def exact_optimum(instance: Densities, deadline: Deadline) -> tuple[Priced, Scalar, int] | None:
@@ -86,10 +119,40 @@ class _Bracket:
             if rule != "virtual" and not self._near_enough():
                 with suppress(Stopped, InputError, Undecided), for_rules.interruptible(0.2):
                     self._rule(rule)
-        if not self._near_enough():
-            self._search()
+        items, bracket = polynomial_items(self.instance), None
+        if items and not self._try(lambda: self._meets(self.best[1])):
+            if self.settings.proof or not self._near_enough():
+                bracket = self._branch(Search(items))
+        elif not self._near_enough():
+            self._search(self.deadline)
         self._try(self._prove)
-        return self._solution()
+        found = self._solution()
+        if bracket is None or not self.settings.proof or found.status == "optimal":
+            return found
+        prices, earned, upper = bracket.prices, bracket.revenue, bracket.upper_bound
+        return replace(  # the report and the certificate say the same
+            found, prices=prices, revenue=earned, upper_bound=upper, proof=bracket
+        )
+
+    def _branch(self, search: Search) -> Bracket:
+        """Bound boxes of prices. With many items they close in slowly, so try the others too."""
+        gap, seconds = self.settings.gap, _seconds(self.settings.gap, self.deadline)
+        whole, third = Deadline(seconds, self.deadline), min(seconds, _DEFAULT_SECONDS * 3) / 3
+        if not self.settings.proof:
+            search.cap = self.upper
+        elif self.myerson is not None:
+            search.cap = checked_myerson(self.myerson, len(self.instance))[1]
+        search.offer(_fractions(self.best[0], 17), self.deadline, _OVERTIME)
+        if not search.narrow(max(aim(gap), _CLOSING_IN), Deadline(third, whole)):
+            self._search(Deadline(third, self.deadline))
+            search.offer(_fractions(self.best[0], 17), self.deadline, _OVERTIME)
+        if self.settings.proof or not self._near_enough():
+            search.narrow(aim(gap), whole)
+        bracket = bracket_of(search, self.deadline, self.myerson)
+        self.engine, self.nodes = "exact", self.nodes + search.nodes
+        self.upper = min(self.upper, bracket.upper_bound)
+        self._offer(bracket.prices, bracket.revenue)
+        return bracket
 
     def _try(self, step: Callable[[], T]) -> T | None:
         """A step is left out if the time ends, or if floats or enclosures cannot settle it."""
@@ -150,9 +213,9 @@ class _Bracket:
         fine = self._discretized(max(4000 // len(self.instance._kinds), 200))
         self._bound(myerson_revenue(fine.instance) + fine.myerson_loss)
 
-    def _search(self) -> None:
+    def _search(self, deadline: Deadline) -> None:
         """Solve a discretisation, bound the optimum by it in two ways, and polish its prices."""
-        instance, deadline = self.instance, self.deadline
+        instance = self.instance
         starts = [self.best[0], *([self.virtual.prices] if self.virtual else [])]
         coarse = self._try(lambda: self._discretized(_VALUES.get(len(instance), 8)))
         if coarse is not None and not deadline.is_set(_OVERTIME):

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from exact_bupp import checker
 from exact_bupp.checker import Verdict
+from exact_bupp.checker.densities import has_densities, read_densities
 from exact_bupp.checker.reading import read_items, read_types
 from exact_bupp.checker.size import megabytes_for_numbers
 from exact_bupp.claims.claim import ClaimResult
@@ -20,10 +21,10 @@ from exact_bupp.files.instance_json import instance_document
 from exact_bupp.files.joint_json import menu_document
 from exact_bupp.model.enclosures import Enclosed, Enclosure
 from exact_bupp.model.errors import InputError, InputWarning, at, quote
-from exact_bupp.model.interface import require
+from exact_bupp.model.interface import AnyInstance, checked
 from exact_bupp.model.labels import default_name
 from exact_bupp.model.numbers import to_text, whole
-from exact_bupp.model.profiles import DiscreteInstance
+from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.lotteries.menus import MenuSolution
 from exact_bupp.optimum.proof import MYERSON
 from exact_bupp.optimum.solution import Solution
@@ -45,7 +46,8 @@ def certificate(result: Certifiable) -> dict[str, Any]:
     Parameters
     ----------
     result : Solution, MenuSolution, ClaimResult or SearchResult
-        A result on discrete items.
+        A result on discrete items, or on items with polynomial pieces. For those it proves a
+        bracket, which is narrow if the optimum is known.
 
     Returns
     -------
@@ -55,7 +57,7 @@ def certificate(result: Certifiable) -> dict[str, Any]:
     Raises
     ------
     InputError
-        If the items are continuous, or the work stopped and kept no proof.
+        If an item has another density, or the work stopped and kept no proof.
 
     Examples
     --------
@@ -95,6 +97,8 @@ def lazy_certificate(result: Certifiable) -> dict[str, Any]:
         kind, body = "claim", _claim(result)
     elif isinstance(result, MenuSolution):
         kind, body = "optimal-lottery", _lottery(result)
+    elif isinstance(result, Solution) and not result.instance.discrete:
+        kind, body = "density-bounds", _density_bounds(result)
     elif isinstance(result, Solution):
         kind, body = (
             "optimal-pricing" if result.status == "optimal" else "pricing-bounds",
@@ -103,8 +107,34 @@ def lazy_certificate(result: Certifiable) -> dict[str, Any]:
     else:
         raise InputError(f"expected a result to certify, not {type(result).__name__}")
     version = body.pop("version", 1)
-    instance = instance_document(result.instance, zeros=version == 1)
+    instance = _instance(result.instance, zeros=version == 1)
     return {"format": FORMAT, "version": version, "kind": kind, "instance": instance, **body}
+
+
+def _instance(instance: AnyInstance, *, zeros: bool) -> dict[str, Any]:
+    if checked(instance).discrete:
+        return instance_document(instance, zeros=zeros)
+    from exact_bupp.continuous.brackets.proved import densities_document
+
+    return densities_document(instance)
+
+
+def _density_bounds(solution: Solution[Any]) -> dict[str, Any]:
+    from exact_bupp.continuous.brackets.proved import Bracket, certifiable_items
+    from exact_bupp.continuous.solve import bracket_around
+
+    certifiable_items(solution.instance)
+    if not isinstance(bracket := solution.proof, Bracket):
+        if solution.status != "optimal":
+            raise InputError("a bracket has a certificate only if it was found with proof=True")
+        bracket = bracket_around(solution, Fraction(0), Deadline())
+    return {
+        "prices": list(map(to_text, bracket.prices)),
+        "revenue": to_text(bracket.revenue),
+        "upper_bound": to_text(bracket.upper_bound),
+        "proof": iter(bracket),
+        "version": bracket.version,
+    }
 
 
 def _claim(result: ClaimResult) -> dict[str, Any]:
@@ -157,7 +187,6 @@ def _number(side: Enclosed | None) -> object:
 
 
 def _pricing(solution: Solution) -> dict[str, Any]:
-    require(solution.instance, DiscreteInstance, "a certificate")
     body = {"prices": list(map(to_text, solution.prices)), "revenue": to_text(solution.revenue)}
     steps = solution.proof
     if solution.status != "optimal":
@@ -182,7 +211,7 @@ def _lottery(solution: MenuSolution) -> dict[str, Any]:
 
 def verify(
     certificate: PathLike | dict[str, Any],
-    instance: DiscreteInstance | None = None,
+    instance: AnyInstance | None = None,
     *,
     workers: int | None = 1,
     max_megabytes: int = checker.MAX_MEGABYTES,
@@ -193,7 +222,7 @@ def verify(
     ----------
     certificate : dict, str or Path
         The certificate, or its file.
-    instance : Instance or JointInstance, optional
+    instance : Instance, JointInstance or ContinuousInstance, optional
         The certificate must also be about this instance.
     workers : int, optional
         The number of processes; `None` means one for each core if the proof is large. A script that
@@ -218,8 +247,7 @@ def verify(
     >>> bupp.verify(proof).valid, bupp.verify(proof | {"revenue": "4/3"}).valid
     (True, False)
     """
-    if instance is not None:
-        require(instance, DiscreteInstance, "a certificate")
+    given = None if instance is None else _instance(instance, zeros=False)
     megabytes = whole(max_megabytes, "the size", 1, 10**6)
     document: Any = certificate
     if not isinstance(certificate, dict):
@@ -235,9 +263,9 @@ def verify(
     if workers is None:
         workers = cores() if _steps(document) > _LARGE_PROOF else 1
     verdict = checker.check(document, whole(workers, "workers", 1, 1024), megabytes)
-    if instance is None or not verdict:
+    if given is None or not verdict:
         return verdict
-    if difference := _difference(document["instance"], instance_document(instance, zeros=False)):
+    if difference := _difference(document["instance"], given):
         return Verdict(False, reason=f"the certificate is about another instance: {difference}")
     return verdict
 
@@ -254,6 +282,8 @@ def _difference(certified: dict[str, Any], given: dict[str, Any]) -> str | None:
     joint = "types" in given
     if joint != ("types" in certified):
         return "one is joint, and the other is not"
+    if has_densities(given) != has_densities(certified):
+        return "one is continuous, and the other is not"
     ours, theirs = (
         side["names"] if joint else [item["name"] for item in side["items"]]
         for side in (certified, given)
@@ -263,7 +293,8 @@ def _difference(certified: dict[str, Any], given: dict[str, Any]) -> str | None:
     if joint and _type_masses(certified) != _type_masses(given):
         return "the types or their probabilities differ"
     if not joint:
-        for name, a, b in zip(theirs, read_items(certified), read_items(given), strict=True):
+        read = read_densities if has_densities(given) else read_items
+        for name, a, b in zip(theirs, read(certified), read(given), strict=True):
             if a != b:
                 return f"the distribution of {quote(name)} differs"
     for i, names in enumerate(zip(ours, theirs, strict=True)):

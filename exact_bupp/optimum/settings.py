@@ -49,7 +49,6 @@ class Settings:
     def require_support(self, instance: AnyInstance) -> None:
         """Refuse an option that this kind of instance lacks."""
         for option, given in (
-            ("a certificate", self.proof),
             ("the method exhaustive", self.method == "exhaustive"),
             ("a scheduler", self.scheduler),
             ("a checkpoint", self.checkpoint),

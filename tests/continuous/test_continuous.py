@@ -228,7 +228,8 @@ def test_other_input_gets_a_bracket_and_says_so(cli, file):
     ran = cli("solve", path, "--json")
     assert (ran.code, ran.json["status"], ran.json["method"]) == (3, "stopped", "bracket")
     common = 0.75 * 4 ** (-1 / 3)  # the best common price earns this
-    assert common - 1e-6 < F(ran.json["revenue"]) < common + 1e-6 < F(ran.json["upper_bound"]) < 0.5
+    assert common - 1e-9 < F(ran.json["revenue"]) < common + 1e-15
+    assert common < F(ran.json["upper_bound"]) < common + 1e-9
 
 
 def test_auctions_on_bids(cli):
@@ -290,7 +291,7 @@ def test_bad_continuous_input(cli, file, item, message):
 def test_what_needs_discrete_items_says_so(cli):
     for arguments in (
         ["claim", "two-uniform", "n > 1"],
-        ["solve", "two-uniform", "--certificate", "c"],
+        ["solve", "two-uniform", "--checkpoint", "c"],
     ):
         assert "discretize" in cli(*arguments).err
     assert (

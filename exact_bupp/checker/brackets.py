@@ -1,0 +1,102 @@
+"""The kind `density-bounds`: what prices earn on continuous items, and what none can exceed.
+
+The invariant: if any prices beat the target, then a box on the stack holds optimal prices that
+ascend along identical items. The proof succeeds only by leaving no box.
+"""
+
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from .boxes import Box, narrowed, ordered
+from .densities import Density, Grid, in_words, read_densities, revenue
+from .density_quantities import myerson
+from .reading import HEADER, Rejected, fields, filled, number, require, show
+from .replay import naturals, share_out
+from .slopes import Envelope, Slopes
+
+
+def prove_lower(items: list[Density], prices: object) -> Fraction:
+    """What the prices earn."""
+    written = filled(prices, "prices")
+    require(len(written) == len(items), "prices needs one entry for each item")
+    return revenue(items, [number(price, "a price") for price in written])
+
+
+def prove_upper(items: list[Density], target: Fraction, proof: object, workers: int) -> None:
+    """Return only if no real prices earn more than the target."""
+    steps = filled(proof, "proof")
+    require(all(isinstance(step, str) for step in steps), "each step of the proof must be a string")
+    word, _, text = steps[0].partition(" ")
+    opens = word == "unit" or (word == "myerson" and len(steps) == 1)
+    require(opens, "the proof must begin with its unit, or be the one step myerson")
+    amount = number(text, "the number in proof[0]")
+    require(amount > 0, "the number in proof[0] must be positive")
+    if word == "myerson":  # Lemma V27
+        require(myerson(items, amount)[1] <= target, "Myerson's revenue may exceed the bound")
+    else:
+        share_out(partial(follow, items, amount, steps, target, workers), workers)
+
+
+def follow(
+    items: list[Density], unit: Fraction, steps: list[str], target: Fraction, shares: int, ours: int
+) -> None:
+    """One pass over the steps, which computes the bounds of one in every `shares`."""
+    grid = Grid(items, unit)
+    envelopes = [Envelope(grid, i) for i in range(len(items))]
+    identical = [[i for i, other in enumerate(items) if other == item] for item in set(items)]
+    stack = [([ends[0] for ends in grid.breaks], [ends[-1] for ends in grid.breaks])]  # Lemma V22
+    for position, step in enumerate(steps[1:], 1):
+        try:
+            require(len(stack) > 0, "the stack has no box for this step")
+            box, rule = stack.pop(), step.partition(" ")[0]
+            if rule == "split":
+                stack += halves(box, *naturals(step, 2))
+            elif step == "order":
+                stack += ordered(box, identical)
+            elif step == "top":
+                require(max(box[1]) * unit <= target, "a price in the box exceeds the bound")
+            else:
+                require(rule in ("shrink", "close") or step == "drop", "not a step of this format")
+                part = narrowed(box, naturals(step))
+                if position % shares == ours:
+                    justify(Slopes(grid, envelopes, box), rule, part, target)
+                stack += [part] if rule == "shrink" else []
+        except Rejected as error:
+            raise Rejected(f"proof[{position}]: {error}") from None
+    require(not stack, "the proof ends with boxes still open")
+
+
+def halves(box: Box, i: int, price: int) -> list[Box]:
+    """Item i costs at most the price, or at least that."""
+    require(i < len(box[0]), "the split names no item")
+    return [narrowed(box, [i, box[0][i], price]), narrowed(box, [i, price, box[1][i]])]
+
+
+def justify(slopes: Slopes, rule: str, part: Box, target: Fraction) -> None:
+    """The box has no optimum outside the part, and the rule's own condition holds."""
+    for old, new, way in zip(slopes.box, part, (1, -1), strict=True):
+        for i, price in enumerate(new):
+            pushed = price == old[i] or slopes.pushes(i, price, way)
+            require(pushed, f"item {i} loses prices that its slope does not rule out")
+    require(rule != "drop" or slopes.is_empty(), "no slope rules the box out")
+    require(rule != "close" or slopes.ceiling(part) <= target, "the box may exceed the bound")
+
+
+def check_density_bounds(certificate: Any, workers: int) -> str:
+    """What the certificate proves, in words."""
+    keys = *HEADER, "prices", "revenue", "upper_bound", "proof"
+    _, version, _, instance, prices, stated, upper_bound, proof = fields(
+        certificate, "the certificate", *keys
+    )
+    require(version > 1, "continuous items need version 2")
+    items, target = read_densities(instance), number(upper_bound, "upper_bound")
+    earned = prove_lower(items, prices)
+    require(earned == number(stated, "revenue"), "the prices do not earn the stated revenue")
+    prove_upper(items, target, proof, workers)
+    shown = ", ".join(show(number(price, "a price")) for price in prices)
+    return (
+        f"For the certificate's instance of {in_words(items)}, the prices ({shown}) earn exactly"
+        f" {show(earned)}, and no real price vector earns more than {show(target)}."
+        " This does not say that they are optimal."
+    )

@@ -1,0 +1,107 @@
+"""What a claim may say of continuous items, beyond the optimum and the welfare."""
+
+from fractions import Fraction
+from itertools import pairwise, product
+from math import floor, prod
+from typing import TypeAlias
+
+from .densities import Density, Piece, breakpoints
+from .intervals import ONE, ZERO, Interval
+from .polynomials import Poly, along, derivative, integral, nonnegative, plus, times, value
+from .quantities import ironed
+from .reading import Item, Unchecked
+
+MAX_POINTS = 200_000
+
+Point: TypeAlias = tuple[Fraction, Fraction]
+
+
+def rounded_down(item: Density, tolerance: Fraction) -> Item:
+    """Lemma V27: a discrete item whose gains (v - t) S(v) are within the tolerance of these."""
+    atoms, waiting = [], list(item)
+    while waiting:
+        low, high, cdf = waiting.pop()
+        local = along(cdf, low, width := high - low)
+        first = derivative(local)
+        bend = 2 * width * sum(map(abs, first)) + high * sum(map(abs, derivative(first)))
+        if bend > 8 * tolerance:
+            waiting += [Piece(low, low + width / 2, cdf), Piece(low + width / 2, high, cdf)]
+        elif mass := sum(local[1:], ZERO):
+            atoms.append((low, mass))
+        if len(atoms) + len(waiting) > MAX_POINTS:
+            raise Unchecked(f"Myerson's revenue needs more than {MAX_POINTS:,} points for an item")
+    return tuple(reversed(atoms))
+
+
+def myerson(items: list[Density], tolerance: Fraction) -> Interval:
+    """Lemma V27: an interval that holds Myerson's revenue."""
+    levels = {}
+    for item in set(items):
+        atoms = rounded_down(item, tolerance)
+        levels[item] = [
+            (floor(nu / tolerance), a[1]) for nu, a in zip(ironed(atoms), atoms, strict=True)
+        ]
+    rising = sorted((level, i, mass) for i, d in enumerate(items) for level, mass in levels[d])
+    below, reached, total = [ZERO] * len(items), 0, ZERO
+    for level, i, mass in rising:
+        if level > reached:
+            total, reached = total + (level - reached) * (1 - prod(below)), level
+        below[i] += mass
+    return total * tolerance, (total + len(items) + 1) * tolerance
+
+
+def menu_revenue(items: list[Density], menu: list[list[Fraction]]) -> Fraction:
+    """Lemma V28, for one or two items. An entry is its shares, and then its price."""
+    if len(items) > 2:
+        raise Unchecked("the revenue of a menu is checked on at most two continuous items")
+    if len(items) == 1:  # add an item that no entry gives
+        items = [*items, (Piece(ZERO, ONE, (ZERO, ONE)),)]
+        menu = [[share, ZERO, price] for share, price in menu]
+    entries, total = {(ZERO, ZERO, ZERO), *map(tuple, menu)}, ZERO
+    for (a, b, first), (c, d, second) in product(*items):
+        for entry in entries:
+            corners = [(a, c), (b, c), (b, d), (a, d)]
+            for rival in entries:
+                corners = clipped(corners, *(x - y for x, y in zip(entry, rival, strict=True)))
+            for (x, y), (to_x, to_y) in pairwise(corners + corners[:1]):
+                edge = times(along(first, x, to_x - x), derivative(along(second, y, to_y - y)))
+                total += entry[2] * value(integral(edge), 1)
+    return total
+
+
+def clipped(corners: list[Point], across: Fraction, up: Fraction, level: Fraction) -> list[Point]:
+    """The part of a convex polygon with across * x + up * y >= level."""
+    kept = []
+    for (x, y), (to_x, to_y) in pairwise(corners + corners[:1]):
+        here, there = across * x + up * y - level, across * to_x + up * to_y - level
+        if here >= 0:
+            kept.append((x, y))
+        if here * there < 0:
+            part = here / (here - there)
+            kept.append((x + part * (to_x - x), y + part * (to_y - y)))
+    return kept
+
+
+def cdf_above(item: Density, point: Fraction) -> Poly:
+    """The polynomial that the cdf is just above a point."""
+    return () if point < item[0].low else next((p.cdf for p in item if point < p.high), (ONE,))
+
+
+def dominates(first: Density, second: Density) -> bool:
+    """Whether the first's cdf is nowhere above the second's."""
+    return all(
+        nonnegative(plus(cdf_above(second, a), cdf_above(first, a), -1), a, b)
+        for a, b in pairwise(sorted({*breakpoints(first), *breakpoints(second)}))
+    )
+
+
+def never_falls(item: Density, factor: int) -> bool:
+    """Lemma V29: whether the virtual value (factor 2) or the hazard rate (1) never falls."""
+    held = [k for k, piece in enumerate(item) if derivative(piece.cdf)]
+    pieces = [(*piece, derivative(piece.cdf)) for piece in item[held[0] : held[-1] + 1]]
+    steps = (value(a[3], a[1]) <= value(b[3], b[0]) for a, b in pairwise(pieces))
+    slopes = (
+        nonnegative(plus(times(plus((1,), cdf, -1), derivative(f)), times(f, f), factor), low, high)
+        for low, high, cdf, f in pieces
+    )
+    return len(held) == len(pieces) and all(steps) and all(slopes)

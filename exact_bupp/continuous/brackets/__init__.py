@@ -1,0 +1,1 @@
+"""Branch and bound on real prices, for items whose densities are polynomial pieces."""
