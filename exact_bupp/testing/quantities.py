@@ -278,6 +278,7 @@ QUANTITIES = tuple(DEFINITIONS)
 
 Examples
 --------
+>>> from exact_bupp.testing import QUANTITIES
 >>> "optimal_pricing" in QUANTITIES
 True
 """
