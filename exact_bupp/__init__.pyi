@@ -19,7 +19,8 @@ from .counterexamples.search import (
 from .files.catalogue import cases as cases
 from .files.certificates import certificate as certificate, verify as verify
 from .files.checkpoint import Checkpoint as Checkpoint
-from .files.loading import load as load, load_family as load_family, load_menu as load_menu
+from .files.loading import load as load, load_family as load_family
+from .files.mechanisms import load_menu as load_menu, regret as regret
 from .files.saving import save as save
 from .mechanisms.accounting import discount as discount, revenue_lower_bound as revenue_lower_bound
 from .mechanisms.analogue import RegularAnalogue as RegularAnalogue
@@ -29,6 +30,7 @@ from .mechanisms.maximum import welfare as welfare
 from .mechanisms.myerson import MyersonAuction as MyersonAuction, myerson_revenue as myerson_revenue
 from .mechanisms.pricing_auction import PricingAuction as PricingAuction
 from .mechanisms.rules import Pricing as Pricing, price as price, virtual_pricing as virtual_pricing
+from .mechanisms.tabulated import Regret as Regret
 from .mechanisms.vickrey import VickreyAuction as VickreyAuction
 from .model.choice import Sales as Sales, choice as choice, revenue as revenue, sales as sales
 from .model.distribution import Distribution as Distribution

@@ -10,7 +10,6 @@ from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.limits import limited
 from exact_bupp.cli.terminal import DONE, NO, STOPPED
-from exact_bupp.files.loading import load_menu
 from exact_bupp.reports.claim import claim_report, glossary
 
 
@@ -33,7 +32,7 @@ def claim_command(
     \b
     Example: exact-bupp claim lemma-41-loses-more-than-2 "myerson <= 2 * vickrey"
     """
-    lotteries = cache(lambda: None if menu is None else load_menu(menu))
+    lotteries = cache(lambda: None if menu is None else source.menu(menu))
     with limited(time_limit, lambda: (source.instance, lotteries())) as deadline:
         options.require_output(out, source.file, *([menu] if menu else []))
         result = claim(

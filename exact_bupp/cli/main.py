@@ -32,6 +32,7 @@ _MODULES = {
     "claim": "claim",
     "search": "search",
     "lottery": "lottery",
+    "regret": "regret",
     "limit": "limit",
     "discretize": "discretize",
     "check": "check",

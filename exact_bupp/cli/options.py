@@ -20,6 +20,7 @@ from exact_bupp.files.spelling import DATE_ORDERS, DECIMALS
 from exact_bupp.model.choice import Prices
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.instance import exact_prices
+from exact_bupp.model.menu import Lottery, as_menu
 from exact_bupp.model.numbers import nonnegative
 from exact_bupp.reports.report import FORMS
 
@@ -45,7 +46,9 @@ scheduler_option = click.option(
 checkpoint_option = click.option(
     "--checkpoint", metavar="FILE", help="Keep the state here, and go on from it."
 )
-menu_option = click.option("--menu", metavar="FILE", help="A menu of lotteries.")
+menu_option = click.option(
+    "--menu", metavar="FILE", help="A menu of lotteries: JSON, .npy or a table."
+)
 
 
 def seconds(_: click.Context, __: click.Parameter, text: str | None) -> Fraction | None:
@@ -90,6 +93,15 @@ class Source:
         content = self.content
         with blaming(self.file):
             return fixed(content, self.settings)
+
+    def menu(self, file: str) -> tuple[Lottery, ...]:
+        """The menu in another file, which must fit the instance."""
+        from exact_bupp.files.mechanisms import load_menu
+
+        entries = load_menu(file, decimal=self.reading.decimal)
+        instance = self.instance
+        with blaming(file):
+            return as_menu(instance, entries)
 
     def prices(self, text: str, option: str = "--prices") -> Prices:
         """A list of prices, which may use a family's parameters and end in `...`."""

@@ -12,20 +12,22 @@ from exact_bupp.reports.report import Report
 
 
 @click.command("plot")
-@click.option("--kind", type=click.Choice(KINDS), default="curves", show_default=True)
+@click.option("--kind", type=click.Choice(KINDS), help="Default: curves, or regions for a menu.")
 @click.option("--output", required=True, metavar="OUT", help="A name ending in .png, .svg or .pdf.")
 @click.option(
     "--item", "items", multiple=True, metavar="NAME", help="Draw this item; repeat for more."
 )
 @click.option("--prices", metavar="P,...", help="Mark these in place of the optimal prices.")
+@options.menu_option
 @options.time_limit_option
 @options.instance_and_format
 def plot_command(
     source: options.Source,
-    kind: str,
+    kind: str | None,
     output: str,
     items: tuple[str, ...],
     prices: str | None,
+    menu: str | None,
     time_limit: Fraction | None,
     form: str,
 ) -> int:
@@ -34,11 +36,13 @@ def plot_command(
     \b
     Example: exact-bupp plot price-outside-the-support --kind landscape --output revenue.png
     """
-    options.require_output(output, source.file)
+    options.require_output(output, source.file, *([menu] if menu else []))
+    kind = kind or ("regions" if menu else "curves")
     with limited(time_limit, lambda: source.instance) as deadline:
         marked = None if prices is None else source.prices(prices)
+        entries = None if menu is None else source.menu(menu)
         _, best = plot_within(
-            deadline, source.instance, kind, output, items or None, marked, SEARCH_SECONDS
+            deadline, source.instance, kind, output, items or None, marked, SEARCH_SECONDS, entries
         )
         status = best and best.status
         caveat = " Its prices are the best found, and may not be optimal." * (status == "stopped")

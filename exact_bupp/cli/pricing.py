@@ -1,12 +1,13 @@
 """The commands `revenue`, `iron` and `price`."""
 
+from fractions import Fraction
 from typing import Any
 
 import click
 
 from exact_bupp.cli import options
+from exact_bupp.cli.limits import limited
 from exact_bupp.cli.terminal import DONE, say, show
-from exact_bupp.files.loading import load_menu
 from exact_bupp.mechanisms.rules import CONTINUOUS_ONLY, RULES, Pricing, price
 from exact_bupp.model.choice import sales
 from exact_bupp.model.errors import InputError
@@ -20,22 +21,30 @@ from exact_bupp.reports.pricing import ironing_report, pricing_report, sales_rep
 @click.command("revenue")
 @click.option("--prices", metavar="P,...", help="One for each item, or none.")
 @options.menu_option
+@options.time_limit_option
 @options.instance_and_format
-def revenue_command(source: options.Source, prices: str | None, menu: str | None, form: str) -> int:
+def revenue_command(
+    source: options.Source,
+    prices: str | None,
+    menu: str | None,
+    time_limit: Fraction | None,
+    form: str,
+) -> int:
     """Show what given prices, or a menu of lotteries, earn.
 
     \b
     Example: exact-bupp revenue price-outside-the-support --prices 9/2,none
     """
-    if prices is not None and menu is None:
-        report = sales_report(source.instance, sales(source.instance, source.prices(prices)))
-    elif menu is not None and prices is None:
-        report = menu_sales_report(
-            source.instance.names, menu_sales(source.instance, load_menu(menu))
-        )
-    else:
+    if (prices is None) == (menu is None):
         raise InputError("give exactly one of --prices and --menu")
-    show(report, form)
+    with limited(time_limit, lambda: source.instance) as deadline:
+        instance = source.instance
+        with deadline.interruptible():
+            if menu is None:
+                report = sales_report(instance, sales(instance, source.prices(prices or "")))
+            else:
+                report = menu_sales_report(instance.names, menu_sales(instance, source.menu(menu)))
+        show(report, form)
     return DONE
 
 

@@ -10,8 +10,9 @@ from exact_bupp.files.strict_json import array, fields, required, scalar
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import MAX_ITEMS
 from exact_bupp.model.joint import JointInstance
+from exact_bupp.model.matrix import Repairs
 from exact_bupp.model.menu import Lottery
-from exact_bupp.model.numbers import brief, nonnegative, to_text, whole
+from exact_bupp.model.numbers import brief, exact, nonnegative, to_text, whole
 from exact_bupp.model.profiles import Row
 
 
@@ -68,13 +69,17 @@ def read_menu(document: object) -> tuple[Lottery, ...]:
     top = fields(document, None)
     if "menu" not in top and isinstance(top.get("proof"), dict):
         top = fields(top["proof"], None)
-    menu = []
+    menu, repairs = [], Repairs()
     for position, entry in enumerate([] if top.get("menu") == [] else array(top, "menu")):
         with at(f"menu[{position}]"):
             lottery = fields(entry, ("allocation", "price", "name", "comment"))
-            menu.append(
-                Lottery(map(scalar, array(lottery, "allocation")), required(lottery, "price"))
-            )
+            given = array(lottery, "allocation")
+            shares = list(map(scalar, given))
+            if not all(type(share) is str for share in given):  # in quotes, a number is exact
+                with at("allocation"):
+                    shares = list(repairs.allocation(list(map(exact, shares)), f"menu[{position}]"))
+            menu.append(Lottery(shares, required(lottery, "price")))
+    repairs.warn()
     return tuple(menu)
 
 

@@ -13,11 +13,9 @@ from exact_bupp.files.catalogue import case_files
 from exact_bupp.files.files import PathLike, decode, label, read_bytes
 from exact_bupp.files.inline import is_inline, read_inline
 from exact_bupp.files.instance_json import TOP_KEYS, instance_body, read_family
-from exact_bupp.files.joint_json import read_joint, read_menu
+from exact_bupp.files.joint_json import read_joint
 from exact_bupp.files.options import Reading
-from exact_bupp.model.display import Listing
 from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number
 
 if TYPE_CHECKING:
@@ -117,36 +115,6 @@ def load_family(source: Source, *, normalize: bool = False) -> Family:
         if not isinstance(found, Family):
             raise InputError("a family is a JSON file with parameters")
         return found
-
-
-def load_menu(source: Source) -> tuple[Lottery, ...]:
-    """Read a menu of lotteries.
-
-    Parameters
-    ----------
-    source : path or mapping
-        A JSON file or parsed document with a `menu`: a menu on its own, a result of the command
-        `lottery`, or its certificate.
-
-    Returns
-    -------
-    tuple of Lottery
-        The entries, in the file's order.
-
-    Raises
-    ------
-    InputError
-        If there is no menu, or an entry is no lottery.
-
-    Examples
-    --------
-    >>> load_menu({"menu": [{"allocation": ["1/2", "1/2"], "price": "2.5"}]})[0].price
-    Fraction(5, 2)
-    """
-    with blaming(source):
-        if isinstance(source, Mapping):
-            return Listing(read_menu(dict(source)))
-        return Listing(read_menu(strict_json.parse(decode(read_bytes(source)))))
 
 
 def blaming(source: Source) -> AbstractContextManager[None]:

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
+from exact_bupp.mechanisms.tabulated import Regret
 from exact_bupp.model.formulas import scientific
 from exact_bupp.model.menu import Lottery, MenuSales
 from exact_bupp.model.numbers import rounded
 from exact_bupp.optimum.lotteries.menus import MenuSolution
-from exact_bupp.reports.layout import amount, compact, counted, figure, formula
+from exact_bupp.reports.layout import amount, compact, counted, figure, formula, phrase
 from exact_bupp.reports.report import Block, Report, Table
 
 _LONGEST = 60
@@ -26,6 +27,12 @@ def _is_long(number: Any) -> bool:
 def _result(number: Any) -> str:
     """A float menu on continuous items earns a fraction of thousands of digits."""
     return _decimal(number, 15) if _is_long(number) else amount(number)
+
+
+def _results(facts: dict[str, Any]) -> Iterator[Block]:
+    yield Table([[label, _result(number)] for label, number in facts.items()])
+    if any(map(_is_long, facts.values())):
+        yield "Long fractions are rounded here; JSON has every digit."
 
 
 def _decimal(number: Fraction, digits: int) -> str:
@@ -61,17 +68,15 @@ def menu_sales_report(names: Sequence[str], sold: MenuSales[Any]) -> Report:
             + " JSON and CSV list them all."
         )
         rows = [
-            [str(k + 1), *map(_short, (*entry.allocation, entry.price)), compact(chances[k])]
+            [str(k), *map(_short, (*entry.allocation, entry.price)), compact(chances[k])]
             for k, entry in ((k, sold.menu[k]) for k in shown)
         ]
         if rows:
-            yield Table(rows, ["entry", *header])
+            yield Table(rows, ["index", *header])
 
     def page(*, whole: bool = False) -> Iterator[Block]:
         yield from [everything()] if whole or len(chances) <= _MOST_ENTRIES else best_sellers()
-        yield Table([[label, _result(number)] for label, number in totals.items()])
-        if any(map(_is_long, totals.values())):
-            yield "The results are exact, and rounded here for their length; JSON has every digit."
+        yield from _results(totals)
 
     return Report(lambda: {"names": names, **vars(sold)}, page, lambda: page(whole=True))
 
@@ -90,3 +95,36 @@ def lottery_report(solution: MenuSolution) -> Report:
         yield Table([["revenue", amount(solution.revenue)], *bound])
 
     return Report(lambda: {"names": names} | {key: getattr(solution, key) for key in keys}, page)
+
+
+def regret_report(names: Sequence[str], found: Regret) -> Report:
+    """The report of `regret`."""
+    facts = {
+        "revenue, if she tells the truth": found.revenue,
+        "revenue, as a menu": found.menu_revenue,
+        "greatest regret": found.regret,
+        "expected regret": found.expected_regret,
+        "least utility": found.least_utility,
+    }
+
+    def listed(profile: Sequence[Fraction]) -> str:
+        return phrase("(", phrase(*map(_short, profile), between=", "), ")")
+
+    def page() -> Iterator[Block]:
+        if found.worst_profile is None or found.worst_report is None:
+            yield "Truthful: no profile gains by reporting another."
+        else:
+            yield phrase(
+                "Not truthful: a buyer with the values ",
+                listed(found.worst_profile),
+                " gains ",
+                compact(found.regret),
+                " by reporting ",
+                listed(found.worst_report),
+                ".",
+            )
+        if found.least_utility < 0:
+            yield "Some truthful buyer pays more than her lottery is worth to her."
+        yield from _results(facts)
+
+    return Report(lambda: {"names": names, **vars(found)}, page)

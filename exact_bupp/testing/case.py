@@ -10,13 +10,17 @@ from exact_bupp.model.distribution import Distribution, Masses
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import as_profile
+from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number, in_units, to_text
 from exact_bupp.testing.forms import Form
+
+PRICED = ("revenue", "menu_revenue")
+"""The quantities that depend on a case's prices."""
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Case(Shown):
-    """One input to an implementation: an instance, and prices for the quantity `revenue`.
+    """One input to an implementation: an instance, and prices for `revenue` and `menu_revenue`.
 
     Parameters
     ----------
@@ -58,6 +62,23 @@ class Case(Shown):
         object.__setattr__(self, "prices", offered)
         object.__setattr__(self, "name", name)
 
+    @property
+    def menu(self) -> tuple[Lottery, ...]:
+        """The menu for `menu_revenue`. It is made from the prices, and keeps their ties.
+
+        It has half of the first item and half of the last at the mean of their prices, each item
+        at its price, and less of those two at a discount. A lone item has a half of itself.
+        """
+        n, prices = len(self.prices), self.prices
+
+        def entry(shares: dict[int, Fraction], rate: Fraction = Fraction(1)) -> Lottery:
+            price = rate * sum(share * prices[i] for i, share in shares.items())
+            return Lottery([shares.get(i, 0) for i in range(n)], price)
+
+        half, sure = Fraction(1, 2), [entry({i: Fraction(1)}) for i in range(n)]
+        discounted = [entry({0: half / 2, n - 1: half}, Fraction(7, 8))] if n > 1 else []
+        return (entry({0: half, n - 1: half}), *sure, *discounted)
+
     def arguments(self, quantity: str) -> tuple[Any, ...]:
         """Give the doubles that a function is called with, to repeat the call by hand.
 
@@ -70,6 +91,7 @@ class Case(Shown):
         -------
         tuple
             `(items,)`, or for `revenue` `(items, prices)`. An item is `(values, probabilities)`.
+            For `menu_revenue` it is `(items, menu)`, where an entry is `(allocation, price)`.
 
         Examples
         --------

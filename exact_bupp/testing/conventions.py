@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import partial
 from itertools import accumulate, product
 from math import prod
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 from exact_bupp.mechanisms.ironing import iron
@@ -15,6 +16,7 @@ from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.rivals import rival_weights
 from exact_bupp.testing.case import Case
+from exact_bupp.testing.menus import revenue_with_choice
 
 Slopes: TypeAlias = Callable[[Distribution], Sequence[Fraction]]
 Convention: TypeAlias = tuple[str, Callable[[Case], Any]]
@@ -120,6 +122,10 @@ def _best_in_support(case: Case) -> Prices:
     return max(choices, key=partial(revenue, case.instance))
 
 
+def _menu_revenue(choose: Any, strict: bool, case: Case) -> Fraction:
+    return revenue_with_choice(case.instance, case.menu, choose, strict=strict)
+
+
 def conventions(quantity: str) -> Iterator[Convention]:
     """The names and answers that are worth trying for a quantity."""
     if quantity == "revenue":
@@ -127,6 +133,20 @@ def conventions(quantity: str) -> Iterator[Convention]:
         for order in (FIRST, LAST, CHEAPEST):
             yield order, partial(revenue_with_ties, order=order)
         yield f"{STRICT}, and {FIRST}", partial(revenue_with_ties, order=FIRST, strict=True)
+    elif quantity == "menu_revenue":
+        yield STRICT, partial(_menu_revenue, max, True)
+        for which, choose in (
+            ("first", itemgetter(0)),
+            ("last", itemgetter(-1)),
+            ("cheapest", min),
+        ):
+            yield f"ties go to the {which} entry", partial(_menu_revenue, choose, False)
+        yield (
+            f"{STRICT}, and ties go to the first entry",
+            partial(_menu_revenue, itemgetter(0), True),
+        )
+    elif quantity == "optimal_menu":
+        return  # a convention would be named only after thousands of linear programs
     elif quantity == "optimal_pricing":
         yield "prices limited to the support", _best_in_support
     else:

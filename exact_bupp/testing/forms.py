@@ -36,14 +36,16 @@ class Form:
 
     def request(self, case: Case, quantity: str) -> dict[str, Any]:
         """What a program is sent."""
-        given, *prices = self._arguments(case, quantity, to_text if self.exact else float)
+        given, *offered = self._arguments(case, quantity, to_text if self.exact else float)
         if self.samples == "buyers":
             message = {"buyers": given}
         elif self.samples:
             message = {"items": [{"samples": samples} for samples in given]}
         else:
             message = {"items": [{"values": v, "probabilities": f} for v, f in given]}
-        return message | ({"prices": prices[0]} if prices else {})
+        if quantity == "menu_revenue":
+            return message | {"menu": [{"allocation": x, "price": p} for x, p in offered[0]]}
+        return message | ({"prices": offered[0]} if offered else {})
 
     def _count(self, case: Case) -> int:
         totals = [sum(item.weights) for item in case.instance]
@@ -65,4 +67,6 @@ class Form:
             given = [drawn(item, self._count(case)) for item in case.instance]
         else:
             given = [(written(item.values), written(item.probabilities)) for item in case.instance]
+        if quantity == "menu_revenue":
+            return given, [(written(entry.allocation), convert(entry.price)) for entry in case.menu]
         return (given, written(case.prices)) if quantity == "revenue" else (given,)

@@ -1,131 +1,26 @@
-"""Each quantity's exact answer, and the judgement of a float answer against it.
-
-With t the tolerance, a number may be off by t times itself, plus t / 10,000 times the size of what
-a careful program has to subtract on the way. So ill-conditioned cases get the room that they need,
-and the others stay strict.
-"""
+"""Each quantity's exact answer, and the judgement of a float answer against it."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from decimal import Decimal
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from numbers import Real
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import Prices, revenue
-from exact_bupp.model.errors import InputError, quote, shorten
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.numbers import exact, in_units, rounded, to_text
+from exact_bupp.model.numbers import exact, in_units, to_text
 from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.reports.layout import compact
 from exact_bupp.testing.case import Case, survives_floats
 from exact_bupp.testing.conventions import CHEAPEST, revenue_with_ties
+from exact_bupp.testing.judging import RIGHT, Judgement, Number, Quantity, near, off, top
+from exact_bupp.testing.menus import MenuRevenue, OptimalMenu
 from exact_bupp.testing.ties import virtual_revenues
 
-_NOISE = Fraction(1, 10_000)
 
-
-class Nonsense(Exception):
-    """An answer that is not made of numbers."""
-
-
-class Judgement(NamedTuple):
-    """`tie` is another member of an exact tie, and `cost` the revenue lost."""
-
-    status: Literal["right", "tie", "rounding", "wrong-value"]
-    message: str = ""
-    cost: Fraction | None = None
-
-
-RIGHT = Judgement("right")
-
-
-class Quantity(ABC):
-    """One thing that an implementation may compute."""
-
-    depth: int
-    """0 for a number, 1 for a list, 2 for a list of lists."""
-    is_pricing = False
-
-    @abstractmethod
-    def answer(self, case: Case) -> Any:
-        """The exact result."""
-
-    @abstractmethod
-    def matches(self, case: Case, want: Any, got: Any, tolerance: Fraction) -> bool:
-        """Whether `got` is as good as the exact result `want`, under whatever convention."""
-
-    @abstractmethod
-    def judge(self, case: Case, got: Any, tolerance: Fraction, ratio: Fraction | None) -> Judgement:
-        """The verdict on an answer that `read` accepted."""
-
-    def read(self, answer: object, depth: int | None = None, *, exactly: bool = False) -> Any:
-        """The answer as floats in lists; or `exactly`, as fractions, which may come as text."""
-        depth = self.depth if depth is None else depth
-        answer = answer.tolist() if hasattr(answer, "tolist") else answer
-        if depth and hasattr(answer, "__iter__") and not isinstance(answer, str | bytes | Mapping):
-            return [self.read(part, depth - 1, exactly=exactly) for part in answer]
-        if not depth and self.is_pricing and (answer is None or answer == math.inf):
-            return None
-        if not depth and exactly:
-            with suppress(InputError):
-                return exact(answer)
-        if not depth and isinstance(answer, Real | Decimal) and not isinstance(answer, bool):
-            try:
-                return float(answer)
-            except OverflowError:
-                return math.nan
-        raise Nonsense(f"expected {'a list' if depth else 'a number'}, not {quote(repr(answer))}")
-
-
-def _near(want: Fraction, got: float | Fraction, tolerance: Fraction, size: Fraction) -> bool:
-    room = tolerance * (abs(want) + _NOISE * size)
-    return (isinstance(got, Fraction) or math.isfinite(got)) and abs(Fraction(got) - want) <= room
-
-
-def _top(instance: Instance) -> Fraction:
-    return max(item.values[-1] for item in instance)
-
-
-def _off(want: Fraction, got: float | Fraction) -> str:
-    if isinstance(got, Fraction):
-        text = f"expected {shorten(to_text(want))}, got {shorten(to_text(got))}"
-    else:
-        text = f"expected {rounded(want, 15):g}, got {got!r}"
-    if want and _near(want, got, Fraction(1, 10**6), Fraction(0)):
-        return f"{text}: within a millionth, so perhaps only imprecise (see the tolerance)"
-    return text
-
-
-class _Number(Quantity):
-    depth = 0
-
-    def __init__(self, compute: Callable[[Case], Fraction]) -> None:
-        self._compute = compute
-
-    def answer(self, case: Case) -> Fraction:
-        return self._compute(case)
-
-    def matches(self, case: Case, want: Fraction, got: float, tolerance: Fraction) -> bool:
-        return _near(want, got, tolerance, _top(case.instance))
-
-    def judge(
-        self, case: Case, got: float, tolerance: Fraction, ratio: Fraction | None
-    ) -> Judgement:
-        want = self.answer(case)
-        return (
-            RIGHT
-            if self.matches(case, want, got, tolerance)
-            else Judgement("wrong-value", _off(want, got))
-        )
-
-
-class _Revenue(_Number):
+class _Revenue(Number):
     def judge(
         self, case: Case, got: float, tolerance: Fraction, ratio: Fraction | None
     ) -> Judgement:
@@ -165,8 +60,8 @@ class _Slopes(Quantity):
                 item.values, item.probabilities, want[i], got[i], strict=True
             ):
                 # A slope is a difference of revenues over a difference of probabilities.
-                if not _near(a, b, tolerance, (item.values[-1] + abs(a)) / mass):
-                    return f"item {i + 1} at value {to_text(value)}: {_off(a, b)}"
+                if not near(a, b, tolerance, (item.values[-1] + abs(a)) / mass):
+                    return f"item {i + 1} at value {to_text(value)}: {off(a, b)}"
         return None
 
 
@@ -174,7 +69,7 @@ class _Pricing(Quantity):
     """Prices are judged by what they earn, exactly."""
 
     depth = 1
-    is_pricing = True
+    is_pricing = has_ratio = True
 
     def __init__(self, compute: Callable[[Instance], Prices]) -> None:
         self._compute = compute
@@ -189,7 +84,7 @@ class _Pricing(Quantity):
         self, case: Case, want: list[Fraction], got: list[Fraction], tolerance: Fraction
     ) -> bool:
         pairs = zip(want, got, strict=True)
-        return all(_near(a, b, tolerance, _top(case.instance)) for a, b in pairs)
+        return all(near(a, b, tolerance, top(case.instance)) for a, b in pairs)
 
     def matches(self, case: Case, want: Prices, got: Any, tolerance: Fraction) -> bool:
         if not _are_prices(case, got):
@@ -256,22 +151,24 @@ def _meant(case: Case, got: list[float | None], tolerance: Fraction) -> Prices:
     """The prices, each moved to the instance's grid if it is that point's double, or near it."""
     _, unit = in_units(value for item in case.instance for value in item.values)
 
-    def read(price: float, top: Fraction) -> Fraction:
+    def read(price: float, size: Fraction) -> Fraction:
         point = round(Fraction(price) / unit) * unit
         is_double = isinstance(price, float) and price < 1e301 and float(point) == price
-        return point if is_double or _near(point, price, tolerance, top) else exact(price)
+        return point if is_double or near(point, price, tolerance, size) else exact(price)
 
-    return tuple(None if p is None else read(p, _top(case.instance)) for p in got)
+    return tuple(None if p is None else read(p, top(case.instance)) for p in got)
 
 
 DEFINITIONS: dict[str, Quantity] = {
     "revenue": _Revenue(lambda case: revenue(case.instance, case.prices)),
-    "myerson_revenue": _Number(lambda case: myerson_revenue(case.instance)),
+    "myerson_revenue": Number(lambda case: myerson_revenue(case.instance)),
     "virtual_values": _Slopes("virtual_values"),
     "ironed_virtual_values": _Slopes("ironed_virtual_values"),
     "monopoly_prices": _Monopoly(lambda market: tuple(iron(d).monopoly_price for d in market)),
     "virtual_pricing": _Virtual(lambda market: virtual_pricing(market).prices),
     "optimal_pricing": _Pricing(lambda market: optimal_pricing(market).prices),
+    "menu_revenue": MenuRevenue(),
+    "optimal_menu": OptimalMenu(),
 }
 QUANTITIES = tuple(DEFINITIONS)
 """The names of what `check` can judge.

@@ -8,7 +8,7 @@ from typing import Any
 from exact_bupp.model.errors import shorten
 from exact_bupp.model.numbers import rounded, to_text
 from exact_bupp.model.record import Record
-from exact_bupp.testing.case import Case, source
+from exact_bupp.testing.case import PRICED, Case, source
 from exact_bupp.testing.forms import MAX_SAMPLES
 
 
@@ -133,7 +133,10 @@ class CheckReport(Record):
                     f"  every wrong value, and the answers to {self.predicted} fresh cases,"
                     f" fit the convention: {failure.convention}"
                 )
-            yield f"  case      {source(failure.case, with_prices=self.quantity == 'revenue')}"
+            yield f"  case      {source(failure.case, with_prices=self.quantity in PRICED)}"
+            if self.quantity == "menu_revenue":
+                menu = [(entry.allocation, entry.price) for entry in failure.case.menu]
+                yield f"  menu      {_exactly(menu)}"
             yield f"  expected  {_exactly(failure.expected)}"
             if failure.got is not None:
                 yield f"  got       {shorten(_exactly(failure.got), 1000)}"

@@ -14,7 +14,7 @@ from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import Number, nonnegative, to_text, whole
-from exact_bupp.testing.case import Case, source
+from exact_bupp.testing.case import PRICED, Case, source
 from exact_bupp.testing.conventions import Convention
 from exact_bupp.testing.corpus import corpus, generated
 from exact_bupp.testing.diagnosis import diagnose, fits
@@ -52,7 +52,8 @@ def check(
     ----------
     implementation : callable or Program
         A function is called with `items`, a list of `(values, probabilities)`, and for the
-        quantity `revenue` also with `prices`. It may raise `Skip`.
+        quantity `revenue` also with `prices`. For `menu_revenue` the second argument is a list of
+        `(allocation, price)`. It may raise `Skip`.
     quantity : str
         What it computes: one of `QUANTITIES`.
     seed : int
@@ -62,7 +63,7 @@ def check(
     tolerance : number, optional
         The relative error allowed. The default is 1e-9, or 0 with `exact`.
     ratio : number, optional
-        Accept prices whose revenue, times this, reaches the expected revenue.
+        Accept prices or a menu whose revenue, times this, reaches the expected revenue.
     strict : bool
         Count a tie that rounding flipped as a failure.
     replay : iterable of Case, or path, optional
@@ -102,11 +103,11 @@ def check(
         room = nonnegative(_usual_tolerance(form) if tolerance is None else tolerance, "number")
     with at("ratio"):
         factor = None if ratio is None else numbers.exact(ratio)
-        if factor is not None and (factor < 1 or not DEFINITIONS[quantity].is_pricing):
-            raise InputError("it is a number of at least 1, and only for prices")
+        if factor is not None and (factor < 1 or not DEFINITIONS[quantity].has_ratio):
+            raise InputError("it is a number of at least 1, and only for prices and menus")
     seed, count = whole(seed, "the seed", 0, 2**64), whole(cases, "cases", 0, 10**6)
     if replay is None:
-        chosen = [*corpus(), *generated(seed, count, 3 if quantity == "optimal_pricing" else 4)]
+        chosen = [*corpus(), *generated(seed, count, 3 if quantity.startswith("optimal") else 4)]
     else:
         chosen = load_cases(replay) if isinstance(replay, str | os.PathLike) else list(replay)
         if not chosen or not all(isinstance(case, Case) for case in chosen):
@@ -220,7 +221,7 @@ def _shrunk(session: Session, trial: Trial, convention: Convention | None) -> Tr
     if session.fatal:
         return trial
     case = trial.case
-    if session.name != "revenue":
+    if session.name not in PRICED:
         case = Case(shrink(case.instance, lambda m: still(Case(m)), _ATTEMPTS))
         return session.run(case) if case.instance != trial.case.instance else trial
     for i in reversed(range(len(case.prices))):
@@ -269,7 +270,7 @@ def _test(session: Session, failing: Case, strict: bool) -> str:
         options += f", tolerance={to_text(session.tolerance)!r}"
     if session.ratio is not None:
         options += f", ratio={to_text(session.ratio)!r}"
-    case = source(failing, with_prices=session.name == "revenue")
+    case = source(failing, with_prices=session.name in PRICED)
     return (
         f"def test_{session.name}_{zlib.crc32(case.encode()):08x}():\n"
         f"    from exact_bupp.testing import {imports}\n\n"

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, TypeAlias
 from exact_bupp.testing.case import Case
 from exact_bupp.testing.crashes import Breakdown, Skip, one_line, raised
 from exact_bupp.testing.forms import Form
+from exact_bupp.testing.judging import Nonsense
 from exact_bupp.testing.program import Conversation, Program
-from exact_bupp.testing.quantities import DEFINITIONS, Nonsense
+from exact_bupp.testing.quantities import DEFINITIONS
 
 Implementation: TypeAlias = Callable[..., object] | Program
 

@@ -7,9 +7,11 @@ from typing import Any
 from exact_bupp.files import strict_json
 from exact_bupp.files.files import PathLike, decode, label, read_bytes, writing
 from exact_bupp.files.instance_json import instance_document
+from exact_bupp.files.joint_json import menu_document
 from exact_bupp.files.loading import load
 from exact_bupp.model.choice import revenue
 from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.menu import menu_sales
 from exact_bupp.model.numbers import to_text
 from exact_bupp.testing.case import Case
 from exact_bupp.testing.forms import Form
@@ -18,12 +20,21 @@ from exact_bupp.testing.quantities import DEFINITIONS
 FORMAT = "exact-bupp-cases"
 VERSION = 1
 
+_MOST_PROFILES = 64
+"""A larger case is stored without the answers about menus, which could take long."""
+
 
 def cases_document(cases: Iterable[Case]) -> dict[str, Any]:
     """The content of such a file."""
     entries = []
     for case in cases:
-        answers = {name: quantity.answer(case) for name, quantity in DEFINITIONS.items()}
+        small = case.instance._profile_count() <= _MOST_PROFILES
+        answers: dict[str, Any] = {
+            name: quantity.answer(case) if small or "menu" not in name else None
+            for name, quantity in DEFINITIONS.items()
+        }
+        best = answers["optimal_menu"]
+        answers["optimal_menu_revenue"] = menu_sales(case.instance, best).revenue if small else None
         for name in ("virtual_pricing", "optimal_pricing"):
             answers[f"{name}_revenue"] = revenue(case.instance, answers[name])
         entries.append(
@@ -31,6 +42,7 @@ def cases_document(cases: Iterable[Case]) -> dict[str, Any]:
                 "name": case.name,
                 "instance": instance_document(case.instance),
                 "prices": list(map(to_text, case.prices)),
+                "menu": menu_document(case.menu),
                 "input": Form().request(case, "revenue"),
                 "exact": {name: _mapped(to_text, answer) for name, answer in answers.items()},
                 "nearest": {name: _mapped(float, answer) for name, answer in answers.items()},

@@ -28,6 +28,7 @@ def results():
     yield from (tree := bupp.indifference_tree(MARKET, [2, 3]), tree[0])
     yield from (menu := bupp.optimal_menu(MARKET), menu.menu[0], bupp.menu_sales(MARKET, menu.menu))
     yield bupp.load_menu({"menu": [{"allocation": ["1/2", "1/2"], "price": 1}]})
+    yield bupp.regret(bupp.load("{1, 2}"), [[1, 1, 1], [2, 1, 2]])
     finding = bupp.audit(MARKET, ["lemma-5"])["lemma-5"]
     yield from (finding, finding.statement, finding.tightest, bupp.Hypothesis(NASTY, bool))
     yield from (bupp.claim(MARKET, "single <= optimal"), bupp.Quantities(MARKET))

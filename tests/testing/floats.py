@@ -117,6 +117,18 @@ class Floats:
                         pricings.add((*prices[:i], v - (w - prices[j]), *prices[i + 1 :]))
         return list(max(sorted(pricings), key=lambda prices: self._swept(items, prices)))
 
+    def menu_revenue(self, items, menu):
+        total = 0.0
+        for profile in product(*(zip(*item, strict=True) for item in items)):
+            worth = [sum(x * v for x, (v, _) in zip(e[0], profile, strict=True)) for e in menu]
+            offers = [(w - price, price) for w, (_, price) in zip(worth, menu, strict=True)]
+            best, room = max(offers)[0], 1e-13 * max(profile)[0]
+            if best > room or (best >= -room and self.fault != "strict"):
+                tied = [price for utility, price in offers if utility >= best - room]
+                paid = {"first": tied[0], "cheapest": min(tied)}.get(self.fault, max(tied))
+                total += paid * prod(f for _, f in profile)
+        return total
+
     def _swept(self, items, prices):
         """Revenue without profiles, for speed."""
         left, total = [1.0] * len(items), 0.0

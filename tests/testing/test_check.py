@@ -21,7 +21,7 @@ from exact_bupp.testing.corpus import generated
 from tests.testing.floats import Floats
 
 
-@pytest.mark.parametrize("quantity", QUANTITIES)
+@pytest.mark.parametrize("quantity", [name for name in QUANTITIES if name != "optimal_menu"])
 def test_careful_code_passes_over_20_seeds(quantity):
     assert assert_agrees(Floats()(quantity), quantity).cases == len(corpus()) + 200
     more = [case for seed in range(1, 20) for case in generated(seed, 20, 3)]
@@ -33,6 +33,8 @@ FAULTS = [
     ("revenue", "first", "ties go to the first item"),
     ("revenue", "cheapest", "ties go to the cheapest item"),
     ("revenue", "float32", None),
+    ("menu_revenue", "strict", "> for >= at a price"),
+    ("menu_revenue", "first", "ties go to the first entry"),
     ("revenue", "drop tiny", None),
     ("virtual_values", "no gap", "no gap factor"),
     ("virtual_values", "float32", None),

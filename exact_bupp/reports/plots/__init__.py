@@ -10,6 +10,7 @@ from typing import Any
 from exact_bupp.files.files import PathLike, label, writing
 from exact_bupp.model.errors import InputError, InputWarning, quote
 from exact_bupp.model.interface import AnyInstance, checked
+from exact_bupp.model.menu import Menu, as_menu
 from exact_bupp.model.numbers import Number
 from exact_bupp.optimum.deadline import GRACE, Deadline
 from exact_bupp.optimum.solution import Solution
@@ -29,6 +30,7 @@ def plot(
     items: Sequence[int | str] | None = None,
     prices: Iterable[Number | None] | None = None,
     time_limit: Number = SEARCH_SECONDS,
+    menu: Menu | None = None,
 ) -> Any:
     """Draw an instance. This needs the extra `plots`.
 
@@ -49,6 +51,8 @@ def plot(
         Mark these in place of the optimal prices.
     time_limit : number
         The seconds allowed for finding the optimal prices.
+    menu : list of Lottery, array or data frame, optional
+        With "regions", on an instance of two items, show who buys which of these entries.
 
     Returns
     -------
@@ -67,7 +71,7 @@ def plot(
     2
     """
     Deadline(time_limit)  # refuses a bad limit, though this kind may need no search
-    return plot_within(Deadline(), instance, kind, output, items, prices, time_limit)[0]
+    return plot_within(Deadline(), instance, kind, output, items, prices, time_limit, menu)[0]
 
 
 def plot_within(
@@ -78,6 +82,7 @@ def plot_within(
     items: Sequence[int | str] | None,
     prices: Iterable[Number | None] | None,
     search_seconds: Number,
+    menu: Menu | None = None,
 ) -> tuple[Any, Solution | None]:
     """The figure, and the solution that it marks. If it raises `Stopped`, nothing was written."""
     if kind not in KINDS:
@@ -85,17 +90,20 @@ def plot_within(
     if output is not None and Path(label(output)).suffix.lower() not in _SUFFIXES:
         raise InputError(f"{label(output)}: the name must end in {', '.join(_SUFFIXES)}")
     checked(instance)
+    if menu is not None and (kind != "regions" or prices is not None or len(instance) != 2):
+        raise InputError("a menu is drawn by the kind regions, on two items, and without prices")
+    entries = None if menu is None else as_menu(instance, menu)
     try:
         import matplotlib  # noqa: F401
     except ImportError:
         raise InputError("a picture needs this package's extra `plots`") from None
-    from exact_bupp.reports.plots import curves, pairs, style
+    from exact_bupp.reports.plots import curves, menus, pairs, style
 
     chosen = None if items is None else [_index(instance.names, item) for item in items]
     best = None
     if kind != "curves":
         chosen = pairs.pair_of(instance, chosen)
-        if prices is None:  # the drawing needs time too
+        if prices is None and entries is None:  # the drawing needs time too
             search = Deadline(deadline.remaining / 3, deadline)
             unlimited = search.remaining == math.inf
             seconds = search_seconds if unlimited else search.remaining
@@ -108,6 +116,8 @@ def plot_within(
         try:
             if kind == "curves":
                 figure = curves.draw(instance, chosen)
+            elif entries is not None:
+                figure = menus.draw(instance, chosen or [], entries)
             else:
                 figure = pairs.draw(kind, instance, chosen or [], prices, best)
         except OverflowError:

@@ -42,7 +42,7 @@ def draw(
     else:
         word = "optimal prices" if best.status == "optimal" else "best prices found"
         marked = best.prices
-    buyers = _Buyers(instance)
+    buyers = Buyers(instance)
     figure = Picture((7.2, 6.2), layout="constrained")
     axes, names = figure.subplots(), [caption(instance.names[i]) for i in pair]
     marks = {word: buyers.floats(marked)}
@@ -60,7 +60,7 @@ def draw(
     return figure
 
 
-class _Buyers:
+class Buyers:
     """An instance in floats, thinned to what a picture can show."""
 
     def __init__(self, instance: Any) -> None:
@@ -127,7 +127,7 @@ class _Buyers:
         return total
 
 
-def _regions(axes: Any, buyers: _Buyers, pair: list[int], prices: Any, names: list[str]) -> None:
+def _regions(axes: Any, buyers: Buyers, pair: list[int], prices: Any, names: list[str]) -> None:
     (p, q), (across, up) = prices[pair], (buyers.axis(i, [prices[i]], of_values=True) for i in pair)
     # The line of indifference, which bends on a logarithmic axis.
     gains = np.unique(np.append(across.points(600) - p, up.points(600) - q).clip(0))
@@ -139,6 +139,13 @@ def _regions(axes: Any, buyers: _Buyers, pair: list[int], prices: Any, names: li
         (([left, *xs, left], [q, *ys, top]), ORANGE, 0.3, f"{names[1]} at {q:g}"),
     ):
         axes.fill(*corners, color=colour, alpha=alpha, lw=0, label=f"buys {label}")
+    mark_buyers(axes, buyers, pair, across, up)
+    across.apply(axes, "x")
+    up.apply(axes, "y")
+
+
+def mark_buyers(axes: Any, buyers: Buyers, pair: list[int], across: Scale, up: Scale) -> None:
+    """A dot for each profile of discrete items."""
     if not buyers.smooth:
         (a, f), (b, g) = (buyers.items[i] for i in pair)
         x, y, mass = (
@@ -164,11 +171,9 @@ def _regions(axes: Any, buyers: _Buyers, pair: list[int], prices: Any, names: li
                 clip_on=bool(x.max() > across.high or y.max() > up.high),
                 label="buyers, by probability",
             )
-    across.apply(axes, "x")
-    up.apply(axes, "y")
 
 
-def _landscape(axes: Any, buyers: _Buyers, pair: list[int], marks: dict[str, Any]) -> Any:
+def _landscape(axes: Any, buyers: Buyers, pair: list[int], marks: dict[str, Any]) -> Any:
     base = next(iter(marks.values()))
     across, up = (buyers.axis(i, [m[i] for m in marks.values()]) for i in pair)
     xs, ys = across.points(_GRID), up.points(_GRID)

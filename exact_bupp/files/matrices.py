@@ -1,0 +1,151 @@
+"""Rows of numbers from a `.npy` file, a table in text, or a workbook. A header is optional."""
+
+import csv
+import io
+import re
+import warnings
+from math import prod
+
+from exact_bupp.files.files import decode
+from exact_bupp.files.options import Reading
+from exact_bupp.files.spelling import Speller, decimal_marks, is_numeric
+from exact_bupp.model.errors import InputError, InputWarning, at, quote
+from exact_bupp.model.matrix import MAX_CELLS, Matrix, as_matrix
+from exact_bupp.model.numbers import Budget
+
+_NPY, _ZIP, _PICKLE = b"\x93NUMPY", b"PK\x03\x04", b"\x80"
+_AS_NPY = "save the numbers as one array of floats, with numpy.save"
+_NO_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|", re.IGNORECASE)
+
+_Lines = list[tuple[int, list[str]]]
+
+
+def content(data: bytes, reading: Reading) -> Matrix | str:
+    """The rows in a binary file, or else the file's text."""
+    if data.startswith(_NPY):
+        return _array(data)
+    if data.startswith(_PICKLE) or (data.startswith(_ZIP) and b".pkl" in data[:200]):
+        raise InputError(f"this is a pickle, which could run code and is never opened; {_AS_NPY}")
+    if data.startswith(_ZIP) and b".npy" in data[:200]:
+        raise InputError(f"this is an archive of arrays; {_AS_NPY}")
+    if data.startswith(_ZIP):
+        return _workbook(data, reading)
+    text = decode(data, reading.encoding)
+    if not text.strip():
+        raise InputError("it is empty")
+    return text
+
+
+def _array(data: bytes) -> Matrix:
+    """Only the header is parsed, and the rest is taken as plain numbers."""
+    import numpy as np
+    from numpy.lib import format as npy
+
+    stream = io.BytesIO(data)
+    try:
+        is_first = npy.read_magic(stream) == (1, 0)
+        header = npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0
+        shape, by_column, kind = header(stream)
+    except Exception:  # damage raises many kinds
+        raise InputError("the header of this .npy file is damaged") from None
+    if kind.hasobject:
+        raise InputError(f"it holds pickled objects, which are never opened; {_AS_NPY}")
+    if kind.kind not in "fiu" and not kind.names:
+        raise InputError(f"it holds {kind.name}, not real numbers; {_AS_NPY}")
+    body, size = stream.read(), prod(shape) * kind.itemsize
+    if len(body) != size or min(shape, default=0) < 0:
+        cause = "it is cut short" if len(body) < size else f"more follows the array; {_AS_NPY}"
+        raise InputError(f"{len(body):,} bytes of numbers, where {size:,} are announced: {cause}")
+    if not size:
+        raise InputError("it is empty")
+    return as_matrix(np.frombuffer(body, kind).reshape(shape, order="F" if by_column else "C"))
+
+
+def _workbook(data: bytes, reading: Reading) -> Matrix:
+    from exact_bupp.files.tables.workbook import workbook_table
+
+    table = workbook_table(data, Reading(joint=True, hidden="read"))
+    for note in (*table.account.notes, *table.account.warnings):
+        if note.startswith(("left out, above", "hidden")):
+            warnings.warn(note, InputWarning, stacklevel=4)
+    body = zip(table.lines, map(list, zip(*table.cells, strict=True)), strict=True)
+    return _from_cells([(table.line, table.header), *body], reading.decimal or "point", wary=False)
+
+
+def text_matrix(text: str, reading: Reading) -> Matrix:
+    """Cells between tabs, semicolons, commas or spaces. A line after `#` is a comment."""
+    lines = [(k, line) for k, line in enumerate(re.split(r"\r\n?|\n", text), 1) if line.strip()]
+    body = [(k, line) for k, line in lines if not re.match(r'\s*#|"?sep=.\s*$', line)]
+    if not body:
+        raise InputError("it has only comments")
+    sample = "\n".join(line for _, line in body[-3:])
+    spaced = reading.decimal == "comma" and re.search(r"[0-9] +[0-9]", sample)
+    delimiter = next((mark for mark in "\t;|" + "," * (not spaced) if mark in sample), " ")
+
+    def split(number: int, line: str) -> tuple[int, list[str]]:
+        line = line.strip() if delimiter == " " else line
+        try:
+            return number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        except csv.Error as error:
+            raise InputError(f"line {number}: not a table: {error}") from None
+
+    if sum(line.count(delimiter) + 1 for _, line in body) > MAX_CELLS:
+        raise InputError(f"more than the limit of {MAX_CELLS:,} numbers")
+    rows = [split(*line) for line in body]
+    above = [(k, line) for k, line in lines if k < body[0][0] and "#" in line]
+    if above and not _is_header(rows[0][1]):  # numpy.savetxt writes its header as a comment
+        comment = split(above[-1][0], above[-1][1].lstrip("# \t"))
+        if len(comment[1]) == len(rows[0][1]) and not any(map(is_numeric, comment[1])):
+            rows.insert(0, comment)
+    return _from_cells(rows, reading.decimal, wary=delimiter == ";")
+
+
+def _is_header(row: list[str]) -> bool:
+    """A row with a mistyped number is none, or an entry would be lost."""
+    words = [cell for cell in row if not (is_numeric(cell) or _NO_NUMBER.fullmatch(cell.strip()))]
+    is_named = bool(words) and not any(map(is_numeric, row))
+    return is_named or (bool(words) and row[-1].strip().casefold() in ("price", "payment"))
+
+
+def _from_cells(lines: _Lines, decimal: str | None, *, wary: bool) -> Matrix:
+    lines = [(k, [cell.strip() for cell in row]) for k, row in lines if "".join(row).strip()]
+    for _, row in lines:
+        while not row[-1]:
+            row.pop()
+    if not lines:
+        raise InputError("it is empty")
+    while lines[1:] and len(lines[0][1]) == 1 and not is_numeric(lines[0][1][0]):
+        if not any(_is_header(row) and len(row) > 1 for _, row in lines[1:4]):
+            break
+        lines = lines[1:]  # a title above the header
+    first, header = lines[0][1], None
+    numbered = first[first[0] == "" :]
+    if _is_header(first):
+        header, lines = first, lines[1:]
+    elif first[0] == "" and numbered == list(map(str, range(len(numbered)))):
+        lines = [(k, row[1:]) for k, row in lines[1:]]  # pandas, of an array
+    elif len(first) > 2 and first == list(map(str, range(len(first)))):
+        raise InputError(
+            f"line {lines[0][0]}: this may be a row, or the columns' numbers; delete it if it is a"
+            " header, and otherwise name the columns on a line above it"
+        )
+    if header and header[0] in ("", "Unnamed: 0"):  # the rows' labels
+        header, lines = header[1:], [(k, row[1:]) for k, row in lines]
+    if not lines:
+        raise InputError("the table has a header but no rows")
+    if decimal is None and (wary or any("," in cell for _, row in lines for cell in row)):
+        marks = decimal_marks(cell for _, row in lines for cell in row)
+        if len(marks) > 1:
+            raise InputError(
+                f"{quote(marks['comma'])} has a decimal comma, but {quote(marks['point'])} a"
+                " decimal point; correct one, or give --decimal"
+            )
+        decimal = next(iter(marks), None)
+    speller, budget, rows = Speller(decimal, wary=wary), Budget(), []
+    for line, row in lines:
+        numbers = []
+        for column, cell in enumerate(row, 1):
+            with at(f"line {line}: column {column}"):
+                numbers.append(budget.spend(speller(cell)))
+        rows.append(numbers)
+    return Matrix(rows, [f"line {line}" for line, _ in lines], header)

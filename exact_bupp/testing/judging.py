@@ -1,0 +1,124 @@
+"""How a float answer is judged against an exact one.
+
+With t the tolerance, a number may be off by t times itself, plus t / 10,000 times the size of what
+a careful program has to subtract on the way. So ill-conditioned cases get the room that they need,
+and the others stay strict.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
+from typing import Any, Literal, NamedTuple
+
+from exact_bupp.model.errors import InputError, quote, shorten
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.numbers import exact, rounded, to_text
+from exact_bupp.testing.case import Case
+
+_NOISE = Fraction(1, 10_000)
+
+
+class Nonsense(Exception):
+    """An answer that is not made of numbers."""
+
+
+class Judgement(NamedTuple):
+    """`tie` is another member of an exact tie, and `cost` the revenue lost."""
+
+    status: Literal["right", "tie", "rounding", "wrong-value"]
+    message: str = ""
+    cost: Fraction | None = None
+
+
+RIGHT = Judgement("right")
+
+
+class Quantity(ABC):
+    """One thing that an implementation may compute."""
+
+    depth: int
+    """0 for a number, 1 for a list, 2 for a list of lists."""
+    is_pricing = False
+    has_ratio = False
+    """Whether an answer is judged by its revenue, which may then be allowed to fall short."""
+
+    @abstractmethod
+    def answer(self, case: Case) -> Any:
+        """The exact result."""
+
+    @abstractmethod
+    def matches(self, case: Case, want: Any, got: Any, tolerance: Fraction) -> bool:
+        """Whether `got` is as good as the exact result `want`, under whatever convention."""
+
+    @abstractmethod
+    def judge(self, case: Case, got: Any, tolerance: Fraction, ratio: Fraction | None) -> Judgement:
+        """The verdict on an answer that `read` accepted."""
+
+    def read(self, answer: object, depth: int | None = None, *, exactly: bool = False) -> Any:
+        """The answer as floats in lists; or `exactly`, as fractions, which may come as text."""
+        depth = self.depth if depth is None else depth
+        answer = answer.tolist() if hasattr(answer, "tolist") else answer
+        if depth and hasattr(answer, "__iter__") and not isinstance(answer, str | bytes | Mapping):
+            return [self.read(part, depth - 1, exactly=exactly) for part in answer]
+        if not depth and self.is_pricing and (answer is None or answer == math.inf):
+            return None
+        if not depth and exactly:
+            with suppress(InputError):
+                return exact(answer)
+        if not depth and isinstance(answer, Real | Decimal) and not isinstance(answer, bool):
+            try:
+                return float(answer)
+            except OverflowError:
+                return math.nan
+        raise Nonsense(f"expected {'a list' if depth else 'a number'}, not {quote(repr(answer))}")
+
+
+def near(want: Fraction, got: float | Fraction, tolerance: Fraction, size: Fraction) -> bool:
+    """Whether it is within the tolerance, where numbers of some `size` were subtracted."""
+    room = tolerance * (abs(want) + _NOISE * size)
+    return (isinstance(got, Fraction) or math.isfinite(got)) and abs(Fraction(got) - want) <= room
+
+
+def top(instance: Instance) -> Fraction:
+    """The greatest value."""
+    return max(item.values[-1] for item in instance)
+
+
+def off(want: Fraction, got: float | Fraction) -> str:
+    """How a wrong number is reported."""
+    if isinstance(got, Fraction):
+        text = f"expected {shorten(to_text(want))}, got {shorten(to_text(got))}"
+    else:
+        text = f"expected {rounded(want, 15):g}, got {got!r}"
+    if want and near(want, got, Fraction(1, 10**6), Fraction(0)):
+        return f"{text}: within a millionth, so perhaps only imprecise (see the tolerance)"
+    return text
+
+
+class Number(Quantity):
+    """A quantity that is one number."""
+
+    depth = 0
+
+    def __init__(self, compute: Callable[[Case], Fraction]) -> None:
+        self._compute = compute
+
+    def answer(self, case: Case) -> Fraction:
+        return self._compute(case)
+
+    def matches(self, case: Case, want: Fraction, got: float, tolerance: Fraction) -> bool:
+        return near(want, got, tolerance, top(case.instance))
+
+    def judge(
+        self, case: Case, got: float, tolerance: Fraction, ratio: Fraction | None
+    ) -> Judgement:
+        want = self.answer(case)
+        return (
+            RIGHT
+            if self.matches(case, want, got, tolerance)
+            else Judgement("wrong-value", off(want, got))
+        )
