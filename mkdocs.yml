@@ -54,6 +54,7 @@ nav:
       - Take a conjecture to a paper: conjectures.md
       - Find a counterexample: counterexamples.md
       - Check float code: checking-floats.md
+      - Check a learned mechanism: learned.md
       - Price continuous items: continuous.md
       - Price lotteries and correlated buyers: lotteries.md
       - Run a large job: large-runs.md
