@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import click
+from click.core import ParameterSource
 
 from exact_bupp.cli import options
 from exact_bupp.cli.limits import limited
@@ -12,7 +13,12 @@ from exact_bupp.reports.report import Report
 
 
 @click.command("plot")
-@click.option("--kind", type=click.Choice(KINDS), help="Default: curves, or regions for a menu.")
+@click.option(
+    "--kind",
+    type=click.Choice(KINDS),
+    default="curves",
+    help="Default: curves; for a menu, regions.",
+)
 @click.option("--output", required=True, metavar="OUT", help="A name ending in .png, .svg or .pdf.")
 @click.option(
     "--item", "items", multiple=True, metavar="NAME", help="Draw this item; repeat for more."
@@ -23,7 +29,7 @@ from exact_bupp.reports.report import Report
 @options.instance_and_format
 def plot_command(
     source: options.Source,
-    kind: str | None,
+    kind: str,
     output: str,
     items: tuple[str, ...],
     prices: str | None,
@@ -37,7 +43,8 @@ def plot_command(
     Example: exact-bupp plot price-outside-the-support --kind landscape --output revenue.png
     """
     options.require_output(output, source.file, *([menu] if menu else []))
-    kind = kind or ("regions" if menu else "curves")
+    if menu and click.get_current_context().get_parameter_source("kind") is ParameterSource.DEFAULT:
+        kind = "regions"
     with limited(time_limit, lambda: source.instance) as deadline:
         marked = None if prices is None else source.prices(prices)
         entries = None if menu is None else source.menu(menu)

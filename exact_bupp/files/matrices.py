@@ -16,6 +16,8 @@ from exact_bupp.model.numbers import Budget
 _NPY, _ZIP, _PICKLE = b"\x93NUMPY", b"PK\x03\x04", b"\x80"
 _AS_NPY = "save the numbers as one array of floats, with numpy.save"
 _NO_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|", re.IGNORECASE)
+_COMMENT = re.compile(r'\s*#(?!N/A|[A-Z/0_]+[!?]|#{2,}[,;\t])|"?sep=."?\s*$')
+"""A row that starts with a spreadsheet's error, such as #DIV/0!, is none."""
 
 _Lines = list[tuple[int, list[str]]]
 
@@ -75,7 +77,7 @@ def _workbook(data: bytes, reading: Reading) -> Matrix:
 def text_matrix(text: str, reading: Reading) -> Matrix:
     """Cells between tabs, semicolons, commas or spaces. A line after `#` is a comment."""
     lines = [(k, line) for k, line in enumerate(re.split(r"\r\n?|\n", text), 1) if line.strip()]
-    body = [(k, line) for k, line in lines if not re.match(r'\s*#|"?sep=.\s*$', line)]
+    body = [(k, line) for k, line in lines if not _COMMENT.match(line)]
     if not body:
         raise InputError("it has only comments")
     sample = "\n".join(line for _, line in body[-3:])

@@ -4,7 +4,6 @@ A buyer who may report any profile faces the table's rows as a menu. So her best
 choice from that menu, and one pass gives both the regret and what the menu earns.
 """
 
-import re
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from math import isqrt
 
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.interface import AnyInstance
-from exact_bupp.model.matrix import Matrix, Repairs
+from exact_bupp.model.matrix import Matrix, Repairs, columns_of
 from exact_bupp.model.menu import MAX_COMPARISONS
 from exact_bupp.model.numbers import ZERO, brief, weighted_sum
 from exact_bupp.model.offers import Offers, points
@@ -117,27 +116,10 @@ def _in_order(table: Matrix, names: Sequence[str]) -> list[list[Fraction]]:
             f"{table.places[0]}: {width} numbers, but a row needs {2 * n + 1}: a value for each"
             " item, then a probability for each, then the payment"
         )
-    order = list(range(width))
-    for start in (0, n) if table.header else ():
-        named = [_item_in(heading, names) for heading in (table.header or [])[start : start + n]]
-        if set(named) == set(range(n)):
-            order[start : start + n] = [start + named.index(i) for i in range(n)]
-        elif any(item not in (None, i) for i, item in enumerate(named)):
-            raise InputError(
-                "the header names the items out of order; give a value for each item, then a"
-                " probability for each, then the payment"
-            )
-    return [[row[k] for k in order] for row in table.rows]
-
-
-def _item_in(heading: str, names: Sequence[str]) -> int | None:
-    """The item with the longest name that stands in a heading, as tea does in `x_tea`."""
-    found = [
-        i
-        for i, name in enumerate(names)
-        if re.search(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])", heading, re.IGNORECASE)
-    ]
-    return max(found, key=lambda i: len(names[i]), default=None)
+    if not table.header:
+        return table.rows
+    order = [start + k for start in (0, n) for k in columns_of(names, table.header[start:][:n])]
+    return [[*(row[k] for k in order), row[-1]] for row in table.rows]
 
 
 def _matched(

@@ -1,5 +1,6 @@
 """Rows of numbers as float code leaves them, and the repair of their rounding."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -46,6 +47,25 @@ class Matrix:
         order = [k for k in range(len(header)) if k != found[0]] + found
         rows = [[row[k] for k in order] for row in self.rows]
         return Matrix(rows, self.places, [header[k] for k in order], self.rounding)
+
+
+def columns_of(names: Sequence[str], headings: Sequence[str]) -> list[int]:
+    """Each item's column: by name if the headings hold the names, as `x_tea` does, or in order."""
+
+    def item_in(heading: str) -> int | None:
+        words = (rf"(?<![^\W_]){re.escape(name)}(?![^\W_])" for name in names)
+        found = [i for i, word in enumerate(words) if re.search(word, heading, re.IGNORECASE)]
+        return max(found, key=lambda i: (len(names[i]), names[i] in heading), default=None)
+
+    in_order, named = list(range(len(names))), list(map(item_in, headings))
+    if set(named) == set(in_order):
+        return list(map(named.index, in_order))
+    for heading, item, position in zip(headings, named, in_order, strict=True):
+        if item not in (None, position):
+            raise InputError(
+                f"the column {quote(heading)} is out of order; name each item once, or none"
+            )
+    return in_order
 
 
 def as_matrix(given: Any) -> Matrix:

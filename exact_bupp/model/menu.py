@@ -6,13 +6,14 @@ Ties go to the dearest entry, then to the first.
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache, partial
 from typing import Any, Generic, TypeAlias
 
 from exact_bupp.model.arrays import is_frame, listed
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.interface import AnyInstance, BaseInstance, checked
 from exact_bupp.model.labels import Labelled, by_name, entries as entries_of
-from exact_bupp.model.matrix import Matrix, Repairs, as_matrix
+from exact_bupp.model.matrix import Matrix, Repairs, as_matrix, columns_of
 from exact_bupp.model.numbers import ZERO, N, Number, brief, exact, nonnegative, weighted_sum
 from exact_bupp.model.offers import Offers, points
 from exact_bupp.model.profiles import profiles
@@ -22,6 +23,10 @@ MAX_MENU_PROFILES = 2_000_000
 MAX_COMPARISONS = 2_000_000_000
 
 _BATCH = 50_000
+
+
+class _Headed(Labelled):
+    """Shares under a table's headings, which may hold the items' names among other words."""
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -67,7 +72,8 @@ class Lottery(Record):
             else:
                 chances = tuple(nonnegative(x, "probability") for x in given.things)
             if given.labels is not None and given.labels != list(range(len(chances))):
-                chances = Labelled.of(given.labels, chances, automatic=given.automatic)
+                kind = _Headed if isinstance(allocation, _Headed) else Labelled
+                chances = kind.of(given.labels, chances, automatic=given.automatic)
             if sum(chances) > 1:
                 raise InputError(f"the probabilities sum to {brief(sum(chances))}, more than 1")
         with at("price"):
@@ -120,7 +126,7 @@ def lotteries(matrix: Matrix) -> tuple[Lottery, ...]:
         with at(place):
             shares = repairs.allocation(given, place)
             if matrix.header:
-                shares = Labelled.of(matrix.header[:-1], shares, automatic=True)
+                shares = _Headed.of(matrix.header[:-1], shares, automatic=True)
             menu.append(Lottery(shares, repairs.nonnegative(price, "price", dearest, place)))
     repairs.warn()
     return tuple(menu)
@@ -133,13 +139,16 @@ def as_menu(instance: AnyInstance, menu: Menu) -> tuple[Lottery, ...]:
     if is_frame(given) or (len(given) and not any(isinstance(e, Lottery) for e in given)):
         with at("menu"):
             given = lotteries(as_matrix(given))
-    ordered = []
+    ordered, columns = [], cache(partial(columns_of, names))
     for position, entry in enumerate(given):
         with at(f"menu[{position}]"):
             if not isinstance(entry, Lottery):
                 raise InputError(f"expected a lottery over {len(names)} items")
-            if isinstance(entry.allocation, Labelled):
-                entry = Lottery(by_name(entry.allocation, names, "share"), entry.price)
+            shares = entry.allocation
+            if isinstance(shares, _Headed) and len(shares) == len(names):
+                entry = Lottery([shares[k] for k in columns(shares.labels)], entry.price)
+            elif isinstance(shares, Labelled):
+                entry = Lottery(by_name(shares, names, "share"), entry.price)
             if len(entry.allocation) != len(names):
                 raise InputError(
                     f"expected a lottery over {len(names)} items, not {len(entry.allocation)}"

@@ -66,7 +66,8 @@ class MenuRevenue(Number):
         if verdict is RIGHT or isinstance(got, Fraction) or survives_floats(numbers, 45):
             return verdict
         worst = revenue_with_choice(case.instance, case.menu, min, slack=Fraction(1, 2**48))
-        if worst < got < (want := self.answer(case)) or self.matches(case, worst, got, tolerance):
+        want = self.answer(case)
+        if worst < got < want or self.matches(case, worst, got, tolerance):
             return Judgement("rounding", verdict.message, want - exact(got))
         return verdict
 

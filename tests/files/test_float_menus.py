@@ -51,6 +51,7 @@ def test_arrays_and_frames():
         assert plain(bupp.load_menu(given)) == EXACT
     shop = bupp.Instance({"jam": [0], "tea": [3]})
     assert bupp.menu_sales(shop, FRAME).revenue == F(23, 10)  # by name
+    assert bupp.menu_sales(shop, FRAME.add_prefix("x_")).revenue == F(23, 10)
     assert bupp.menu_sales(shop, ROWS).revenue == 0
 
 
@@ -89,6 +90,7 @@ BAD = [
     ("-0.01,0.5,1\n", "line 1: the probability -1/100 is negative"),
     ("0.5,O.5,1\n1,0,2\n", "line 1: column 2: 'O.5' is not a number"),
     ("nan,nan,nan\n1,0,2\n", "line 1: column 1"),
+    ("1,0,2\n#DIV/0!,0,2\n", "line 2: column 1"),
     ("1,0,2\n1,2\n", "line 2: 2 numbers, but line 1 has 3"),
     ("0,1,2\n1,0,2\n", "or the columns' numbers"),
     ("1;0;2,500\n", "--decimal"),
