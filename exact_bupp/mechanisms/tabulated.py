@@ -138,6 +138,7 @@ def _matched(
         errors = {
             v: abs(v * market.unit - value) for v in supports[i][max(after - 1, 0) : after + 1]
         }
+        size = max(value, min(supports[i][-1] * market.unit, Fraction(1)))
         least = min(errors, key=errors.__getitem__)
         close = errors[least] <= repairs.rounding * max(
             value, min(supports[i][-1] * market.unit, 1)
