@@ -140,9 +140,7 @@ def _matched(
         }
         size = max(value, min(supports[i][-1] * market.unit, Fraction(1)))
         least = min(errors, key=errors.__getitem__)
-        close = errors[least] <= repairs.rounding * max(
-            value, min(supports[i][-1] * market.unit, 1)
-        )
+        close = errors[least] <= repairs.rounding * size
         if not close or any(4 * errors[least] > errors[v] for v in errors if v != least):
             raise InputError(
                 f"{place}: {brief(value)} is no value of {names[i]}; the nearest is"

@@ -44,8 +44,8 @@ def _short(number: Fraction) -> str:
     """A float's digits as a decimal, and a simple fraction as it is."""
     if number.denominator <= 1000:
         return figure(number)
-    near = rounded(number, 9)
-    return f"{near:g}" if Fraction(near) == number else _decimal(number, 9)
+    near = rounded(number, 6)
+    return f"{near:g}" if Fraction(near) == number else _decimal(number, 6)
 
 
 def menu_sales_report(names: Sequence[str], sold: MenuSales[Any]) -> Report:
