@@ -20,7 +20,7 @@ from exact_bupp.model.menu import Lottery, MenuSales, offers_of
 from exact_bupp.model.offers import Point
 from exact_bupp.model.polytopes import Polytope, box, regions
 
-_MOST_ITEMS = 8
+_MOST_ITEMS = 7
 _MOST_WORK = 1_500_000
 """Of terms integrated, on more than two items. A simplex counts as `_SIMPLEX` more."""
 _SIMPLEX = 8
