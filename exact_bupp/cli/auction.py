@@ -44,7 +44,10 @@ def auction_command(
         name = None if outcome.winner is None else source.instance.names[outcome.winner]
         data |= {"winner": outcome.winner, "winner_name": name, "payment": outcome.payment}
         rows += [["winner", name or "nobody"], ["payment", amount(outcome.payment)]]
-    show(Report(lambda: {"mechanism": mechanism, **data}, lambda: [Table(rows)]), form)
+    caveat = mechanism == "myerson" and source.instance._caveat
+    note = {"note": caveat} if caveat else {}
+    data = {"mechanism": mechanism, **data, **note}
+    show(Report(lambda: data, lambda: [Table(rows), *note.values()]), form)
     return DONE
 
 

@@ -11,7 +11,7 @@ from exact_bupp.continuous.density import Density, IronedInterval
 from exact_bupp.continuous.discretize import Discretization, discretize
 from exact_bupp.continuous.halving import half_virtual_price
 from exact_bupp.continuous.instance import ContinuousInstance
-from exact_bupp.continuous.named import equal_revenue, exponential, normal, uniform
+from exact_bupp.continuous.named import beta, equal_revenue, exponential, normal, pareto, uniform
 from exact_bupp.continuous.oracle import Oracle
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.real import Real
@@ -30,11 +30,13 @@ __all__ = [
     "Real",
     "SampledPricing",
     "VickreyAuction",
+    "beta",
     "discretize",
     "equal_revenue",
     "exponential",
     "half_virtual_price",
     "normal",
+    "pareto",
     "sampled_pricing",
     "uniform",
 ]

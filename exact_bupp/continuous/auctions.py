@@ -1,9 +1,11 @@
 """The revenues of Myerson's auction and of Vickrey with reserves, for continuous bidders."""
 
+from collections import Counter
 from fractions import Fraction
 
 from exact_bupp.continuous.algebraic import X
 from exact_bupp.continuous.density import ZERO, Densities, Offers, no_sale
+from exact_bupp.continuous.enclosures import enclosed_vickrey, virtual_excess
 from exact_bupp.continuous.integrals import degree_of, on_offer
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.polynomials import magnitude, value
@@ -19,17 +21,26 @@ _PRECISION = 2**80
 
 
 def myerson_revenue(instance: Densities, seller_value: Scalar) -> Scalar:
-    """nu Pr[sale] + the integral over t > nu of Pr[some ironed virtual value reaches t]."""
+    """nu Pr[sale] + the integral over t > nu of Pr[some ironed virtual value reaches t].
+
+    Revenue that escapes to infinity is added: it is that of an ever rarer, ever higher top value.
+    """
     nu = seller_value
 
     def reaching(level: Scalar) -> Scalar:
         return 1 - no_sale(instance, instance._virtual_prices(level))
 
+    if len(instance) == 1 and instance._is_proved and not instance._is_polynomial:
+        (price,) = instance._virtual_prices(nu)
+        return instance._escaping if price is None else price * reaching(nu)
     linear = all(item._linear_inverse for item in instance)
-    if linear or not instance._is_polynomial:
-        cuts = [nu, *(t for item in instance._kinds for t in item._levels() if t > nu)]
+    if linear or not instance._is_proved:
+        cuts = [nu, *(t for item in instance._kinds for t in item._bends() if t > nu)]
         excess = integrate(reaching, cuts, len(instance) if linear else None, instance._kinds)
-        return settled(nu * settled(reaching(nu)) + excess)
+        return settled(nu * settled(reaching(nu)) + excess + instance._escaping)
+    if not instance._is_polynomial:
+        excess = virtual_excess(Counter(item for item in instance if not item._escaping), nu)
+        return nu * settled(reaching(nu)) + excess + instance._escaping
     items = [item for item in instance if isinstance(item, Piecewise)]
     if len(instance._kinds) == 1:
         return settled(_identical(items[0], len(items), nu))
@@ -88,6 +99,10 @@ def _on_grid(item: Piecewise) -> tuple[Distribution, Fraction]:
 def vickrey_revenue(instance: Densities, reserves: Offers) -> Scalar:
     """The integral of Pr[payment > t]."""
     bidders = on_offer(instance, reserves)
+    if len(bidders) == 1 and instance._is_proved:
+        return settled(bidders[0][2] * bidders[0][1].survival(bidders[0][2]))
+    if instance._is_proved and not instance._is_algebraic:
+        return enclosed_vickrey([(item, reserve) for _, item, reserve in bidders])
 
     def exceeds(t: Scalar) -> Scalar:
         none: Scalar = Fraction(1)

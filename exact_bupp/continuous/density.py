@@ -1,16 +1,18 @@
 """What every continuous item can answer, and an instance of such items."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from importlib import import_module
+from math import inf
 from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from exact_bupp.continuous.numerics import Numerics
 from exact_bupp.continuous.real import Given, Scalar, ends, scalar, settled
 from exact_bupp.model.display import html_facts, html_table
 from exact_bupp.model.errors import InputError
@@ -22,6 +24,8 @@ Offers: TypeAlias = tuple[Scalar | None, ...]
 
 MAX_ITEMS = 100
 ZERO = Fraction(0)
+ENDLESS = cast(Fraction, inf)
+"""The `high` of an item with no upper end. It is only compared, never computed with."""
 
 
 class IronedInterval(NamedTuple):
@@ -52,17 +56,17 @@ class IronedInterval(NamedTuple):
         return html_facts(self._asdict())
 
 
-class Density(ABC):
-    """The buyer's value for one continuous item, with a bounded support.
+class Density(Numerics):
+    """The buyer's value for one continuous item.
 
-    Make one with `Piecewise`, `uniform`, `exponential`, `normal`, `equal_revenue` or `Oracle`.
+    Make one with `Piecewise`, `Oracle`, or a function such as `uniform`, `beta` or `pareto`.
 
     Attributes
     ----------
     low : Fraction
         The least value.
     high : Fraction
-        The greatest value.
+        The greatest value, or `math.inf` if there is none.
 
     Examples
     --------
@@ -76,16 +80,10 @@ class Density(ABC):
     Chawla, Hartline and Kleinberg, sections 2 and 4.
     """
 
-    low: Fraction
-    high: Fraction
-    breakpoints: tuple[Fraction, ...]
-    """The support's ends, and where the density is not smooth."""
-    degree: int | None = None
-    """Of the density, if it is piecewise polynomial."""
-    top_mass = ZERO
-    """The probability of exactly `high`."""
-    proved = True
-    """False for a black box, about which nothing is proved."""
+    @property
+    def bounded(self) -> bool:
+        """Whether it has a greatest value."""
+        return isinstance(self.high, Fraction)
 
     @abstractmethod
     def survival(self, price: Given) -> Scalar:
@@ -246,7 +244,7 @@ class Density(ABC):
         """The item's keys in JSON. A black box has none."""
         return None
 
-    def _formulas(self) -> list[tuple[Fraction, Fraction, str]]:
+    def _formulas(self) -> list[tuple[Fraction, Fraction | str, str]]:
         """The density in words, from one value to another."""
         return [(self.low, self.high, "a black box")]
 
@@ -287,60 +285,14 @@ class Density(ABC):
         points, tails = self._table
         return np.interp(-rng.random(size), -tails, points)
 
-    def _survivals(self, prices: Floats) -> Floats:
-        """Many values of `survival`, roughly and at once."""
-        points, tails = self._table
-        return np.interp(prices, points, tails, right=0)
-
-    def _survival_bounds(self, price: Fraction) -> tuple[Fraction, Fraction]:
-        """Bounds on `survival`, which hold if `proved`."""
-        return ends(self.survival(price))
-
-    @property
-    def _core(self) -> tuple[Fraction, Fraction]:
-        """Where the cdf rises fastest. It can be a tiny part of the support."""
-        return self.low, self.high
-
-    @property
-    def _bulk(self) -> tuple[Fraction, Fraction]:
-        """Where all but a negligible mass lies. Nothing that is proved relies on this."""
-        return self.low, self.high
-
-    @property
-    def _linear_inverse(self) -> bool:
-        """Whether `survival` at r(nu) is exact, and linear in nu between the `_levels`."""
-        return self.degree == 0
-
-    def _peak(self) -> Fraction | None:
-        """A proved upper bound on the density, if there is one."""
-        return None
-
     def _levels(self) -> list[Scalar]:
         """The virtual prices at which `inverse` may jump or bend."""
         first = [self.virtual_value(self.low)] if self.density(self.low) else []
         return [*first, *(interval.level for interval in self.ironed_intervals), self.high]
 
-    def _float_survival(self, price: float) -> float:
-        return float(self.survival(Fraction(price)))
-
-    @cached_property
-    def _table(self) -> tuple[Floats, Floats]:
-        """Points and their survival, closer together where it falls fast."""
-        coarse = {
-            *np.linspace(float(self.low), float(self.high), 1025).tolist(),
-            *np.linspace(float(self._bulk[0]), float(self._bulk[1]), 1025).tolist(),
-            *map(float, self.breakpoints),
-        }
-        waiting = [(x, self._float_survival(x)) for x in sorted(coarse, reverse=True)]
-        table = [waiting.pop()]
-        while waiting:
-            (a, high), (b, low) = table[-1], waiting[-1]
-            if high - low > max(high / 100, 1e-9) and b - a > 1e-9 * b and len(table) < 10**5:
-                waiting.append(((a + b) / 2, self._float_survival((a + b) / 2)))
-            else:
-                table.append(waiting.pop())
-        points, tails = np.array(table).T
-        return points, tails
+    def _bends(self) -> list[Scalar]:
+        """The same, with any that only an integral needs."""
+        return self._levels()
 
     def _repr_html_(self) -> str:
         return html_table(self._formulas(), ["from", "to", "distribution"])
@@ -365,6 +317,33 @@ class Densities(BaseInstance[Scalar]):
     def _is_polynomial(self) -> bool:
         """Whether exact algebra applies."""
         return all(item.degree is not None for item in self)
+
+    @property
+    def _is_algebraic(self) -> bool:
+        """The same, where discrete items may be among them."""
+        return all(item._cdf_degree is not None for item in self)
+
+    @property
+    def _is_proved(self) -> bool:
+        """Whether there is no black box."""
+        return all(item.proved for item in self)
+
+    @property
+    def _escaping(self) -> Fraction:
+        """The revenue that escapes to infinity."""
+        return sum((item._escaping for item in self), ZERO)
+
+    @property
+    def _ceiling(self) -> Fraction:
+        """No pricing earns more than the top value, or than all the items would alone."""
+        if all(item.bounded for item in self):
+            return max(item.high for item in self)
+        alone = (item.monopoly_price * item.survival(item.monopoly_price) for item in self)
+        return sum((ends(earned)[1] for earned in alone), ZERO)
+
+    def _of(self, items: Iterable[Density]) -> "Densities":
+        """An instance of other items."""
+        raise NotImplementedError
 
     def _virtual_prices(self, nu: Scalar, *, round_up: bool = False) -> Offers:
         """r(nu)."""

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from math import floor, isqrt
+from math import ceil, floor, isqrt
 
+from exact_bupp.continuous.atoms import Atoms
 from exact_bupp.continuous.density import ZERO, Densities, Density
+from exact_bupp.continuous.real import ends
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError, at
@@ -82,14 +84,23 @@ def discretize(instance: Densities, step: Number, *, round_up: bool = False) -> 
     (Distribution({'0': '1/2', '1/2': '1/2'}),)
     """
     require(instance, Densities, "discretisation")
+    if instance._escaping:
+        raise InputError(
+            "an equal-revenue item with no upper end earns as much beyond any last value as below"
+            " it; give it an upper end"
+        )
     with at("step"):
         h = exact(step)
-        if h <= 0 or sum(width(item) for item in instance._kinds) > MAX_POINTS * h:
+        smooth = [item for item in instance._kinds if not isinstance(item, Atoms)]
+        if h <= 0 or sum(map(width, smooth)) > MAX_POINTS * h:
             raise InputError(f"it must be positive, and give at most {MAX_POINTS:,} values")
-    made = {item: _rounded(item, h, round_up) for item in instance._kinds}
+    spare = (MAX_POINTS * h - sum(map(width, smooth))) / max(len(smooth), 1)
+    cuts = {item: _cut(item, instance, h, spare) for item in instance._kinds}
+    made = {item: _rounded(item, cuts[item][0], h, round_up) for item in instance._kinds}
     discrete = Instance((made[item][0] for item in instance), instance.names)
     # Each probability that had to be rounded moves a revenue by at most itself times the top value.
-    noise = sum(made[item][1] for item in instance) * (max(item.high for item in instance) + h)
+    top = max(item.high if item.bounded else cuts[item][0] for item in instance) + h
+    noise = sum((made[item][1] * top + cuts[item][1] for item in instance), ZERO)
     loss = h + 2 * root_above(h * (myerson_revenue(discrete) + noise)) + noise
     estimate = not all(item.proved for item in instance)
     return Discretization(discrete, h, h + noise, -Fraction(rounded(-loss, 4, down=True)), estimate)
@@ -100,11 +111,35 @@ def width(item: Density) -> Fraction:
     return item._bulk[1] - item._bulk[0]
 
 
-def _rounded(item: Density, step: Fraction, round_up: bool) -> tuple[Distribution, Fraction]:
+def _cut(
+    item: Density, instance: Densities, step: Fraction, spare: Fraction
+) -> tuple[Fraction, Fraction]:
+    """The last value to cover, and how far a revenue moves if an endless tail is lowered to it.
+
+    Past the monopoly price, the buyers beyond T pay at most T S(T) for this item. For the others
+    they pay at most S(T) times what any pricing earns.
+    """
+    if item.bounded:
+        return item._bulk[1], ZERO
+    top, ceiling = max(item._bulk[1], ends(item.monopoly_price)[1]), instance._ceiling
+    farthest = top + spare
+    while (loss := item._survival_bounds(top)[1] * (top + ceiling)) > step and top < farthest:
+        top = min(Fraction(rounded(top * 5 / 4, 3)), farthest)
+    return top, -Fraction(rounded(-loss, 4, down=True))
+
+
+def _rounded(
+    item: Density, high: Fraction, step: Fraction, round_up: bool
+) -> tuple[Distribution, Fraction]:
     """The distribution, and a bound on its total variation from the truly rounded one."""
-    low, high = item._bulk
+    if isinstance(item, Atoms):
+        whole = ceil if round_up else floor
+        return Distribution((whole(v / step) * step, q) for v, q in item._atoms.items()), ZERO
+    low = item._bulk[0]
     points = [k * step for k in range(floor(low / step), floor(high / step) + 2)]
     bounds = [item._survival_bounds(point) for point in points]
+    if not item.bounded:
+        bounds[-1] = ZERO, ZERO  # `_cut` accounts for what lies beyond
     tails = [
         a if a == b else Fraction(floor(max(a, ZERO) * _PRECISION), _PRECISION) for a, b in bounds
     ]

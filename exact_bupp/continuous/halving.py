@@ -8,8 +8,10 @@ from math import prod
 from flint import fmpq_mpoly_ctx
 
 from exact_bupp.continuous.algebraic import Poly, lifted, poly, substituted, univariate
+from exact_bupp.continuous.balls import ball, sign_change
 from exact_bupp.continuous.density import ZERO, Densities, Density, Offers, no_sale
 from exact_bupp.continuous.oracle import bisect
+from exact_bupp.continuous.ordering import larger
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.polynomials import between, roots, solutions
 from exact_bupp.continuous.real import Scalar, ascending, enclosed, ends, estimated, settled
@@ -62,10 +64,12 @@ def crossing(instance: Densities) -> tuple[Scalar, list[Offers]]:
         return no_sale(instance, instance._virtual_prices(nu, round_up=round_up))
 
     levels = ascending([ZERO, *(t for item in instance._kinds for t in item._levels() if t > 0)])
+    while chi(levels[-1], True) < HALF:  # an unbounded item has no last level
+        levels.append(2 * ends(levels[-1])[1] + max(item._core[1] for item in instance))
     k = bisect_left(levels, True, key=lambda nu: chi(nu, True) >= HALF)
     if k and chi(levels[k]) > HALF:
         low, high = levels[k - 1 : k + 1]
-        nu = _solve(chi, low, high, _chain_candidates(instance, low, high), instance._is_polynomial)
+        nu = _solve(chi, low, high, _chain_candidates(instance, low, high), instance)
         return nu, [instance._virtual_prices(nu)]
     pair, raised = (
         [instance._virtual_prices(levels[k])],
@@ -82,16 +86,25 @@ def half_floor(instance: Densities) -> list[Offers]:
     reserves = tuple(item.monopoly_price for item in instance)
 
     def floored(floor: Scalar) -> Offers:
-        return tuple(max(reserve, floor) for reserve in reserves)
+        return tuple(larger(reserve, floor) for reserve in reserves)
 
-    cuts = ascending([*reserves, *(x for item in instance._kinds for x in item.breakpoints)])
+    bends = reserves if instance._is_algebraic else (ZERO,)  # only algebra needs to know them
+    cuts = ascending([*bends, *(x for item in instance._kinds for x in item.breakpoints)])
     cuts.append(cuts[-1] + 1)
+    while no_sale(instance, floored(cuts[-1])) < HALF:
+        cuts.append(2 * cuts[-1])
     k = bisect_left(cuts, True, key=lambda floor: no_sale(instance, floored(floor)) >= HALF)
     if not k or no_sale(instance, floored(cuts[k])) == HALF:
         return [floored(cuts[k])]
     low, high, inside = cuts[k - 1], cuts[k], between(*cuts[k - 1 : k + 1])
+    just_above = (
+        item.cdf(p) + (item._mass_at(p) if item.top_mass and item.monopoly_price <= low else 0)
+        for item, p in zip(instance, floored(low), strict=True)
+    )
+    if prod(just_above) >= HALF:  # a jump, at an atom
+        return [floored(low), floored(inside)]
     candidates = None
-    if instance._is_polynomial:
+    if instance._is_algebraic:
         moving = [item for item in instance if item.monopoly_price < inside]
         fixed: Scalar = prod(
             (item.cdf(item.monopoly_price) for item in instance if item not in moving),
@@ -99,19 +112,15 @@ def half_floor(instance: Densities) -> list[Offers]:
         )
         rising = prod((cdf_near(item, inside) for item in moving), start=poly(1))
         candidates = solutions(poly(-HALF), rising, fixed, low, high)
-    elif no_sale(instance, floored(low + (high - low) / 10**9)) >= HALF:  # a jump, at an atom
-        return [floored(low), floored(inside)]
-    floor = _solve(
-        lambda v: no_sale(instance, floored(v)), low, high, candidates, instance._is_polynomial
-    )
+    floor = _solve(lambda v: no_sale(instance, floored(v)), low, high, candidates, instance)
     return [floored(floor)]
 
 
 def cdf_near(item: Density, point: Fraction) -> Poly:
-    """The polynomial that a piecewise item's cdf equals around a point that is no breakpoint."""
+    """The polynomial that a piecewise or discrete item's cdf equals around a point that is no breakpoint."""
     if isinstance(item, Piecewise) and item.low < point < item.high:
         return 1 - item.piece_at(point).survival
-    return poly(int(isinstance(item, Piecewise) and point > item.high))
+    return poly(exact(item.cdf(point)))
 
 
 def _solve(
@@ -119,11 +128,13 @@ def _solve(
     low: Scalar,
     high: Scalar,
     candidates: list[Scalar] | None,
-    is_exact: bool,
+    instance: Densities,
 ) -> Scalar:
     """Where a rising function passes 1/2: one of the candidates, or else a narrow enclosure."""
-    if not is_exact:
+    if not instance._is_proved:
         return estimated(bisect(lambda x: float(chi(Fraction(x))) >= 0.5, float(low), float(high)))
+    if not instance._is_algebraic:
+        return enclosed(*sign_change(lambda x: ball(chi(x) - HALF), ends(low)[0], ends(high)[1]))
     for _ in range(_HALVINGS):
         if candidates is not None:
             candidates = [x for x in candidates if low <= x <= high]
@@ -141,15 +152,15 @@ def _solve(
 
 def _chain_candidates(instance: Densities, low: Scalar, high: Scalar) -> list[Scalar] | None:
     """Between two levels each price stays on one piece, and can be eliminated from chi = 1/2."""
+    if not instance._is_algebraic:
+        return None
     inside = between(low, high)
     fixed, moving = Fraction(1), []
     for item, copies in instance._kinds.items():
-        if not isinstance(item, Piecewise):
-            return None
         price = item.inverse(inside)
         if price is None or price in item.breakpoints:
             fixed *= 1 if price is None else exact(item.cdf(price)) ** copies
-        else:
+        elif isinstance(item, Piecewise):
             moving.append((item.piece_at(price), copies))
     count = prod(piece.survival.degree() for piece, _ in moving)
     if (

@@ -4,22 +4,24 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from exact_bupp.continuous.atoms import Atoms
 from exact_bupp.continuous.auctions import myerson_revenue, vickrey_revenue
 from exact_bupp.continuous.density import MAX_ITEMS, Densities, Density, Offers, no_sale
+from exact_bupp.continuous.escape import optimum
 from exact_bupp.continuous.integrals import revenue_of, sales_of, welfare_of
 from exact_bupp.continuous.menus import menu_sales_of
 from exact_bupp.continuous.real import Real, Scalar, ends, settled
 from exact_bupp.continuous.rules import pricing_of
-from exact_bupp.continuous.solve import solve
-from exact_bupp.model.errors import InputError
+from exact_bupp.model.distribution import Distribution, Masses
+from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import named, named_items
 from exact_bupp.model.interface import Tabulated, refuse
-from exact_bupp.model.numbers import nonnegative
+from exact_bupp.model.numbers import brief, nonnegative
 
 
 @dataclass(frozen=True, init=False)
 class ContinuousInstance(Densities):
-    """Items whose values are independent, each with a density.
+    """Items whose values are independent. Some have densities, and others may be discrete.
 
     The functions and auctions of `exact_bupp` take it. Where a result is not known to be
     rational, it is a `Real`.
@@ -27,7 +29,7 @@ class ContinuousInstance(Densities):
     Parameters
     ----------
     items : list, or dict by name
-        From 1 to 100 items, each a `Density`.
+        From 1 to 100 items, each a `Density`, or a discrete item as `Instance` takes it.
     names : list of str, optional
         By default the keys of `items`, or else "item 1", "item 2" and so on.
 
@@ -41,7 +43,7 @@ class ContinuousInstance(Densities):
     Raises
     ------
     InputError
-        If an item is not continuous, or the names do not fit.
+        If an item is neither, a black box is beside an unbounded item, or the names do not fit.
 
     Examples
     --------
@@ -58,10 +60,13 @@ class ContinuousInstance(Densities):
     items: tuple[Density, ...]
     names: tuple[str, ...]
 
-    def __init__(self, items: Iterable[Density], names: Iterable[str] | None = None) -> None:
-        densities, names = named_items(items, names)
-        if not all(isinstance(item, Density) for item in densities):
-            raise InputError("every item must be continuous; discrete ones cannot be mixed in")
+    def __init__(
+        self, items: Iterable[Density | Distribution | Masses], names: Iterable[str] | None = None
+    ) -> None:
+        given, names = named_items(items, names)
+        densities = [_item(position, item) for position, item in enumerate(given)]
+        if not all(d.proved for d in densities) and not all(d.bounded for d in densities):
+            raise InputError("beside a black box, every item needs an upper end")
         if not 1 <= len(densities) <= MAX_ITEMS:
             raise InputError(f"a continuous instance has from 1 to {MAX_ITEMS} items")
         first: dict[Density, Density] = {}  # equal items share what is computed about them
@@ -74,7 +79,22 @@ class ContinuousInstance(Densities):
     _myerson_revenue = myerson_revenue
     _vickrey_revenue = vickrey_revenue
     _price = pricing_of
-    _optimal_pricing = solve
+    _optimal_pricing = optimum
+
+    def _of(self, items: Iterable[Density]) -> Densities:
+        return ContinuousInstance(items)
+
+    @property
+    def _caveat(self) -> str | None:
+        if not self._escaping:
+            return None
+        return (
+            f"A revenue of {brief(self._escaping)} escapes to infinity: an equal-revenue item with"
+            " no upper end has virtual values of 0, yet earns its lowest value at any higher price."
+            " Myerson's revenue includes this, as a supremum. The paper's guarantees do not apply."
+            + " No prices attain the optimum: it is approached as such items grow dearer."
+            * (sum(item.high > 0 for item in self) > 1)
+        )
 
     def _number(self, given: object, what: str) -> Scalar:
         return (
@@ -103,3 +123,10 @@ class ContinuousInstance(Densities):
             for name, item in zip(self.names, self, strict=True)
             for row in item._formulas()
         )
+
+
+def _item(position: int, item: Density | Distribution | Masses) -> Density:
+    if isinstance(item, Density):
+        return item
+    with at(f"item {position + 1}"):
+        return Atoms(item if isinstance(item, Distribution) else Distribution(item))

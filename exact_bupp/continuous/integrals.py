@@ -1,81 +1,118 @@
-"""Revenue and welfare as integrals: exact for polynomial pieces, and estimated otherwise."""
+"""Revenue and welfare as integrals: exact, enclosed, or for a black box estimated."""
 
+from collections import Counter
 from fractions import Fraction
-from functools import cache
+from itertools import pairwise
 from math import prod
+from typing import TypeAlias
 
-import numpy as np
-
-from exact_bupp.continuous.density import ZERO, Densities, Density, Offers, no_sale
+from exact_bupp.continuous.density import ENDLESS, ZERO, Densities, Density, Offers, no_sale
+from exact_bupp.continuous.enclosures import chance_of_winning, enclosed_welfare
 from exact_bupp.continuous.quadrature import integrate
 from exact_bupp.continuous.real import (
     Real,
     Scalar,
     ascending,
     enclosed,
+    ends,
     estimated,
     is_estimate,
     settled,
 )
 from exact_bupp.model.choice import Sales
 
-_RIEMANN_STEPS = 2000
+Offer: TypeAlias = tuple[int, Density, Scalar]
+"""An item's position, the item, and its price."""
 
 
 def degree_of(instance: Densities) -> int | None:
     """The degree of the product of all cdfs, if they are polynomials."""
-    return sum((item.degree or 0) + 1 for item in instance) if instance._is_polynomial else None
+    return sum(item._cdf_degree or 0 for item in instance) if instance._is_algebraic else None
 
 
-def on_offer(instance: Densities, prices: Offers) -> list[tuple[int, Density, Scalar]]:
-    """Each (position, item, price) that an integrand ranges over.
+def on_offer(instance: Densities, prices: Offers) -> list[Offer]:
+    """Those that an integrand ranges over.
 
     For numerical integration a price loses its band, inside which the integrand would misjudge.
     """
-    if not instance._is_polynomial:
+    if not instance._is_proved:
         prices = tuple(Fraction(float(p)) if isinstance(p, Real) else p for p in prices)
     return [(i, instance.items[i], p) for i, p in enumerate(prices) if p is not None]
 
 
 def sale_probabilities(instance: Densities, prices: Offers) -> list[Scalar]:
-    """Item i sells when its utility u >= 0 beats every other's: the integral of f_i prod F_j."""
+    """An item sells when its utility u >= 0 beats every other's. Ties go to the dearest."""
     offered = on_offer(instance, prices)
-    # Copies that share a price object share their integrals.
-    groups = {
-        (item, p if isinstance(p, Fraction) else id(p)): (i, item, p) for i, item, p in offered
-    }
-    cuts = [point - p for _, item, p in groups.values() for point in item.breakpoints]
-    cuts = ascending([ZERO, *(u for u in cuts if u > 0)])
-    items, shifts = [d for _, d, _ in groups.values()], [p for _, _, p in groups.values()]
-    degree = degree_of(instance)
-    chances: dict[tuple[Density, Scalar | int], Scalar] = dict.fromkeys(groups, ZERO)
-    if degree is None and not any(isinstance(p, Real) for p in prices):
-        # An item priced at its top sells only by its atom, and is no rival at a positive utility.
-        groups = {key: offer for key, offer in groups.items() if offer[2] < offer[1].high}
-        live = [(item, p) for _, item, p in offered if p < item.high]
-        if all(item.degree is not None for item, _ in live):
-            degree = sum((item.degree or 0) + 1 for item, _ in live)
-        elif len(live) == 1:
-            item, p = live[0]
-            chances[item, p], groups = item.survival(p) - item.top_mass, {}
-    for key, (i, item, p) in groups.items():
-
-        def winning(u: Scalar, i: int = i, item: Density = item, p: Scalar = p) -> Scalar:
-            return item.density(p + u) * prod(d.cdf(q + u) for j, d, q in offered if j != i)
-
-        chances[key] = integrate(winning, cuts, degree, items, shifts)
+    enclosures = [p for _, _, p in offered if isinstance(p, Real)]
+    is_exact = instance._is_polynomial or (
+        instance._is_algebraic and all(p._root for p in enclosures)
+    )
+    chance = _between_corners if enclosures and not is_exact else _chance
     result: list[Scalar] = [ZERO] * len(prices)
-    for i, item, p in offered:
-        result[i] = chances[item, p if isinstance(p, Fraction) else id(p)]
-        if item.top_mass and p <= item.high:
-            u = item.high - p
-            losing = (
-                d.cdf(q + u) + d.top_mass * (q + u == d.high and (q, -j) < (p, -i))
-                for j, d, q in offered
-                if j != i
-            )
-            result[i] += item.top_mass * prod(losing)
-    return result
+    shared: dict[object, Scalar] = {}  # among copies that have one price object, and never tie
+    for offer in offered:
+        i, item, p = offer
+        key = i if item.top_mass else (item, p if isinstance(p, Fraction) else id(p))
+        if key not in shared:
+            shared[key] = chance(offer, [other for other in offered if other[0] != i])
+        result[i] = shared[key]
+    return [x * estimated(1) for x in result] if any(map(is_estimate, prices)) else result
+
+
+def _between_corners(offer: Offer, rivals: list[Offer]) -> Scalar:
+    """An item sells less as its price rises, with any that share it, and more as others do."""
+    i, item, price = offer
+
+    def corner(own: int) -> Scalar:
+        moved: list[Offer] = [(j, d, ends(q)[own if q is price else 1 - own]) for j, d, q in rivals]
+        return _chance((i, item, ends(price)[own]), moved)
+
+    return enclosed(corner(1), corner(0))
+
+
+def _chance(offer: Offer, rivals: list[Offer]) -> Scalar:
+    i, item, p = offer
+    total = _by_density(item, p, [(d, q) for _, d, q in rivals])
+    for value, mass in item._atoms.items():
+        if value >= p:
+            losing: Scalar = Fraction(1)
+            for j, d, q in rivals:
+                level = value if q is p else q + (value - p)
+                tied = d._mass_at(level)
+                losing *= d.cdf(level) + (tied if tied and (q, -j) < (p, -i) else ZERO)
+            total += mass * losing
+    return total
+
+
+def _by_density(item: Density, p: Scalar, rivals: list[tuple[Density, Scalar]]) -> Scalar:
+    """The integral of f_i prod F_j over the positive utilities."""
+    if item._cdf_degree == 0 or ends(p)[0] >= item.high:
+        return ZERO
+    # An item priced at its top is no rival at a positive utility.
+    rivals = [(d, q) for d, q in rivals if ends(q)[0] < d.high]
+    offers = [(item, p), *rivals]
+    degrees = [d._cdf_degree for d, _ in offers]
+    are_steps = all(degree == 0 for degree in degrees[1:])
+    if None in degrees and not are_steps and all(d.proved for d, _ in offers):
+        return chance_of_winning(item, ends(p)[0], Counter((d, ends(q)[0]) for d, q in rivals))
+    distinct = {(d, q if isinstance(q, Fraction) else id(q)): (d, q) for d, q in offers}.values()
+    cuts = [point - q for d, q in distinct for point in d.breakpoints]
+    cuts = ascending([ZERO, *(u for u in cuts if u > 0)])
+
+    def unbeaten(u: Scalar) -> Scalar:
+        return prod((d.cdf(q + u) for d, q in rivals), start=Fraction(1))
+
+    if item._cdf_degree is None and are_steps:
+        above = [item.survival(p + u) - item.top_mass * (p + u <= item.high) for u in cuts]
+        steps = zip(pairwise(cuts), pairwise(above), strict=True)
+        return sum(((x - y) * unbeaten((a + b) / 2) for (a, b), (x, y) in steps), above[-1])
+    return integrate(
+        lambda u: item.density(p + u) * unbeaten(u),
+        cuts,
+        None if None in degrees else sum(degree or 0 for degree in degrees),
+        [d for d, _ in distinct],
+        [q for _, q in distinct],
+    )
 
 
 def revenue_of(instance: Densities, prices: Offers) -> Scalar:
@@ -87,49 +124,6 @@ def _payment(prices: Offers, chances: list[Scalar]) -> Scalar:
     return sum((p * x for p, x in zip(prices, chances, strict=True) if p is not None), ZERO)
 
 
-def _utilities(offers: list[tuple[Density, Fraction]]) -> list[Fraction]:
-    """From 0 to past the greatest utility, in steps of about equal probability."""
-    reach = (
-        max(*(item.high - p for item, p in offers), ZERO) + min(d.high for d, _ in offers) / 10**9
-    )
-    known = [np.append(d._table[0], float(d.high) * (1 + 1e-10)) - float(p) for d, p in offers]
-    points = np.unique(np.maximum(np.concatenate(known), 0))
-    passed = -np.sum([item._survivals(points + float(p)) for item, p in offers], axis=0)
-    even = np.interp(np.linspace(passed[0], passed[-1], _RIEMANN_STEPS + 1), passed, points)
-    return sorted({ZERO, reach, *map(Fraction, even.tolist())})
-
-
-def proved_revenue(instance: Densities, prices: tuple[Fraction, ...]) -> Scalar:
-    """Exact, or enclosed by lower and upper sums: each rival's cdf rises with the utility."""
-    offers = list(zip(instance, prices, strict=True))
-    live = [(item, p) for item, p in offers if p < item.high]
-    if len(live) <= 1 or all(item.degree is not None for item, _ in live):
-        if not is_estimate(earned := revenue_of(instance, prices)):
-            return earned
-        if len(offers) == 1 and instance.items[0].proved:
-            return prices[0] * enclosed(*instance.items[0]._survival_bounds(prices[0]))
-    unit, grid = 2**64, _utilities(offers)
-
-    @cache
-    def cdfs(item: Density, p: Fraction) -> tuple[list[int], list[int]]:
-        tails = [item._survival_bounds(p + u) for u in grid]
-        return [int((1 - hi) * unit) for _, hi in tails], [unit - int(lo * unit) for lo, _ in tails]
-
-    lower = upper = ZERO
-    for i, (item, p) in enumerate(offers):
-        below, above = cdfs(item, p)
-        rivals = [cdfs(*offer) for j, offer in enumerate(offers) if j != i]
-        steps = range(len(grid) - 1)
-        lower += p * sum(
-            max(below[k + 1] - above[k], 0) * prod(r[0][k] for r in rivals) for k in steps
-        )
-        upper += p * sum(
-            (above[k + 1] - below[k]) * prod(r[1][k + 1] for r in rivals) for k in steps
-        )
-    result = enclosed(lower / unit ** len(offers), upper / unit ** len(offers))
-    return result if all(item.proved for item in instance) else result * estimated(1)
-
-
 def sales_of(instance: Densities, prices: Offers) -> Sales[Scalar]:
     """The sales, each number in its simplest form."""
     chances = sale_probabilities(instance, prices)
@@ -138,7 +132,11 @@ def sales_of(instance: Densities, prices: Offers) -> Sales[Scalar]:
 
 
 def welfare_of(instance: Densities) -> Scalar:
-    """The integral of Pr[some value reaches t]."""
+    """The integral of Pr[some value reaches t]. Where revenue escapes, it is infinite."""
+    if instance._escaping:
+        return ENDLESS
+    if instance._is_proved and not instance._is_algebraic:
+        return enclosed_welfare(instance)
     cuts = [ZERO, *(point for item in instance._kinds for point in item.breakpoints)]
     return integrate(
         lambda t: 1 - no_sale(instance, (t,) * len(instance)),

@@ -1,27 +1,18 @@
 """The built-in distributions."""
 
-import math
-from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from math import inf
 
-import mpmath
-import numpy as np
-from flint import arb, ctx
-
-from exact_bupp.continuous.algebraic import Ends, ball_ends, lifted
-from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval, as_probability
-from exact_bupp.continuous.oracle import Oracle, bisect
+from exact_bupp.continuous.density import ENDLESS, Density
+from exact_bupp.continuous.families import Beta, EqualRevenue, Exponential, Normal, Pareto
 from exact_bupp.continuous.piecewise import Piecewise, support
-from exact_bupp.continuous.real import Given, Scalar, ends, estimated, scalar
+from exact_bupp.continuous.polynomials import MAX_DEGREE
 from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.numbers import Number, exact, to_text
+from exact_bupp.model.numbers import Number, exact, nonnegative
 
-_mp = mpmath.mp.clone()
-_mp.dps = 40
-_BALL_BITS = 320
+# The names under which earlier pickles look for them.
+_Exponential, _Normal, _EqualRevenue = Exponential, Normal, EqualRevenue
 
 
 def uniform(low: Number, high: Number) -> Piecewise:
@@ -52,22 +43,22 @@ def uniform(low: Number, high: Number) -> Piecewise:
     return Piecewise([(*support(low, high), 1)], normalize=True)
 
 
-def exponential(low: Number, high: Number, rate: Number = 1) -> Density:
-    """Make an item whose value is exponential, truncated to an interval.
+def exponential(low: Number = 0, high: Number | None = None, rate: Number = 1) -> Density:
+    """Make an item whose value is exponential, and may be truncated to an interval.
 
     Parameters
     ----------
     low : number
         The least value.
-    high : number
-        The greatest value.
+    high : number, optional
+        The greatest value. By default there is none.
     rate : number
         The density is in proportion to exp(-rate v).
 
     Returns
     -------
     Density
-        The item. Most results on it are estimates, but the bounds of a solve are proved.
+        The item. Results on it are exact, or proven enclosures.
 
     Raises
     ------
@@ -76,21 +67,21 @@ def exponential(low: Number, high: Number, rate: Number = 1) -> Density:
 
     Examples
     --------
-    >>> round(float(exponential(0, 50, rate=2).monopoly_price), 6)
-    0.5
+    >>> exponential(rate=2).monopoly_price
+    Fraction(1, 2)
     """
-    return _Exponential(*support(low, high), _positive(rate, "rate"))
+    return Exponential(*_ends(low, high), _positive(rate, "rate"))
 
 
-def normal(low: Number, high: Number, mean: Number = 0, sd: Number = 1) -> Density:
+def normal(low: Number, high: Number | None = None, mean: Number = 0, sd: Number = 1) -> Density:
     """Make an item whose value is normal, truncated to an interval.
 
     Parameters
     ----------
     low : number
         The least value.
-    high : number
-        The greatest value.
+    high : number, optional
+        The greatest value. By default there is none.
     mean : number
         The mean before truncation.
     sd : number
@@ -99,7 +90,7 @@ def normal(low: Number, high: Number, mean: Number = 0, sd: Number = 1) -> Densi
     Returns
     -------
     Density
-        The item. Most results on it are estimates, but the bounds of a solve are proved.
+        The item. Results on it are exact, or proven enclosures.
 
     Raises
     ------
@@ -113,23 +104,24 @@ def normal(low: Number, high: Number, mean: Number = 0, sd: Number = 1) -> Densi
     """
     with at("mean"):
         centre = exact(mean)
-    return _Normal(*support(low, high), centre, _positive(sd, "sd"))
+    return Normal(*_ends(low, high), centre, _positive(sd, "sd"))
 
 
-def equal_revenue(low: Number, high: Number) -> Density:
+def equal_revenue(low: Number, high: Number | None = None) -> Density:
     """Make an item on which every price in an interval earns the same, namely `low`.
 
     Parameters
     ----------
     low : number
         The least value.
-    high : number
-        The greatest value.
+    high : number, optional
+        The greatest value. By default there is none.
 
     Returns
     -------
     Density
-        The item. Its top value is an atom.
+        The item. Its top value is an atom. If it has none, its mean is infinite, and beside other
+        items the optimal revenue is a supremum that no prices attain.
 
     Raises
     ------
@@ -141,251 +133,111 @@ def equal_revenue(low: Number, high: Number) -> Density:
     >>> equal_revenue(1, 4).survival(2)
     Fraction(1, 2)
     """
-    return _EqualRevenue(*support(_positive(low, "from"), high))
+    return EqualRevenue(*_ends(_positive(low, "from"), high))
 
 
-NAMED: dict[str, tuple[Callable[..., Density], tuple[str, ...]]] = {
-    "uniform": (uniform, ()),
-    "exponential": (exponential, ("rate",)),
-    "normal": (normal, ("mean", "sd")),
-    "equal-revenue": (equal_revenue, ()),
+def beta(alpha: Number, beta: Number, low: Number = 0, high: Number = 1) -> Density:
+    """Make an item whose value has a beta distribution.
+
+    Parameters
+    ----------
+    alpha : number
+        On [0, 1] the density is in proportion to v^(alpha - 1) (1 - v)^(beta - 1).
+    beta : number
+        The other exponent, plus 1.
+    low : number
+        The least value, to which 0 is moved.
+    high : number
+        The greatest value, to which 1 is moved.
+
+    Returns
+    -------
+    Density
+        The item. With whole parameters whose sum is at most 14 it is a `Piecewise`, and results
+        on it are exact. Otherwise they are proven enclosures.
+
+    Raises
+    ------
+    InputError
+        Unless 0 <= low < high, and both parameters lie from 1/10 to 1000.
+
+    Examples
+    --------
+    >>> beta(1, 2).monopoly_price
+    Fraction(1, 3)
+    """
+    a, b = (_within(x, name, "1/10", "1000") for x, name in ((alpha, "alpha"), (beta, "beta")))
+    start, end = support(low, high)
+    if a.denominator == b.denominator == 1 and a + b - 2 <= MAX_DEGREE:
+        density = f"(v - {start})^{a - 1} * ({end} - v)^{b - 1}"
+        return Piecewise([(start, end, density)], normalize=True)
+    return Beta(start, end, a, b)
+
+
+def pareto(low: Number, shape: Number, high: Number | None = None) -> Density:
+    """Make an item whose value has a Pareto distribution, which may be truncated.
+
+    Parameters
+    ----------
+    low : number
+        The least value.
+    shape : number
+        Before truncation, the price p sells with probability (low / p)^shape.
+    high : number, optional
+        Keep only the values up to this, and rescale their density. By default all are kept.
+
+    Returns
+    -------
+    Density
+        The item. With the shape 1 and no upper end, it is `equal_revenue(low)`.
+
+    Raises
+    ------
+    InputError
+        Unless 0 < low < high and the shape lies from 1/1000 to 1000; or if the revenue is
+        infinite, as it is with a shape below 1 and no upper end.
+
+    Examples
+    --------
+    >>> pareto(1, 2).survival(3), pareto(1, 2).virtual_value(3)
+    (Fraction(1, 9), Fraction(3, 2))
+    """
+    start, end = _ends(_positive(low, "from"), high)
+    power = _within(shape, "shape", "1/1000", "1000")
+    if end == ENDLESS and power < 1:
+        raise InputError(
+            "with a shape below 1 and no upper end the revenue is infinite, since a higher price"
+            " always earns more; give an upper end, or a shape of at least 1"
+        )
+    return EqualRevenue(start, end) if end == ENDLESS and power == 1 else Pareto(start, end, power)
+
+
+NAMED: dict[str, tuple[Callable[..., Density], tuple[str, ...], tuple[str, ...]]] = {
+    "uniform": (uniform, ("from", "to"), ()),
+    "beta": (beta, ("alpha", "beta"), ("from", "to")),
+    "exponential": (exponential, (), ("from", "to", "rate")),
+    "normal": (normal, ("from",), ("to", "mean", "sd")),
+    "pareto": (pareto, ("from", "shape"), ("to",)),
+    "equal-revenue": (equal_revenue, ("from",), ("to",)),
 }
+"""Each one's function, the keys in JSON that it needs, and those that it may have."""
+
+
+def _ends(low: Number, high: Number | None) -> tuple[Fraction, Fraction]:
+    if high is not None and not (isinstance(high, float) and high == inf):
+        return support(low, high)
+    with at("from"):
+        if (start := nonnegative(low, "value")) > 10**30:
+            raise InputError("it must be at most 1e30")
+    return start, ENDLESS
 
 
 def _positive(number: Number, name: str) -> Fraction:
+    return _within(number, name, "1e-30", "1e30")
+
+
+def _within(number: Number, name: str, least: str, most: str) -> Fraction:
     with at(name):
-        result = exact(number)
-        if not Fraction(1, 10**30) <= result <= 10**30:
-            raise InputError("it must be positive, from 1e-30 to 1e30")
+        if not exact(least) <= (result := exact(number)) <= exact(most):
+            raise InputError(f"it must be positive, from {least} to {most}")
     return result
-
-
-def _precise(number: Fraction | float) -> Any:
-    top, bottom = number.as_integer_ratio()
-    return _mp.mpf(top) / bottom
-
-
-class _Parametric(Density):
-    """Equal parameters make equal items."""
-
-    _name: str
-    _parameters: tuple[Fraction, ...]
-
-    def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and repr(other) == repr(self)
-
-    def __reduce__(self) -> tuple[type, tuple[Fraction, ...]]:
-        return type(self), self._parameters
-
-    def __hash__(self) -> int:
-        return hash(self._parameters)
-
-    def __repr__(self) -> str:
-        return f"{self._name.replace('-', '_')}{tuple(map(to_text, self._parameters))}"
-
-    def _written(self) -> dict[str, Any]:
-        keys = ("distribution", "from", "to", *NAMED[self._name][1])
-        return dict(zip(keys, (self._name, *map(to_text, self._parameters)), strict=True))
-
-    def _formulas(self) -> list[tuple[Fraction, Fraction, str]]:
-        shape = [f"{key} {text}" for key, text in list(self._written().items())[3:]]
-        return [(self.low, self.high, ", ".join([self._name, *shape]))]
-
-
-class _LogConcave(_Parametric, Oracle):
-    """A truncated log-concave density, whose hazard rate is therefore monotone."""
-
-    proved = regular = mhr = True
-
-    def __init__(self, *parameters: Fraction) -> None:
-        self._parameters = parameters
-        low, high = self.low, self.high = self.breakpoints = parameters[0], parameters[1]
-        # Floats are a hundred times faster, and do unless the support is narrow or far in a tail.
-        self._math: Any = mpmath.fp if self._suits_floats() else _mp
-        self._numbers = [self._number(parameter) for parameter in parameters]
-        self._mass = self._between(self._number(low), self._number(high))
-        self._density, self._sample = lambda v: self._shape(self._number(v)) / self._mass, None
-
-    def _number(self, number: Fraction | float) -> Any:
-        return _precise(number) if self._math is _mp else float(number)
-
-    def _suits_floats(self) -> bool:
-        return True
-
-    @abstractmethod
-    def _shape(self, value: Any) -> Any:
-        """The density before it is normalised."""
-
-    @abstractmethod
-    def _between(self, low: Any, high: Any) -> Any:
-        """The integral of `_shape`."""
-
-    @abstractmethod
-    def _area_above(self, value: Fraction) -> arb:
-        """A ball around the integral of `_shape` from a value to the top."""
-
-    @abstractmethod
-    def _far_rent(self, value: Fraction) -> float:
-        """S / f in the upper tail, where both may underflow."""
-
-    @abstractmethod
-    def _greatest_shape(self) -> arb:
-        """A ball around the maximum of `_shape` on the support."""
-
-    def _maximiser(self, nu: float) -> float:
-        def is_past(v: float) -> bool:
-            tail = self._float_survival(v)
-            if tail < 1e-200:
-                return v - nu >= self._far_rent(Fraction(v))
-            return (v - nu) * float(self._density(v)) >= tail
-
-        # Beyond the core S / f is less than the core's width, and it never rises.
-        low, high = map(float, self._core)
-        return bisect(
-            is_past, max(nu, float(self.low)), min(max(nu, high) + high - low, float(self.high))
-        )
-
-    def virtual_value(self, value: Given) -> Scalar:
-        v = scalar(value)
-        if self._core[1] < v < self.high:
-            return v - estimated(self._far_rent(ends(v)[0]))
-        return super().virtual_value(v)
-
-    def _float_survival(self, price: float) -> float:
-        tail = self._between(self._number(price), self._numbers[1]) / self._mass
-        return min(max(float(tail), 0.0), 1.0)
-
-    def _survival_bounds(self, price: Fraction) -> tuple[Fraction, Fraction]:
-        if not self.low < price < self.high:
-            return ends(self.survival(price))
-        with ctx.workprec(_BALL_BITS):
-            lower, upper = _coarse(self._area_above(price) / self._area) or (ZERO, Fraction(1))
-        return max(lower, ZERO), min(upper, Fraction(1))
-
-    def _peak(self) -> Fraction | None:
-        with ctx.workprec(_BALL_BITS):
-            bounds = _coarse(self._greatest_shape() / self._area)
-        return None if bounds is None else bounds[1]
-
-    @cached_property
-    def _area(self) -> arb:
-        return self._area_above(self.low)
-
-
-def _ball(number: Fraction) -> arb:
-    return arb(lifted(number))
-
-
-def _coarse(ball: arb) -> Ends | None:
-    """Its ends, if known. Adding 1 first spares exp(-1e9) a fraction of a billion digits."""
-    if not abs(ball) < 2**1000:
-        return None
-    lower, upper = ball_ends(ball + 1)
-    return lower - 1, upper - 1
-
-
-class _Exponential(_LogConcave):
-    _name = "exponential"
-
-    def _shape(self, value: Any) -> Any:
-        low, _, rate = self._numbers
-        return math.exp(rate * (low - value))
-
-    def _between(self, low: Any, high: Any) -> Any:
-        rate = self._numbers[2]
-        return -self._shape(low) * math.expm1(rate * (low - high)) / rate
-
-    def _area_above(self, value: Fraction) -> arb:
-        low, high, rate = self._parameters
-        return (
-            -_ball(rate * (low - value)).exp() * _ball(rate * (value - high)).expm1() / _ball(rate)
-        )
-
-    def _far_rent(self, value: Fraction) -> float:
-        _, high, rate = self._parameters
-        return -math.expm1(rate * (value - high)) / float(rate)
-
-    def _greatest_shape(self) -> arb:
-        return arb(1)
-
-
-class _Normal(_LogConcave):
-    _name = "normal"
-
-    def _standard(self, value: Any) -> Any:
-        return (value - self._numbers[2]) / self._numbers[3]
-
-    def _shape(self, value: Any) -> Any:
-        return self._math.exp(-(self._standard(value) ** 2) / 2)
-
-    def _between(self, low: Any, high: Any) -> Any:
-        a, b = self._standard(low), self._standard(high)
-        near, far = (a, b) if a > 0 else (-b, -a)
-        erfc, root = _mp.erfc if self._math is _mp else math.erfc, self._math.sqrt(2)
-        share = erfc(near / root) - erfc(far / root)
-        return share * self._numbers[3] * self._math.sqrt(self._math.pi / 2)
-
-    def _suits_floats(self) -> bool:
-        low, high, mean, sd = self._parameters
-        return high - low > sd / 100 and max(low - mean, mean - high) < 20 * sd
-
-    def _area_above(self, value: Fraction) -> arb:
-        _, high, mean, sd = self._parameters
-        span = (value - mean, high - mean) if value > mean else (mean - high, mean - value)
-        near, far = ((_ball(end / sd) / arb(2).sqrt()).erfc() for end in span)
-        return (near - far) * _ball(sd) * (arb.pi() / 2).sqrt()
-
-    def _far_rent(self, value: Fraction) -> float:
-        _, high, mean, sd = self._parameters
-        z, top = float((value - mean) / sd), float((high - mean) / sd)
-        if z > 30 and top > z + 2:  # the top's share is under exp(-60)
-            # Mills' ratio as a continued fraction: a bisection calls this, and mpmath is slow.
-            return float(sd) / (z + 1 / (z + 2 / (z + 3 / (z + 4 / (z + 5 / z)))))
-        a, b = (_precise(abs(v - mean) / sd) / _mp.sqrt(2) for v in (value, high))
-        share = 2 - _mp.erfc(a) - _mp.erfc(b) if value < mean < high else _mp.erfc(a) - _mp.erfc(b)
-        return float(abs(share) * _mp.exp(a * a) * _precise(sd) * _mp.sqrt(_mp.pi / 2))
-
-    def _greatest_shape(self) -> arb:
-        low, high, mean, sd = self._parameters
-        return _ball(-(((min(max(mean, low), high) - mean) / sd) ** 2) / 2).exp()
-
-
-class _EqualRevenue(_Parametric):
-    """The virtual value is 0 below the top."""
-
-    _name = "equal-revenue"
-    regular, mhr, _linear_inverse = True, False, True
-
-    def __init__(self, low: Fraction, high: Fraction) -> None:
-        self.low, self.high = self.breakpoints = self._parameters = low, high
-        self.top_mass = low / high
-
-    def survival(self, price: Given) -> Scalar:
-        p = scalar(price)
-        return ZERO if p > self.high else self.low / max(p, self.low)
-
-    def density(self, value: Given) -> Scalar:
-        v = scalar(value)
-        return self.low / (v * v) if self.low <= v <= self.high else ZERO
-
-    def inverse(self, virtual_price: Given, *, round_up: bool = False) -> Scalar | None:
-        nu = scalar(virtual_price)
-        passed = sum(nu > level or (round_up and nu == level) for level in (ZERO, self.high))
-        return (self.low, self.high, None)[passed]
-
-    def price(self, probability: Given) -> Scalar:
-        return self.low / max(as_probability(probability), self.top_mass)
-
-    @property
-    def ironed_intervals(self) -> tuple[IronedInterval, ...]:
-        return (IronedInterval(self.low, self.high, ZERO),)
-
-    @property
-    def _core(self) -> tuple[Fraction, Fraction]:
-        return self.low, min(self.high, 10 * self.low)
-
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return np.minimum(float(self.low) / (1 - rng.random(size)), float(self.high))
-
-    def _float_survival(self, price: float) -> float:
-        return min(float(self.low) / price, 1.0)

@@ -7,7 +7,10 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
+from flint import arb, arb_series
+
 from exact_bupp.continuous.algebraic import Poly, X
+from exact_bupp.continuous.balls import series
 from exact_bupp.continuous.density import ZERO, Density
 from exact_bupp.continuous.polynomials import negative_points, solutions, value
 from exact_bupp.continuous.real import Given, Scalar, enclosed, ends, first_best, scalar, settled
@@ -45,6 +48,12 @@ class Pieces(Density):
     def density(self, at_value: Given, /) -> Scalar:
         v = scalar(at_value)
         return value(self.piece_at(v).density, v) if self.low <= v <= self.high else ZERO
+
+    def _expand(self, inside: Fraction, at: arb) -> arb_series:
+        result, variable = series(), series(at, 1)
+        for coefficient in reversed(self.piece_at(inside).density.coeffs()):
+            result = result * variable + arb(coefficient)
+        return result
 
     @cached_property
     def valleys(self) -> list[Fraction]:

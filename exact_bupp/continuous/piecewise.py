@@ -101,7 +101,7 @@ class Piecewise(Pieces):
             "pieces": [{"from": a, "to": b, "density": f.replace("**", "^")} for a, b, f in rows]
         }
 
-    def _formulas(self) -> list[tuple[Fraction, Fraction, str]]:
+    def _formulas(self) -> list[tuple[Fraction, Fraction | str, str]]:
         return [(low, high, f"density {_text(f)}") for low, high, f, _ in self.pieces]
 
     def price(self, probability: Given) -> Scalar:

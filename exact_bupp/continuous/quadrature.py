@@ -1,4 +1,4 @@
-"""Integrals of one variable: exact for polynomial pieces, and estimated otherwise."""
+"""Integrals of one variable: exact for polynomial pieces, and estimated for black boxes."""
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -64,6 +64,8 @@ def _rule(degree: int) -> list[tuple[Fraction, Fraction]]:
 
 def _cores(item: Density) -> list[_Span]:
     """The item's core, and for a black box each peak that its table shows."""
+    if item._cdf_degree == 0:
+        return []
     for a, b in (item._core, *pairwise(item.breakpoints)):
         if b - a <= _NARROWEST * b:
             raise InputError(

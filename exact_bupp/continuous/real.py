@@ -12,7 +12,7 @@ from contextvars import ContextVar
 from fractions import Fraction
 from functools import cached_property
 from itertools import count
-from math import prod
+from math import inf, prod
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 from mpmath.ctx_iv import MPIntervalContext
@@ -103,7 +103,7 @@ class Real:
     Attributes
     ----------
     estimate : bool
-        Whether it rests on a black box or on numerical integration. If not, then
+        Whether it rests on a black box. If not, then
         `lower <= self <= upper` is proved. Estimates whose intervals overlap count as equal.
 
     Raises
@@ -124,6 +124,10 @@ class Real:
     ) -> None:
         self._interval, self._recipe, self._serial = _interval, _recipe, next(_serial)
         self.estimate = _estimate
+
+    def __reduce__(self) -> tuple[Callable[..., Real], tuple[object, ...]]:
+        """Its interval goes as fractions, and its long history as the root that it is."""
+        return _restored, (*ends(self), self._root, self.estimate)
 
     @property
     def lower(self) -> Fraction:
@@ -240,6 +244,8 @@ class Real:
         return Real(abs(self._interval), None, self.estimate) if simpler is self else abs(simpler)
 
     def _compare(self, other: Given) -> int:
+        if isinstance(other, float) and other == inf:  # the top of an unbounded item
+            return -1
         other = scalar(other)
         if other is self:
             return 0
@@ -304,6 +310,10 @@ Given: TypeAlias = Number | Real
 """An argument, which `scalar` makes a `Scalar`."""
 
 
+def _restored(low: Fraction, high: Fraction, root: Root | None, estimate: bool) -> Real:
+    return Real(iv.mpf([interval_of(low).a, interval_of(high).b]), root, estimate)
+
+
 def scalar(number: object) -> Scalar:
     """A `Real` as it is, and any other number exactly."""
     return number if isinstance(number, Real) else exact(number)
@@ -332,6 +342,10 @@ def settled(number: Scalar) -> Scalar:
     """A `Fraction` if the number is known to be rational."""
     if not isinstance(number, Real):
         return Fraction(number)
+    if (
+        not number.estimate and number._interval.a == number._interval.b
+    ):  # as is an enclosure times 0
+        return ends(number)[0]
     root = number._root
     return Fraction(-root.minimal[0], root.minimal[1]) if root and root.degree == 1 else number
 

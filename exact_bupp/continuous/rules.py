@@ -8,12 +8,14 @@ from math import prod
 import numpy as np
 
 from exact_bupp.continuous.algebraic import X, poly
+from exact_bupp.continuous.common_price import common_price_candidates
 from exact_bupp.continuous.density import ZERO, Densities, Offers, no_sale, settled_prices
 from exact_bupp.continuous.halving import cdf_near, crossing, half_floor
 from exact_bupp.continuous.integrals import revenue_of
 from exact_bupp.continuous.oracle import bisect
+from exact_bupp.continuous.ordering import larger, near_best
 from exact_bupp.continuous.polynomials import roots
-from exact_bupp.continuous.real import Real, Scalar, estimated, first_best, settled
+from exact_bupp.continuous.real import Real, Scalar, estimated, settled
 from exact_bupp.continuous.sampled import sampled_pricing
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import HALF, IDENTICAL_RATIO, Pricing
@@ -49,10 +51,14 @@ def _single(instance: Densities) -> Proposal:
 
     cuts = sorted({point for item in instance._kinds for point in item.breakpoints})
     candidates: list[Scalar] = list(cuts)
-    if instance._is_polynomial:
+    if len(instance) == 1 and instance._is_proved:
+        candidates = [instance.items[0].monopoly_price]
+    elif instance._is_algebraic:
         for a, b in pairwise(cuts):
             unsold = prod((cdf_near(item, (a + b) / 2) for item in instance), start=poly(1))
             candidates += roots((X * (1 - unsold)).derivative(), a, b)
+    elif instance._is_proved and (proved := common_price_candidates(instance)):
+        candidates = proved
     else:
         grid = np.unique(np.concatenate([item._table[0] for item in instance._kinds]))
         k = int(np.argmax(grid * (1 - prod(1 - item._survivals(grid) for item in instance))))
@@ -66,7 +72,7 @@ def _single(instance: Densities) -> Proposal:
             return p * rise >= 1 - prod(cdfs)
 
         candidates.append(estimated(bisect(falling, low, high)))
-    best = first_best(sorted(candidates), earned)
+    best = near_best(sorted(candidates, key=float), earned)
     return [(best,) * len(instance)], IDENTICAL_RATIO if len(instance._kinds) == 1 else None
 
 
@@ -74,7 +80,7 @@ def _one_in_n(instance: Densities) -> Proposal:
     if len(instance._kinds) > 1:
         raise InputError("the rule one-in-n, of Theorem 20, is for identical items")
     item = instance.items[0]
-    common = max(item.monopoly_price, item.price(Fraction(1, len(instance))))
+    common = larger(item.monopoly_price, item.price(Fraction(1, len(instance))))
     return [(common,) * len(instance)], IDENTICAL_RATIO if _proved_regular(instance) else None
 
 
@@ -100,6 +106,7 @@ def pricing_of(instance: Densities, rule: str) -> Pricing[Scalar]:
     if rule not in CONTINUOUS_RULES:
         refuse(instance, f"the rule {rule}")
     proposals, guarantee = CONTINUOUS_RULES[rule](instance)
-    earned, prices = first_best([(revenue_of(instance, p), p) for p in proposals], lambda c: c[0])
+    earned, prices = near_best([(revenue_of(instance, p), p) for p in proposals], lambda c: c[0])
+    guarantee = None if instance._escaping else guarantee  # each proof assumes that none does
     unsold = settled(no_sale(instance, prices))
     return Pricing(rule, settled_prices(prices), settled(earned), unsold, guarantee)

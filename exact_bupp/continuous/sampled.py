@@ -114,6 +114,8 @@ def sampled_pricing(
             raise InputError(
                 f"the rule sampled needs regular densities, and {name} {flaw}; use virtual"
             )
+        if item._escaping:
+            raise InputError(f"the rule sampled needs an upper end for the equal-revenue {name}")
     prices, needed, drawn = instance._virtual_prices(ZERO), 0, 0
     if no_sale(instance, prices) < HALF:
         candidates = [

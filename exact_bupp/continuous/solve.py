@@ -22,7 +22,7 @@ from exact_bupp.continuous.brackets.proved import (
 from exact_bupp.continuous.brackets.search import Search
 from exact_bupp.continuous.density import ZERO, Densities, Floats, Offers
 from exact_bupp.continuous.discretize import Discretization, discretize, root_above, width
-from exact_bupp.continuous.integrals import proved_revenue, revenue_of
+from exact_bupp.continuous.integrals import revenue_of
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.real import Real, Scalar, enclosed, ends, estimated, is_estimate, settled
 from exact_bupp.continuous.rules import CONTINUOUS_RULES
@@ -96,7 +96,7 @@ class _Bracket:
         self.instance, self.deadline, self.settings = instance, deadline, settings
         sure = max(item.low for item in instance)  # every buyer pays this as a common price
         self.best: tuple[Priced, Scalar] = (sure,) * len(instance), sure
-        self.upper = max(item.high for item in instance)
+        self.upper = instance._ceiling
         self.myerson: Scalar | None = None
         self.virtual: Pricing[Scalar] | None = None
         self.engine, self.nodes = "exact", 0
@@ -197,7 +197,7 @@ class _Bracket:
         merit, prices = max(self._proposed, key=lambda found: found[0], default=(0, ()))
         if merit > self._merit:
             fixed = _fractions(prices, 12)
-            earned = proved_revenue(self.instance, fixed)
+            earned = revenue_of(self.instance, fixed)
             # Lower sums fall short by a varying amount, so of two brackets the estimate picks.
             if isinstance(self.best[1], Real) or ends(earned)[0] > self.best[1]:
                 self.best, self._merit = (fixed, earned), merit
@@ -255,7 +255,7 @@ class _Bracket:
         if not optimal and any(isinstance(p, Real) for p in prices):  # a bracket's are fractions
             fixed = _fractions(prices, 17)
             prices, earned = (
-                self._try(lambda: (fixed, proved_revenue(self.instance, fixed))) or self.best
+                self._try(lambda: (fixed, revenue_of(self.instance, fixed))) or self.best
             )
         if not proved:
             bounds = [upper, *([] if self.myerson is None else [self.myerson])]

@@ -1,32 +1,59 @@
-"""Continuous items in JSON: polynomial pieces, or a built-in distribution by name."""
+"""Continuous items in JSON: polynomial pieces, or a built-in distribution by name.
 
+Discrete items may stand among them.
+"""
+
+import re
+from difflib import get_close_matches
 from typing import Any
 
-from exact_bupp.continuous import ContinuousInstance, Density, Piecewise
+from exact_bupp.continuous import ContinuousInstance, Density, Piecewise, beta
 from exact_bupp.continuous.density import MAX_ITEMS
 from exact_bupp.continuous.named import NAMED
-from exact_bupp.files.instance_json import NOTES, TOP_KEYS, item_name, item_place
+from exact_bupp.files.instance_json import NOTES, TOP_KEYS, discrete_items, item_name, item_place
+from exact_bupp.files.json_numbers import NumberReader
+from exact_bupp.files.options import Reading
 from exact_bupp.files.strict_json import array, fields, required, scalar
-from exact_bupp.model.errors import InputError, at
+from exact_bupp.model.distribution import Distribution
+from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.instance import copy_names
 from exact_bupp.model.numbers import whole
 
+_ARGUMENTS = {"from": "low", "to": "high"}
+_OTHER_NAMES = {
+    "gauss": "normal",
+    "gaussian": "normal",
+    "exp": "exponential",
+    "er": "equal-revenue",
+    "power-law": "pareto",
+}
+_NO_END = ("inf", "infinity", "\u221e")
 
-def read_continuous(body: dict[str, Any], *, normalize: bool) -> ContinuousInstance:
-    """The instance in a document whose items have `pieces` or `distribution`."""
+
+def read_continuous(body: dict[str, Any], reading: Reading) -> ContinuousInstance:
+    """The instance in a document where some items have `pieces` or `distribution`."""
     if "parameters" in fields(body, TOP_KEYS):
-        raise InputError("parameters are for discrete items")
-    items: list[Density] = []
+        raise InputError("parameters are for instances whose items are all discrete")
+    items: list[Density | Distribution] = []
+    numbers = NumberReader(reading)
     names: list[str] = []
     for position, entry in enumerate(array(body, "items")):
-        with at(item_place(position, entry)):
+        with at(place := item_place(position, entry)):
             item = fields(entry, None)
             with at("copies"):
                 copies = whole(scalar(item.get("copies", 1)), "the number", 0, MAX_ITEMS)
             if len(items) + copies > MAX_ITEMS:
                 raise InputError(f"more than the limit of {MAX_ITEMS} continuous items")
-            items += [_density(item, normalize)] * copies
             names += copy_names(item_name(item), copies, len(names))
+            if "pieces" in item or "distribution" in item:
+                items += [_density(item, reading.normalize)] * copies
+                continue
+            if "values" not in item:
+                raise InputError(
+                    "an item needs one of the keys 'values', 'pieces' and 'distribution'"
+                )
+        made = discrete_items(place, item | {"copies": max(copies, 1)}, numbers, reading.normalize)
+        items += made.items[:copies]
     return ContinuousInstance(items, names)
 
 
@@ -42,14 +69,27 @@ def _density(item: dict[str, Any], normalize: bool) -> Density:
                     (required(piece, "from"), required(piece, "to"), required(piece, "density"))
                 )
         return Piecewise(pieces, normalize=normalize)
-    if "distribution" not in item:
-        raise InputError(
-            "discrete and continuous items cannot be mixed; `discretize` the latter first"
-        )
-    name = str(item["distribution"]).lower().replace("_", "-").removeprefix("truncated-")
-    if name not in NAMED:
-        raise InputError(f"distribution: it must be one of {', '.join(NAMED)}")
-    make, parameters = NAMED[name]
-    fields(item, ("distribution", "from", "to", "copies", *parameters, *NOTES))
-    given = {key: required(item, key) for key in parameters if key in item}
-    return make(required(item, "from"), required(item, "to"), **given)
+    make, needed, optional = NAMED[_known_name(str(item["distribution"]))]
+    fields(item, ("distribution", *needed, *optional, "copies", *NOTES))
+    keys = [*needed, *(key for key in optional if key in item)]
+    if "to" in optional and make is not beta and _is_no_end(item.get("to", "")):
+        keys.remove("to")
+    return make(**{_ARGUMENTS.get(key, key): required(item, key) for key in keys})
+
+
+def _is_no_end(written: object) -> bool:
+    return written is None or str(written).strip().lower() in _NO_END
+
+
+def _known_name(written: str) -> str:
+    """Case and spacing do not matter. Any other difference gets a hint."""
+    name = re.sub(r"[\s_-]+", "-", written.strip().lower()).removeprefix("truncated-")
+    if name in NAMED:
+        return name
+    guesses = get_close_matches(
+        name[:50].removesuffix("-distribution"), [*NAMED, *_OTHER_NAMES], 1, 0.7
+    )
+    hint = "".join(f"; did you mean {_OTHER_NAMES.get(guess, guess)}?" for guess in guesses)
+    raise InputError(
+        f"distribution: it must be one of {', '.join(NAMED)}, not {quote(written)}{hint}"
+    )

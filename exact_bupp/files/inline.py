@@ -10,9 +10,18 @@ from exact_bupp.model.expression import evaluate, parse_expression
 from exact_bupp.model.instance import MAX_ITEMS, Instance
 from exact_bupp.model.numbers import exact, whole
 
-_START = re.compile(r"\s*(\{|U\s*\[)")
+_NAMED = {
+    "beta": ("beta", (2,), "Beta(alpha, beta)"),
+    "exp": ("exponential", (1,), "Exp(rate)"),
+    "pareto": ("pareto", (2,), "Pareto(from, shape)"),
+    "er": ("equal-revenue", (1, 2), "ER(from) or ER(from, to)"),
+}
+"""Each one's name in JSON, how many numbers it takes, and how it is written."""
+_NAME = f"(?i:{'|'.join(_NAMED)})"
+_START = re.compile(rf"\s*(\{{|U\s*\[|{_NAME}\s*\()")
 _ITEM = re.compile(
-    r"\s*(?:\{(?P<atoms>[^{}]*)\}|U\s*\[(?P<low>[^][,]*),(?P<high>[^][,]*)\])"
+    r"\s*(?:\{(?P<atoms>[^{}]*)\}|U\s*\[(?P<low>[^][,]*),(?P<high>[^][,]*)\]"
+    rf"|(?P<name>{_NAME})\s*\((?P<arguments>(?:[^()]|\([^()]*\))*)\))"
     r"(?:\s*(?:\^|\*\*)\s*(?P<copies>[0-9]+))?\s*"
 )
 _TIMES = "xX*\u00d7"
@@ -24,14 +33,14 @@ def is_inline(text: str) -> bool:
 
 
 def read_inline(text: str, *, normalize: bool) -> Any:
-    """Independent items, each discrete or each uniform on an interval."""
+    """Independent items, discrete or continuous."""
     items: list[Any] = []
     position = 0
     while True:
         if (found := _ITEM.match(text, position)) is None:
             raise InputError(
-                f"column {position + 1}: expected an item such as {{1: 2/3, 2: 1/3}}, {{1, 5}} or"
-                " U[0, 1]"
+                f"column {position + 1}: expected an item such as {{1: 2/3, 2: 1/3}}, {{1, 5}},"
+                " U[0, 1] or Exp(1)"
             )
         with at(f"item {len(items) + 1}"):
             copies = whole(found["copies"] or 1, "the number of copies", 1, MAX_ITEMS)
@@ -44,10 +53,7 @@ def read_inline(text: str, *, normalize: bool) -> Any:
             raise InputError(
                 f"column {position}: expected x and another item, or ^ and a number of copies"
             )
-    discrete = {isinstance(item, Distribution) for item in items}
-    if len(discrete) > 1:
-        raise InputError("discrete and continuous items cannot be mixed")
-    if True in discrete:
+    if all(isinstance(item, Distribution) for item in items):
         return Instance(items)
     from exact_bupp.continuous import ContinuousInstance
 
@@ -59,7 +65,19 @@ def _number(text: str) -> Fraction:
         return evaluate(parse_expression(text, ()), exact)
 
 
+def _named(written: str, arguments: list[str]) -> Any:
+    from exact_bupp.continuous.named import NAMED
+
+    name, counts, form = _NAMED[written.lower()]
+    if len(arguments) not in counts or not all(map(str.strip, arguments)):
+        raise InputError(f"expected {form}")
+    make, numbers = NAMED[name][0], list(map(_number, arguments))
+    return make(rate=numbers[0]) if name == "exponential" else make(*numbers)
+
+
 def _item(found: re.Match[str], normalize: bool) -> Any:
+    if found["name"]:
+        return _named(found["name"], found["arguments"].split(","))
     if found["atoms"] is None:
         from exact_bupp.continuous import uniform
 

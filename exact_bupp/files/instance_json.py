@@ -9,6 +9,7 @@ from exact_bupp.files.options import Reading
 from exact_bupp.files.strict_json import Written, array, fields, kind_of, scalar
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.expression import FUNCTIONS, NAME, Expression, parse_expression
+from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import AnyInstance, checked
 from exact_bupp.model.joint import JointInstance
 from exact_bupp.model.numbers import exact
@@ -49,6 +50,15 @@ def read_family(document: object, reading: Reading) -> Family:
         with at(place):
             groups.append(_group(place, fields(entry, _ITEM_KEYS), parameters, numbers))
     return Family(tuple(parameters), tuple(groups), reading.normalize)
+
+
+def discrete_items(
+    place: str, item: dict[str, Any], numbers: NumberReader, normalize: bool
+) -> Instance:
+    """The copies of one discrete entry, of which there is at least one."""
+    with at(place):
+        group = _group(place, fields(item, _ITEM_KEYS), [], numbers)
+    return Family((), (group,), normalize).at()
 
 
 def item_place(position: int, entry: object) -> str:

@@ -200,7 +200,7 @@ def _from_json(document: object, reading: Reading) -> Any:
     if any(isinstance(item, dict) and {"pieces", "distribution"} & set(item) for item in items):
         from exact_bupp.files.continuous_json import read_continuous
 
-        return read_continuous(body, normalize=reading.normalize)
+        return read_continuous(body, reading)
     return read_family(body, reading)
 
 

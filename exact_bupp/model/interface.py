@@ -97,6 +97,11 @@ class BaseInstance(Generic[N]):
         header, rows = self._table()
         return html_table(rows, header)
 
+    @property
+    def _caveat(self) -> str | None:
+        """What a reader of its optimal revenues must be told."""
+        return None
+
     def _number(self, given: object, what: str) -> N:
         """A price, a bid or the like, as the caller gave it."""
         return nonnegative(given, what)  # type: ignore[return-value]

@@ -11,8 +11,10 @@ from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, Hypothesis, Statement
 from exact_bupp.continuous import ContinuousInstance, Density, VickreyAuction
 from exact_bupp.continuous.density import Offers, no_sale
+from exact_bupp.continuous.enclosures import enclosed_surplus
 from exact_bupp.continuous.halving import crossing, half_floor
 from exact_bupp.continuous.integrals import degree_of, on_offer, revenue_of
+from exact_bupp.continuous.ordering import larger
 from exact_bupp.continuous.quadrature import integrate
 from exact_bupp.continuous.real import Scalar
 from exact_bupp.continuous.rules import is_regular
@@ -25,6 +27,7 @@ from exact_bupp.paper import STATEMENTS
 from exact_bupp.paper.notation import REGULAR, General, Notation, Where, lazy, remembered
 
 _REGULAR = Hypothesis("every item has a density, and is regular", REGULAR.test)
+_NO_ESCAPE = Hypothesis("no revenue escapes to infinity", lambda m: not m.instance._escaping)
 
 
 def _only_discrete(_: object) -> Any:
@@ -45,6 +48,7 @@ class DensityNotation(Notation[Scalar]):
     def reading(self, statement: Statement) -> Statement:
         if isinstance(statement, General):
             assumed = tuple(_REGULAR if h is REGULAR else h for h in statement.density_hypotheses)
+            assumed = (_NO_ESCAPE, *assumed) if self.instance._escaping else assumed
             return Statement(statement.id, statement.text, statement.density_check, assumed)
         if statement is STATEMENTS.get(statement.id):
             return Statement(statement.id, statement.text, _only_discrete)
@@ -72,9 +76,9 @@ class DensityNotation(Notation[Scalar]):
         return len(self.crossing[1]) == 1 and Comparison(chi, "==", HALF).holds
 
     def sold(self, price: Scalar | None) -> Scalar:
-        """By construction it is 1 at `one_in_n`, unless the top atom alone is more."""
-        if price is self.one_in_n:
-            return max(Fraction(1), self.n * self.instance.items[0].top_mass)
+        """By construction it is 1 at `one_in_n`, unless there is an atom."""
+        if price is self.one_in_n and not self.instance.items[0].top_mass:
+            return Fraction(1)
         return super().sold(price)
 
     def payments_and_surpluses(self) -> Iterator[tuple[Scalar, Scalar, Where, str | None]]:
@@ -85,6 +89,8 @@ class DensityNotation(Notation[Scalar]):
     def _vickrey_surplus(self, reserves: Offers) -> Scalar:
         """The winner's expected virtual value: phi f is v f - S."""
         bidders = on_offer(self.instance, reserves)
+        if self.instance._is_proved and not self.instance._is_algebraic:
+            return enclosed_surplus([(item, reserve) for _, item, reserve in bidders])
 
         def rate(v: Scalar) -> Scalar:
             terms = (
@@ -108,6 +114,8 @@ class DensityNotation(Notation[Scalar]):
         for i in self.distinct:
             item = self.instance.items[i]
             low, high = item._core
+            if low == high:
+                continue
             for k in (1, 3, 5):
                 v = low + (high - low) * Fraction(k, 7)
                 yield item, v, (v + high) / 2, {"item": self.instance.names[i], "v": v}
@@ -137,7 +145,7 @@ class DensityNotation(Notation[Scalar]):
 
     @lazy
     def at_nu_e(self) -> tuple[Offers, Where]:
-        price = max(self.one_in_n, self.instance.items[0].monopoly_price)
+        price = larger(self.one_in_n, self.instance.items[0].monopoly_price)
         return self.common(price), {"p": price}
 
     @lazy

@@ -8,10 +8,12 @@ import sympy
 
 from exact_bupp.continuous import Density, Piecewise
 from exact_bupp.continuous.algebraic import symbolic
+from exact_bupp.continuous.atoms import Atoms
 from exact_bupp.continuous.density import Densities
 from exact_bupp.continuous.real import settled
 from exact_bupp.model.interface import AnyInstance, require
 from exact_bupp.reports.layout import amount, closed_form, figure, phrase
+from exact_bupp.reports.pricing import ironing_blocks, ironing_columns
 from exact_bupp.reports.report import Block, Report, Table
 
 
@@ -27,27 +29,40 @@ def _formulas(item: Density) -> list[dict[str, Any]]:
     return rows
 
 
+def _columns(item: Density) -> dict[str, Any]:
+    """What a discrete item adds."""
+    return ironing_columns(item.ironing) if isinstance(item, Atoms) else {}
+
+
 def densities_report(instance: AnyInstance) -> Report:
     """The report of `iron`."""
     items = require(instance, Densities, "ironing")
     entries: list[dict[str, Any]] = [
         {
             "name": name,
-            "support": [item.low, item.high],
+            "support": [item.low, item.high if item.bounded else None],
             "pieces": _formulas(item),
             "regular": item.regular,
             "mhr": item.mhr,
             "monopoly_price": settled(item.monopoly_price),
             "ironed_intervals": [
-                dict(zip(("from", "to", "level"), interval, strict=True))
-                for interval in item.ironed_intervals
+                {
+                    "from": low,
+                    "to": None if high is item.high and not item.bounded else high,
+                    "level": level,
+                }
+                for low, high, level in item.ironed_intervals
             ],
+            **_columns(item),
         }
         for name, item in zip(instance.names, items, strict=True)
     ]
 
     def page() -> Iterator[Block]:
-        for entry in entries:
+        for entry, item in zip(entries, items, strict=True):
+            if isinstance(item, Atoms):
+                yield from ironing_blocks(entry["name"], item.ironing)
+                continue
             shape = (
                 "monotone hazard rate"
                 if entry["mhr"]
@@ -66,8 +81,11 @@ def densities_report(instance: AnyInstance) -> Report:
                 yield Table(rows, ["from", "to", "density", "virtual value"])
             if entry["ironed_intervals"]:
                 rows = [
-                    list(map(amount, interval.values())) for interval in entry["ironed_intervals"]
+                    ["infinity" if x is None else amount(x) for x in interval.values()]
+                    for interval in entry["ironed_intervals"]
                 ]
                 yield Table(rows, ["ironed from", "to", "level"])
+        yield from note.values()
 
-    return Report(lambda: {"items": entries}, page)
+    note = {"note": instance._caveat} if instance._caveat else {}
+    return Report(lambda: {"items": entries, **note}, page)

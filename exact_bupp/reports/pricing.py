@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from exact_bupp.mechanisms.ironing import iron
+from exact_bupp.mechanisms.ironing import Ironing, iron
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import Pricing
 from exact_bupp.model.choice import Sales
@@ -30,6 +30,7 @@ def sales_report(instance: AnyInstance, sold: Sales[Any]) -> Report:
 def pricing_report(instance: AnyInstance, pricing: Pricing[Any]) -> Report:
     """The report of `price`."""
     myerson = myerson_revenue(instance)
+    note = {"note": instance._caveat} if instance._caveat else {}
 
     def page() -> Iterator[Block]:
         rows = zip(instance.names, pricing.prices, strict=True)
@@ -49,38 +50,48 @@ def pricing_report(instance: AnyInstance, pricing: Pricing[Any]) -> Report:
                 *([k.replace("_", " "), str(v)] for k, v in extra.items() if v is not None),
             ]
         )
+        yield from note.values()
 
-    return Report(lambda: {"names": instance.names, **vars(pricing), "myerson": myerson}, page)
+    return Report(
+        lambda: {"names": instance.names, **vars(pricing), "myerson": myerson, **note}, page
+    )
+
+
+def ironing_columns(ironing: Ironing) -> dict[str, Any]:
+    """A discrete item's lists, under their keys in JSON."""
+    return {
+        "values": ironing.distribution.values,
+        "probabilities": ironing.distribution.probabilities,
+        "virtual_values": ironing.virtual_values,
+        "ironed_virtual_values": ironing.ironed_virtual_values,
+    }
+
+
+def ironing_blocks(name: str, ironing: Ironing) -> Iterator[Block]:
+    """A discrete item's part of the page."""
+    shape = "its virtual values never fall" if ironing.regular else "it needs ironing"
+    yield phrase(name, ": monopoly price ", amount(ironing.monopoly_price), f"; {shape}.")
+    yield Table(
+        [list(map(figure, row)) for row in zip(*ironing_columns(ironing).values(), strict=True)],
+        ["value", "probability", "virtual value", "ironed"],
+    )
 
 
 def ironing_report(instance: Instance) -> Report:
     """The report of `iron`."""
     ironings = [(name, iron(item)) for name, item in zip(instance.names, instance, strict=True)]
-    columns = [
-        {
-            "values": ironing.distribution.values,
-            "probabilities": ironing.distribution.probabilities,
-            "virtual_values": ironing.virtual_values,
-            "ironed_virtual_values": ironing.ironed_virtual_values,
-        }
-        for _, ironing in ironings
-    ]
 
     def data() -> dict[str, Any]:
         return {
             "items": [
-                {"name": name, **lists, "regular": i.regular, "monopoly_price": i.monopoly_price}
-                for (name, i), lists in zip(ironings, columns, strict=True)
+                {
+                    "name": name,
+                    **ironing_columns(i),
+                    "regular": i.regular,
+                    "monopoly_price": i.monopoly_price,
+                }
+                for name, i in ironings
             ]
         }
 
-    def page() -> Iterator[Block]:
-        for (name, ironing), lists in zip(ironings, columns, strict=True):
-            shape = "its virtual values never fall" if ironing.regular else "it needs ironing"
-            yield phrase(name, ": monopoly price ", amount(ironing.monopoly_price), f"; {shape}.")
-            yield Table(
-                [list(map(figure, row)) for row in zip(*lists.values(), strict=True)],
-                ["value", "probability", "virtual value", "ironed"],
-            )
-
-    return Report(data, page)
+    return Report(data, lambda: (block for pair in ironings for block in ironing_blocks(*pair)))

@@ -58,6 +58,7 @@ def solution_report(
             result["indifferences"] = timed.attempt("indifferences", tree)
         if list_all:
             result["optimal_vertices"] = solution.optimal_vertices
+        result |= {"note": instance._caveat} if instance._caveat else {}
         return result | ({"not_reached": timed.missed} if timed.missed else {})
 
     def page() -> Iterator[Block]:
@@ -79,6 +80,8 @@ def solution_report(
                 "No pricing earns more than Myerson's auction either. That figure is lower than"
                 " the bound, but it is an estimate."
             )
+        if instance._caveat:
+            yield instance._caveat
         if explain or (proved and instance.discrete):
             reasons = partial(_explanation, instance, solution.prices)
             if table := timed.attempt("indifferences", reasons):

@@ -9,7 +9,6 @@ import pytest
 import exact_bupp as bupp
 from exact_bupp import continuous as c
 from exact_bupp.continuous import ContinuousInstance
-from exact_bupp.continuous.integrals import proved_revenue
 
 
 def below(z):
@@ -26,8 +25,8 @@ def test_two_narrow_normals(mean):
     # Everyone buys, and takes the second item if it is better by 1.
     prices, earned = (F(100), F(101)), 100 + below(-(0.5**0.5))
     assert float(bupp.revenue(pair, prices)) == pytest.approx(earned, abs=1e-6)
-    proved = proved_revenue(pair, prices)
-    assert earned - 0.2 < proved.lower < earned < proved.upper < earned + 0.2
+    proved = bupp.revenue(pair, prices)
+    assert earned - 1e-9 < proved.lower <= proved.upper < earned + 1e-9 and not proved.estimate
 
 
 @pytest.mark.parametrize("top", [10**3, 10**9, 10**30])
@@ -79,9 +78,14 @@ def test_the_cut_tails_are_within_the_stated_loss():
 
 
 @pytest.mark.parametrize("narrow", [c.normal(0, 2, 1, "1e-20"), c.uniform(1, 1 + F(1, 10**20))])
-def test_what_floats_cannot_resolve_is_refused(narrow):
+def test_what_floats_cannot_resolve_is_enclosed_or_refused(narrow):
+    # The exponential item sells if its value passes 3/2, and otherwise the narrow one does.
+    earned = 1 / 2 + (math.exp(-1.5) - math.exp(-5)) / (1 - math.exp(-5)) / 2
+    proved = bupp.revenue(ContinuousInstance([narrow, c.exponential(0, 5)]), ["1/2", 1])
+    assert earned - 1e-12 < proved.lower <= proved.upper < earned + 1e-12
+    black_box = c.Oracle(lambda v: v / 5, lambda _: 1 / 5, (0, 5))
     with pytest.raises(bupp.InputError, match="too narrow"):
-        bupp.revenue(ContinuousInstance([narrow, c.exponential(0, 5)]), ["1/2", 1])
+        bupp.revenue(ContinuousInstance([narrow, black_box]), ["1/2", 1])
 
 
 def test_rounding_in_a_steep_cdf_is_no_violation():

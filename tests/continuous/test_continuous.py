@@ -10,7 +10,6 @@ import sympy
 import exact_bupp as bupp
 from exact_bupp import continuous as c
 from exact_bupp.continuous import ContinuousInstance, Piecewise, uniform
-from exact_bupp.continuous.integrals import proved_revenue
 from exact_bupp.continuous.real import ends
 
 sqrt = sympy.sqrt
@@ -148,7 +147,7 @@ def test_a_gap_a_zero_and_a_regular_item_without_a_monotone_hazard_rate():
 def test_the_built_in_distributions_against_closed_forms():
     one = ContinuousInstance([c.exponential(0, 60)])
     paper = bupp.price(one, "reserve")
-    assert paper.revenue.estimate and paper.revenue.exact is None
+    assert not paper.revenue.estimate and paper.revenue.exact is None
     assert float(paper.prices[0]) == pytest.approx(1, abs=1e-9)
     assert float(bupp.myerson_revenue(one)) == pytest.approx(1 / math.e, abs=1e-9)
     assert float(bupp.welfare(ContinuousInstance([c.normal(0, 20, 10)] * 2))) == pytest.approx(
@@ -165,9 +164,6 @@ def test_the_built_in_distributions_against_closed_forms():
     assert float(bupp.myerson_revenue(ladder)) == pytest.approx(4 * (1 - 9 / 16))
     assert float(bupp.revenue(ladder, [4, 4])) == pytest.approx(4 * (1 - 9 / 16))
     assert bupp.virtual_pricing(ladder).prices == (4, 4)
-    mixed = ContinuousInstance([c.normal(0, 3, 1), c.equal_revenue("1/2", 4)])
-    proved = proved_revenue(mixed, (F(1), F(2)))
-    assert not proved.estimate and proved.lower < float(bupp.revenue(mixed, [1, 2])) < proved.upper
 
 
 def test_a_frozen_scipy_distribution():
@@ -278,9 +274,9 @@ def test_the_continuous_statements_can_fail(name, monkeypatch):
         ({"pieces": [{"from": 0, "to": 1, "density": "v"}]}, "integrates to 1/2"),
         ({"pieces": [{"from": 0, "to": 1, "density": 0.5}] * 2}, "overlap"),
         ({"pieces": [{"from": 1, "to": 1, "density": 1}]}, "below to"),
-        ({"distribution": "normal", "from": 0}, "'to' is missing"),
+        ({"distribution": "uniform", "from": 0}, "'to' is missing"),
         ({"distribution": "gamma", "from": 0, "to": 1}, "one of uniform"),
-        ({"values": [1], "weights": [1]}, "cannot be mixed"),
+        ({"values": [1], "weights": [1, 2]}, "1 values but 2 weights"),
     ],
 )
 def test_bad_continuous_input(cli, file, item, message):

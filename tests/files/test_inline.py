@@ -37,7 +37,7 @@ def test_uniform_items():
         ("{1}^0", "copies"),
         ("{1}^99999999999", "copies"),
         ("{1,000, 2}", "a comma separates values"),
-        ("{1} x U[0, 1]", "cannot be mixed"),
+        ("{1} x Pareto(2)", "item 2: expected Pareto"),
     ],
 )
 def test_bad_instances(text, message):

@@ -1,10 +1,9 @@
 """Each item's revenue curve with its hull, beside its virtual values."""
 
 import warnings
-from collections.abc import Callable
 from fractions import Fraction
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -50,13 +49,16 @@ def _discrete(ironing: Ironing) -> _Item:
 
 def _continuous(item: Any) -> _Item:
     first, last = item._bulk
-    points = [first + (last - first) * Fraction(k, 300) for k in range(301)]
+    points = [
+        first + (last - first) * Fraction(k, 300) ** (3 - 2 * item.bounded) for k in range(301)
+    ]
     values, tails = np.array(points, float), np.array([float(item.survival(v)) for v in points])
     smooth = np.array([float(item.analogue_survival(v)) for v in points])
     raw = np.array([float(item.virtual_value(v)) if item.density(v) else np.nan for v in points])
     ironed, intervals = raw.copy(), []
     for low, high, level in item.ironed_intervals:
         ironed[(float(low) <= values) & (values < float(high))] = float(level)
+        high = min(high, last, key=float)
         intervals.append(
             (float(low), float(high), float(item.survival(low)), float(item.survival(high)))
         )
@@ -86,8 +88,7 @@ def _scale_virtual_values(axes: Any, item: _Item) -> None:
 
 def draw(instance: Any, chosen: list[int] | None) -> Picture:
     """A row for each item; by default for each distinct one."""
-    smooth, ironed = not instance.discrete, ironed_items(instance)
-    read: Callable[[Any], _Item] = _continuous if smooth else _discrete
+    ironed = [getattr(item, "ironing", item) for item in ironed_items(instance)]  # in a mixture
     if not chosen:
         chosen = sorted({item: i for i, item in reversed(list(enumerate(instance)))}.values())
     if len(chosen) > _MOST_ROWS:
@@ -98,7 +99,8 @@ def draw(instance: Any, chosen: list[int] | None) -> Picture:
     for i, (left, right) in zip(
         chosen, figure.subplots(len(chosen), 2, squeeze=False), strict=True
     ):
-        item = read(ironed[i])
+        smooth = not isinstance(ironed[i], Ironing)
+        item = _continuous(ironed[i]) if smooth else _discrete(cast(Ironing, ironed[i]))
         size = 0 if smooth else 5 if len(item.values) < FEW_VALUES else 1.5
         earned = item.tails * item.values
         chances = scale(least_of_interest(item.tails, item.values), 1)

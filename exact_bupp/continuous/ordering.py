@@ -1,0 +1,37 @@
+"""Order among numbers whose enclosures may overlap."""
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import TypeVar
+
+from exact_bupp.continuous.real import Scalar, enclosed, ends, estimated, first_best, is_estimate
+from exact_bupp.model.errors import Undecided
+
+T = TypeVar("T")
+
+
+def monotone(function: Callable[[Fraction], Scalar], argument: Scalar) -> Scalar:
+    """The value of a function that never falls, or never rises, from those at the two ends."""
+    if isinstance(argument, Fraction):
+        return function(argument)
+    found = [end for point in ends(argument) for end in ends(function(point))]
+    result = enclosed(min(found), max(found))
+    return result * estimated(1) if is_estimate(argument) and min(found) < max(found) else result
+
+
+def larger(a: Scalar, b: Scalar) -> Scalar:
+    """The maximum, even of two numbers that cannot be told apart."""
+    try:
+        return max(a, b)
+    except Undecided:
+        return enclosed(*map(max, ends(a), ends(b)))
+
+
+def near_best(candidates: Iterable[T], key: Callable[[T], Scalar]) -> T:
+    """`first_best`; where enclosures cannot single one out, the first that may be the best."""
+    scored = [(key(candidate), candidate) for candidate in candidates]
+    try:
+        return first_best(scored, lambda pair: pair[0])[1]
+    except Undecided:
+        bar = max(ends(score)[0] for score, _ in scored)
+        return next(candidate for score, candidate in scored if ends(score)[1] >= bar)
