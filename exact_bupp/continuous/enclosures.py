@@ -204,8 +204,8 @@ def _surplus(bidders: Bidders, i: int) -> arb:
         if (v := (a + b) / 2) < least:
             return series()
         rate = series(span(a, b), 1) * density_series(item, a, b) - tail_series(item, a, b)
-        cdfs = (1 - (tail_series(d, a, b) if v > r else eligible) for d, r, eligible in rivals)
-        return prod(cdfs, start=rate)
+        cdfs = (1 - (tail_series(d, a, b) if v > r else series(q)) for d, r, q in rivals)
+        return rate * prod(cdfs, start=series(1))
 
     def rough(a: Fraction, b: Fraction) -> arb:
         if b <= least:

@@ -7,6 +7,7 @@ the optimum of the others plus each such c. No prices attain it: at any price so
 """
 
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -55,6 +56,6 @@ def _supremum(instance: Densities, deadline: Deadline, settings: Settings) -> So
     earned = enclosed(ZERO, bound)
     with suppress(Stopped), deadline.interruptible(GRACE / 2):
         earned = settled(revenue_of(instance, prices))
+    found = Solution("stopped", prices, earned, bound, "bracket", rest.engine, rest.nodes, instance)
     met = ends(earned)[0] >= ends(bound)[1]  # only if the others are worth nothing
-    status, method = ("optimal", "myerson") if met else ("stopped", "bracket")
-    return Solution(status, prices, earned, bound, method, rest.engine, rest.nodes, instance)
+    return replace(found, status="optimal", method="myerson") if met else found

@@ -82,6 +82,12 @@ class Normal(Smooth):
             share = above(mean - high) - above(mean - value)
         return share * ball(sd) * (arb.pi() / 2).sqrt()
 
+    def _phi(self, value: Fraction) -> arb:
+        mean, sd = self._parameters[2:]
+        if value > mean and not self._tail(value) > 0:  # so far out that flint only bounds the tail
+            return span(value - sd * sd / (value - mean), value)
+        return super()._phi(value)
+
     def _survival(self, price: Fraction) -> Scalar:
         is_centre = self.bounded and price == self._parameters[2] == (self.low + self.high) / 2
         return Fraction(1, 2) if is_centre else super()._survival(price)

@@ -98,8 +98,8 @@ def half_floor(instance: Densities) -> list[Offers]:
         return [floored(cuts[k])]
     low, high, inside = cuts[k - 1], cuts[k], between(*cuts[k - 1 : k + 1])
     just_above = (
-        item.cdf(p) + (item._mass_at(p) if item.top_mass and item.monopoly_price <= low else 0)
-        for item, p in zip(instance, floored(low), strict=True)
+        item.cdf(larger(r, low)) + (item._mass_at(low) if item.top_mass and r <= low else 0)
+        for item, r in zip(instance, reserves, strict=True)
     )
     if prod(just_above) >= HALF:  # a jump, at an atom
         return [floored(low), floored(inside)]
@@ -117,7 +117,7 @@ def half_floor(instance: Densities) -> list[Offers]:
 
 
 def cdf_near(item: Density, point: Fraction) -> Poly:
-    """The polynomial that a piecewise or discrete item's cdf equals around a point that is no breakpoint."""
+    """The polynomial that an item's cdf equals around a point that is no breakpoint."""
     if isinstance(item, Piecewise) and item.low < point < item.high:
         return 1 - item.piece_at(point).survival
     return poly(exact(item.cdf(point)))

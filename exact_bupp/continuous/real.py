@@ -311,7 +311,7 @@ Given: TypeAlias = Number | Real
 
 
 def _restored(low: Fraction, high: Fraction, root: Root | None, estimate: bool) -> Real:
-    return Real(iv.mpf([interval_of(low).a, interval_of(high).b]), root, estimate)
+    return Real(interval_of(enclosed(low, high)), root, estimate)
 
 
 def scalar(number: object) -> Scalar:

@@ -190,7 +190,13 @@ class Smooth(Parametric):
     def _quantile(self, q: Fraction) -> Scalar:
         if not 0 < q < 1:
             return self.low if q >= 1 else self.high
-        return enclosed(*self._first_past(lambda v: (ball(q) / self._tail(v)).log(), self.low))
+
+        def shortfall(value: Fraction) -> arb:
+            """Secants do best on the logarithm of a tail."""
+            tail = self._tail(value)
+            return (ball(q) / tail).log() if tail > 0 else ball(q) - tail
+
+        return enclosed(*self._first_past(shortfall, self.low))
 
     def inverse(self, virtual_price: Given, *, round_up: bool = False) -> Scalar | None:
         nu = scalar(virtual_price)

@@ -155,3 +155,10 @@ def test_the_best_common_price_where_the_revenue_is_flat():
     assert bupp.price(bupp.load("ER(1) x U[0, 1/2]"), "single").revenue == 1
     # It earns 1 + 1/p - 1/p^2.
     assert near(bupp.price(bupp.load("ER(1) x Pareto(1, 2)"), "single").prices[0], 2)
+
+
+def test_a_normal_that_floats_cannot_resolve():
+    narrow = c.ContinuousInstance([c.normal(0, 2, 1, "1e-20"), c.exponential()])
+    # Its virtual value is all but surely 1, and the other's passes 1 + t with probability e^(-2-t).
+    assert near(narrow.items[0].monopoly_price, 1)
+    assert near(bupp.myerson_revenue(narrow), 1 + math.exp(-2))
