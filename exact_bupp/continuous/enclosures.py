@@ -138,10 +138,17 @@ def virtual_excess(kinds: Counter[Density], nu: Scalar) -> Scalar:
     def excess(item: Density, t: Fraction) -> arb:
         return (ball(price(item, t) or ZERO) - ball(t)) * tail(item, t)
 
-    least, most = ends(nu)
+    least, most = _clear_of(nu)
     marks = [t for d in kinds for t in (*d._bends(), d._core[1], d._bulk[1])]
-    cuts = [most, *(enclosed(max(a, most), b) for a, b in map(ends, marks) if b > most)]
+    cuts = [most, *(enclosed(max(a, most), b) for a, b in map(_clear_of, marks) if b > most)]
     return _expected_maximum(kinds, tail, expand, excess, cuts) + enclosed(ZERO, most - least)
+
+
+def _clear_of(level: Scalar) -> tuple[Fraction, Fraction]:
+    """Ends that are far enough from an irrational level for an item to tell them from it."""
+    low, high = ends(level)
+    margin = (low < high) * abs(high) / 2**80
+    return low - margin, high + margin
 
 
 def _reserve_cuts(bidders: Bidders) -> list[Scalar]:

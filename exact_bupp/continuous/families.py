@@ -200,11 +200,10 @@ class Beta(Smooth):
 
     def _shape(self, value: Any) -> Any:
         low, high, alpha, beta = self._parameters
-        unit, result = ball(1 / self._spread), 0 * value + 1
-        for distance, power in ((value - ball(low), alpha - 1), (ball(high) - value, beta - 1)):
-            if power:
-                result *= (distance * unit) ** ball(power)
-        return result
+        unit = ball(1 / self._spread)
+        sides = (value - ball(low), alpha - 1), (ball(high) - value, beta - 1)
+        # Logarithms let two steep factors cancel before the error of either is magnified.
+        return sum(((x * unit).log() * ball(power) for x, power in sides if power), 0 * value).exp()
 
     def _area_above(self, value: Fraction) -> arb:
         alpha, beta = map(ball, self._parameters[2:])
@@ -213,8 +212,8 @@ class Beta(Smooth):
         if share == 1:
             return whole * ball(self._spread)
         if 2 * share > 1:
-            return (whole - ball(1 - share).beta_lower(alpha, beta)) * ball(self._spread)
-        return ball(share).beta_lower(beta, alpha) * ball(self._spread)
+            return (whole - _incomplete(ball(1 - share), alpha, beta)) * ball(self._spread)
+        return _incomplete(ball(share), beta, alpha) * ball(self._spread)
 
     def _survival(self, price: Fraction) -> Scalar:
         low, high, alpha, beta = self._parameters
@@ -247,6 +246,11 @@ class Beta(Smooth):
         if min(alpha, beta) < 1:
             return None
         return self.low + self._spread * (alpha - 1) / (alpha + beta - 2)
+
+
+def _incomplete(x: arb, a: arb, b: arb) -> arb:
+    """The incomplete beta function, by a series of positive terms. That of flint alternates."""
+    return x**a * (1 - x) ** b / a * x.hypgeom_2f1(a + b, 1, a + 1)
 
 
 class EqualRevenue(Parametric):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import TypeVar
 
-from exact_bupp.continuous.real import Scalar, enclosed, ends, estimated, first_best, is_estimate
+from exact_bupp.continuous.real import Scalar, enclosed, ends, estimated, is_estimate
 from exact_bupp.model.errors import Undecided
 
 T = TypeVar("T")
@@ -25,6 +25,13 @@ def larger(a: Scalar, b: Scalar) -> Scalar:
         return max(a, b)
     except Undecided:
         return enclosed(*map(max, ends(a), ends(b)))
+
+
+def first_best(candidates: Iterable[T], key: Callable[[T], Scalar]) -> T:
+    """`max`, but with no exact comparison among candidates that are clearly not the best."""
+    scored = [(key(candidate), candidate) for candidate in candidates]
+    bar = max(ends(score)[0] for score, _ in scored)
+    return max((pair for pair in scored if ends(pair[0])[1] >= bar), key=lambda pair: pair[0])[1]
 
 
 def near_best(candidates: Iterable[T], key: Callable[[T], Scalar]) -> T:

@@ -12,8 +12,9 @@ from flint import arb, arb_series
 from exact_bupp.continuous.algebraic import Poly, X
 from exact_bupp.continuous.balls import series
 from exact_bupp.continuous.density import ZERO, Density
+from exact_bupp.continuous.ordering import first_best
 from exact_bupp.continuous.polynomials import negative_points, solutions, value
-from exact_bupp.continuous.real import Given, Scalar, enclosed, ends, first_best, scalar, settled
+from exact_bupp.continuous.real import Given, Scalar, enclosed, ends, scalar, settled
 
 
 class Piece(NamedTuple):

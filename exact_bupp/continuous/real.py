@@ -342,19 +342,10 @@ def settled(number: Scalar) -> Scalar:
     """A `Fraction` if the number is known to be rational."""
     if not isinstance(number, Real):
         return Fraction(number)
-    if (
-        not number.estimate and number._interval.a == number._interval.b
-    ):  # as is an enclosure times 0
+    if not number.estimate and number._interval.a == number._interval.b:  # an enclosure times 0
         return ends(number)[0]
     root = number._root
     return Fraction(-root.minimal[0], root.minimal[1]) if root and root.degree == 1 else number
-
-
-def first_best(candidates: Iterable[T], key: Callable[[T], Scalar]) -> T:
-    """`max`, but with no exact comparison among candidates that are clearly not the best."""
-    scored = [(key(candidate), candidate) for candidate in candidates]
-    bar = max(ends(score)[0] for score, _ in scored)
-    return max((pair for pair in scored if ends(pair[0])[1] >= bar), key=lambda pair: pair[0])[1]
 
 
 def ascending(numbers: Iterable[Scalar]) -> list[Scalar]:

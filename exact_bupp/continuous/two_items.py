@@ -13,9 +13,10 @@ from typing import TypeAlias
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from exact_bupp.continuous.algebraic import fraction, lifted, univariate
+from exact_bupp.continuous.ordering import first_best
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.polynomials import roots
-from exact_bupp.continuous.real import Scalar, ends, first_best, settled
+from exact_bupp.continuous.real import Scalar, ends, settled
 from exact_bupp.model.numbers import exact
 from exact_bupp.optimum.deadline import Deadline
 

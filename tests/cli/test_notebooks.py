@@ -16,6 +16,7 @@ SMOOTH = continuous.ContinuousInstance([continuous.uniform(0, 1)] * 2)
 
 def results():
     yield from (MARKET, MARKET.items[0], SMOOTH, SMOOTH.items[0], continuous.exponential(0, 4, 1))
+    yield continuous.Oracle(lambda v: v, lambda _: 1, (0, 1))
     yield bupp.JointInstance([([1, 2], 1), ([3, 0], 1)])
     for instance in (MARKET, SMOOTH):
         yield from (bupp.optimal_pricing(instance), bupp.price(instance, "virtual"))

@@ -83,6 +83,26 @@ def beta(alpha, beta, low, high):
     )
 
 
+class Steps:
+    """Constant densities between cuts. Each piece offers its best price, so nothing is ironed."""
+
+    atoms, levels = (), ()
+
+    def __init__(self, cuts, tails):
+        self.marks, self.tails = cuts, tails
+
+    def tail(self, v):
+        return np.interp(v, self.marks, self.tails)
+
+    def quantile(self, q):
+        return np.interp(q, self.tails[::-1], self.marks[::-1])
+
+    def reach(self, t):
+        pieces = zip(pairwise(self.marks), pairwise(self.tails), strict=True)
+        prices = (min(max((a + t + x * (b - a) / (x - y)) / 2, a), b) for (a, b), (x, y) in pieces)
+        return self.tail(max(prices, key=lambda p: (p - t) * self.tail(p)))
+
+
 class Discrete:
     """Exact values and masses."""
 

@@ -97,6 +97,26 @@ def test_the_rules(seed):
             holds(found[rule].no_sale, max(unsold, 0.5))
 
 
+@pytest.mark.parametrize("kind", ["exponential", "discrete"])
+def test_beside_an_item_that_is_ironed_at_an_irrational_level(kind):
+    item, twin = pair(random.Random(0), kind)
+    humps = c.Piecewise([(0, 1, "3/4"), (1, 3, "1/8")])
+    instance = c.ContinuousInstance([humps, item, c.beta(2, 1)])
+    twins = [plain.Steps([0, 1, 3], [1, 1 / 4, 0]), twin, plain.beta(2, 1, 0, 1)]
+    twins[0].levels = [level := 1 - 6**0.5 / 3, 3]
+    holds(bupp.myerson_revenue(instance), plain.myerson(twins))
+    holds(
+        c.MyersonAuction(instance, humps.ironed_intervals[0].level).revenue,
+        plain.myerson(twins, level),
+    )
+    holds(bupp.welfare(instance), plain.welfare(twins))
+    for rule in ("virtual", "prophet", "single", "reserve-floor"):
+        pricing = bupp.price(instance, rule)
+        offered = [(d, ends(p)[0]) for d, p in zip(twins, pricing.prices, strict=True) if p]
+        chances = plain.chances(*zip(*offered, strict=True))
+        holds(pricing.revenue, sum(p * x for (_, p), x in zip(offered, chances, strict=True)))
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_one_item(seed):
     rng = random.Random(seed)
