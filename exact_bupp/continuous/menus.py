@@ -2,22 +2,25 @@
 
 Each entry is bought on a convex polytope of values. With polynomial pieces that is cut at the
 breakpoints and into simplices, on which a polynomial has a rational integral. Ties have no volume.
+The values of discrete items are taken in turn, and their worth comes off the prices.
 Other items, and jobs too large for this, get the enclosure of `menu_boxes`.
 """
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from math import comb, factorial, prod
+from itertools import product
+from math import comb, factorial, inf, prod
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mat
 
 from exact_bupp.continuous.algebraic import Poly, fraction, lifted
+from exact_bupp.continuous.atoms import Atoms
 from exact_bupp.continuous.density import Densities
 from exact_bupp.continuous.menu_boxes import enclosed_sales
 from exact_bupp.continuous.pieces import Pieces
 from exact_bupp.continuous.real import Scalar, enclosed
-from exact_bupp.model.menu import Lottery, MenuSales, offers_of
-from exact_bupp.model.offers import Point
+from exact_bupp.model.menu import Lottery, MenuSales
+from exact_bupp.model.offers import Offers, Point
 from exact_bupp.model.polytopes import Polytope, box, regions
 
 _MOST_ITEMS = 7
@@ -31,11 +34,10 @@ _KEPT_BITS = 256
 
 def menu_sales_of(instance: Densities, menu: tuple[Lottery, ...]) -> MenuSales[Scalar]:
     """Exact on one or two items with polynomial pieces, and otherwise exact or enclosed."""
-    items = [item for item in instance if isinstance(item, Pieces)]
-    chances = _chances(items, menu) if len(items) == len(instance) <= _MOST_ITEMS else None
+    chances = _chances(instance, menu)
     if chances is None:
         return enclosed_sales(instance, menu)
-    is_long = len(items) > 2 and sum(chance.q.bit_length() for chance in chances) > _LONGEST
+    is_long = len(instance) > 2 and sum(chance.q.bit_length() for chance in chances) > _LONGEST
     *sold, unsold = (_rounded(x) if is_long else fraction(x) for x in chances)
     if is_long:
         earned = sum((x * entry.price for x, entry in zip(sold, menu, strict=True)), Fraction(0))
@@ -51,17 +53,36 @@ def _rounded(chance: fmpq) -> Scalar:
     return enclosed(Fraction(int(scaled.floor()), unit), Fraction(int(scaled.ceil()), unit))
 
 
-def _chances(items: list[Pieces], menu: tuple[Lottery, ...]) -> list[fmpq] | None:
-    """The probability of each entry, and then of none; or `None` if that is too much work."""
-    chances, work = [fmpq()] * (len(menu) + 1), 0
-    for k, region in regions(offers_of(menu, len(items)), box([(d.low, d.high) for d in items])):
-        for part, densities in _smooth_parts(region, items, ()):
-            terms = comb(sum(f.degree() for f in densities) + len(items), len(items))
-            for simplex in part.simplices():
-                work += terms + _SIMPLEX
-                if work > _MOST_WORK and len(items) > 2:
-                    return None
-                chances[k] += _integral(simplex, densities)
+def _chances(instance: Densities, menu: tuple[Lottery, ...]) -> list[fmpq] | None:
+    """The probability of each entry, and then of none; or `None` if there is no exact route."""
+    smooth = {i: item for i, item in enumerate(instance) if isinstance(item, Pieces)}
+    atoms = {i: item._atoms for i, item in enumerate(instance) if isinstance(item, Atoms)}
+    if len(smooth) + len(atoms) < len(instance) or len(smooth) > _MOST_ITEMS:
+        return None
+    most_work = _MOST_WORK if len(instance) > 2 else inf
+    if (work := prod(map(len, atoms.values())) * len(menu) * _SIMPLEX) > most_work:
+        return None
+    entries = [*menu, Lottery([0] * len(instance), 0)]
+    order = sorted(range(len(entries)), key=lambda k: -entries[k].price)  # as ties are won
+    items, chances = list(smooth.values()), [fmpq()] * len(entries)
+    whole = box([(item.low, item.high) for item in items])
+    for profile in product(*(masses.items() for masses in atoms.values())):
+        known = [(i, value) for i, (value, _) in zip(atoms, profile, strict=True)]
+        mass = lifted(prod(share for _, share in profile))
+        offers = Offers(
+            (
+                [e.allocation[i] for i in smooth],
+                e.price - sum(e.allocation[i] * v for i, v in known),
+            )
+            for e in map(entries.__getitem__, order)
+        )
+        for k, region in regions(offers, whole):
+            for part, densities in _smooth_parts(region, items, ()):
+                terms = comb(sum(f.degree() for f in densities) + len(items), len(items))
+                for simplex in part.simplices():
+                    if (work := work + terms + _SIMPLEX) > most_work:
+                        return None
+                    chances[order[k]] += mass * _integral(simplex, densities)
     return chances
 
 

@@ -131,3 +131,22 @@ def test_a_large_job_is_enclosed(limit, monkeypatch, little_work):
     sold = bupp.menu_sales(bupp.load("U[0,1]^3"), [["1/3", "1/3", "1/3", "1/3"]])
     assert sold.revenue.lower < F(1, 3) * (1 - F(1, 6)) < sold.revenue.upper
     assert sold.revenue.upper - sold.revenue.lower < (1e-28 if limit == "_LONGEST" else 0.03)
+
+
+def test_discrete_items_beside_continuous_ones(little_work):
+    instance = c.ContinuousInstance([{1: "1/2", 3: "1/2"}, c.uniform(0, 4)])
+    # At the value 3 the first two entries tie at utility 0, and the dearer sells below 2.
+    sold = bupp.menu_sales(instance, [["1/2", 0, "3/2"], [1, 0, 3], [0, 1, 2]])
+    assert numbers(sold) == [F(7, 4), 0, F(1, 4), F(1, 2), F(1, 4)]
+    boxed = menu_boxes.enclosed_sales(instance, sold.menu)
+    for exact, (low, high) in zip(numbers(sold), map(ends, numbers(boxed)), strict=True):
+        assert low <= exact <= high
+    coins = [{1: "1/2", 3: "1/2"}] * 2
+    assert bupp.menu_sales(c.ContinuousInstance(coins), [["1/2", "1/2", 2]]).revenue == F(3, 2)
+
+
+def test_items_with_no_upper_end(little_work):
+    instance = c.ContinuousInstance([c.exponential(0, None, 1)] * 2)
+    sold = bupp.menu_sales(instance, [["1/2", "1/2", 1]])
+    # The sum of the two values is at least 2 with probability 3 / e^2.
+    assert sold.revenue.lower < 3 * np.exp(-2) < sold.revenue.upper < sold.revenue.lower + 0.01
