@@ -36,6 +36,7 @@ class Goal:
     bonus: dict[int, tuple[list[int], list[int]]] = field(default_factory=dict)
     ceiling: int = 0  # outside a region no target is negative, so this allows nothing more
     spared: Box | None = None
+    known: dict[int, tuple[int, int]] = field(default_factory=dict)  # see corridors.py
 
     def most_bonus(self, i: int, low: int, high: int) -> int:
         """The greatest bonus of item i's prices from `low` to `high`."""

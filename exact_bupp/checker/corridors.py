@@ -57,7 +57,9 @@ def laws(market: Market) -> list[tuple[list[int], list[int]]]:
 def corridor(known: Known, level: int, items: int) -> tuple[int, int]:
     """What is known of a level's hazard, given that hazards fall as the level rises."""
     least = max((low for at, (low, _) in known.items() if at >= level), default=0)
-    most = min((high for at, (_, high) in known.items() if at <= level), default=items * MOST_HAZARD)
+    most = min(
+        (high for at, (_, high) in known.items() if at <= level), default=items * MOST_HAZARD
+    )
     return least, most
 
 
@@ -72,12 +74,16 @@ class Step:
 
     def __init__(self, market: Market, box: Box, known: Known, lists: list[list[int]]) -> None:
         items = len(box[0])
-        require(len(lists[0]) == 1 and 0 <= lists[0][0] <= len(lists) - 5 - items, "a list is missing")
+        require(
+            len(lists[0]) == 1 and 0 <= lists[0][0] <= len(lists) - 5 - items, "a list is missing"
+        )
         (count,), triples, levels, self.least, self.most, *others = lists
         self.market, self.box, self.levels, self.cuts = market, box, [-1, *levels], others[:items]
         self.planes, self.deductions = others[items : items + count], others[items + count :]
         require(all(a < b for a, b in pairwise(self.levels)), "the levels must ascend from 0")
-        require(len(self.least) == len(self.most) == len(self.levels), "each level needs a corridor")
+        require(
+            len(self.least) == len(self.most) == len(self.levels), "each level needs a corridor"
+        )
         size = (items + sum(map(len, self.cuts))) * (8 * len(self.levels) + count)
         afford(size * (100 + max(box[1]).bit_length()) + len(known) * len(self.levels), "a step")
         self.known: Known = {}
@@ -86,7 +92,9 @@ class Step:
             require(0 <= least <= low and high <= most, "a corridor is narrower than is known")
             self.known[level] = least, most
         for numbers in self.deductions:
-            require(len(numbers) >= 2 and len(numbers) % 2 == 0, "a deduction needs pairs of numbers")
+            require(
+                len(numbers) >= 2 and len(numbers) % 2 == 0, "a deduction needs pairs of numbers"
+            )
             require(abs(numbers[0]) <= len(self.levels), "a deduction names no level")
             if numbers[0]:
                 least, most = self.known[level := self.levels[abs(numbers[0]) - 1]]
@@ -120,7 +128,9 @@ class Step:
             else:
                 for cells, own in zip(alive, terms, strict=True):
                     least = max(own) * ONE - total
-                    cells[:] = [c for c, term in zip(cells, own, strict=True) if term * ONE >= least]
+                    cells[:] = [
+                        c for c, term in zip(cells, own, strict=True) if term * ONE >= least
+                    ]
         require(self.rest is not None, "the bound exceeds the revenue")
         for i, (cells, low, high) in enumerate(zip(alive, *(self.rest or self.box), strict=True)):
             require(
@@ -133,7 +143,9 @@ class Step:
         self.lows: list[int] = []
         self.highs: list[int] = []
         self.starts, self.cheap, self.dear = [0], list[list[int]](), list[list[int]]()
-        for (values, chances), cuts, low, high in zip(laws(self.market), self.cuts, *self.box, strict=True):
+        for (values, chances), cuts, low, high in zip(
+            laws(self.market), self.cuts, *self.box, strict=True
+        ):
             lows, highs = [low, *(cut + 1 for cut in cuts)], [*cuts, high]
             require(min(map(sub, highs, lows)) >= 0, "the cuts must ascend inside the box")
             for ends, table in ((lows, self.cheap), (highs, self.dear)):
@@ -162,7 +174,9 @@ class Step:
         count, top = len(self.levels), max(max(self.market.root[1]), 1)
         price, tangents = sum(numbers[:1]), numbers[1 : 1 + count]
         centres = [2**14 * top * x for x in numbers[1 + count :]] or [0] * (count * len(self.cuts))
-        require(len(tangents) == count and min(tangents) >= 0, "a plane needs a hazard for each level")
+        require(
+            len(tangents) == count and min(tangents) >= 0, "a plane needs a hazard for each level"
+        )
         require(len(centres) == count * len(self.cuts), "a plane needs all its centres, or none")
         below = [chance_of(most)[0] for most in self.most]
         above = [chance_of(least)[1] for least in self.least]
@@ -173,10 +187,14 @@ class Step:
                 over = self.highs[c] - price
                 *odds, last = [0, *self.wins[c]] if over > 0 else [*self.sure[c], 0]
                 offs = [over * x - centre for x, centre in zip(odds, own, strict=True)]
-                term = sum([x * (b if x > 0 else a) for x, a, b in zip(offs, below, above, strict=True)])
+                term = sum(
+                    [x * (b if x > 0 else a) for x, a, b in zip(offs, below, above, strict=True)]
+                )
                 terms.append(up(term + over * last * ONE, top * ONE))
         slopes, constant = [], price * ONE**3
-        for k, (least, most, tangent) in enumerate(zip(self.least, self.most, tangents, strict=True)):
+        for k, (least, most, tangent) in enumerate(
+            zip(self.least, self.most, tangents, strict=True)
+        ):
             common = sum(centres[k::count]) - price * ONE * (k == 0)
             if common > 0:  # the chord lies above the exponential, and a tangent below
                 ends = (least, above[k]), (most, chance_of(most)[1])

@@ -7,6 +7,7 @@ which comes from the instance alone, and the proof succeeds only by leaving no b
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from math import floor
@@ -14,6 +15,7 @@ from math import floor
 from .bounds import Bound
 from .boxes import Box, afford, narrowed, ordered, split
 from .by_buyer import Goal, justify_cells, regions, sections
+from .corridors import Known, Step, halves
 from .market import JointMarket, Market
 from .reading import Rejected, filled, natural, require
 
@@ -77,6 +79,11 @@ def naturals(step: str, count: int | None = None) -> list[int]:
     return numbers
 
 
+def knowing(goal: Goal, known: Known) -> Goal:
+    """The goal of a box whose better prices lie in these corridors."""
+    return replace(goal, known=known, size=goal.size + 800 * (len(known) - len(goal.known)))
+
+
 def parts(market: Market, box: Box, goal: Goal, step: str, ours: bool) -> list[tuple[Box, Goal]]:
     """What is left to show after a step, the last part first. Bounds are computed if `ours`."""
     rule = step.partition(" ")[0]
@@ -91,6 +98,15 @@ def parts(market: Market, box: Box, goal: Goal, step: str, ours: bool) -> list[t
     require(goal.buyers is None, "a region takes only the steps split and cells")
     if rule == "regions" and isinstance(market, JointMarket):
         return regions(market, goal, box, sections(step))
+    if rule == "hazard" and market.items:
+        level, hazard = naturals(step, 2)
+        sides = halves(goal.known, level - 1, hazard, len(market.items))
+        return [(box, knowing(goal, known)) for known in sides]
+    if rule == "corridors" and market.items:
+        corridors = Step(market, box, goal.known, sections(step))
+        if ours:
+            corridors.justify(goal.target)
+        return [(corridors.rest, knowing(goal, corridors.known))] if corridors.rest else []
     if rule == "order" and not naturals(step, 0):
         return [(part, goal) for part in ordered(box, market.identical)]
     require(rule in ("B", "C"), "not a step of this format")

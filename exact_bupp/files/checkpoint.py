@@ -190,13 +190,13 @@ class Checkpoint(Shown):
             raise InputError(f"a certificate needs {self._beside.name}, which is missing")
         return Frontier(shelf, state["parked"], state["nodes"], proof, gap, state["version"])
 
-    def _reopened(self, size: int, sha256: str) -> Proof:
+    def _reopened(self, size: int, sha256: str, start: int = 0) -> Proof:
         file = self._beside.open("r+b")
         if self._hash_to(file, size) != sha256:
             file.close()
             raise InputError(_DAMAGED)
         file.truncate(size)  # steps taken after the state was stored
-        return Proof(file)
+        return Proof(file, start)
 
     def _hash_to(self, file: IO[bytes], size: int) -> str:
         file.seek(self._hashed)
@@ -233,7 +233,7 @@ class Checkpoint(Shown):
                 state["proof"] = {
                     "size": proof.size,
                     "sha256": self._hash_to(proof.file, proof.size),
-                }
+                } | ({"start": proof.start} if proof.start else {})
             stream.write(_sealed(state))
         # However large the state, storing it takes at most a twentieth of the time.
         self._due = time.monotonic() + max(_EVERY_SECONDS, 20 * (time.monotonic() - started))

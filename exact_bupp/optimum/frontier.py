@@ -56,13 +56,24 @@ class Frontier:
             self.proof.extend([argument])
         self.shelf, self.nodes = {}, 1
 
+    def begin_again(self, grid: Grid, ceiling: Ceiling) -> None:
+        """Give up all that was shown, for a method of version 2."""
+        self.shelf, self.parked, self.version = {0: Bundle((grid.root,), (ceiling,))}, 1, 2
+        if self.proof is not None:
+            self.proof.start = self.proof.size
+
+    def began_with(self, word: str) -> bool:
+        """Whether some open box has a ceiling from the method of that step."""
+        ceilings = (ceiling for bundle in self.shelf.values() for ceiling in bundle.ceilings)
+        return any(ceiling.bound.startswith(word) for ceiling in ceilings)
+
     def work(self, grid: Grid, best: Incumbent, pool: Workers, method: Method) -> Iterator[None]:
         """Empty the shelf, pausing after each merged result."""
         waiting = set(self.shelf)
         running: deque[tuple[int, Callable[[], Result]]] = deque()
         merged = 0
         while self.shelf:
-            while waiting and len(running) < min(1 + (merged + 3) // 4, _MOST_UNDER_WAY):
+            while waiting and len(running) < min(method.under_way(merged), _MOST_UNDER_WAY):
                 number = self._next(waiting, len(grid.values))
                 waiting.remove(number)
                 size, record = method.task_size(grid, merged), self.proof is not None

@@ -16,6 +16,8 @@ MYERSON = "myerson"
 TWO_VALUES = "two-values"
 CELLS = "cells"
 REGIONS = "regions"
+CORRIDORS = "corridors"
+HAZARD = "hazard"
 
 
 def version_of(steps: Iterable[str]) -> int:
@@ -28,19 +30,27 @@ def step(word: str, numbers: Iterable[int]) -> str:
     return " ".join([word, *map(to_text, numbers)])
 
 
+def spelled(word: str, head: Iterable[int], lists: Iterable[Iterable[int]]) -> str:
+    """A step of several lists of numbers."""
+    parts = (" ".join(["", *map(str, numbers)]) for numbers in (head, *lists))
+    return word + " |".join(parts)
+
+
 class Proof:
     """Steps, one a line, in a file that only grows. A short proof stays in memory."""
 
-    def __init__(self, file: IO[bytes] | None = None) -> None:
+    def __init__(self, file: IO[bytes] | None = None, start: int = 0) -> None:
         self.file = file or tempfile.SpooledTemporaryFile(2**20)  # noqa: SIM115
         self.size = self.file.seek(0, 2)
+        self.start = start
+        """What comes before this byte is of a search that was given up."""
         self._place = getattr(file, "name", "the temporary folder (TMPDIR names another)")
         weakref.finalize(self, _close, self.file)
 
     def __reduce__(self) -> tuple[Callable[[bytes], "Proof"], tuple[bytes]]:
         """A file cannot go to another process, so its content goes."""
-        self.file.seek(0)
-        return _unpacked, (zlib.compress(self.file.read(self.size), 1),)
+        self.file.seek(self.start)
+        return _unpacked, (zlib.compress(self.file.read(self.size - self.start), 1),)
 
     def extend(self, steps: Iterable[str]) -> None:
         """Add steps at the end: all of them, or none if that raises `InputError`."""
@@ -54,7 +64,7 @@ class Proof:
         self.size += len(text)
 
     def __iter__(self) -> Iterator[str]:
-        position = 0
+        position = self.start
         while position < self.size:
             self.file.seek(position)
             if not (lines := self.file.readlines(2**16)):

@@ -1,6 +1,7 @@
 """One solve of a discrete instance: chooses the method and the engine, and keeps the bounds."""
 
 from contextlib import AbstractContextManager, suppress
+from copy import deepcopy
 from fractions import Fraction
 from math import floor
 from typing import cast
@@ -15,11 +16,12 @@ from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.boxes.local_search import chain_points
 from exact_bupp.optimum.boxes.method import BoxSearch, fits_kernel
 from exact_bupp.optimum.by_buyer.method import WELFARE_STEP, BuyerSearch, suits
+from exact_bupp.optimum.corridors.method import CorridorSearch, takes_over
 from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped
 from exact_bupp.optimum.exhaustive.vertices import vertices
 from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Grid, Incumbent, Point, ProductGrid, grid_of
-from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof, version_of
+from exact_bupp.optimum.proof import CELLS, CORRIDORS, MYERSON, TWO_VALUES, Proof, version_of
 from exact_bupp.optimum.settings import Settings
 from exact_bupp.optimum.solution import Progress, ProofSteps, Solution, SolveFailed
 from exact_bupp.optimum.tasks import Ceiling, Method
@@ -50,6 +52,8 @@ class Run:
         by_buyer = settings.kernel is not False and not self._tiny and suits(self.grid)
         self._root = Ceiling(self._ceiling, WELFARE_STEP if by_buyer else "")
         self.frontier = Frontier.at_root(self.grid, self._root, Proof() if settings.proof else None)
+        self._earlier: tuple[Fraction, ProofSteps | None] = self._limit, None
+        """The bound and the proof of a search that was given up."""
         self._compiled, self._scored, self._under_way = False, 0, False
 
     def _start(self) -> None:
@@ -78,6 +82,10 @@ class Run:
     @property
     def upper_bound(self) -> Fraction:
         """As far as the search has got."""
+        return min(self._earlier[0], self._searched_bound)
+
+    @property
+    def _searched_bound(self) -> Fraction:
         closed, still_open = self.best.score * (1 + self.frontier.gap), self.frontier.ceiling
         if still_open > closed:  # rounded up, since a ceiling's digits mean nothing
             return min(
@@ -130,6 +138,8 @@ class Run:
         frontier = self.frontier
         if frontier.proof is None:
             return None
+        if upper_bound < self._searched_bound:
+            return self._earlier[1]
         if upper_bound < self._limit or not (frontier.shelf or frontier.gap):
             return ProofSteps(frontier.proof, tuple(frontier.closing_steps()), frontier.version)
         if self.instance.independent:
@@ -181,16 +191,30 @@ class Run:
         with self._workers() as pool:
             self._under_way = True
             method.prepare(grid, best, self.deadline, fresh=fresh)
-            for _ in self.frontier.work(grid, best, pool, method):
-                if settings.checkpoint is not None:
-                    settings.checkpoint._keep(self, now=False)
+            while self.frontier.shelf:
+                for _ in self.frontier.work(grid, best, pool, method := self._method()):
+                    if settings.checkpoint is not None:
+                        settings.checkpoint._keep(self, now=False)
+                    if isinstance(method, BoxSearch) and self._turned_to_corridors():
+                        break
 
     def _method(self) -> Method:
-        """The method that suits the instance, or that began the search of a checkpoint."""
-        if self.frontier.version > 1:
+        """The method whose boxes are on the shelf."""
+        if self.frontier.began_with(CELLS):
             return BuyerSearch()
         compiled = self.settings.kernel is not False
-        return BoxSearch(compiled and fits_kernel(self.grid, self.best.score))
+        boxes = BoxSearch(compiled and fits_kernel(self.grid, self.best.score))
+        return CorridorSearch(boxes) if self.frontier.began_with(CORRIDORS) else boxes
+
+    def _turned_to_corridors(self) -> bool:
+        """Begin again by corridors if the box search is far from done. Its bound is kept."""
+        frontier, target = self.frontier, self.best.target
+        gap = Fraction(min(frontier.ceiling, self._ceiling) - target, max(target, 1))
+        if not (self._compiled and takes_over(self.grid, frontier.nodes, gap)):
+            return False
+        self._earlier = self.upper_bound, deepcopy(self._steps(self.upper_bound))
+        frontier.begin_again(self.grid, Ceiling(self._ceiling, CORRIDORS))
+        return True
 
     def _settled_without_search(self) -> bool:
         """Try the chain's pricings. Then, unless the instance is tiny, take any short cut."""

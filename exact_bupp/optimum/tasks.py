@@ -55,6 +55,9 @@ class Method(Protocol):
     def task_size(self, grid: Grid, merged: int) -> int:
         """The size of the next task, in the method's own units, after so many were merged."""
 
+    def under_way(self, merged: int) -> int:
+        """How many tasks may then run at once."""
+
     def run(self, grid: Grid, task: Task, deadline: Deadline) -> Result:
         """Do a task."""
 

@@ -38,6 +38,9 @@ class BoxSearch:
         quick = min(max(int(6e6 / grid.atoms**1.5), 4 * len(grid.values), 200), 4000)
         return quick * min(1 + merged // 16, 8)
 
+    def under_way(self, merged: int) -> int:
+        return 1 + (merged + 3) // 4
+
     def run(self, grid: Grid, task: Task, deadline: Deadline) -> Result:
         best = Incumbent(grid, task.point, task.gap)
         engine = self._engine(grid, best, deadline)

@@ -53,6 +53,9 @@ class BuyerSearch:
         """Short at first, so that an early stop has a bound; in the end about two seconds."""
         return min(10**6 << min(merged, 20), 10**8)
 
+    def under_way(self, merged: int) -> int:
+        return 1 + (merged + 3) // 4
+
     def run(self, grid: Grid, task: Task, deadline: Deadline) -> Result:
         from exact_bupp.optimum.by_buyer.search import run
 

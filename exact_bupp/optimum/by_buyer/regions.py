@@ -17,9 +17,9 @@ from exact_bupp.optimum.by_buyer.arrays import Flags, Ints, Wholes, exactly
 from exact_bupp.optimum.by_buyer.branching import Branching, children, worth_a_step
 from exact_bupp.optimum.by_buyer.heuristic import Heuristic
 from exact_bupp.optimum.by_buyer.relaxation import Relaxation
-from exact_bupp.optimum.by_buyer.steps import cells_step, spelled, table, triples
+from exact_bupp.optimum.by_buyer.steps import cells_step, table, triples
 from exact_bupp.optimum.grid import Incumbent
-from exact_bupp.optimum.proof import CELLS, REGIONS
+from exact_bupp.optimum.proof import CELLS, REGIONS, spelled
 
 _BORDER_LOSS = 0.15
 """The part of the gap that may be lost at the borders before the step is of no use."""

@@ -3,7 +3,7 @@
 A `cells` step is also how an open node is stored, and how it travels to a worker.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,18 +11,9 @@ from exact_bupp.optimum.by_buyer.arrays import Ints, Wholes, wholes
 from exact_bupp.optimum.by_buyer.problem import Problem
 from exact_bupp.optimum.by_buyer.relaxation import Relaxation
 from exact_bupp.optimum.grid import Box
-from exact_bupp.optimum.proof import CELLS
+from exact_bupp.optimum.proof import CELLS, spelled
 
 _FIRST_CELLS = 8
-
-
-def spelled(word: str, head: Iterable[int], sections: Iterable[Iterable[int]]) -> str:
-    """A step of several lists of numbers."""
-    return " |".join([" ".join([word, *map(str, head)]), *(_listed(s) for s in sections)])
-
-
-def _listed(numbers: Iterable[int]) -> str:
-    return f" {' '.join(map(str, numbers))}".rstrip()
 
 
 def triples(node: Relaxation, low: Wholes, high: Wholes) -> list[int]:

@@ -75,7 +75,9 @@ class Program:
     def _constrain(self, matrix: Floats, low: Floats, high: float) -> None:
         rows, columns = np.nonzero(abs(matrix) > 1e-9)
         starts, entries = np.searchsorted(rows, np.arange(len(low))), matrix[rows, columns]
-        self._highs.addRows(len(low), low, np.full(len(low), high), len(rows), starts, columns, entries)
+        self._highs.addRows(
+            len(low), low, np.full(len(low), high), len(rows), starts, columns, entries
+        )
 
     def _add(self, plane: Plane) -> None:
         self._planes.append(plane)
@@ -148,7 +150,10 @@ class Program:
     def _spread(self, hint: tuple[Array, Floats] | None) -> Floats:
         mix = np.zeros(self.alive.shape)
         for i, (prices, shares) in enumerate(zip(*hint or ((), ()), strict=True)):
-            cells = np.clip(np.searchsorted(self.tables.high[i], prices), *np.flatnonzero(self.alive[i])[[0, -1]])
+            cells = np.clip(
+                np.searchsorted(self.tables.high[i], prices),
+                *np.flatnonzero(self.alive[i])[[0, -1]],
+            )
             np.add.at(mix[i], cells, shares)
         return mix
 
@@ -186,7 +191,10 @@ class Program:
         width, reached = tables.above - tables.below, [np.exp(-self.hazards)]
         for sign, end in ((1, tables.below), (-1, tables.above)):
             for k in np.flatnonzero(width > 1e-4).tolist():
-                if min(abs(chances[k] - end[k]) for chances in reached) < _WORTH_NARROWING * width[k]:
+                if (
+                    min(abs(chances[k] - end[k]) for chances in reached)
+                    < _WORTH_NARROWING * width[k]
+                ):
                     continue
                 point, weights = self._maximise(self._hazards.start + k, sign)
                 reached.append(np.exp(-np.maximum(point[self._hazards], 0)))
@@ -200,11 +208,15 @@ class Program:
         if steps is not None:
             triples = [x for i, pair in enumerate(zip(low, high, strict=True)) for x in (i, *pair)]
             steps.append(self._step(triples, deductions))
-        return replace(node, box=node.box._replace(low=low, high=high), least=ends[-1], most=ends[1])
+        return replace(
+            node, box=node.box._replace(low=low, high=high), least=ends[-1], most=ends[1]
+        )
 
     def _step(self, triples: list[int], deductions: list[list[int]]) -> str:
         """With only the planes that the deductions use."""
-        used = sorted({row for numbers in deductions for row in numbers[2::2] if row >= self._links})
+        used = sorted(
+            {row for numbers in deductions for row in numbers[2::2] if row >= self._links}
+        )
         renumbered = {row: self._links + place for place, row in enumerate(used)}
         written = [list(numbers) for numbers in deductions]
         for numbers in written:
@@ -214,5 +226,7 @@ class Program:
 
 
 def _deduction(level: int, bound: int, weights: Floats) -> list[int]:
-    pairs = ((row, floor(weights[row] * 2**WEIGHT_BITS)) for row in np.flatnonzero(weights).tolist())
+    pairs = (
+        (row, floor(weights[row] * 2**WEIGHT_BITS)) for row in np.flatnonzero(weights).tolist()
+    )
     return [level, bound, *(number for pair in pairs for number in pair)]

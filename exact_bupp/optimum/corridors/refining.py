@@ -61,7 +61,9 @@ def refined(node: Node, program: Program, gap: float) -> Node:
             promise = program.given[i][: len(tops)]
             poor = np.maximum(promise, np.roll(promise, -1)) <= np.sort(promise)[len(tops) // 2]
             tops = tops[~poor | (np.arange(len(tops)) % 2 > 0)]
-        cuts.append(sorted({*tops.tolist(), *((tables.low[i] + tables.high[i]) // 2)[used].tolist()}))
+        cuts.append(
+            sorted({*tops.tolist(), *((tables.low[i] + tables.high[i]) // 2)[used].tolist()})
+        )
     levels, errors = list(node.levels), tie_errors(program)
     if errors.sum() > 0.2 * gap:
         ends = [*levels[1:], min(2 * levels[-1] + 2, tables.laws.top)]

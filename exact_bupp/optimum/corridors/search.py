@@ -64,7 +64,11 @@ class _Search:
             before, work = program, work + program.work
             program = self._solved(node, before.hint)
             narrower = _width(node) < _PROGRESS * _width(before.node)
-            if program.bound > best.target and self._gap(program) > _PROGRESS * gap and not narrower:
+            if (
+                program.bound > best.target
+                and self._gap(program) > _PROGRESS * gap
+                and not narrower
+            ):
                 return self._split(program, errors.sum() > _CORRIDORS_SHARE * gap)
         if program.bound > best.target:
             return [program]
@@ -130,7 +134,9 @@ class _Search:
         best, steps = self.best, []
         bundle = Bundle((box,), (Ceiling(0, ""),))
         for size in (50, _BOX_WORK // self._grid.atoms):
-            task = self._task._replace(bundle=bundle, point=best.point, size=size, method=self._boxes)
+            task = self._task._replace(
+                bundle=bundle, point=best.point, size=size, method=self._boxes
+            )
             result = self._boxes.run(self._grid, task, self._deadline)
             best.offer(result.point, result.score)
             bundle, steps, self.nodes = result.rest, steps + result.steps, self.nodes + result.nodes

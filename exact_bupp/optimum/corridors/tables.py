@@ -124,7 +124,9 @@ class Tables:
         chord = self.above * np.expm1(-width) / np.maximum(width, HAZARD_UNIT)
         touch = np.exp(-tangent)
         slopes = common * np.where(common > 0, chord, -touch)
-        constants = common * np.where(common > 0, self.above - chord * self.least, touch * (1 + tangent))
+        constants = common * np.where(
+            common > 0, self.above - chord * self.least, touch * (1 + tangent)
+        )
         constants[0] += price
         size = (abs(off) + 3).sum(2).max(1).sum() + (abs(common) + 1) @ (2 + self.most + tangent)
         return cells, slopes, constants, (size + laws.atoms) * _MARGIN
@@ -142,9 +144,6 @@ class Tables:
         if steep:
             dearer = most.sum() - np.cumsum(most[order])
             cheaper = np.cumsum((mix * (self.sure @ chance)).ravel()[order])
-            place = int(np.argmax(np.append(1 - chance[0] >= dearer + cheaper, True)))
-            price = int(prices[order[min(place, len(order) - 1)]])
-            # Past that place the bound's slope in the price may turn negative again.
             slope = 1 - chance[0] - dearer - cheaper
             price = int(prices[order[min(int(np.searchsorted(slope, 0)), len(order) - 1)]])
         else:
@@ -160,6 +159,8 @@ class Tables:
         order = np.argsort(coefficients, 1, kind="stable")
         shares = np.take_along_axis(np.broadcast_to(mix[..., None], order.shape), order, 1)
         ends = np.cumsum(shares, 1)
-        near = np.maximum(np.minimum(ends, level + 0.15) - np.maximum(ends - shares, level - 0.15), 0)
+        near = np.maximum(
+            np.minimum(ends, level + 0.15) - np.maximum(ends - shares, level - 0.15), 0
+        )
         centres = (near * np.take_along_axis(coefficients, order, 1)).sum(1) / (near.sum(1) + 1e-12)
         return list(np.rint(centres * 2**CENTRE_BITS).astype(np.int64).ravel().tolist())
