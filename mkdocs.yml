@@ -84,6 +84,7 @@ nav:
           - lemmas/two-values.md
           - lemmas/claims.md
           - lemmas/buyers.md
+          - lemmas/corridors.md
       - records.md
   - The project:
       - performance.md

@@ -58,15 +58,24 @@ class Program:
         self._highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("simplex_scale_strategy", 0)
         highs.setOptionValue("simplex_iteration_limit", _MOST_PIVOTS)
-        low = np.concatenate([np.zeros(cells), tables.least, [-2.0], np.zeros(links)])
+        low = np.concatenate([np.zeros(cells), tables.least, [-np.inf], np.zeros(links)])
         high = np.concatenate([np.full(cells, np.inf), tables.most, np.full(1 + links, np.inf)])
-        low[self._revenue] = -np.inf
         highs.addVars(len(low), low, high)
         self._cost = np.zeros(len(low))
         self._cost[self._revenue + 1 :] = _PENALTY
         self._constrain(np.eye(len(self._columns))[items].T, np.ones(len(self._columns)), 1.0)
-        self._constrain_by(self._parts[0], np.eye(links, links + 1, 1))
+        rows = self._parts[0]
+        # The third link of a level follows from the first unless some cell alone passes `least`.
+        idle = np.zeros(links, bool)
+        idle[2::3] = (tables.most_hazard[self._columns].max(0) <= tables.least) | (
+            tables.least == 0
+        )
+        rows = Rows(
+            np.where(idle[:, None, None], 0, rows.cells), rows.slopes, rows.constants * ~idle
+        )
+        self._constrain_by(rows, np.eye(links, links + 1, 1))
 
     def _constrain_by(self, rows: Rows, others: Floats) -> None:
         matrix = np.hstack([rows.cells[:, self._columns], rows.slopes, others])
@@ -102,7 +111,7 @@ class Program:
         return np.nan_to_num(point), weights * 2.0**-WEIGHT_BITS
 
     def _given(self, weights: Floats, rows: Rows, aim: Floats | None = None) -> Floats:
-        """For each cell, the most that the weighted inequalities and `aim` times the hazards reach."""
+        """For each cell, the most that the weighted rows, plus `aim` times the hazards, reach."""
         used = np.flatnonzero(weights)
         weights, tables = weights[used], self.tables
         terms = np.where(self.alive, np.tensordot(weights, rows.cells[used], 1), -np.inf)
@@ -113,7 +122,7 @@ class Program:
         return given
 
     def solve(self, target: int, hint: tuple[Array, Floats] | None = None) -> "Program":
-        """Find the bound. With a `hint`, of prices and their shares, add planes while that helps."""
+        """Find the bound. With a `hint` of prices and their shares, add planes while it helps."""
         if self.is_empty:
             return self
         tables = self.tables

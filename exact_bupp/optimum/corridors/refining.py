@@ -8,12 +8,14 @@ import numpy as np
 
 from exact_bupp.optimum.corridors.node import MOST_HAZARD, Node
 from exact_bupp.optimum.corridors.program import Program
-from exact_bupp.optimum.corridors.tables import Laws
+from exact_bupp.optimum.corridors.tables import Floats, Laws
 from exact_bupp.optimum.grid import Box, Point
 
 _FIRST_LEVELS, _MOST_LEVELS = 9, 40
 _CELLS_IN_ALL = 1200
 _EVEN_CUTS = 12
+_TIES_SHARE = 0.9
+"""Levels are added once ties seem to cause this part of the gap. They make every node dearer."""
 
 
 def first_node(laws: Laws, root: Box, prices: Point) -> Node:
@@ -65,7 +67,7 @@ def refined(node: Node, program: Program, gap: float) -> Node:
             sorted({*tops.tolist(), *((tables.low[i] + tables.high[i]) // 2)[used].tolist()})
         )
     levels, errors = list(node.levels), tie_errors(program)
-    if errors.sum() > 0.2 * gap:
+    if errors.sum() > _TIES_SHARE * gap:
         ends = [*levels[1:], min(2 * levels[-1] + 2, tables.laws.top)]
         wide = [k for k in np.argsort(-errors, kind="stable").tolist() if ends[k] > levels[k] + 1]
         count = min(1 + len(levels) // 3, _MOST_LEVELS - len(levels))
@@ -76,8 +78,8 @@ def refined(node: Node, program: Program, gap: float) -> Node:
     return replace(node, levels=levels, least=least, most=most, cuts=cuts)
 
 
-def tie_errors(program: Program) -> "np.ndarray[tuple[int], np.dtype[np.float64]]":
-    """For the slab above each level, about what the bound gains by giving its sales to the dearest."""
+def tie_errors(program: Program) -> Floats:
+    """Above each level, about what the bound gains by counting near ties for the dearest item."""
     tables, chance = program.tables, np.exp(-program.hazards)
     most = program.mix[..., None] * tables.wins * np.append(chance[1:], 1)
     least = program.mix[..., None] * tables.sure * chance

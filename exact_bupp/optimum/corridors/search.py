@@ -15,7 +15,7 @@ from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Box, Incumbent, ProductGrid
 from exact_bupp.optimum.tasks import Bundle, Ceiling, Result, Task
 
-_PROGRESS = 0.85
+_PROGRESS = 0.75
 """A node is narrowed again if its gap or its corridors fell to this part."""
 _CORRIDORS_SHARE = 0.3
 """A corridor is split, and not a price, if the corridors cause this part of the gap."""

@@ -53,7 +53,7 @@ def laws_of(grid: ProductGrid) -> Laws:
 
 
 class Rows(NamedTuple):
-    """Inequalities: a term for each item's cell, plus slopes times hazards, plus a constant >= 0."""
+    """Sums that are at least 0: a term for each item's cell, slopes times hazards, a constant."""
 
     cells: Floats
     slopes: Floats
