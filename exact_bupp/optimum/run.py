@@ -210,7 +210,7 @@ class Run:
         """Begin again by corridors if the box search is far from done. Its bound is kept."""
         frontier, target = self.frontier, self.best.target
         gap = Fraction(min(frontier.ceiling, self._ceiling) - target, max(target, 1))
-        if not (self._compiled and takes_over(self.grid, frontier.nodes, gap)):
+        if self.settings.kernel is False or not takes_over(self.grid, frontier.nodes, gap):
             return False
         self._earlier = self.upper_bound, deepcopy(self._steps(self.upper_bound))
         frontier.begin_again(self.grid, Ceiling(self._ceiling, CORRIDORS))

@@ -55,7 +55,7 @@ class Program:
         cells, links = len(items), self._links
         self._hazards = slice(cells, cells + len(tables.least))
         self._revenue = self._hazards.stop
-        self._highs = highs = highspy.Highs()
+        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("simplex_scale_strategy", 0)

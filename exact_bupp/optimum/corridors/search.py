@@ -91,8 +91,7 @@ class _Search:
 
     def _split(self, program: Program, by_corridor: bool) -> list[Program]:
         node = replace(program.node, planes=[])
-        single = node.box.low == node.box.high
-        if (single or not by_corridor) and self._closed_by_boxes(node.box):
+        if self._closed_by_boxes(node.box):
             return []
         sides = (by_corridor and self._corridor_halves(program)) or self._price_halves(program)
         return [self._solved(fitted(side), program.hint) for side in sides]
@@ -131,7 +130,7 @@ class _Search:
 
     def _closed_by_boxes(self, box: Box) -> bool:
         """Corridors cannot tell tied utilities apart, and on a small box the box search can."""
-        best, steps = self.best, []
+        best, steps = self.best, list[str]()
         bundle = Bundle((box,), (Ceiling(0, ""),))
         for size in (50, _BOX_WORK // self._grid.atoms):
             task = self._task._replace(

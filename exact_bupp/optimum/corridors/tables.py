@@ -98,7 +98,7 @@ class Tables:
             np.minimum(self.most_hazard, self.least),
         ]
         cells = np.stack(terms, 3).reshape(items, -1, 3 * count).transpose(2, 0, 1)
-        slopes = np.kron(np.eye(count), [[-1], [1], [0]])
+        slopes = np.kron(np.eye(count), [[-1], [1], [0]]).astype(float)
         return Rows(cells, slopes, np.kron(self.least, [0, 0, -1]) + items * _MARGIN)
 
     def coefficients(self, price: int) -> Floats:
@@ -106,7 +106,8 @@ class Tables:
         over = self.laws.scaled(self.high - price)[..., None]
         nothing = np.zeros((*self.low.shape, 1))
         gains = np.concatenate([nothing, np.maximum(over, 0) * self.wins], 2)
-        return gains + np.concatenate([np.minimum(over, 0) * self.sure, nothing], 2)
+        losses = np.concatenate([np.minimum(over, 0) * self.sure, nothing], 2)
+        return np.asarray(gains + losses)
 
     def terms(self, plane: Plane) -> tuple[Floats, Floats, Floats, float]:
         """By level: the cells' terms, the hazard's slope and the constant. Then their margin."""
