@@ -4,16 +4,29 @@ Values and prices are counted in `unit`, and probabilities in 1/`mass`. A box is
 and `high`. Every `//` here and in bounds.py divides a product by one of its factors.
 """
 
-from collections import defaultdict
+from bisect import bisect_left, insort
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from copy import copy
 from fractions import Fraction
 from functools import cached_property
-from itertools import count
 from math import gcd, lcm, prod
-from operator import sub
-from typing import Any
+from typing import Any, TypeAlias
 
+from .boxes import Box
 from .reading import Item, Type, Unchecked
+
+Thief: TypeAlias = tuple[int, int, int]
+"""An atom: its value, its item and its weight."""
+
+Case: TypeAlias = tuple[int | None, int, int, list[Thief], list[int]]
+"""The item bought, the utility T, the weight, the thieves ascending, and the weight over which
+each other item ranges, independently. The cases without thieves are merged, one for each item."""
+
+
+def rounded_up(number: int, shift: int) -> int:
+    """The number divided by 2^shift."""
+    return -(-number >> shift)
 
 
 def common_denominator(numbers: list[Fraction]) -> int:
@@ -52,30 +65,56 @@ class Market:
         self.identical = list(groups.values())
         self.words = f"{len(items)} independent item{'s' * (len(items) > 1)}"
 
-    def cases(self, prices: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
-        """Partition the profiles by what the buyer does at `prices` (Lemma V3).
+    def cases(self, box: Box, slack: int) -> Iterator[Case]:
+        """Partition the profiles by what the buyer does at the box's top corner (Lemma V3).
 
-        Yields (item bought or None, utility, payment, weight, rest, mass). In such a case each
-        other item i ranges independently over the atoms `rest[i]`, which weigh `mass[i]`.
+        Her utility falls from case to case. An atom is `near` from when it would match that utility
+        at its item's lowest price, until it is listed. Those above her own value are the thieves.
+        `slack` is 1 on a coarse grid (Lemma V16), and else 0.
         """
-        offers = [
-            (value - price, price, -i, weight)
-            for i, price in enumerate(prices)
-            if price is not None
-            for value, weight in self.atoms[i]
-            if value >= price
-        ]
-        rest, mass, undecided = list(self.atoms), list(self.masses), self.mass
-        for utility, price, minus_i, weight in sorted(offers, reverse=True):
-            i = -minus_i
-            buying = undecided // mass[i] * weight
-            yield i, utility, price, buying, rest, mass
-            undecided -= buying
+        offers, waiting = [], []
+        for i, (atoms, low, high) in enumerate(zip(self.atoms, *box, strict=True)):
+            for atom in atoms:
+                if (value := atom[0]) < low:
+                    break
+                thief = (value, i, atom[1]) if low < high + slack else None
+                if thief:
+                    waiting.append((value - low, thief))
+                if value >= high:  # at one utility, the greater value is the dearer
+                    offers.append((value - high, value, -i, atom[1], thief))
+        waiting.sort()
+        near: list[Thief] = []
+        mass, undecided, safe = list(self.masses), self.mass, [0] * len(self.masses)
+        for utility, value, minus_i, own, thief in sorted(offers, reverse=True):
+            i, utility = -minus_i, utility and utility - slack
+            while waiting and waiting[-1][0] >= utility:
+                insort(near, waiting.pop()[1])
+            if thief:
+                del near[bisect_left(near, thief)]
+            weight = undecided // mass[i] * own
+            if near and near[-1][0] > value:
+                yield i, utility, weight, near[bisect_left(near, (value + 1,)) :], mass
+            else:
+                safe[i] += weight
+            undecided -= weight
+            mass[i] -= own
             if undecided == 0:
-                return
-            rest[i] = rest[i][1:]
-            mass[i] -= weight
-        yield None, 0, 0, undecided, rest, mass
+                break
+        else:
+            near += (thief for _, thief in waiting)
+            yield None, 0, undecided, sorted(thief for thief in near if thief[0] > 0), mass
+        yield from ((i, 0, weight, [], mass) for i, weight in enumerate(safe) if weight)
+
+    def coarse(self, shift: int) -> "Market":
+        """A copy for `cases`, with the values counted in 2^shift units and rounded up."""
+        market = copy(self)
+        market.atoms = []
+        for atoms in self.atoms:
+            merged: Counter[int] = Counter()
+            for value, weight in atoms:
+                merged[rounded_up(value, shift)] += weight
+            market.atoms.append(list(merged.items()))
+        return market
 
     def revenue(self, prices: Sequence[Fraction | None]) -> Fraction:
         """The expected payment, with prices and result in the instance's own units."""
@@ -85,7 +124,10 @@ class Market:
 
     def paid(self, prices: Sequence[Any]) -> Any:
         """The sum of weight times payment."""
-        return sum(payment * weight for _, _, payment, weight, _, _ in self.cases(prices))
+        top = self.root[1]
+        corner = [top[i] + 1 if price is None else price for i, price in enumerate(prices)]
+        cases = self.cases((corner, corner), 0)
+        return sum(corner[i] * weight for i, _, weight, _, _ in cases if i is not None)
 
 
 class JointMarket(Market):
@@ -116,20 +158,47 @@ class JointMarket(Market):
         return [([values.get(i, 0) for i in items], weight) for values, weight in self.rows]
 
     @cached_property
-    def rests(self) -> list[list[list[tuple[int, int]]]]:
-        """The same values, each as an item of one atom."""
-        atoms = {value: [(value, 1)] for values, _ in self.types for value in set(values)}
-        return [[atoms[value] for value in values] for values, _ in self.types]
+    def ranked(self) -> list[tuple[list[Thief], int]]:
+        """Each type's positive values as atoms, descending, and her weight. The keenest first."""
+        rows = [
+            (sorted(((v, i, 1) for i, v in values.items()), key=lambda a: (-a[0], a[1])), weight)
+            for values, weight in self.rows
+            if values
+        ]
+        return sorted(rows, reverse=True)
 
-    def cases(self, prices: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
-        ones = [1] * len(prices)
-        for (values, weight), rest in zip(self.types, self.rests, strict=True):
-            utility, price, minus_i = max(zip(map(sub, values, prices), prices, count(0, -1)))
-            yield (
-                (-minus_i, utility, price, weight, rest, ones)
-                if utility >= 0
-                else (None, 0, 0, weight, rest, ones)
-            )
+    def cases(self, box: Box, slack: int) -> Iterator[Case]:
+        """The types who can pay nothing in the box are left out."""
+        low, high = box
+        ones, safe, cheapest = [1] * len(low), [0] * len(low), min(low)
+        for atoms, weight in self.ranked:
+            if atoms[0][0] < cheapest:
+                break
+            bought, utility, worth = None, -1, 0
+            for value, i, _ in atoms:
+                if value - high[i] > utility:  # so the dearest wins a tie
+                    bought, utility, worth = i, value - high[i], value
+            utility = utility - slack if utility > 0 else 0
+            thieves = []
+            for atom in atoms:
+                if atom[0] <= worth:
+                    break
+                if atom[0] - utility >= low[atom[1]]:
+                    thieves.append(atom)
+            if thieves:
+                yield bought, utility, weight, thieves[::-1], ones
+            elif bought is not None:
+                safe[bought] += weight
+        yield from ((i, 0, weight, [], ones) for i, weight in enumerate(safe) if weight)
+
+    def coarse(self, shift: int) -> Market:
+        market = copy(self)
+        market.rows = [
+            ({i: rounded_up(value, shift) for i, value in values.items()}, weight)
+            for values, weight in self.rows
+        ]
+        vars(market).pop("ranked", None)
+        return market
 
     def paid(self, prices: Sequence[Any]) -> Any:
         total = 0
