@@ -2,9 +2,12 @@
 
 from bisect import bisect_right
 from collections import defaultdict
+from itertools import accumulate, repeat
+from operator import mul, neg, sub
 
 from .boxes import Box
 from .market import Market, Thief
+from .reading import require
 
 
 class Bound:
@@ -33,7 +36,7 @@ class Bound:
                 q = value - utility
                 self.jumps[i][q] += weight // mass[i] * own * (q - payment)
         self.constant += sum(weight * price for weight, price in zip(sold, high, strict=True))
-        self.outlines = [self.outline(i, slope) for i, slope in enumerate(sold)]
+        self.outlines = [self.outline(i, weight) for i, weight in enumerate(sold)]
         self.terms = [max(heights) for _, heights, _ in self.outlines]
         self.total = self.constant + sum(self.terms)
 
@@ -90,20 +93,30 @@ class Bound:
             credited += gain
         self.constant += weight * (t - payment) - area - credited  # the best q, less c and its lead
 
-    def outline(self, i: int, slope: int) -> tuple[list[int], list[int], list[int]]:
-        """The discounts at which h_i starts, jumps or bends; its heights; its slopes after them."""
+    def outline(self, i: int, sold: int) -> tuple[list[int], list[int], list[int]]:
+        """The prices at which h_i starts, jumps or bends, falling; its heights; its slopes."""
         jumps, bends, top = self.jumps[i], self.bends[i], self.high[i]
-        discounts, heights, slopes, height, before = [], [], [], 0, top
-        for price in sorted({top, *jumps, *bends}, reverse=True):
-            height += jumps.get(price, 0) - slope * (before - price)
-            slope, before = slope + bends.get(price, 0), price
-            discounts.append(top - price)
-            heights.append(height)
-            slopes.append(slope)
-        return discounts, heights, slopes
+        if not jumps:
+            return [top], [0], [sold]
+        prices = sorted({top, *jumps, *bends}, reverse=True)
+        slopes = list(accumulate(map(bends.get, prices, repeat(0)), initial=sold))
+        falls = map(mul, slopes, map(sub, [top, *prices], prices))
+        heights = accumulate(map(sub, map(jumps.get, prices, repeat(0)), falls))
+        return prices, list(heights), slopes[1:]
 
-    def peak(self, i: int, first: int, last: int) -> int:
-        """The maximum of h_i on first <= d <= last. It only rises at a jump."""
-        discounts, heights, slopes = self.outlines[i]
-        k, end = bisect_right(discounts, first) - 1, bisect_right(discounts, last)
-        return max([heights[k] - slopes[k] * (first - discounts[k]), *heights[k + 1 : end]])
+    def peak(self, i: int, least: int, greatest: int) -> int:
+        """The maximum of h_i over these prices of item i. It only rises at a jump."""
+        prices, heights, slopes = self.outlines[i]
+        k, end = bisect_right(prices, -greatest, key=neg) - 1, bisect_right(prices, -least, key=neg)
+        return max([heights[k] - slopes[k] * (prices[k] - greatest), *heights[k + 1 : end]])
+
+
+def justify(bound: Bound, numbers: list[int], target: int) -> None:
+    """The bound rules out its whole box or, by Lemma V6, what lies outside the given ranges."""
+    require(bool(numbers) or bound.total <= target, "the bound exceeds the revenue")
+    low, high = bound.low, bound.high
+    for i, first, last in zip(numbers[0::3], numbers[1::3], numbers[2::3], strict=True):
+        for a, b in ((low[i], first - 1), (last + 1, high[i])):
+            if a <= b:
+                best = bound.total - bound.terms[i] + bound.peak(i, a, b)
+                require(best <= target, f"item {i} loses prices that the bound does not rule out")

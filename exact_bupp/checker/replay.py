@@ -12,9 +12,10 @@ from fractions import Fraction
 from functools import partial
 from math import floor
 
-from .bounds import Bound
+from .bounds import Bound, justify
 from .boxes import Box, afford, narrowed, ordered, split
 from .by_buyer import Goal, justify_cells, regions, sections
+from .coarse import coarse_step
 from .corridors import Known, Step, halves
 from .market import JointMarket, Market
 from .reading import Rejected, filled, natural, require
@@ -109,19 +110,12 @@ def parts(market: Market, box: Box, goal: Goal, step: str, ours: bool) -> list[t
         return [(corridors.rest, knowing(goal, corridors.known))] if corridors.rest else []
     if rule == "order" and not naturals(step, 0):
         return [(part, goal) for part in ordered(box, market.identical)]
+    if rule == "coarse" and step.count(" ") >= 2:
+        _, shift, inner = step.split(" ", 2)
+        bound = natural(shift, "a number"), inner.partition(" ")[0], naturals(inner)
+        return [(part, goal) for part in coarse_step(market, box, *bound, goal.target, ours)]
     require(rule in ("B", "C"), "not a step of this format")
     rest = narrowed(box, numbers := naturals(step))
     if ours:
         justify(Bound(rule, market, box), numbers, goal.target)
     return [(rest, goal)] if numbers else []
-
-
-def justify(bound: Bound, numbers: list[int], target: int) -> None:
-    """The bound rules out its whole box or, by Lemma V6, what lies outside the given ranges."""
-    require(bool(numbers) or bound.total <= target, "the bound exceeds the revenue")
-    low, high = bound.low, bound.high
-    for i, first, last in zip(numbers[0::3], numbers[1::3], numbers[2::3], strict=True):
-        for a, b in ((low[i], first - 1), (last + 1, high[i])):
-            if a <= b:
-                best = bound.total - bound.terms[i] + bound.peak(i, high[i] - b, high[i] - a)
-                require(best <= target, f"item {i} loses prices that the bound does not rule out")

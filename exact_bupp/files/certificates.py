@@ -10,7 +10,7 @@ from exact_bupp import checker
 from exact_bupp.checker import Verdict
 from exact_bupp.checker.densities import has_densities, read_densities
 from exact_bupp.checker.reading import read_items, read_types
-from exact_bupp.checker.size import megabytes_for_numbers
+from exact_bupp.checker.size import megabytes_for_numbers, texts
 from exact_bupp.claims.claim import ClaimResult
 from exact_bupp.claims.few_prices import FewPrices
 from exact_bupp.claims.language import is_plain, parse_claim, respelled
@@ -271,10 +271,16 @@ def verify(
 
 
 def _steps(document: Any) -> int:
+    """The length of its proof. A step counts for more if it is long, or the instance is."""
+    numbers = sum(1 for _ in texts(document.get("instance"))) if isinstance(document, dict) else 0
     for key in ("proof", "optimal", "proof"):
         document = document.get(key) if isinstance(document, dict) else document
     steps = document if isinstance(document, list) else []
-    return sum(1 + len(step) // 400 for step in steps if isinstance(step, str))
+    return sum(
+        max(1 + len(step) // 400, min(numbers // 200, 10))
+        for step in steps
+        if isinstance(step, str)
+    )
 
 
 def _difference(certified: dict[str, Any], given: dict[str, Any]) -> str | None:

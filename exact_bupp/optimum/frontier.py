@@ -106,6 +106,8 @@ class Frontier:
             self.proof.extend(
                 [f"take {number}", *result.steps, *(f"park {len(p.boxes)}" for p in parts)]
             )
+        written = version_of([*result.steps, *(ceiling.bound for ceiling in ceilings)])
+        self.version = max(self.version, written)
         numbers = range(self.parked, self.parked + len(parts))
         del self.shelf[number]
         self.shelf.update(zip(numbers, parts, strict=True))

@@ -14,6 +14,7 @@ from exact_bupp.model.numbers import to_text
 ORDER = "order"
 MYERSON = "myerson"
 TWO_VALUES = "two-values"
+COARSE = "coarse"
 CELLS = "cells"
 REGIONS = "regions"
 CORRIDORS = "corridors"
@@ -22,7 +23,7 @@ HAZARD = "hazard"
 
 def version_of(steps: Iterable[str]) -> int:
     """The least version of the certificate format that has these steps."""
-    return 2 if any("|" in step for step in steps) else 1
+    return 2 if any("|" in step or step.startswith(COARSE) for step in steps) else 1
 
 
 def step(word: str, numbers: Iterable[int]) -> str:

@@ -7,10 +7,9 @@ from itertools import product
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker.bounds import Bound
+from exact_bupp.checker.bounds import Bound, justify
 from exact_bupp.checker.pricing import read_market
 from exact_bupp.checker.reading import Rejected
-from exact_bupp.checker.replay import justify
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.optimum.boxes.bounds import BoundB, BoundC
 from exact_bupp.optimum.boxes.compiled import CompiledEngine
@@ -19,8 +18,8 @@ from exact_bupp.optimum.grid import Box, Incumbent, grid_of
 from tests import brute
 
 
-def setting(seed, items=3):
-    instance = brute.joint(seed) if seed % 3 == 0 else brute.instance(seed, items)
+def setting(seed, items=3, top=7):
+    instance = brute.joint(seed, top) if seed % 3 == 0 else brute.instance(seed, items, top=top)
     market, rng = read_market(instance_document(instance)), random.Random(seed)
     ends = [
         [a, b] if rng.random() < 0.4 else sorted(rng.randint(a, b) for _ in "ab")

@@ -39,7 +39,7 @@ def test_every_method_agrees_with_a_loop_over_prices_and_profiles(seed):
 
 @pytest.mark.parametrize("seed", range(100))
 def test_wide_ranges_that_share_the_kernels_buckets(seed):
-    top = random.Random(seed).choice([40, 3000, 10**9, 2**51])
+    top = random.Random(seed).choice([40, 3000, 10**9, 2**51, 2**60 - 1])
     agree(brute.instance(seed, support=4, top=top), *EVERY_WAY)
 
 
@@ -66,8 +66,7 @@ def test_a_near_tie_is_settled_exactly(nudge, sign):
 @pytest.mark.parametrize(
     "items",
     [
-        [{1: 0.5, 2**52 + 1: 0.5}, {3: 0.25, 2**52: 0.75}],
-        [{F(1, 10**40): 0.5, 5: 0.5}, {3: 0.5, 3.5: 0.5}],
+        [{1: 1 - F(1, 10**40), 10**40: F(1, 10**40)}, {3: 0.5, 3.5: 0.5}],
         [{0: 1 - F(1, 10**400), 3: F(1, 10**400)}, {0: 1 - F(2, 10**400), 2: F(2, 10**400)}],
     ],
 )

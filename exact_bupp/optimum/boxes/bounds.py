@@ -53,6 +53,10 @@ class Bound(ABC):
             steps.append((discount, height, slope))
         return steps
 
+    def gains(self, i: int) -> int:
+        """All that item i is credited with, before what its discount loses."""
+        return sum(self._jumps[i].values())
+
     def shrunk(self, target: int) -> Box:
         """The box less the end ranges that cannot beat `target`, a score below this bound."""
         low, high = list(self.box.low), list(self.box.high)

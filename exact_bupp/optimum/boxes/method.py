@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from exact_bupp.optimum.boxes.coarse import CoarseGrid
 from exact_bupp.optimum.boxes.local_search import climb
 from exact_bupp.optimum.boxes.search import Engine, ExactEngine, Tree
 from exact_bupp.optimum.deadline import Deadline
@@ -9,13 +10,16 @@ from exact_bupp.optimum.grid import Grid, Incumbent
 from exact_bupp.optimum.tasks import Bundle, Result, Task
 
 _MOST_CLIMBS = 6
+_FEWEST_CELLS = 2**20
+"""A coarse grid on which the revenue is fewer cells than this decides too little."""
 
 
 def fits_kernel(grid: Grid, score: int) -> bool:
     """Whether the kernel's error margin is proved for this grid and an incumbent of this score."""
+    shift = CoarseGrid(grid).shift
     return (
-        max(grid.root.high) < 2**52
-        and score << 400 >= grid.total
+        score << 400 >= grid.total << shift
+        and (not shift or score >= _FEWEST_CELLS * grid.total << shift)
         and grid.atoms * max(map(len, grid.values)) < 2**42
     )
 

@@ -70,28 +70,32 @@ class ExactEngine:
             self._split(tree, first)
 
     def _narrow(self, tree: Tree, bound: Bound) -> bool:
-        """Close or shrink the top box. Returns whether that did enough to start afresh."""
+        """Close the top box, or shrink it if that is worth a step. Returns whether it did."""
         before = bound.box
         self._best.offer(before.high, bound.corner)
         if bound.score <= self._best.target:
             tree.write(bound.name)
             tree.open.pop()
             return True
-        box = tree.open[-1] = bound.shrunk(self._best.target)
-        ranges = [
-            (i, low, high)
-            for i, (low, high) in enumerate(zip(*box, strict=True))
-            if (low, high) != (before.low[i], before.high[i])
-        ]
-        if ranges:
-            tree.write(proof.step(bound.name, (number for triple in ranges for number in triple)))
-        return any(2 * (high - low) < before.high[i] - before.low[i] for i, low, high in ranges)
+        box, ranges, removed, whole = bound.shrunk(self._best.target), [], 0, 0
+        for i, (low, high) in enumerate(zip(*box, strict=True)):
+            width = before.high[i] - before.low[i]
+            weight = 10 * bound.terms[i] + 3 * bound.sold[i] * width
+            whole += weight
+            if high - low < width:
+                ranges += [i, low, high]
+                removed += weight * (width - (high - low)) // width
+        if (5 if bound.name == "B" else 10) * removed <= whole:
+            return False
+        tree.open[-1] = box
+        tree.write(proof.step(bound.name, ranges))
+        return True
 
     def _split(self, tree: Tree, bound: Bound) -> None:
         box = tree.open[-1]
         item = max(
             (i for i in range(len(box.low)) if box.low[i] < box.high[i]),
-            key=lambda i: 10 * bound.terms[i] + 3 * bound.sold[i] * (box.high[i] - box.low[i]),
+            key=lambda i: bound.gains(i) + bound.terms[i],
         )
         low, high = box.low[item], box.high[item]
         values, middle = self._grid.values[item], (low + high) // 2
