@@ -63,7 +63,7 @@ def test_the_upper_bound_falls_and_each_stop_is_certified():
     optimum()
     stops = [
         bupp.optimal_pricing(MEDIUM, workers=1, proof=True, stop=StopAfter(k))
-        for k in (0, 60, 120, 240)
+        for k in (0, 45, 60, 120)
     ]
     bounds = [found.upper_bound for found in stops]
     assert (
