@@ -31,7 +31,6 @@ def prove_upper(items: list[Density], target: Fraction, proof: object, workers: 
     opens = word == "unit" or (word == "myerson" and len(steps) == 1)
     require(opens, "the proof must begin with its unit, or be the one step myerson")
     amount = number(text, "the number in proof[0]")
-    require(amount > 0, "the number in proof[0] must be positive")
     if word == "myerson":  # Lemma V27
         require(myerson(items, amount)[1] <= target, "Myerson's revenue may exceed the bound")
     else:

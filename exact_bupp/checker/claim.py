@@ -6,7 +6,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from . import benchmarks
+from . import benchmarks, density_claims
+from .densities import Density, has_densities, in_words, read_densities
 from .intervals import Interval
 from .lottery import menu_revenue, profiles, prove_menu
 from .market import JointMarket, Market
@@ -37,10 +38,10 @@ PREMISES: dict[str, tuple[Callable[..., bool], str, str]] = {
 }
 
 
-def positions(market: Market, text: str) -> list[int]:
+def positions(size: int, text: str) -> list[int]:
     """The items that the text numbers from 1, counting from 0."""
     chosen = [int(digits) - 1 for digits in re.findall("[0-9]+", text)]
-    require(max(chosen) < len(market.root[0]), "claim names an item that the instance lacks")
+    require(max(chosen) < size, "claim names an item that the instance lacks")
     return chosen
 
 
@@ -66,7 +67,7 @@ def quantity(market: Market, text: str, stated: object, proof: Any, workers: int
     """The true value of a quantity."""
     name, parameter, items = pieces(text)
     require((name == "few_prices") == bool(parameter), "few_prices needs its number of prices")
-    market = made_of(market, positions(market, items)) if items else market
+    market = made_of(market, positions(len(market.root[0]), items)) if items else market
     if name == "optimal":
         prices, steps = fields(proof, f"proof.{text}", "prices", "proof")
         earned = prove_revenue(market, prices, stated)
@@ -91,6 +92,47 @@ def quantity(market: Market, text: str, stated: object, proof: Any, workers: int
     return definitions[name]()
 
 
+class Discrete:
+    """What a claim asks of its instance."""
+
+    proved: tuple[str, ...] = PROVED
+
+    def __init__(self, instance: object) -> None:
+        self.market = market = read_market(instance)
+        self.size, self.words = len(market.root[0]), market.words
+
+    def premise(self, name: str, chosen: list[int]) -> bool:
+        """Whether it is true of these items."""
+        require(bool(self.market.items), "a premise is about independent items")
+        return PREMISES[name][0](*(self.market.items[i] for i in chosen))
+
+    def value(self, text: str, stated: object, proof: Any, workers: int) -> Interval:
+        """What the certificate states of a quantity, once that is seen to be true."""
+        value = quantity(self.market, text, stated, proof, workers)
+        require(show(value) == stated, f"{text} is not the stated number in lowest terms")
+        return value, value
+
+
+class Continuous:
+    """The same for densities, where a quantity may be stated as an enclosure."""
+
+    proved = density_claims.PROVED
+
+    def __init__(self, instance: object) -> None:
+        self.items: list[Density] = read_densities(instance)
+        self.size, self.words = len(self.items), in_words(self.items)
+
+    def premise(self, name: str, chosen: list[int]) -> bool:
+        """Whether it is true of these items."""
+        return density_claims.PREMISES[name](*(self.items[i] for i in chosen))
+
+    def value(self, text: str, stated: object, proof: Any, workers: int) -> Interval:
+        """What the certificate states of a quantity, once that is seen to be true."""
+        name, _, listed = pieces(text)
+        items = [self.items[i] for i in positions(self.size, listed)] if listed else self.items
+        return density_claims.confirmed(items, name, stated, proof, workers)
+
+
 def check_claim(certificate: Any, workers: int) -> str:
     """What the certificate proves, in words."""
     try:
@@ -106,26 +148,26 @@ def checked(certificate: Any, workers: int) -> str:
     instance, claim, holds, left, right, stated, proof = fields(
         certificate, "the certificate", *keys
     )[3:10]
-    market, sentence = read_market(instance), Sentence(claim)
+    require(later or not has_densities(instance), "continuous items need version 2, and a part")
+    subject = Continuous(instance) if has_densities(instance) else Discrete(instance)
+    sentence = Sentence(claim)
     names = {text: pieces(text)[0] for text in sentence.quantities}
     plain = all(text == name and name not in BENCHMARKS for text, name in names.items())
     require(later or (plain and sentence.plain), "this claim needs version 2, and the key part")
     fields(stated, "quantities", *names)
-    fields(proof, "proof", *(text for text, name in names.items() if name in PROVED))
+    fields(proof, "proof", *(text for text, name in names.items() if name in subject.proved))
     menus = [proof[text] for text, name in names.items() if name == "menu"]
     require(all(menu == menus[0] for menu in menus), "each use of menu must be the same menu")
     facts = []
     for text in sentence.premises:
-        require(bool(market.items), "a premise is about independent items")
-        (test, true, false), chosen = PREMISES[text.split("(")[0]], positions(market, text)
-        sentence.premises[text] = met = test(*(market.items[i] for i in chosen))
+        name, chosen = text.split("(")[0], positions(subject.size, text)
+        sentence.premises[text] = met = subject.premise(name, chosen)
+        _, true, false = PREMISES[name]
         facts.append((true if met else false).format(*(i + 1 for i in chosen)))
     for text in names:
-        sentence.values[text] = value = quantity(
-            market, text, stated[text], proof.get(text), workers
-        )
-        require(show(value) == stated[text], f"{text} is not the stated number in lowest terms")
-        facts.append(f"{text} = {stated[text]}")
+        sentence.values[text] = subject.value(text, stated[text], proof.get(text), workers)
+        low, high = map(show, sentence.values[text])
+        facts.append(f"{text} = {low}" if low == high else f"{low} <= {text} <= {high}")
     if (truth := sentence.holds(sentence.tree)) is None:
         raise Unchecked("the sides of a comparison could not be separated")
     require(holds is truth, f"holds must be {str(truth).lower()}")
@@ -135,7 +177,7 @@ def checked(certificate: Any, workers: int) -> str:
         else chain_words(sentence, [left, right])
     )
     return (
-        f"On the certificate's instance of {market.words}, the claim {claim}"
+        f"On the certificate's instance of {subject.words}, the claim {claim}"
         f" {'; '.join([outcome, *facts])}."
         + " A quantity with [...] is that of the items listed, counting from 1." * ("[" in claim)
         + (menu_words(menus[0]) if menus else "")

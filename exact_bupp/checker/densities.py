@@ -111,6 +111,7 @@ class Grid:
     """
 
     def __init__(self, items: list[Density], unit: Fraction) -> None:
+        require(unit > 0, "the unit must be positive")
         counted = [[end / unit for end in breakpoints(item)] for item in items]
         whole = all(end.denominator == 1 for ends in counted for end in ends)
         require(whole, "the unit must divide the ends of every piece")

@@ -1,6 +1,7 @@
 """What a claim may say of continuous items, beyond the optimum and the welfare."""
 
 from fractions import Fraction
+from functools import reduce
 from itertools import pairwise, product
 from math import floor, prod
 from typing import TypeAlias
@@ -9,7 +10,7 @@ from .densities import Density, Piece, breakpoints
 from .intervals import ONE, ZERO, Interval
 from .polynomials import Poly, along, derivative, integral, nonnegative, plus, times, value
 from .quantities import ironed
-from .reading import Item, Unchecked
+from .reading import Item, Unchecked, require
 
 MAX_POINTS = 200_000
 
@@ -35,6 +36,7 @@ def rounded_down(item: Density, tolerance: Fraction) -> Item:
 
 def myerson(items: list[Density], tolerance: Fraction) -> Interval:
     """Lemma V27: an interval that holds Myerson's revenue."""
+    require(tolerance > 0, "the tolerance must be positive")
     levels = {}
     for item in set(items):
         atoms = rounded_down(item, tolerance)
@@ -63,6 +65,8 @@ def menu_revenue(items: list[Density], menu: list[list[Fraction]]) -> Fraction:
             corners = [(a, c), (b, c), (b, d), (a, d)]
             for rival in entries:
                 corners = clipped(corners, *(x - y for x, y in zip(entry, rival, strict=True)))
+                if not corners:
+                    break
             for (x, y), (to_x, to_y) in pairwise(corners + corners[:1]):
                 edge = times(along(first, x, to_x - x), derivative(along(second, y, to_y - y)))
                 total += entry[2] * value(integral(edge), 1)
@@ -85,6 +89,16 @@ def clipped(corners: list[Point], across: Fraction, up: Fraction, level: Fractio
 def cdf_above(item: Density, point: Fraction) -> Poly:
     """The polynomial that the cdf is just above a point."""
     return () if point < item[0].low else next((p.cdf for p in item if point < p.high), (ONE,))
+
+
+def greatest(items: list[Density]) -> Density:
+    """The distribution of the greatest value. A common price earns what it does on this item."""
+    low = max(item[0].low for item in items)
+    points = sorted({point for item in items for point in breakpoints(item) if point >= low})
+    return tuple(
+        Piece(a, b, reduce(times, (cdf_above(item, a) for item in items)))
+        for a, b in pairwise(points)
+    )
 
 
 def dominates(first: Density, second: Density) -> bool:

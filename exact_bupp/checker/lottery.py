@@ -24,21 +24,26 @@ def profiles(market: Market) -> Iterator[tuple[list[int], int]]:
         yield [value for value, _ in atoms], prod(weight for _, weight in atoms)
 
 
-def menu_revenue(market: Market, menu: object) -> Fraction:
-    """The buyer takes the dearest entry of greatest utility, if that utility is at least 0."""
+def read_menu(menu: object, size: int) -> list[list[Fraction]]:
+    """For each entry, its share of each of so many items, and then its price."""
     if not isinstance(menu, list):
         raise Rejected("menu must be a list")
     entries = []
     for k, entry in enumerate(menu):
         allocation, price = fields(entry, f"menu[{k}]", "allocation", "price")
-        size = len(market.root[0])
         require(
             isinstance(allocation, list) and len(allocation) == size,
             f"menu[{k}] needs {size} shares",
         )
         shares = [number(share, f"a share of menu[{k}]") for share in allocation]
         require(sum(shares) <= 1, f"the shares of menu[{k}] sum to more than 1")
-        entries.append([*shares, number(price, f"menu[{k}].price") / market.unit])
+        entries.append([*shares, number(price, f"menu[{k}].price")])
+    return entries
+
+
+def menu_revenue(market: Market, menu: object) -> Fraction:
+    """The buyer takes the dearest entry of greatest utility, if that utility is at least 0."""
+    entries = [[*e[:-1], e[-1] / market.unit] for e in read_menu(menu, len(market.root[0]))]
     scale = common_denominator([x for entry in entries for x in entry])
     offers = [([int(x * scale) for x in entry[:-1]], int(entry[-1] * scale)) for entry in entries]
     paid = 0

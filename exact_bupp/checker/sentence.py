@@ -62,7 +62,7 @@ class Sentence:
         if not isinstance(claim, str) or not re.fullmatch(r"[a-z_0-9.+\-*/^()<>=!, \[\]]+", claim):
             raise Rejected("claim must be a text in the claim language")
         self.words: dict[str, str] = {}
-        self.values: dict[str, Fraction] = {}
+        self.values: dict[str, Interval] = {}
         self.premises: dict[str, bool] = {}
         self.quantities: list[str] = []
         self.parts: list[Part] = []
@@ -90,7 +90,7 @@ class Sentence:
             )
             if len((word["exponent"] or "").lstrip("0")) > 6:
                 raise Unchecked("an exponent in the claim is past the limit of 6 digits")
-            self.values[text] = Fraction(Decimal(text))
+            self.values[text] = (exactly := Fraction(Decimal(text))), exactly
         elif word["premise"]:
             self.premises[text] = self.plain = False
         elif text not in self.quantities:
@@ -151,7 +151,7 @@ class Sentence:
             case ast.Name(id="pi"):
                 return intervals.pi(bits)
             case ast.Name(id=name):
-                return self.values[self.words[name]], self.values[self.words[name]]
+                return self.values[self.words[name]]
             case ast.UnaryOp():
                 low, high = self.evaluate(node.operand, bits)
                 return (-high, -low) if isinstance(node.op, ast.USub) else (low, high)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from typing import Any
 
 from exact_bupp.claims.language import (
     Comparisons,
@@ -19,10 +19,9 @@ from exact_bupp.claims.typesetting import claim_formula
 from exact_bupp.model.display import Math
 from exact_bupp.model.enclosures import Enclosed
 from exact_bupp.model.errors import at
-from exact_bupp.model.interface import require
+from exact_bupp.model.interface import AnyInstance, checked
 from exact_bupp.model.menu import Lottery
 from exact_bupp.model.numbers import Number, exact
-from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.model.record import Record
 from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
 
@@ -46,8 +45,9 @@ class ClaimResult(Record):
     relation : str
         The sign between them, such as `<=`. It is empty if a premise is shown.
     quantities : dict
-        The value of each quantity in the claim, except those that a stop left unknown.
-    instance : Instance or JointInstance
+        The value of each quantity in the claim, except those that a stop left unknown. On
+        continuous items it may be an enclosure, like a side.
+    instance : Instance, JointInstance or ContinuousInstance
         What the claim was decided on.
     link : int
         The position of the part shown among the claim's comparisons and premises, from 0.
@@ -63,6 +63,11 @@ class ClaimResult(Record):
     inseparable : bool
         Whether it is undecided because enclosures could not separate two sides, as when they are
         equal and irrational.
+    reason : str or None
+        Why a claim on continuous items is undecided, unless a stop left a quantity unknown.
+    certified : ClaimResult or None
+        On continuous items with `proof=True`, the same verdict from the enclosures that its
+        certificate has, which may be wider.
 
     Examples
     --------
@@ -77,14 +82,16 @@ class ClaimResult(Record):
     left: Enclosed | None
     relation: str
     right: Enclosed | None
-    quantities: dict[str, Fraction]
-    instance: DiscreteInstance = field(repr=False)
+    quantities: dict[str, Any]
+    instance: AnyInstance = field(repr=False)
     link: int = field(default=0, repr=False, compare=False)
     evidence: dict[str, Evidence] = field(default_factory=dict, repr=False, compare=False)
     lost_proof: str | None = field(default=None, repr=False, compare=False)
     premises: dict[str, bool] = field(default_factory=dict, repr=False, compare=False)
     vacuous: bool = field(default=False, repr=False, compare=False)
     inseparable: bool = field(default=False, repr=False, compare=False)
+    reason: str | None = field(default=None, repr=False, compare=False)
+    certified: "ClaimResult | None" = field(default=None, repr=False, compare=False)
 
     def _facts(self) -> dict[str, object]:
         verdict = {True: "holds", False: "violated", None: "undecided"}[self.holds]
@@ -104,7 +111,7 @@ class ClaimResult(Record):
 
 
 def claim(
-    instance: DiscreteInstance,
+    instance: AnyInstance,
     text: str,
     *,
     menu: Iterable[Lottery] | None = None,
@@ -117,8 +124,8 @@ def claim(
 
     Parameters
     ----------
-    instance : Instance or JointInstance
-        Discrete items.
+    instance : Instance, JointInstance or ContinuousInstance
+        The items. If they are continuous, each quantity is enclosed until the sides separate.
     text : str
         A claim such as `myerson <= 2 * vickrey`. It is parsed, and never run as code. The
         manual's page on claims lists the names and the operators.
@@ -127,7 +134,8 @@ def claim(
     proof : bool
         Keep the proof of `optimal`, so that `certificate` need not search again.
     time_limit : number, optional
-        The seconds after which to leave the claim undecided.
+        The seconds after which to leave the claim undecided. Without it, enclosures on continuous
+        items are narrowed for at most a minute.
     stop : threading.Event, optional
         Setting it has the same effect.
     settings : mapping, optional
@@ -154,11 +162,15 @@ def claim(
     >>> claim(result.instance, "optimal[1, 1] >= (1 - 1/e) * ex_ante[1, 1]").holds
     True
     """
-    require(instance, DiscreteInstance, "a claim")
+    checked(instance)
     text = with_parameters(text, {name: exact(x) for name, x in (settings or {}).items()})
     evaluation = Evaluation(instance, Deadline(time_limit, stop), proof=proof, menu=menu)
     if all(term(name).name != "menu" for name in quantities_in(parse_claim(text))):
         _ = evaluation.menu  # one that does not fit is a mistake, used or not
+    if not instance.discrete:
+        from exact_bupp.claims.densities import decide_on_densities
+
+        return decide_on_densities(text, evaluation, proof=proof)
     return decide(text, evaluation)
 
 

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -11,7 +11,7 @@ from exact_bupp.checker import Verdict
 from exact_bupp.checker.densities import has_densities, read_densities
 from exact_bupp.checker.reading import read_items, read_types
 from exact_bupp.checker.size import megabytes_for_numbers, texts
-from exact_bupp.claims.claim import ClaimResult
+from exact_bupp.claims.claim import ClaimResult, claim
 from exact_bupp.claims.few_prices import FewPrices
 from exact_bupp.claims.language import is_plain, parse_claim, respelled
 from exact_bupp.claims.quantities import Evidence
@@ -24,6 +24,7 @@ from exact_bupp.model.errors import InputError, InputWarning, at, quote
 from exact_bupp.model.interface import AnyInstance, checked
 from exact_bupp.model.labels import default_name
 from exact_bupp.model.numbers import to_text, whole
+from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.lotteries.menus import MenuSolution
 from exact_bupp.optimum.proof import MYERSON
@@ -143,6 +144,8 @@ def _claim(result: ClaimResult) -> dict[str, Any]:
     if result.lost_proof is not None:
         raise InputError(f"no certificate was written: {result.lost_proof}")
     instance = result.instance
+    if not isinstance(instance, DiscreteInstance):
+        return _claim_on_densities(result)
     with at("no certificate could be checked"):  # the checker counts all values in one unit
         instance._whole_rows()
     versions = [1 if is_plain(parse_claim(result.claim)) else 2]
@@ -168,16 +171,37 @@ def _claim(result: ClaimResult) -> dict[str, Any]:
         ]
         return {"prices": list(map(_number, evidence.prices)), "groupings": groupings}
 
-    body = {
+    body = _verdict(result, document, part=versions[0] > 1)
+    return {"version": max(versions), **body}
+
+
+def _claim_on_densities(result: ClaimResult) -> dict[str, Any]:
+    if result.certified is None:
+        menu: Any = next(iter(result.evidence.values()), None)  # a verdict keeps no other evidence
+        return _claim(claim(result.instance, result.claim, menu=menu, proof=True))
+
+    def document(evidence: Any) -> object:
+        if isinstance(evidence, Fraction):
+            return {"tolerance": to_text(evidence)}
+        if isinstance(evidence, tuple):
+            return menu_document(evidence)
+        return {"prices": list(map(to_text, evidence.prices)), "proof": iter(evidence)}
+
+    return {"version": 2, **_verdict(result.certified, document, part=True)}
+
+
+def _verdict(
+    result: ClaimResult, document: Callable[[Evidence], object], *, part: bool
+) -> dict[str, Any]:
+    return {
         "claim": respelled(result.claim),
         "holds": result.holds,
-        **({"part": result.link} if versions[0] > 1 else {}),
+        **({"part": result.link} if part else {}),
         "left": _number(result.left),
         "right": _number(result.right),
-        "quantities": {name: to_text(value) for name, value in result.quantities.items()},
+        "quantities": {name: _number(value) for name, value in result.quantities.items()},
         "proof": {name: document(evidence) for name, evidence in result.evidence.items()},
     }
-    return {"version": max(versions), **body}
 
 
 def _number(side: Enclosed | None) -> object:

@@ -24,11 +24,13 @@ def claim_report(result: ClaimResult) -> Report:
 
     def page() -> Iterator[Block]:
         verdict = {True: "Holds", False: "Violated", None: "Stopped, and undecided"}[result.holds]
-        verdict = "Undecided" if result.inseparable else verdict
+        verdict = "Undecided" if result.inseparable or result.reason else verdict
         yield phrase(f"{verdict} on this instance: ", stated(result.claim))
         if result.vacuous:
             yield "It holds only because its premise fails."
-        if result.inseparable:
+        if result.reason:
+            yield result.reason
+        elif result.inseparable:
             yield phrase(
                 "The sides of ",
                 stated(links(result.claim)[result.link]),

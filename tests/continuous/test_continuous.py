@@ -286,7 +286,7 @@ def test_bad_continuous_input(cli, file, item, message):
 
 def test_what_needs_discrete_items_says_so(cli):
     for arguments in (
-        ["claim", "two-uniform", "n > 1"],
+        ["claim", "two-uniform", "lottery > 1"],
         ["solve", "two-uniform", "--checkpoint", "c"],
     ):
         assert "discretize" in cli(*arguments).err

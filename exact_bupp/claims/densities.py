@@ -1,0 +1,250 @@
+"""Claims on continuous items. Each quantity is enclosed, ever more narrowly, until sides separate.
+
+The verdict uses all that is known, such as an algebraic optimum. The checker can confirm less, so
+for a certificate the claim is decided a second time, from only such enclosures.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+from math import prod
+from typing import Any, TypeAlias
+
+from exact_bupp.claims.claim import ClaimResult, settled
+from exact_bupp.claims.language import (
+    Claim,
+    Comparisons,
+    links,
+    parse_claim,
+    premises_in,
+    quantities_in,
+)
+from exact_bupp.claims.logic import outcome
+from exact_bupp.claims.quantities import OVERTIME, QUANTITIES, Evaluation, NotEvaluated
+from exact_bupp.claims.terms import term
+from exact_bupp.continuous.algebraic import Poly, poly
+from exact_bupp.continuous.brackets.proved import (
+    bracket_of,
+    certifiable_items,
+    checked_myerson,
+    polynomial_items,
+)
+from exact_bupp.continuous.brackets.search import Search
+from exact_bupp.continuous.density import Densities
+from exact_bupp.continuous.piecewise import Piecewise
+from exact_bupp.continuous.polynomials import negative_points
+from exact_bupp.continuous.real import Scalar, enclosed, ends, is_estimate
+from exact_bupp.model.enclosures import Enclosed, Enclosure
+from exact_bupp.model.errors import InputError, Undecided
+from exact_bupp.model.interface import refuse, require
+from exact_bupp.model.numbers import rounded
+from exact_bupp.optimum.deadline import Deadline, Stopped
+from exact_bupp.optimum.solve import optimal_pricing
+
+DEFINED = ("optimal", "menu", "myerson", "vickrey", "welfare", "n")
+"""With the pricing rules, the names that continuous items have."""
+CERTIFIED = ("optimal", "single", "menu", "myerson", "welfare", "n")
+
+_DIGITS = (4, 6, 9, 12, 15)
+_DEFAULT_SECONDS = 60
+
+Source: TypeAlias = Callable[[int], tuple[Enclosed, Any]]
+"""A quantity as it is now known, written for so many digits, and any evidence for the checker."""
+
+
+def decide_on_densities(text: str, evaluation: Evaluation, *, proof: bool) -> ClaimResult:
+    """`claim`, for continuous items."""
+    instance, tree = require(evaluation.instance, Densities, "a claim"), parse_claim(text)
+    names = quantities_in(tree)
+    for name in (*premises_in(tree), *names):
+        if term(name).name in QUANTITIES.keys() - DEFINED:
+            refuse(instance, term(name).name)
+        evaluation.admit(name)
+    premises = {premise: _premise(instance, premise) for premise in premises_in(tree)}
+    relation = tree.relations[0] if isinstance(tree, Comparisons) else ""
+    start = ClaimResult(text, None, None, relation, None, {}, instance, premises=premises)
+    quantities = _Quantities(evaluation)
+    for name in sorted(names, key=lambda name: term(name).name == "optimal"):
+        with suppress(NotEvaluated, Undecided):
+            quantities.add(name)
+    if rough := [name for name, number in quantities.numbers.items() if is_estimate(number)]:
+        return replace(start, reason=f"Only an estimate is known of {', '.join(rough)}.")
+    sources = {name: quantities.best(name) for name in names if name in quantities.numbers}
+    if len(sources) < len(names):
+        return replace(start, quantities={name: known(0)[0] for name, known in sources.items()})
+    result = _narrowed(start, tree, sources, quantities.unfinished(), evaluation.deadline)
+    return _with_proof(result, tree, quantities) if proof and result.holds is not None else result
+
+
+def _with_proof(result: ClaimResult, tree: Claim, quantities: "_Quantities") -> ClaimResult:
+    try:
+        certifiable_items(result.instance)
+        sources = {name: quantities.checkable(name) for name in result.quantities}
+    except InputError as error:
+        return replace(result, lost_proof=str(error))
+    searches = list(quantities.searches.values())
+    again = _narrowed(result, tree, sources, searches, quantities.evaluation.deadline)
+    if again.holds is None:
+        why = "the enclosures that the checker can confirm did not separate the sides"
+        return replace(result, lost_proof=why)
+    return replace(result, certified=again)
+
+
+def _narrowed(
+    start: ClaimResult,
+    tree: Claim,
+    sources: dict[str, Source],
+    searches: list[Search],
+    stop: Deadline,
+) -> ClaimResult:
+    """The searches take turns, and the claim is tried after each round."""
+    deadline = Deadline(_DEFAULT_SECONDS if stop.remaining == math.inf else None, stop)
+    result, levels, turn = replace(start, holds=None), list(_DIGITS), 1.0
+    while levels:
+        gap = Fraction(1, 10 ** levels[0])
+        reached = [search.narrow(gap, Deadline(turn, deadline)) for search in searches]
+        known = {name: source(levels[0]) for name, source in sources.items()}
+        values = {name: number for name, (number, _) in known.items()}
+        evidence = {name: given for name, (_, given) in known.items() if given is not None}
+        result = replace(result, quantities=values, evidence=evidence)
+        try:
+            with stop.interruptible(2 * OVERTIME):
+                found = outcome(tree, partial(_leaf, values), start.premises.__getitem__)
+        except Stopped:
+            return result
+        result = settled(result, found)
+        if result.holds is not None:
+            return result
+        if deadline.is_set():
+            break
+        levels, turn = (levels[1:], turn) if all(reached) else (levels, 2 * turn)
+    how = "in the time allowed" if levels else "by their narrowest enclosures. They may be equal"
+    sides = links(result.claim)[result.link]
+    return replace(result, reason=f"The sides of {sides} could not be separated {how}.")
+
+
+def _leaf(values: dict[str, Enclosed], name: str, _: int) -> Enclosed:
+    return values[name]
+
+
+class _Quantities:
+    """What is known of each quantity at first, and the searches that can narrow an optimum."""
+
+    def __init__(self, evaluation: Evaluation) -> None:
+        self.evaluation = evaluation
+        self.numbers: dict[str, Scalar] = {}
+        self.searches: dict[str, Search] = {}
+        self._exact: set[str] = set()
+        self._myerson: dict[str, Scalar | None] = {}
+
+    def _instance(self, name: str) -> Any:
+        return self.evaluation.part(term(name).items).instance
+
+    def add(self, name: str) -> None:
+        """Compute a quantity, or for an optimum a first bracket."""
+        if term(name).name != "optimal":
+            self.numbers[name] = self.evaluation.in_time(name)
+            return
+        deadline, items = self.evaluation.deadline, polynomial_items(self._instance(name))
+        gap, seconds = (Fraction(1, 20), 5) if items else (Fraction(0), 10)
+        limit = min(seconds, deadline.remaining / 2)
+        found = optimal_pricing(self._instance(name), gap=gap, time_limit=limit, stop=deadline)
+        self.numbers[name], self._myerson[name] = found.revenue, found.myerson
+        if found.status == "optimal":
+            self._exact.add(name)
+        else:
+            self.numbers[name] = enclosed(found.revenue, found.upper_bound)
+        if items:
+            self.searches[name] = search = Search(items)
+            search.cap = ends(found.upper_bound)[1]
+            search.offer((Fraction(rounded(ends(p)[0], 17)) for p in found.prices), deadline)
+
+    def unfinished(self) -> list[Search]:
+        """The searches for the optima that are not known exactly."""
+        return [search for name, search in self.searches.items() if name not in self._exact]
+
+    def best(self, name: str) -> Source:
+        """All that is known of a quantity."""
+        low, high = ends(self.numbers[name])
+        if name in self._exact or (search := self.searches.get(name)) is None:
+            evidence = self.evaluation.evidence.get(name)
+            return lambda digits: (_outward(low, high, 13 if digits < 15 else 26), evidence)
+        return lambda digits: (
+            _outward(max(low, search.revenue), min(high, search.upper_bound), digits + 3),
+            None,
+        )
+
+    def checkable(self, text: str) -> Source:
+        """What the checker can confirm of it."""
+        name, items = term(text).name, certifiable_items(self._instance(text))
+        if name not in CERTIFIED:
+            raise InputError(f"on continuous items the checker has only {', '.join(CERTIFIED)}")
+        if name == "menu" and len(items) > 2:
+            raise InputError(
+                "the checker has the revenue of a menu on at most two continuous items"
+            )
+        if name == "myerson":
+            return partial(_myerson, self.numbers[text], len(items))
+        if name == "single":
+            self.searches[text] = Search([_greatest(items)])
+        if (search := self.searches.get(text)) is None:
+            return self.best(text)
+        myerson = self._myerson.get(text)
+        search.cap = None if myerson is None else checked_myerson(myerson, len(items))[1]
+
+        def bracketed(digits: int) -> tuple[Enclosed, Any]:
+            bracket = bracket_of(search, self.evaluation.deadline, myerson)
+            return _outward(bracket.revenue, bracket.upper_bound, digits + 3), bracket
+
+        return bracketed
+
+
+def _myerson(number: Scalar, items: int, digits: int) -> tuple[Enclosed, Fraction]:
+    low, high, tolerance = checked_myerson(number, items, digits + 1)
+    return Enclosure(low, high), tolerance
+
+
+def _outward(low: Fraction, high: Fraction, digits: int) -> Enclosed:
+    if low == high:
+        return low
+    least, most = (Fraction(rounded(end, digits, down=True)) for end in (low, -high))
+    return Enclosure(least, -most)
+
+
+def _cdf_above(item: Piecewise, point: Fraction) -> Poly:
+    if item.low <= point < item.high:
+        return 1 - item.piece_at(point).survival
+    return poly(int(point >= item.high))
+
+
+def _greatest(items: list[Piecewise]) -> Piecewise:
+    """The distribution of the greatest value, which is all that a common price meets."""
+    low = max(item.low for item in items)
+    points = sorted({point for item in items for point in item.breakpoints if point >= low})
+    spans = [
+        (a, b, prod((_cdf_above(item, a) for item in items), start=poly(1)).derivative())
+        for a, b in pairwise(points)
+    ]
+    greatest = Piecewise.__new__(Piecewise)  # its degree may pass the limit on what users write
+    greatest._set(spans, normalize=False)
+    return greatest
+
+
+def _premise(instance: Densities, text: str) -> bool:
+    name, numbers, _ = term(text)
+    items = [instance.items[i - 1] for i in numbers]
+    if not all(item.proved for item in items):
+        raise InputError(f"{text} cannot be decided of a black box")
+    if name != "dominates":
+        return bool(getattr(items[0], name))
+    first, second = items
+    if not isinstance(first, Piecewise) or not isinstance(second, Piecewise):
+        raise InputError(f"{text} is decided only of discrete items, or of polynomial pieces")
+    return not any(
+        negative_points(_cdf_above(second, a) - _cdf_above(first, a), a, b)
+        for a, b in pairwise(sorted({*first.breakpoints, *second.breakpoints}))
+    )
