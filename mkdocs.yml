@@ -85,6 +85,7 @@ nav:
           - lemmas/claims.md
           - lemmas/buyers.md
           - lemmas/corridors.md
+          - lemmas/densities.md
       - records.md
   - The project:
       - performance.md

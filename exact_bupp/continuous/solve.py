@@ -61,7 +61,7 @@ def bracket_around(found: Solution[Scalar], gap: Fraction, deadline: Deadline) -
     search = Search(certifiable_items(found.instance))
     search.offer(_fractions(found.prices, 12), deadline, _OVERTIME)
     search.narrow(aim(gap), Deadline(_seconds(gap, deadline), deadline))
-    return bracket_of(search, deadline, found.myerson)
+    return bracket_of(search, deadline, found.myerson).with_best(found.prices, found.revenue)
 
 
 def _seconds(gap: Fraction, deadline: Deadline) -> float:
@@ -106,6 +106,7 @@ class _Bracket:
     def solve(self) -> Solution[Scalar]:
         """Narrow it from both ends, the cheapest steps first."""
         self._try(self._common_price)
+        common = self.best
         self.virtual = self._try(lambda: self._rule("virtual"))
         self.myerson = self._try(lambda: myerson_revenue(self.instance))
         if self.myerson is not None and not is_estimate(self.myerson):
@@ -129,6 +130,7 @@ class _Bracket:
         found = self._solution()
         if bracket is None or not self.settings.proof or found.status == "optimal":
             return found
+        bracket = bracket.with_best(*common).with_best(found.prices, found.revenue)
         prices, earned, upper = bracket.prices, bracket.revenue, bracket.upper_bound
         return replace(  # the report and the certificate say the same
             found, prices=prices, revenue=earned, upper_bound=upper, proof=bracket

@@ -36,6 +36,7 @@ def bracket(proof, upper_bound="1/4", items=(UNIFORM,), **changes):
 def test_proofs_by_hand():
     assert check(bracket("unit 1/8, close"))
     assert check(bracket("unit 1/8, split 0 3, shrink 0 3 5, close, drop"))
+    assert check(bracket("unit 1/8, split 0 3, close 0 3 5, drop"))
     assert check(bracket("unit 1, top", "1"))
     assert check(bracket("myerson 1/1000", "63/250"))
 

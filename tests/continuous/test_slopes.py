@@ -101,6 +101,12 @@ def test_two_items_stay_exact_and_gain_a_narrow_certificate():
     assert lower < best.revenue < upper <= lower * (1 + F(1, 10**9)) and bupp.verify(proof)
 
 
+def test_an_item_that_hardly_matters_does_not_stall_the_search():
+    even, skewed = (Search([uniform(0, 1), uniform(0, 2), uniform(0, top)]) for top in (3, 10**6))
+    assert even.narrow(F(1, 10**6), Deadline()) and skewed.narrow(F(1, 10**6), Deadline())
+    assert skewed.nodes < 3 * even.nodes
+
+
 def test_many_items_fall_back_on_myersons_bound():
     instance = ContinuousInstance([uniform(0, 1)] * 12)
     proof = bupp.certificate(bupp.optimal_pricing(instance, gap="0.2", proof=True))

@@ -1,6 +1,6 @@
 """A bracket in fractions, with the steps that prove it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil, floor
 from typing import Any
@@ -30,6 +30,13 @@ class Bracket(ProofSteps):
     prices: tuple[Fraction, ...]
     revenue: Fraction
     upper_bound: Fraction
+
+    def with_best(self, prices: tuple[Scalar, ...], revenue: Scalar) -> "Bracket":
+        """With this pricing in place of its own, if that is in fractions and earns more."""
+        fractions = tuple(price for price in prices if isinstance(price, Fraction))
+        if len(fractions) < len(prices) or not isinstance(revenue, Fraction):
+            return self
+        return replace(self, prices=fractions, revenue=revenue) if revenue > self.revenue else self
 
 
 def polynomial_items(instance: Any) -> list[Piecewise] | None:

@@ -147,16 +147,12 @@ class Search:
         return None if any(map(int.__gt__, low, high)) else Box(tuple(low), tuple(high))
 
     def _split(self, slopes: Slopes, rest: Box) -> tuple[int, int] | None:
-        """The item whose slope leaves most in doubt, cut at a breakpoint if one is central."""
+        """The item whose range leaves most in doubt, cut at a breakpoint if one is central."""
         ranges = list(zip(rest.low, rest.centre, rest.high, strict=True))
-        doubts = {
-            i: (slopes.most(i, c) - slopes.least(i, c)) * (b - a)
-            for i, (a, c, b) in enumerate(ranges)
-            if b - a > 1
-        }
-        if not doubts:
+        wide = [i for i, (a, _, b) in enumerate(ranges) if b - a > 1]
+        if not wide:
             return None
-        i = max(doubts, key=doubts.__getitem__)
+        i = max(wide, key=slopes.doubts(rest).__getitem__)
         a, c, b = ranges[i]
         if b - a <= _SHRUNK * (slopes.box.high[i] - slopes.box.low[i]):
             return None

@@ -8,7 +8,7 @@ docs/lemmas/densities.md has the proofs. The checker computes the same numbers, 
 """
 
 from collections.abc import Callable, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, permutations
 from math import prod
 from operator import mul
 from typing import NamedTuple
@@ -20,6 +20,8 @@ from exact_bupp.continuous.brackets.stretches import NIL, GridItem
 
 _ONE = poly(1)
 _HALVINGS = 8
+_BLAME = 4
+"""The weight of the blur that one item's range puts on another's slope."""
 
 
 class Box(NamedTuple):
@@ -131,6 +133,22 @@ class Slopes:
             low.append(a if first is None else first)
             high.append(b if last is None else last)
         return Box(tuple(low), tuple(high))
+
+    def doubts(self, part: Box) -> list[fmpq]:
+        """A guess at how much of the bound's error is due to each item's range. It only steers.
+
+        A cheap item hardly moves the revenue, but its range blurs the slopes of the dear ones.
+        """
+        centre, widths = part.centre, [b - a for a, b in zip(*part, strict=True)]
+        masses = [d.cdf(b) - d.cdf(a) for d, a, b in zip(self.items, *self.box, strict=True)]
+        found = [(self.most(i, c) - self.least(i, c)) * widths[i] for i, c in enumerate(centre)]
+        for i, j in permutations(range(len(centre)), 2):
+            if masses[j]:
+                blur = self._over.switches[i][j] - self._under.switches[i][j]
+                share = masses[j] / (masses[i] + masses[j])
+                moved = blur * share * abs(centre[i] - centre[j]) * widths[i]
+                found[i], found[j] = found[i] - moved, found[j] + _BLAME * moved
+        return found
 
     def rises(self, part: Box) -> list[fmpq]:
         """Lemma V26: the most that moving each price from the centre of a part can add."""
