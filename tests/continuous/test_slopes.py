@@ -65,7 +65,7 @@ def test_a_certified_bracket_holds_what_a_float_search_finds(seed):
     plain = quadrature.random_items(rng, 2 + (seed % 3 == 2))
     instance = quadrature.instance_of(plain)
     search = Search(instance.items)
-    assert search.narrow(F(1, 10**5), Deadline())
+    assert search.narrow(F(1, 10**5), Deadline(60))
     lower, upper, prices = search.revenue, search.upper_bound, list(map(float, search.prices))
     assert quadrature.revenue(plain, prices) == pytest.approx(lower, abs=1e-9)
     assert upper <= lower * F("1.00001")
@@ -103,7 +103,7 @@ def test_two_items_stay_exact_and_gain_a_narrow_certificate():
 
 def test_an_item_that_hardly_matters_does_not_stall_the_search():
     even, skewed = (Search([uniform(0, 1), uniform(0, 2), uniform(0, top)]) for top in (3, 10**6))
-    assert even.narrow(F(1, 10**6), Deadline()) and skewed.narrow(F(1, 10**6), Deadline())
+    assert even.narrow(F(1, 10**6), Deadline(60)) and skewed.narrow(F(1, 10**6), Deadline(60))
     assert skewed.nodes < 3 * even.nodes
 
 

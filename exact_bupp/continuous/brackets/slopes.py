@@ -137,15 +137,17 @@ class Slopes:
     def doubts(self, part: Box) -> list[fmpq]:
         """A guess at how much of the bound's error is due to each item's range. It only steers.
 
-        A cheap item hardly moves the revenue, but its range blurs the slopes of the dear ones.
+        A cheap item hardly moves the revenue, but its range blurs the slopes of the dear ones. The
+        blame for that goes by width, so that a narrow range is never split in place of a wide one.
         """
         centre, widths = part.centre, [b - a for a, b in zip(*part, strict=True)]
-        masses = [d.cdf(b) - d.cdf(a) for d, a, b in zip(self.items, *self.box, strict=True)]
+        boxed = zip(self.items, *self.box, strict=True)
+        spans = [fmpq(b - a, item.knots[-1] - item.knots[0]) for item, a, b in boxed]
         found = [(self.most(i, c) - self.least(i, c)) * widths[i] for i, c in enumerate(centre)]
         for i, j in permutations(range(len(centre)), 2):
-            if masses[j]:
+            if spans[j]:
                 blur = self._over.switches[i][j] - self._under.switches[i][j]
-                share = masses[j] / (masses[i] + masses[j])
+                share = spans[j] / (spans[i] + spans[j])
                 moved = blur * share * abs(centre[i] - centre[j]) * widths[i]
                 found[i], found[j] = found[i] - moved, found[j] + _BLAME * moved
         return found
