@@ -51,7 +51,7 @@ class BuyerSearch:
 
     def task_size(self, grid: Grid, merged: int) -> int:
         """Short at first, so that an early stop has a bound; in the end about two seconds."""
-        return min(10**6 << min(merged, 20), 10**8)
+        return min(10**6 << min(merged, 20), 10**8) if merged else 0
 
     def under_way(self, merged: int) -> int:
         return 1 + (merged + 3) // 4

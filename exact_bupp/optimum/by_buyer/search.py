@@ -25,11 +25,16 @@ _GRAFTS, _GRAFT_STEPS = 500, 2 * 10**7
 
 
 def run(grid: JointGrid, task: Task, deadline: Deadline) -> Result:
-    """Work on the task's boxes for `task.size` steps of effort."""
+    """Work on the task's boxes for `task.size` steps of effort. At 0, only bound the top one."""
     search = _Search(grid, task, deadline)
     untouched, stack = list(zip(*task.bundle, strict=True)), search.stack
     moves = 0
-    while (stack or untouched) and (moves < _FEWEST_MOVES or search.effort.spent < task.size):
+    if not task.size:
+        search.take(*untouched.pop())
+        search.sample()
+    while task.size and (stack or untouched):
+        if moves >= _FEWEST_MOVES and search.effort.spent >= task.size:
+            break
         if stack:
             search.advance(stack.pop())
             moves += 1
@@ -73,6 +78,11 @@ class _Search:
         self.effort.nodes += box == self._root
         self.stack.append(node.descend(self.best.target))
         node.stalled = False  # its cells have not been cut again yet
+
+    def sample(self) -> None:
+        """Read prices from the nodes on the stack."""
+        for node in self.stack:
+            self._heuristic.sample(node)
 
     def advance(self, node: Relaxation) -> None:
         """Close a node, or put what is left of it on the stack."""
