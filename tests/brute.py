@@ -110,11 +110,11 @@ def hard(items=25, support=30):
     return bupp.Instance(bupp.Distribution(pairs, normalize=True) for pairs in ladders)
 
 
-def joint(seed, top=7):
+def joint(seed):
     rng = random.Random(f"joint {seed}")
     items, unit = rng.randint(1, 3), rng.choice([1, F(2, 3)])
     return bupp.JointInstance(
-        ([rng.randint(0, top) * unit for _ in range(items)], rng.choice([1, 1, 3, F(1, 10**30)]))
+        ([rng.randint(0, 7) * unit for _ in range(items)], rng.choice([1, 1, 3, F(1, 10**30)]))
         for _ in range(rng.randint(1, 8))
     )
 

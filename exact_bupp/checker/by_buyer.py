@@ -206,7 +206,7 @@ def regions(
     goals, (low, high) = [], box
     for r, (ceiling, *ranges) in enumerate(claims):
         spared = narrowed(box, ranges)
-        needed = ceiling + min(spare, 0)
+        needed = ceiling + min(spare, 0) if ranges else ceiling  # no price lies outside the box
         numbers = 1 + len(buyers[r]) + sum(len(tops) + 4 for tops, _ in bonuses[r].values())
         size = 2 * goal.size + numbers * (50 + bits // 8)
         goals.append((box, Goal(needed, size, bits, buyers[r], scale, bonuses[r], ceiling, spared)))

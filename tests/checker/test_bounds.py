@@ -18,8 +18,15 @@ from exact_bupp.optimum.grid import Box, Incumbent, grid_of
 from tests import brute
 
 
+def joint(seed, top):
+    """`brute.joint`, with each value spread over a part of 0 to `top`."""
+    rng, small, step = random.Random(seed), brute.joint(seed), top // 7
+    types = [[step * round(v) + rng.randrange(step) for v in values] for values in small.types]
+    return type(small)(zip(types, small.weights, strict=True))
+
+
 def setting(seed, items=3, top=7):
-    instance = brute.joint(seed, top) if seed % 3 == 0 else brute.instance(seed, items, top=top)
+    instance = joint(seed, top) if seed % 3 == 0 else brute.instance(seed, items, top=top)
     market, rng = read_market(instance_document(instance)), random.Random(seed)
     ends = [
         [a, b] if rng.random() < 0.4 else sorted(rng.randint(a, b) for _ in "ab")

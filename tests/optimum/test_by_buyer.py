@@ -11,7 +11,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.optimum import run
-from exact_bupp.optimum.by_buyer import partition, search
+from exact_bupp.optimum.by_buyer import partition, regions, search
 from exact_bupp.optimum.by_buyer.method import BuyerSearch
 
 
@@ -112,6 +112,25 @@ def test_splits_and_regions_agree_with_the_box_search(monkeypatch, small_regions
             monkeypatch.setattr(run, "suits", lambda _: False)
             assert bupp.optimal_pricing(instance).revenue == best.revenue
     assert {"cells", "split", "regions"} <= words
+
+
+def test_a_region_that_cannot_be_narrowed_still_has_a_valid_proof(monkeypatch, small_regions):
+    ranges = regions._Region.ranges
+    monkeypatch.setattr(run, "suits", lambda _: True)
+    monkeypatch.setattr(regions, "_MOVES_FOR_A_REGION", 6)
+    monkeypatch.setattr(regions, "_BORDER_LOSS", 0.5)
+    monkeypatch.setattr(regions, "worth_a_step", lambda _, kept: not kept.all())
+    whole = []
+
+    def recording(region, needed):
+        whole.append(needed < region.floor)
+        return ranges(region, needed)
+
+    monkeypatch.setattr(regions._Region, "ranges", recording)
+    for seed in range(8):
+        best = bupp.optimal_pricing(street(seed, 12, 48), proof=True, workers=1)
+        assert bupp.verify(bupp.certificate(best))
+    assert any(whole) and not all(whole)
 
 
 def test_the_method_follows_the_shape_of_the_instance():
