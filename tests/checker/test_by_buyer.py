@@ -193,7 +193,10 @@ def test_sparse_types_are_not_written_out_past_a_limit():
     types = [{"items": [b], "values": ["1"], "probability": "1/3200"} for b in range(3200)]
     large = {"instance": {"names": [""] * 3200, "types": types}, "prices": [None] * 3200}
     assert check(document([PLAIN]) | large).valid is True
-    assert "10,000,000 values" in check(document(["B"]) | large).reason
+    assert check(document(["B"]) | large).valid is True
+    menu = {key: document([])[key] for key in ("format", "version")} | {"kind": "optimal-lottery"}
+    menu |= {"instance": large["instance"], "menu": [], "revenue": "0", "proof": []}
+    assert "10,000,000 values" in check(menu).reason
 
 
 def points(box):
