@@ -4,24 +4,27 @@ Chances and hazards count multiples of 1 / ONE, and each rounding is to the boun
 """
 
 from bisect import bisect_right
+from collections import Counter
 from fractions import Fraction
 from functools import lru_cache
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from math import ceil, floor
-from operator import mul, sub
+from operator import gt, le, mul
 
 from .boxes import Box, afford, narrowed
 from .intervals import exp_at, log_at
 from .market import Market
-from .reading import require
+from .reading import Rejected, require
 
 ONE = 2**32
 MOST_HAZARD = 23 * ONE  # of one item, whose chances are at least 1 / ONE
+WEIGHT = 2**24  # the weight 1, as a deduction writes it
+CENTRE = 2**18  # the greatest value, as a plane's centres write it
 
 Known = dict[int, tuple[int, int]]
 """The least and the greatest hazard at some levels."""
-Row = tuple[list[int], list[int], int]
-"""A term for each cell of each item, a slope for each level, and a constant. Their sum is >= 0."""
+Row = tuple[list[int], dict[int, int], int]
+"""A term for each cell of each item, a slope for some levels, and a constant. Their sum is >= 0."""
 
 
 def up(a: int, b: int) -> int:
@@ -69,141 +72,178 @@ def halves(known: Known, level: int, hazard: int, items: int) -> list[Known]:
     return [known | {level: (least, hazard)}, known | {level: (hazard, most)}]
 
 
+def line(least: int, most: int, tangent: int, *, above: bool) -> tuple[int, int]:
+    """The slope, and ONE times the height at 0, of a line above or below a corridor's chances."""
+    if above:  # a convex function is below any line that it is below at both ends
+        slope = (chance_of(most)[1] - chance_of(least)[1]) * ONE // max(most - least, 1)
+        return slope, max(chance_of(end)[1] * ONE - slope * end for end in (least, most))
+    chance = chance_of(tangent)[0]  # scaled down, a tangent stays below a positive function
+    return -chance, chance * (ONE + tangent)
+
+
 class Step:
     """The step `corridors` on a box. `rest` and `known` are what it leaves, if it is justified."""
 
-    def __init__(self, market: Market, box: Box, known: Known, lists: list[list[int]]) -> None:
+    def __init__(
+        self, market: Market, box: Box, known: Known, target: int, lists: list[list[int]]
+    ) -> None:
+        """Check all that needs no bound."""
         items = len(box[0])
-        require(
-            len(lists[0]) == 1 and 0 <= lists[0][0] <= len(lists) - 5 - items, "a list is missing"
-        )
-        (count,), triples, levels, self.least, self.most, *others = lists
-        self.market, self.box, self.levels, self.cuts = market, box, [-1, *levels], others[:items]
-        self.planes, self.deductions = others[items : items + count], others[items + count :]
+        require(len(lists[0]) == 1, "the first list must be the number of planes")
+        require(0 <= lists[0][0] <= len(lists) - 5 - items, "a list is missing")
+        (planes,), triples, levels, self.least, self.most, *others = lists
+        self.planes, self.deductions = others[items : items + planes], others[items + planes :]
+        self.market, self.levels, self.top = market, [-1, *levels], max(1, *market.root[1])
+        self.target = target * ONE // (market.mass * self.top)
+        self.rest = narrowed(box, triples) if triples else None
+        self.read_cuts(box, others[:items])
+        self.read_corridors(known, items)
+        self.read_planes(items)
+        self.read_deductions()
+        cells, count = len(self.lows), len(self.levels)
+        longest = max(map(abs, chain(*lists)))
+        bits = self.top.bit_length() + self.target.bit_length() + 2 * longest.bit_length()
+        long_numbers = (planes + 2) * (cells + count) + (items + 2) * count
+        afford(500 * (cells + 4) * count + (100 + bits // 6) * long_numbers, "the tables of a step")
+
+    def read_cuts(self, box: Box, all_cuts: list[list[int]]) -> None:
+        """Number the cells of all items in one run. `cells` has each item's numbers."""
+        self.lows, self.highs, self.cells = list[int](), list[int](), list[range]()
+        for cuts, low, high in zip(all_cuts, *box, strict=True):
+            self.cells.append(range(len(self.lows), len(self.lows) + len(cuts) + 1))
+            self.lows += [low, *(cut + 1 for cut in cuts)]
+            self.highs += [*cuts, high]
+        require(all(map(le, self.lows, self.highs)), "the cuts must ascend inside the box")
+
+    def read_corridors(self, known: Known, items: int) -> None:
+        """Each must hold the one that is known."""
         require(all(a < b for a, b in pairwise(self.levels)), "the levels must ascend from 0")
         require(
             len(self.least) == len(self.most) == len(self.levels), "each level needs a corridor"
         )
-        size = (items + sum(map(len, self.cuts))) * (8 * len(self.levels) + count)
-        afford(size * (100 + max(box[1]).bit_length()) + len(known) * len(self.levels), "a step")
+        require(min(self.least) >= 0, "a corridor starts below 0")
         self.known: Known = {}
         for level, least, most in zip(self.levels, self.least, self.most, strict=True):
             low, high = corridor(known, level, items)
-            require(0 <= least <= low and high <= most, "a corridor is narrower than is known")
+            require(least <= low and high <= most, "a corridor is narrower than is known")
             self.known[level] = least, most
-        for numbers in self.deductions:
-            require(
-                len(numbers) >= 2 and len(numbers) % 2 == 0, "a deduction needs pairs of numbers"
-            )
-            require(abs(numbers[0]) <= len(self.levels), "a deduction names no level")
-            if numbers[0]:
-                least, most = self.known[level := self.levels[abs(numbers[0]) - 1]]
-                self.known[level] = (least, numbers[1]) if numbers[0] > 0 else (numbers[1], most)
-        self.rest = narrowed(box, triples) if triples else None
 
-    def justify(self, target: int) -> None:
-        """Lemma V18: better prices lie in `rest`, and their hazards in the new corridors."""
-        if min(map(sub, self.most, self.least)) < 0:
-            return
-        self.cut()
-        rows = [*self.links(), *(self.plane(numbers, target) for numbers in self.planes)]
-        alive = [list(range(a, b)) for a, b in pairwise(self.starts)]
-        for aim, bound, *pairs in self.deductions:
-            require(all(0 <= r < len(rows) for r in pairs[::2]), "a deduction names no inequality")
-            require(min(pairs, default=0) >= 0, "a weight is negative")
-            used, weights = [rows[r] for r in pairs[::2]], pairs[1::2]
-            columns = list(zip(*(row[0] for row in used), strict=True)) or [()] * self.starts[-1]
-            terms = [[sum(map(mul, weights, columns[c])) for c in cells] for cells in alive]
-            total = sum(map(max, terms)) + sum(map(mul, weights, (row[2] for row in used)))
-            total *= ONE  # since a slope times a hazard has both their denominators
-            for k, ends in enumerate(zip(self.least, self.most, strict=True)):
-                slope = sum(map(mul, weights, (row[1][k] for row in used)))
-                slope += 2**24 * ONE * ((aim == k + 1) - (aim == -k - 1))
-                total += max(slope * end for end in ends)
+    def read_planes(self, items: int) -> None:
+        """Any price and centres give a valid plane."""
+        end = 1 + len(self.levels)
+        for numbers in self.planes:
+            require(
+                len(numbers) in (end, end + items * len(self.levels)),
+                "a plane needs a price, a hazard for each level, and all its centres or none",
+            )
+            require(min(numbers[1:end]) >= 0, "a plane's hazard is negative")
+
+    def read_deductions(self) -> None:
+        """Put the bounds that they claim into `known`."""
+        rows = 3 * len(self.levels) + len(self.planes)
+        for numbers in self.deductions:
+            require(len(numbers) > 0 and len(numbers) % 2 == 0, "a deduction needs pairs")
+            aim, bound, *pairs = numbers
+            require(abs(aim) <= len(self.levels), "a deduction names no level")
+            require(all(0 <= row < rows for row in pairs[::2]), "a deduction names no inequality")
+            require(all(weight >= 0 for weight in pairs[1::2]), "a weight is negative")
             if aim:
-                limit = 2**24 * ONE * (bound if aim > 0 else -bound)
-                require(total <= limit, "a hazard's bound does not follow")
+                level = self.levels[abs(aim) - 1]
+                least, most = self.known[level]
+                self.known[level] = (least, bound) if aim > 0 else (bound, most)
+
+    def justify(self) -> None:
+        """Lemma V18: better prices lie in `rest`, and their hazards in the new corridors."""
+        if any(map(gt, self.least, self.most)):
+            return
+        rows, alive = self.rows(), [list(cells) for cells in self.cells]
+        for aim, bound, *pairs in self.deductions:
+            terms, slopes, constant = weighted_sum(rows, pairs, alive)
+            sign = (aim > 0) - (aim < 0)
+            if aim:
+                slopes[abs(aim) - 1] += sign * WEIGHT * ONE
+            # Times ONE, since a slope times a hazard has both their denominators.
+            total = ONE * (constant + sum(map(max, terms)))
+            total += sum(max(x * self.least[k], x * self.most[k]) for k, x in slopes.items())
+            if aim:
+                require(total <= sign * WEIGHT * ONE * bound, "a hazard's bound does not follow")
             elif total < 0:
                 return
             else:
                 for cells, own in zip(alive, terms, strict=True):
-                    least = max(own) * ONE - total
-                    cells[:] = [
-                        c for c, term in zip(cells, own, strict=True) if term * ONE >= least
-                    ]
-        require(self.rest is not None, "the bound exceeds the revenue")
-        for i, (cells, low, high) in enumerate(zip(alive, *(self.rest or self.box), strict=True)):
+                    others = total - ONE * max(own)
+                    cells[:] = [c for c, x in zip(cells, own, strict=True) if others + ONE * x >= 0]
+        if self.rest is None:
+            raise Rejected("the bound exceeds the revenue")
+        for i, (cells, low, high) in enumerate(zip(alive, *self.rest, strict=True)):
             require(
                 low <= self.lows[cells[0]] and self.highs[cells[-1]] <= high,
                 f"item {i} loses prices that the bound does not rule out",
             )
 
-    def cut(self) -> None:
-        """List the cells, with the chances at each level for their lowest and highest price."""
-        self.lows: list[int] = []
-        self.highs: list[int] = []
-        self.starts, self.cheap, self.dear = [0], list[list[int]](), list[list[int]]()
-        for (values, chances), cuts, low, high in zip(
-            laws(self.market), self.cuts, *self.box, strict=True
-        ):
-            lows, highs = [low, *(cut + 1 for cut in cuts)], [*cuts, high]
-            require(min(map(sub, highs, lows)) >= 0, "the cuts must ascend inside the box")
-            for ends, table in ((lows, self.cheap), (highs, self.dear)):
-                table += ([chances[bisect_right(values, p + t)] for t in self.levels] for p in ends)
-            self.lows += lows
-            self.highs += highs
-            self.starts.append(len(self.lows))
-        self.wins = [[up(ONE * (b - a), b) for a, b in pairwise([*f, ONE])] for f in self.cheap]
-        self.sure = [
-            [min(ONE * (b - a) // a, 32 * ONE) for a, b in pairwise([*f, ONE])] for f in self.dear
-        ]
-
-    def links(self) -> list[Row]:
-        """The three inequalities of each level's hazard."""
+    def rows(self) -> list[Row]:
+        """The inequalities, in the order in which deductions number them."""
+        cheap, dear = self.chances(self.lows), self.chances(self.highs)
         rows: list[Row] = []
         for k, (least, most) in enumerate(zip(self.least, self.most, strict=True)):
-            greatest = [hazard_of(chances[k])[1] for chances in self.cheap]
-            unit = [ONE * (j == k) for j in range(len(self.levels))]
-            rows.append(([min(h, most) for h in greatest], [-x for x in unit], 0))
-            rows.append(([-hazard_of(chances[k])[0] for chances in self.dear], unit, 0))
-            rows.append(([min(h, least) for h in greatest], [0] * len(unit), -least))
-        return rows
+            greatest = [hazard_of(chances[k])[1] for chances in cheap]
+            rows.append(([min(h, most) for h in greatest], {k: -ONE}, 0))
+            rows.append(([-hazard_of(chances[k])[0] for chances in dear], {k: ONE}, 0))
+            rows.append(([min(h, least) for h in greatest], {}, -least))
+        # Lemma V17's rho and sigma, each in the place of the chance that it multiplies.
+        wins = [[0, *(up(ONE * (b - a), b) for a, b in pairwise([*f, ONE]))] for f in cheap]
+        sure = [
+            [*(min(ONE * (b - a) // a, 32 * ONE) for a, b in pairwise([*f, ONE])), 0] for f in dear
+        ]
+        return rows + [self.plane(numbers, wins, sure) for numbers in self.planes]
 
-    def plane(self, numbers: list[int], target: int) -> Row:
+    def chances(self, prices: list[int]) -> list[list[int]]:
+        """For each cell's price, the chance that its item's utility is at most each level."""
+        return [
+            [chances[bisect_right(values, prices[c] + level)] for level in self.levels]
+            for (values, chances), cells in zip(laws(self.market), self.cells, strict=True)
+            for c in cells
+        ]
+
+    def plane(self, numbers: list[int], wins: list[list[int]], sure: list[list[int]]) -> Row:
         """Lemma V17's bound less the target, over the greatest value."""
-        count, top = len(self.levels), max(max(self.market.root[1]), 1)
-        price, tangents = sum(numbers[:1]), numbers[1 : 1 + count]
-        centres = [2**14 * top * x for x in numbers[1 + count :]] or [0] * (count * len(self.cuts))
-        require(
-            len(tangents) == count and min(tangents) >= 0, "a plane needs a hazard for each level"
-        )
-        require(len(centres) == count * len(self.cuts), "a plane needs all its centres, or none")
+        count, top = len(self.levels), self.top
+        price, tangents = numbers[0], numbers[1 : 1 + count]
+        written = numbers[1 + count :] or [0] * (count * len(self.cells))
+        centres = [ONE // CENTRE * top * x for x in written]
         below = [chance_of(most)[0] for most in self.most]
         above = [chance_of(least)[1] for least in self.least]
         terms = []
-        for i, (first, end) in enumerate(pairwise(self.starts)):
+        for i, cells in enumerate(self.cells):
             own = centres[i * count : (i + 1) * count]
-            for c in range(first, end):
+            for c in cells:
                 over = self.highs[c] - price
-                *odds, last = [0, *self.wins[c]] if over > 0 else [*self.sure[c], 0]
+                *odds, last = wins[c] if over > 0 else sure[c]
                 offs = [over * x - centre for x, centre in zip(odds, own, strict=True)]
-                term = sum(
-                    [x * (b if x > 0 else a) for x, a, b in zip(offs, below, above, strict=True)]
-                )
-                terms.append(up(term + over * last * ONE, top * ONE))
-        slopes, constant = [], price * ONE**3
-        for k, (least, most, tangent) in enumerate(
-            zip(self.least, self.most, tangents, strict=True)
-        ):
+                parts = [
+                    x * (b if x > 0 else a) for x, a, b in zip(offs, below, above, strict=True)
+                ]
+                terms.append(up(sum(parts) + over * last * ONE, top * ONE))
+        slopes, constant = {}, price * ONE**3
+        for k in range(count):
             common = sum(centres[k::count]) - price * ONE * (k == 0)
-            if common > 0:  # the chord lies above the exponential, and a tangent below
-                ends = (least, above[k]), (most, chance_of(most)[1])
-                slope = (ends[1][1] - ends[0][1]) * ONE // max(most - least, 1)
-                height = max(chance * ONE - slope * end for end, chance in ends)
-            else:
-                slope, height = -chance_of(tangent)[0], chance_of(tangent)[0] * (ONE + tangent)
-            slopes.append(up(common * slope, top * ONE))
+            slope, height = line(self.least[k], self.most[k], tangents[k], above=common > 0)
+            slopes[k] = up(common * slope, top * ONE)  # no hazard is negative
             constant += common * height
         raised = 2 * sum(map(len, self.market.atoms))
-        constant = up(constant, top * ONE**2) + raised - target * ONE // (self.market.mass * top)
-        return terms, slopes, constant
+        return terms, slopes, up(constant, top * ONE**2) + raised - self.target
+
+
+def weighted_sum(
+    rows: list[Row], pairs: list[int], alive: list[list[int]]
+) -> tuple[list[list[int]], Counter[int], int]:
+    """Of inequalities given as (number, weight): each item's terms, the slopes, the constant."""
+    weights, slopes = Counter[int](), Counter[int]()
+    for row, weight in zip(pairs[::2], pairs[1::2], strict=True):
+        weights[row] += weight  # so that repeating a row takes no memory
+    for row, weight in weights.items():
+        for k, slope in rows[row][1].items():
+            slopes[k] += weight * slope
+    columns = list(zip(*(rows[row][0] for row in weights), strict=True)) or [()] * len(rows[0][0])
+    terms = [[sum(map(mul, weights.values(), columns[c])) for c in cells] for cells in alive]
+    return terms, slopes, sum(weight * rows[row][2] for row, weight in weights.items())

@@ -3,7 +3,8 @@
 The invariant: if any prices beat the target, so do some integer prices that ascend along
 identical items and lie in a box on the stack or the shelf. At first there is only the root box,
 which comes from the instance alone, and the proof succeeds only by leaving no box. A box that a
-`regions` step made carries a goal of its own in place of the target.
+`regions` step made carries a goal of its own in place of the target. A box that carries corridors
+stands only for its prices whose hazards lie in them.
 """
 
 from collections.abc import Callable
@@ -104,9 +105,9 @@ def parts(market: Market, box: Box, goal: Goal, step: str, ours: bool) -> list[t
         sides = halves(goal.known, level - 1, hazard, len(market.items))
         return [(box, knowing(goal, known)) for known in sides]
     if rule == "corridors" and market.items:
-        corridors = Step(market, box, goal.known, sections(step))
+        corridors = Step(market, box, goal.known, goal.target, sections(step))
         if ours:
-            corridors.justify(goal.target)
+            corridors.justify()
         return [(corridors.rest, knowing(goal, corridors.known))] if corridors.rest else []
     if rule == "order" and not naturals(step, 0):
         return [(part, goal) for part in ordered(box, market.identical)]
