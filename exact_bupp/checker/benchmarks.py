@@ -6,6 +6,7 @@ from itertools import pairwise, product
 from math import prod
 from typing import Any
 
+from .boxes import afford
 from .market import Market
 from .pricing import prove_ceiling, prove_revenue
 from .quantities import ironed
@@ -93,6 +94,7 @@ def sequential(market: Market) -> Fraction:
     kinds = [(market.atoms[group[0]], market.masses[group[0]]) for group in market.identical]
     ranges = [range(len(group) + 1) for group in market.identical]
     require_steps("sequential", prod(map(len, ranges)) * sum(len(atoms) for atoms, _ in kinds))
+    afford(prod(map(len, ranges)) * market.mass.bit_length() // 8, "the table of sequential")
     best: dict[tuple[int, ...], tuple[int, int]] = {}
     for left in product(*ranges):
         revenue, mass = 0, 1

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from .boxes import Box, narrowed, ordered
+from .boxes import Box, afford, narrowed, ordered
 from .densities import Density, Grid, in_words, read_densities, revenue
 from .density_quantities import myerson
 from .reading import HEADER, Rejected, fields, filled, number, require, show
@@ -46,6 +46,8 @@ def follow(
     identical = [[i for i, other in enumerate(items) if other == item] for item in set(items)]
     stack = [([ends[0] for ends in grid.breaks], [ends[-1] for ends in grid.breaks])]  # Lemma V22
     for position, step in enumerate(steps[1:], 1):
+        afford(200 * step.count(" "), "the numbers of a step")
+        afford(len(stack) * (300 + 16 * len(items)), "the open boxes")
         try:
             require(len(stack) > 0, "the stack has no box for this step")
             box, rule = stack.pop(), step.partition(" ")[0]

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from . import benchmarks, density_claims
+from .boxes import afford
 from .densities import Density, has_densities, in_words, read_densities
 from .intervals import Interval
 from .lottery import menu_revenue, profiles, prove_menu
@@ -48,6 +49,8 @@ def positions(size: int, text: str) -> list[int]:
 def made_of(market: Market, chosen: list[int]) -> Market:
     """The instance of these items. A repeat is an independent copy."""
     if not isinstance(market, JointMarket):
+        sizes = [sum(100 + (v * w).bit_length() // 8 for v, w in atoms) for atoms in market.atoms]
+        afford(sum(sizes[i] for i in chosen), "the chosen items")
         return Market([market.items[i] for i in chosen])
     require(len(set(chosen)) == len(chosen), "correlated items have no independent copies")
     masses: dict[tuple[Fraction, ...], Fraction] = {}
@@ -210,7 +213,7 @@ def part_words(sentence: Sentence, holds: bool, position: Any, stated: list[Any]
     part, tree, words = sentence.parts[position], sentence.tree, "holds" if holds else "is violated"
     while holds and isinstance(tree, ast.IfExp):
         if sentence.holds(tree.body) is False:
-            words += " only because its premise fails"
+            words += " because its premise fails"
             break
         tree = tree.orelse
     if part.relation is None:

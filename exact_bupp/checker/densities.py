@@ -5,11 +5,12 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from math import lcm, prod
+from math import prod
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
-from .market import unit_of
+from .boxes import afford
+from .market import common_denominator, unit_of
 from .polynomials import Poly, along, derivative, integral, nonnegative, plus, quadrature, value
 from .reading import Rejected, fields, filled, number, require
 
@@ -81,17 +82,9 @@ def in_words(items: list[Density]) -> str:
     return f"{len(items)} independent continuous item{'s' * (len(items) > 1)}"
 
 
-def dot(first: Iterable[int], second: Iterable[int]) -> int:
-    """The sum of the products."""
-    return sum(map(mul, first, second))
-
-
-def running_products(start: list[int], factors: Iterable[list[int]]) -> list[list[int]]:
-    """`start`, then that times the first list of factors, and so on, point by point."""
-    products = [start]
-    for factor in factors:
-        products.append(list(map(mul, products[-1], factor)))
-    return products
+def length(numbers: Iterable[Fraction]) -> int:
+    """The bits in their numerators and denominators."""
+    return sum(x.numerator.bit_length() + x.denominator.bit_length() for x in numbers)
 
 
 class Nodes(NamedTuple):
@@ -112,16 +105,18 @@ class Grid:
 
     def __init__(self, items: list[Density], unit: Fraction) -> None:
         require(unit > 0, "the unit must be positive")
+        self.degree = m = sum(max(len(piece.cdf) for piece in item) - 1 for item in items)
+        terms = sum(len(piece.cdf) ** 2 for item in items for piece in item)
+        afford(terms * length([unit]) // 8 + m * m * m.bit_length(), "the densities on a grid")
         counted = [[end / unit for end in breakpoints(item)] for item in items]
         whole = all(end.denominator == 1 for ends in counted for end in ends)
         require(whole, "the unit must divide the ends of every piece")
         self.unit, self.breaks = unit, [list(map(int, ends)) for ends in counted]
-        self.degree = sum(max(len(piece.cdf) for piece in item) - 1 for item in items)
         self.masses: list[int] = []
         self.cdfs: list[list[Poly]] = []
         for item in items:
             cdfs = [(), *(along(piece.cdf, 0, unit / self.degree) for piece in item), (1,)]
-            self.masses.append(mass := lcm(*(c.denominator for cdf in cdfs for c in cdf)))
+            self.masses.append(mass := common_denominator([c for cdf in cdfs for c in cdf]))
             self.cdfs.append([tuple(int(c * mass) for c in cdf) for cdf in cdfs])
         self.densities = [
             [plus((), derivative(cdf), self.degree) for cdf in cdfs] for cdfs in self.cdfs
@@ -129,15 +124,21 @@ class Grid:
         self.rule = quadrature(self.degree)
         self.mass = prod(self.masses) * sum(self.rule)
 
-    def nodes(self, cuts: Iterable[int]) -> Nodes:
-        """They integrate from 0 to the last cut whatever is a polynomial between the cuts."""
+    def nodes(self, cuts: Iterable[int], tables: int) -> Nodes:
+        """They integrate from 0 to the last cut whatever is a polynomial between the cuts.
+
+        The caller will hold about so many tables, with a number for each point.
+        """
         spans, m = list(pairwise(sorted({0, *(u for u in cuts if u > 0)}))), self.degree
+        bits = self.mass.bit_length() + max(ends[-1] for ends in self.breaks).bit_length()
+        afford(tables * len(spans) * (m + 1) * (40 + bits // 8), "the tables of an integral")
         cells = [(s, range(m * s, m * t + 1, t - s)) for s, t in spans]
         return Nodes(cells, [(t - s) * weight for s, t in spans for weight in self.rule])
 
     def nodes_at(self, prices: Sequence[int]) -> Nodes:
         """Cut wherever some item's price plus the utility is a breakpoint."""
-        return self.nodes(b - p for p, ends in zip(prices, self.breaks, strict=True) for b in ends)
+        cuts = (b - p for p, ends in zip(prices, self.breaks, strict=True) for b in ends)
+        return self.nodes(cuts, tables=5)
 
     def table(self, polynomials: list[list[Poly]], i: int, price: int, nodes: Nodes) -> list[int]:
         """Item i's cdf or density, at its price plus each utility."""
@@ -168,6 +169,7 @@ def welfare(items: list[Density]) -> Fraction:
     """The expected greatest value: the top, less the integral of Pr[every value < t] up to it."""
     grid = Grid(items, unit_of([end for item in items for end in breakpoints(item)]))
     nodes = grid.nodes_at([0] * len(items))
-    cdfs = (grid.table(grid.cdfs, i, 0, nodes) for i in range(len(items)))
-    below = Fraction(sum(running_products(nodes.weights, cdfs)[-1]), grid.mass)
-    return max(item[-1].high for item in items) - grid.unit * below
+    below = nodes.weights
+    for i in range(len(items)):
+        below = list(map(mul, below, grid.table(grid.cdfs, i, 0, nodes)))
+    return max(item[-1].high for item in items) - grid.unit * Fraction(sum(below), grid.mass)

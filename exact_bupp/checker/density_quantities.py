@@ -1,25 +1,34 @@
 """What a claim may say of continuous items, beyond the optimum and the welfare."""
 
+from collections import Counter
 from fractions import Fraction
 from functools import reduce
 from itertools import pairwise, product
 from math import floor, prod
 from typing import TypeAlias
 
-from .densities import Density, Piece, breakpoints
+from .boxes import afford
+from .densities import Density, Piece, breakpoints, length
 from .intervals import ONE, ZERO, Interval
 from .polynomials import Poly, along, derivative, integral, nonnegative, plus, times, value
 from .quantities import ironed
 from .reading import Item, Unchecked, require
 
 MAX_POINTS = 200_000
+MAX_HALVINGS = 100
+"""A polynomial that needs so many in one place needs more than `MAX_POINTS` around it."""
 
 Point: TypeAlias = tuple[Fraction, Fraction]
 
 
+def size(atom: Point) -> int:
+    """About how many bytes a value and its probability take, with what is derived from them."""
+    return 500 + length(atom) // 2
+
+
 def rounded_down(item: Density, tolerance: Fraction) -> Item:
     """Lemma V27: a discrete item whose gains (v - t) S(v) are within the tolerance of these."""
-    atoms, waiting = [], list(item)
+    atoms, waiting, held = [], list(item), 0
     while waiting:
         low, high, cdf = waiting.pop()
         local = along(cdf, low, width := high - low)
@@ -29,7 +38,8 @@ def rounded_down(item: Density, tolerance: Fraction) -> Item:
             waiting += [Piece(low, low + width / 2, cdf), Piece(low + width / 2, high, cdf)]
         elif mass := sum(local[1:], ZERO):
             atoms.append((low, mass))
-        if len(atoms) + len(waiting) > MAX_POINTS:
+            afford(held := held + size(atoms[-1]), "the points for Myerson's revenue")
+        if len(atoms) + len(waiting) > MAX_POINTS or len(waiting) > len(item) + MAX_HALVINGS:
             raise Unchecked(f"Myerson's revenue needs more than {MAX_POINTS:,} points for an item")
     return tuple(reversed(atoms))
 
@@ -37,9 +47,11 @@ def rounded_down(item: Density, tolerance: Fraction) -> Item:
 def myerson(items: list[Density], tolerance: Fraction) -> Interval:
     """Lemma V27: an interval that holds Myerson's revenue."""
     require(tolerance > 0, "the tolerance must be positive")
-    levels = {}
-    for item in set(items):
+    levels, held = {}, 0
+    for item, copies in Counter(items).items():
         atoms = rounded_down(item, tolerance)
+        held += sum(map(size, atoms)) + 80 * copies * len(atoms)
+        afford(held, "the points for Myerson's revenue")
         levels[item] = [
             (floor(nu / tolerance), a[1]) for nu, a in zip(ironed(atoms), atoms, strict=True)
         ]

@@ -57,7 +57,7 @@ def work(pipe: Connection) -> None:
         check_share, share = pipe.recv()
         check_share(share)
         outcome = PASSED
-    except (Rejected, MemoryError) as error:
+    except (Rejected, Unchecked, MemoryError) as error:
         outcome = error
     except Exception as error:
         outcome = Unchecked(f"a worker process failed: {error!r}")

@@ -16,6 +16,7 @@ from .intervals import ONE, ZERO, Interval, TooWide, inverse, product, span
 from .reading import Rejected, Unchecked, require
 
 PRECISIONS = (128, 512, 2048, 6144)
+MAX_WORDS = 2_000
 ITEM = "[1-9][0-9]{0,8}"
 PREMISE = rf"dominates\({ITEM}, {ITEM}\)|(?:regular|mhr)\({ITEM}\)"
 QUANTITY = rf"(few_prices(?=\()|[a-z_]+(?! *\())(?:\(({ITEM})\))?(?:\[({ITEM}(?:, {ITEM})*)\])?"
@@ -84,6 +85,8 @@ class Sentence:
         if word["own"]:
             self.plain &= text in ("min", "max", "abs")
             return "if IMPLIES else" if text == "implies" else text
+        if len(self.words) == MAX_WORDS:  # a word as short as 1e999999 takes 400 kB
+            raise Unchecked(f"the claim is past the limit of {MAX_WORDS:,} numbers and names")
         if word["number"]:
             require(
                 re.fullmatch(r"([0-9]+\.?[0-9]*|\.[0-9]+)(e.*)?", text) is not None, "bad number"

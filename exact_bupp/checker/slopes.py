@@ -1,13 +1,14 @@
 """Bounds on the slopes of the revenue over a box of real prices (Lemmas V23 to V26)."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
 from math import prod
 from operator import mul
 
 from .boxes import Box
-from .densities import Grid, Nodes, dot, running_products
+from .densities import Grid, Nodes
 from .polynomials import Poly, along, derivative, sturm, value, variations
 
 
@@ -71,6 +72,19 @@ class Envelope:
         return under, over
 
 
+def dot(first: Iterable[int], second: Iterable[int]) -> int:
+    """The sum of the products."""
+    return sum(map(mul, first, second))
+
+
+def running_products(start: list[int], factors: Iterable[list[int]]) -> list[list[int]]:
+    """`start`, then that times the first list of factors, and so on, point by point."""
+    products = [start]
+    for factor in factors:
+        products.append(list(map(mul, products[-1], factor)))
+    return products
+
+
 def integrals(
     weights: list[int], cdfs: list[list[int]], own: list[list[int]], densities: list[list[int]]
 ) -> tuple[list[int], list[list[int]]]:
@@ -93,7 +107,8 @@ class Slopes:
     def __init__(self, grid: Grid, envelopes: list[Envelope], box: Box) -> None:
         self.grid, self.envelopes, self.box = grid, envelopes, box
         (low, high), items = box, range(len(envelopes))
-        nodes = grid.nodes(k - end[i] for i in items for k in envelopes[i].knots for end in box)
+        cuts = (k - end[i] for i in items for k in envelopes[i].knots for end in box)
+        nodes = grid.nodes(cuts, tables=5 * len(items))
         cdfs = [[grid.table(grid.cdfs, i, end[i], nodes) for i in items] for end in box]
         own = [[grid.table(grid.densities, i, end[i], nodes) for i in items] for end in box]
         bounds = [envelopes[i].tables(low[i], high[i], nodes, own[0][i], own[1][i]) for i in items]

@@ -21,7 +21,7 @@ def decided(text, instance=MARKET):
     if result.holds is not None:
         verdict = bupp.verify(bupp.certificate(result))
         assert verdict, verdict.reason
-        assert ("only because its premise fails" in verdict.statement) == result.vacuous
+        assert ("holds because its premise fails" in verdict.statement) == result.vacuous
     return result
 
 
