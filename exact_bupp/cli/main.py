@@ -108,8 +108,8 @@ def _stopped(why: str) -> int:
 def main() -> None:
     """The entry point."""
     prepare_streams()
-    # No command does linear algebra. Idle BLAS threads would only slow its start, and so would
-    # numba's test for BLAS, which imports half of scipy where that is installed.
+    # No command gains from BLAS threads. Idle ones would only slow its start, and so would
+    # numba's test for BLAS, which imports half of scipy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
     # Exact numbers form no cycles, so frequent collections would only walk them again and again.

@@ -13,9 +13,9 @@ from exact_bupp.counterexamples.coordinates import Atoms
 from exact_bupp.counterexamples.linear import LinearProgram
 from exact_bupp.optimum.boxes.kernel import Floats, Ints
 from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.lotteries.menus import MAX_CLASSES, MAX_PROFILES
 
 _TEMPTING = 1e-6
+_MAX_PROFILES, _MAX_CLASSES = 4096, 1024  # every step of polishing solves a program
 
 
 class BestMenu:
@@ -24,7 +24,7 @@ class BestMenu:
     def __init__(self, atoms: Atoms, twins: Sequence[int], deadline: Deadline) -> None:
         self._deadline, sizes = deadline, np.diff(atoms.start).tolist()
         self._solved: dict[bytes, tuple[Floats, Floats] | None] = {}
-        self._too_large = prod(sizes) > MAX_PROFILES
+        self._too_large = prod(sizes) > _MAX_PROFILES
         if self._too_large:
             return
         ranks = np.indices(sizes).reshape(len(sizes), -1).T
@@ -38,7 +38,7 @@ class BestMenu:
             np.ravel_multi_index(tuple(ordered.T), sizes), return_inverse=True
         )
         self._profiles, self._own = ranks + atoms.start[:-1], own
-        self._too_large = len(own) > MAX_CLASSES
+        self._too_large = len(own) > _MAX_CLASSES
         # A pair is a profile, and a class whose entry must not tempt it. Neighbours come first.
         apart = sum(np.abs(column[:, None] - column[own]) for column in ranks.T.astype(np.int16))
         self._neighbours = self._pairs = np.flatnonzero(np.equal(apart, 1))

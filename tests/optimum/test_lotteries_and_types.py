@@ -118,10 +118,10 @@ def test_a_joint_instance_is_solved_without_myerson_and_refused_elsewhere(cli, f
 
 
 def test_past_the_limits_the_refusal_gives_the_size():
-    with pytest.raises(bupp.InputError, match="there are 1,000,000, and the limit is 4,096"):
+    with pytest.raises(bupp.InputError, match="there are 1,000,000, and the limit is 12,000"):
         bupp.optimal_menu(brute.hard(6, 10))
-    with pytest.raises(bupp.InputError, match="1,600 classes"):
-        bupp.optimal_menu(brute.hard(2, 40))
+    with pytest.raises(bupp.InputError, match="8,192 classes of profiles over 13 items"):
+        bupp.optimal_menu(brute.hard(13, 2))
 
 
 def test_search_refutes_that_lotteries_never_help():

@@ -1,31 +1,35 @@
-"""A square sparse system in exact fractions, factored once and then updated row by row."""
+"""A sparse system in exact fractions, factored once and then updated row by row."""
 
 import heapq
 from collections import defaultdict
-from fractions import Fraction
 from typing import TypeAlias
 
-from exact_bupp.model.numbers import ZERO
+from flint import fmpq
+
 from exact_bupp.optimum.deadline import Deadline
 
-Row: TypeAlias = dict[int, Fraction]
+Row: TypeAlias = dict[int, fmpq]
+
+ZERO, ONE = fmpq(0), fmpq(1)
 
 
 class Basis:
     """B, by Gaussian elimination that pivots on short rows and rare columns.
 
     A row that depends on the others is replaced by -z_j for a column j that has no pivot, and
-    `replaced` maps its position to j.
+    `replaced` maps its position to j. Without `size`, such a row is dropped instead, and only
+    `express` may be used.
     """
 
-    def __init__(self, rows: list[Row], deadline: Deadline) -> None:
+    def __init__(self, rows: list[Row], deadline: Deadline, size: int = 0) -> None:
+        self._count = len(rows)
         work = [dict(row) for row in rows]
         holders = defaultdict(set)
         for r, row in enumerate(work):
             for column in row:
                 holders[column].add(r)
-        self._steps: list[tuple[int, int, Fraction]] = []  # row -= factor * pivot row
-        self._pivots: list[tuple[int, int, Fraction, Row]] = []
+        self._steps: list[tuple[int, int, fmpq]] = []  # row -= factor * pivot row
+        self._pivots: list[tuple[int, int, fmpq, Row]] = []
         self._updates: list[tuple[int, Row]] = []
         queue, done, empty = [(len(row), r) for r, row in enumerate(work)], set(), []
         heapq.heapify(queue)
@@ -55,17 +59,18 @@ class Basis:
                         del target[c]
                         holders[c].discard(other)
                 heapq.heappush(queue, (len(target), other))
-        free = set(range(len(rows))) - {column for _, column, _, _ in self._pivots}
-        self.replaced = dict(zip(empty, sorted(free), strict=True))
-        self._steps = [step for step in self._steps if step[0] not in self.replaced]
-        self._pivots += [(r, column, Fraction(-1), {}) for r, column in self.replaced.items()]
+        free = set(range(size)) - {column for _, column, _, _ in self._pivots}
+        self.replaced = dict(zip(empty, sorted(free), strict=bool(size)))
+        dependent = set(empty)
+        self._steps = [step for step in self._steps if step[0] not in dependent]
+        self._pivots += [(r, column, fmpq(-1), {}) for r, column in self.replaced.items()]
 
     @property
     def age(self) -> int:
         """The number of rows exchanged since it was factored."""
         return len(self._updates)
 
-    def solve(self, right: list[Fraction]) -> list[Fraction]:
+    def solve(self, right: list[fmpq]) -> list[fmpq]:
         """The z with B z = right."""
         right = list(right)
         for k, weights in reversed(self._updates):
@@ -79,9 +84,9 @@ class Basis:
             z[column] = (right[r] - sum(entry * z[c] for c, entry in row.items() if z[c])) / pivot
         return z
 
-    def express(self, vector: Row) -> list[Fraction]:
+    def express(self, vector: Row) -> list[fmpq]:
         """The y with y B = vector."""
-        left, y = dict(vector), [ZERO] * len(self._pivots)
+        left, y = dict(vector), [ZERO] * self._count
         for r, column, pivot, row in self._pivots:
             if left.get(column):
                 y[r] = left[column] / pivot
@@ -97,6 +102,6 @@ class Basis:
             y[k] = share
         return y
 
-    def exchange(self, position: int, weights: list[Fraction]) -> None:
+    def exchange(self, position: int, weights: list[fmpq]) -> None:
         """Put in that position the row that `express` gave as `weights`."""
         self._updates.append((position, {r: w for r, w in enumerate(weights) if w}))

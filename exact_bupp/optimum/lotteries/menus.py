@@ -1,25 +1,27 @@
 """The optimal menu of lotteries."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, compress
 from math import comb, prod
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from exact_bupp.model.errors import TooLarge
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
-from exact_bupp.model.menu import Lottery
+from exact_bupp.model.menu import Lottery, menu_sales
 from exact_bupp.model.numbers import Number
 from exact_bupp.model.profiles import DiscreteInstance, Profiles, profiles
 from exact_bupp.model.record import Record
 from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
-from exact_bupp.optimum.lotteries.simplex import Vertex
 
-MAX_PROFILES = 4096
-MAX_CLASSES = 1024
-_REFINEMENTS = 30
+if TYPE_CHECKING:
+    from exact_bupp.optimum.lotteries.program import MenuProgram
+
+MAX_PROFILES = 12_000
+MAX_SHARES = 48_000
+"""Classes of profiles, times items."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +33,7 @@ class MenuSolution(Record):
     status : str
         "optimal" if that is proved, and otherwise "stopped".
     menu : tuple of Lottery
-        The entries. After a stop, they sell every item at the best common price.
+        The entries. After a stop, they are the best found so far.
     revenue : Fraction
         What the menu earns.
     upper_bound : Fraction
@@ -105,50 +107,47 @@ def solve_menu(instance: DiscreteInstance, deadline: Deadline) -> MenuSolution:
         classes = prod(
             comb(len(d.values) + len(group) - 1, len(group)) for d, group in groups.items()
         )
-    if classes > MAX_CLASSES or classes * len(instance) > 20 * MAX_CLASSES:
+    if classes * len(instance) > MAX_SHARES:
         raise TooLarge(
             f"the optimal lottery has {classes:,} classes of profiles over {len(instance):,} items;"
-            f" the limit is {MAX_CLASSES:,} classes, and {20 * MAX_CLASSES:,} for their product"
+            f" the limit is {MAX_SHARES:,} for their product"
         )
+    model = None
     try:
         with deadline.interruptible():
-            return _solved(instance, listed, list(groups.values()), deadline)
+            from exact_bupp.optimum.lotteries.program import MenuProgram
+
+            model = MenuProgram(listed, list(groups.values()), deadline)
+            return _solved(instance, model, deadline)
     except Stopped:
-        return _stopped(instance, listed)
+        return _improved(_stopped(instance, listed), model)
 
 
-def _solved(
-    instance: DiscreteInstance,
-    listed: Profiles,
-    groups: list[list[int]],
-    deadline: Deadline,
-) -> MenuSolution:
-    from exact_bupp.optimum.lotteries.program import MenuProgram
-    from exact_bupp.optimum.lotteries.proposer import Proposer
+def _solved(instance: DiscreteInstance, model: "MenuProgram", deadline: Deadline) -> MenuSolution:
+    from exact_bupp.optimum.lotteries.solving import optimum
 
-    model = MenuProgram(listed, groups)
-    program = model.program
-    proposer = Proposer(program, deadline)
-    while model.add(model.tempted(proposer.solve())):
-        pass
-    for _ in range(_REFINEMENTS):
-        vertex = Vertex(program, proposer.tight_rows(), deadline)
-        model.add(model.exactly_tempted(vertex.point, deadline))
-        slacks, duals = list(map(vertex.slack, range(len(program.rows)))), vertex.duals()
-        if min(*slacks, *duals) >= 0:
-            break
-        proposer.refine(vertex, slacks, duals)
-        if set(proposer.tight_rows()) == set(vertex.tight):
-            break
-    vertex.optimise()
-    while model.add(model.exactly_tempted(vertex.point, deadline)):
-        vertex.optimise()
-    revenue = model.scale * sum(cost * vertex.point[j] for j, cost in program.costs.items())
-    menu, flows = tuple(model.menu(vertex.point)), tuple(model.flows(vertex))
-    return MenuSolution("optimal", menu, revenue, revenue, instance, flows)
+    point, duals = optimum(model, deadline)
+    revenue, menu = model.revenue(point), tuple(model.menu(point))
+    return MenuSolution("optimal", menu, revenue, revenue, instance, tuple(model.flows(duals)))
+
+
+def _improved(plain: MenuSolution, model: "MenuProgram | None") -> MenuSolution:
+    """With the menu and the bound that the float solution gives, where they are better."""
+    if model is None or model.guess is None:
+        return plain
+    from exact_bupp.optimum.lotteries.unfinished import proven_bound, rounded_menu
+
+    point, duals = model.guess
+    best = replace(plain, upper_bound=min(plain.upper_bound, proven_bound(model, duals)))
+    sold = menu_sales(plain.instance, rounded_menu(model, point))
+    if sold.revenue <= plain.revenue:
+        return best
+    menu = tuple(compress(sold.menu, sold.sale_probabilities))
+    return replace(best, menu=menu, revenue=sold.revenue)
 
 
 def _stopped(instance: DiscreteInstance, listed: Profiles) -> MenuSolution:
+    """Every item at the best common price, and the welfare as the bound."""
     tops = sorted(zip(map(max, listed.values), listed.weights, strict=True), reverse=True)
     reached = accumulate(weight for _, weight in tops)
     earned, price = max((top * mass, top) for (top, _), mass in zip(tops, reached, strict=True))

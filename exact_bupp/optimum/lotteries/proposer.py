@@ -1,16 +1,20 @@
 """HiGHS, which proposes a vertex in floats and decides nothing."""
 
-from fractions import Fraction
-from itertools import accumulate
+from typing import Any
 
 import highspy
 import numpy as np
+from flint import fmpq
 
 from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.lotteries.basis import Row
-from exact_bupp.optimum.lotteries.simplex import Program, Vertex
+from exact_bupp.optimum.lotteries.basis import ONE, ZERO, Row
+from exact_bupp.optimum.lotteries.pairs import Floats
+from exact_bupp.optimum.lotteries.simplex import Program, Vertex, as_float
 
-_CAP = Fraction(10**5)
+_CAP = fmpq(10**5)
+_DEVEX = 1
+_WORK = 2 * 10**7
+"""Iterations times rows, between two looks at the stop signal."""
 _PAUSED = highspy.HighsModelStatus.kIterationLimit, highspy.HighsModelStatus.kTimeLimit
 
 
@@ -22,62 +26,78 @@ class Proposer:
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("solver", "simplex")
-        self._highs.setOptionValue("simplex_iteration_limit", 3000)  # to look at the clock
         self._highs.setOptionValue("presolve", "off")
-        self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         size = self._sent = program.size
         self._highs.addVars(size, np.zeros(size), np.full(size, np.inf))
-        self._set_costs(program.costs)
+        self._scale = 1 / (max(map(abs, program.costs.values())) or ONE)
+        self._set_costs(program.costs, self._scale)
 
-    def _set_costs(self, costs: Row, scale: Fraction | None = None) -> None:
-        scale = scale or 1 / (max(map(abs, costs.values())) or Fraction(1))
-        dense = np.array([float(costs.get(j, 0) * scale) for j in range(self._program.size)])
+    def _set_costs(self, costs: Row, scale: fmpq) -> None:
+        dense = -self._program.float_costs(costs, scale)  # HiGHS minimises
         self._highs.changeColsCost(len(dense), np.arange(len(dense), dtype=np.int32), dense)
 
     def _send_rows(self) -> None:
-        rows, limits = self._program.rows[self._sent :], self._program.limits[self._sent :]
-        starts = [0, *accumulate(map(len, rows))]
-        self._highs.addRows(
-            len(rows),
-            np.full(len(rows), -np.inf),
-            np.array(limits, float),
-            starts[-1],
-            np.array(starts[:-1], np.int32),
-            np.array([column for row in rows for column in row], np.int32),
-            np.array([entry for row in rows for entry in row.values()], float),
-        )
-        self._sent += len(rows)
+        starts, columns, entries, limits = self._program.float_rows(self._sent)
+        floors = np.full(len(limits), -np.inf)
+        self._highs.addRows(len(limits), floors, limits, starts[-1], starts[:-1], columns, entries)
+        self._sent += len(limits)
 
-    def solve(self) -> list[float]:
-        """The float solution, with the rows added since last time."""
+    def _run(self, iterations: int) -> None:
+        self._deadline.check()
+        allowed = self._highs.getRunTime() + self._deadline.remaining  # its clock adds up the runs
+        self._highs.setOptionValue("time_limit", allowed)
+        self._highs.setOptionValue("simplex_iteration_limit", iterations)
+        self._highs.run()
+
+    def cross_over(self, slacks: Floats, duals: Floats) -> None:
+        """Take a basis near a solution that is all but optimal, and need not be a vertex."""
+        self._send_rows()
+        # Exact edge weights would cost a solve for each row, whenever rows are added.
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        self._run(0)  # sets up what the crossover relies on
+        size, duals = self._program.size, duals * as_float(self._scale)
+        slacks, duals = np.where(duals > slacks, 0, slacks), np.where(duals > slacks, duals, 0)
+        limits = np.array([as_float(limit) for limit in self._program.limits[size:]])
+        solution = highspy.HighsSolution()
+        solution.col_value, solution.row_value = slacks[:size], limits - slacks[size:]
+        solution.col_dual, solution.row_dual = duals[:size], -duals[size:]
+        solution.value_valid = solution.dual_valid = True
+
+        def look_up(event: Any) -> None:
+            event.data_in.user_interrupt = self._deadline.is_set()
+
+        self._highs.cbIpmInterrupt.subscribe(look_up)
+        self._highs.crossover(solution)
+        self._highs.cbIpmInterrupt.unsubscribe(look_up)
+
+    def solve(self) -> tuple[Floats, Floats]:
+        """The float solution and a dual for each row, with the rows added since last time."""
         self._send_rows()
         for _ in range(1000):
-            self._deadline.check()
-            allowed = (
-                self._highs.getRunTime() + self._deadline.remaining
-            )  # its clock adds up the runs
-            self._highs.setOptionValue("time_limit", allowed)
-            self._highs.run()
+            self._run(min(max(_WORK // self._sent, 200), 3000))
             if self._highs.getModelStatus() not in _PAUSED:
                 break
-        return list(self._highs.getSolution().col_value) or [0.0] * self._program.size
+        solution = self._highs.getSolution()
+        if not (solution.value_valid and solution.dual_valid):
+            return np.zeros(self._program.size), np.zeros(self._sent)
+        duals = np.append(solution.col_dual, np.negative(solution.row_dual))
+        return np.array(solution.col_value), duals * as_float(1 / self._scale)
 
-    def refine(self, vertex: Vertex, slacks: list[Fraction], duals: list[Fraction]) -> None:
+    def refine(self, vertex: Vertex, slacks: list[fmpq], duals: list[fmpq]) -> None:
         """Solve again around a vertex, with its worst errors magnified to 1."""
         self._send_rows()
         zoom = [
-            1
-            / (max(-min(errors), Fraction(0)) or min((e for e in errors if e), default=Fraction(1)))
+            1 / (max(-min(errors), ZERO) or min((e for e in errors if e), default=ONE))
             for errors in (slacks, duals)
         ]
-        room = np.array([float(min(slack * zoom[0], _CAP)) for slack in slacks])
+        room = np.array([as_float(min(slack * zoom[0], _CAP)) for slack in slacks])
         size = self._program.size
         self._highs.changeColsBounds(
             size, np.arange(size, dtype=np.int32), -room[:size], np.full(size, np.inf)
         )
         for row, limit in enumerate(room[size:].tolist()):
             self._highs.changeRowBounds(row, -np.inf, limit)
-        self._set_costs(vertex.combination([min(y * zoom[1], _CAP) for y in duals]), Fraction(1))
+        self._set_costs(vertex.combination([min(y * zoom[1], _CAP) for y in duals]), ONE)
         self.solve()
 
     def tight_rows(self) -> list[int]:

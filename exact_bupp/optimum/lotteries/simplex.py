@@ -5,11 +5,15 @@ a choice of tight rows. Both phases use Bland's least-index rule, so they end.
 """
 
 from dataclasses import dataclass
-from fractions import Fraction
+from itertools import accumulate
+from typing import Any
 
-from exact_bupp.model.numbers import ZERO
+import numpy as np
+from flint import fmpq
+
 from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.lotteries.basis import Basis, Row
+from exact_bupp.optimum.lotteries.basis import ZERO, Basis, Row
+from exact_bupp.optimum.lotteries.pairs import Floats
 
 _REFACTOR_AFTER = 40
 
@@ -20,11 +24,31 @@ class Program:
 
     costs: Row
     rows: list[Row]
-    limits: list[Fraction]
+    limits: list[fmpq]
     size: int
 
+    def float_costs(self, costs: Row | None = None, scale: fmpq | int = 1) -> Floats:
+        """Its own costs or others, as a vector."""
+        costs = self.costs if costs is None else costs
+        return np.array([as_float(costs.get(j, ZERO) * scale) for j in range(self.size)])
 
-def _dot(row: Row, z: list[Fraction]) -> Fraction:
+    def float_rows(self, first: int) -> tuple[Any, Any, Floats, Floats]:
+        """The rows from this one on, compressed: starts, columns, entries and limits."""
+        rows = self.rows[first:]
+        return (
+            np.array([0, *accumulate(map(len, rows))], np.int32),
+            np.array([column for row in rows for column in row], np.int32),
+            np.array([as_float(entry) for row in rows for entry in row.values()]),
+            np.array([as_float(limit) for limit in self.limits[first:]]),
+        )
+
+
+def as_float(number: fmpq) -> float:
+    """The nearest float, however long the numerator and denominator."""
+    return int(number.p) / int(number.q)
+
+
+def _dot(row: Row, z: list[fmpq]) -> fmpq:
     return sum((entry * z[c] for c, entry in row.items() if z[c]), ZERO)
 
 
@@ -36,20 +60,21 @@ class Vertex:
         self._factor()
 
     def _factor(self) -> None:
-        self._basis = Basis([self._program.rows[k] for k in self.tight], self._deadline)
+        rows = [self._program.rows[k] for k in self.tight]
+        self._basis = Basis(rows, self._deadline, self._program.size)
         for position, column in self._basis.replaced.items():
             self.tight[position] = column
         self.point = self._basis.solve([self._program.limits[k] for k in self.tight])
 
-    def duals(self, costs: Row | None = None) -> list[Fraction]:
+    def duals(self, costs: Row | None = None) -> list[fmpq]:
         """The multiplier of each tight row."""
         return self._basis.express(self._program.costs if costs is None else costs)
 
-    def slack(self, k: int) -> Fraction:
+    def slack(self, k: int) -> fmpq:
         """How far row k is from its limit."""
         return self._program.limits[k] - _dot(self._program.rows[k], self.point)
 
-    def combination(self, duals: list[Fraction]) -> Row:
+    def combination(self, duals: list[fmpq]) -> Row:
         """The costs that would have these duals."""
         costs: Row = {}
         for k, y in zip(self.tight, duals, strict=True):
@@ -68,9 +93,7 @@ class Vertex:
             self._exchange(min((y / w, self.tight[r], r) for r, (y, w) in pairs if w > 0)[2], k)
         while improving := [(self.tight[r], r) for r, y in enumerate(self.duals()) if y < 0]:
             position = min(improving)[1]
-            direction = self._basis.solve(
-                [Fraction(-(r == position)) for r in range(len(self.tight))]
-            )
+            direction = self._basis.solve([fmpq(-(r == position)) for r in range(len(self.tight))])
             rates = ((k, _dot(row, direction)) for k, row in enumerate(rows))
             self._exchange(
                 position, min((self.slack(k) / rate, k) for k, rate in rates if rate > 0)[1]

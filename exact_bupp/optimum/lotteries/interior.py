@@ -1,0 +1,165 @@
+"""An interior-point method in floats, for large programs. It proposes, and decides nothing.
+
+The simplex method needs several steps for each profile, and each step touches most of them. This
+needs some dozens of sparse factorisations in all. It is Mehrotra's predictor and corrector, with
+Gondzio's correctors for centrality.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.optimum.lotteries.pairs import Floats
+from exact_bupp.optimum.lotteries.program import MenuProgram
+
+_ROUGH, _FINE = 1e-6, 1e-10
+_ITERATIONS = 100
+_ROUNDS = 40
+_CORRECTORS = 3
+
+
+class Iterate(NamedTuple):
+    """A point, with a positive slack and a positive dual for each row; or a step between two."""
+
+    point: Floats
+    slacks: Floats
+    duals: Floats
+
+
+def nearly_optimal(model: MenuProgram, deadline: Deadline) -> Iterate | None:
+    """Add violated rows until few are left, and solve. None if floats cannot do that.
+
+    The optimum is approached through the middle of its face, where few absent rows are violated.
+    """
+    program, own = model.program, model.pairs.own
+    (classes, n), costs = own.shape, program.float_costs()
+    spread = float(np.ptp(own, axis=0).max())
+    spacing = spread / classes ** (1 / n)
+    if spacing < 1e-9:
+        return None
+    level = own.sum(axis=1) / (n + 1)
+    centre = np.column_stack([np.full(own.shape, 1 / (n + 1)), level - level.min() + spacing])
+    units = np.append(np.tile([*[1.0] * n, spacing], classes), np.ones(classes))
+    product = spread / 4 / classes
+    rows, limits, at, tolerance = sparse.csr_array((0, program.size)), np.zeros(0), None, _ROUGH
+    for _ in range(_ROUNDS):
+        starts, columns, entries, more = program.float_rows(len(limits))
+        new = sparse.csr_array((entries, columns, starts), shape=(len(more), program.size))
+        rows, limits = sparse.vstack([rows, new], format="csr"), np.append(limits, more)
+        units = np.append(units, np.full(len(limits) - len(units), spacing))
+        if at is None:
+            slacks = np.maximum(limits - rows @ centre.ravel(), 0.3 * units)
+            at = Iterate(centre.ravel(), slacks, product / slacks)
+        elif len(more):  # back away from the boundary, where steps would be short
+            point = 0.99 * at.point + 0.01 * centre.ravel()
+            slacks = np.maximum(limits - rows @ point, 0) + 0.003 * units
+            at = Iterate(point, slacks, np.append(at.duals, 0 * more) + 0.002 * product / slacks)
+        job = partial(_follow_path, rows, limits, costs, at, tolerance, deadline)
+        at, error = deadline.wait_for(job, daemon=True)
+        deadline.check()
+        if not error < 100 * _ROUGH:
+            return None
+        model.guess = at.point, at.duals
+        if tolerance == _FINE:
+            return at
+        if not model.add(model.pairs.tempted(at.point, 1e-4 * spacing)):
+            tolerance = _FINE
+    return None
+
+
+@np.errstate(all="ignore")
+def _follow_path(
+    rows: Any, limits: Floats, costs: Floats, at: Iterate, tolerance: float, deadline: Deadline
+) -> tuple[Iterate, float]:
+    """The best iterate, and its relative error."""
+    newton, best, least = _Newton(rows), at, np.inf
+    for _ in range(_ITERATIONS):
+        primal, dual = limits - rows @ at.point - at.slacks, costs - rows.T @ at.duals
+        error = (at.slacks + np.abs(primal)) @ at.duals / abs(costs @ at.point)
+        if error < least:
+            best, least = at, float(error)
+        lost = not np.isfinite(error) or (least < _ROUGH and error > 10 * least)
+        if error < tolerance or lost or deadline.is_set():
+            break
+        try:
+            newton.factor(at)
+        except RuntimeError:  # singular, to the precision of floats
+            break
+        at = _advanced(at, newton, primal, dual)
+    return best, least
+
+
+class _Newton:
+    """The linear system of a step. Its pattern stays, so one order of elimination serves."""
+
+    def __init__(self, rows: Any) -> None:
+        self._rows, self._ordered = rows, None
+        self._solve: Callable[[Floats], Floats]
+
+    def factor(self, at: Iterate) -> None:
+        rows = self._rows if self._ordered is None else self._ordered
+        matrix = (rows.T @ sparse.diags_array(at.duals / at.slacks) @ rows).tocsc()
+        matrix.setdiag(matrix.diagonal() * (1 + 1e-14))
+        factors = splu(
+            matrix,
+            "MMD_AT_PLUS_A" if self._ordered is None else "NATURAL",
+            diag_pivot_thresh=0,
+            relax=4,
+            panel_size=8,
+            options={"SymmetricMode": True},
+        )
+        if self._ordered is None:
+            self._places, self._order = factors.perm_c.copy(), np.argsort(factors.perm_c)
+            self._ordered, self._solve = rows[:, self._order], factors.solve
+        else:
+            self._solve = lambda right: factors.solve(right[self._order])[self._places]
+
+    def step(
+        self, at: Iterate, change: Floats, primal: Floats | float = 0, dual: Floats | float = 0
+    ) -> Iterate:
+        """The step that so changes each slack times its dual, and removes these residuals."""
+        point = self._solve(dual - self._rows.T @ ((change - at.duals * primal) / at.slacks))
+        slacks = primal - self._rows @ point
+        return Iterate(point, slacks, (change - at.duals * slacks) / at.slacks)
+
+
+def _lengths(at: Iterate, step: Iterate) -> Floats:
+    """How much of a step the slacks allow, and how much the duals."""
+    falls = [(-step.slacks / at.slacks).max(), (-step.duals / at.duals).max()]
+    return 1 / np.maximum(np.array(falls), 1.0)
+
+
+def _moved(at: Iterate, step: Iterate, lengths: Floats) -> Iterate:
+    primal, dual = lengths
+    return Iterate(
+        at.point + primal * step.point,
+        at.slacks + primal * step.slacks,
+        at.duals + dual * step.duals,
+    )
+
+
+def _products(at: Iterate) -> Floats:
+    return at.slacks * at.duals
+
+
+def _advanced(at: Iterate, newton: _Newton, primal: Floats, dual: Floats) -> Iterate:
+    products = _products(at)
+    step = newton.step(at, -products, primal, dual)
+    lengths = _lengths(at, step)
+    progress = _products(_moved(at, step, lengths)).sum() / products.sum()
+    target = np.clip(progress**3, 0.02, 0.5) * products.mean()
+    step = newton.step(at, target - products - _products(step) * lengths.prod(), primal, dual)
+    lengths = _lengths(at, step)
+    for _ in range(_CORRECTORS):
+        hoped = _products(_moved(at, step, np.minimum(lengths + 0.3, 1)))
+        change = np.maximum(np.clip(hoped, target / 10, 10 * target) - hoped, -10 * target)
+        corrected = _moved(step, newton.step(at, change), np.ones(2))
+        if (longer := _lengths(at, corrected)).sum() < lengths.sum() + 0.01:
+            break
+        step, lengths = corrected, longer
+    return _moved(at, step, 0.98 * lengths)
