@@ -21,6 +21,7 @@ SECTIONS = {
     "growth": reach.growth,
     "workers": reach.workers,
     "others": reach.others,
+    "lotteries": reach.lotteries,
     "search": reach.search,
     "limits": limits.limits,
     "loading": scaling.loading,

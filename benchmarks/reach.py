@@ -102,6 +102,19 @@ def others(folder: Path, targets: Targets) -> None:
         )
 
 
+def lotteries(folder: Path, targets: Targets) -> None:
+    """Optimal menus on the usual grid of two items."""
+    header("two items of 100 values", "solve s", "MB", "proof MB", "check s")
+    for family in (families.bell, families.scattered):
+        name, proof = family.__name__, folder / "p"
+        run = command("lottery", written(folder, family(2, 100)), "--certificate", proof)
+        check = command("verify", proof)
+        proved = run.code == check.code == 0
+        targets.expect(proved and run.seconds < 300 and run.megabytes < 4000, f"lottery, {name}")
+        figures = run.seconds, run.megabytes, proof.stat().st_size / 1e6, check.seconds
+        row([f"`{name}`", *(f"{figure:.0f}" for figure in figures)])
+
+
 def search(_: Path, targets: Targets) -> None:
     """Candidates scored by `search --maximize "myerson / optimal"` in 5 s on one core."""
     header("search", "instances a second", "best ratio")

@@ -3,7 +3,6 @@
 import random
 import subprocess
 import sys
-import threading
 from fractions import Fraction as F
 
 import numpy as np
@@ -12,9 +11,9 @@ from scipy.optimize import linprog
 
 import exact_bupp as bupp
 from exact_bupp import Distribution, Instance
+from exact_bupp.optimum.deadline import Stopped
 from exact_bupp.optimum.lotteries import interior, shortening, solving
 from exact_bupp.optimum.lotteries.program import MenuProgram
-from exact_bupp.optimum.lotteries.proposer import Proposer
 from tests import brute
 
 
@@ -84,6 +83,9 @@ def test_the_proof_is_shorter_than_a_vertex(large, monkeypatch):
     def bits():
         return sum(amount.denominator.bit_length() for *_, amount in proved(instance).flows)
 
+    # An arbitrary vertex has long numbers at a size where the cheapest has not yet.
+    solved = interior.Solved
+    monkeypatch.setattr(interior, "Solved", lambda s, central, _: solved(s, central, central))
     instance = brute.hard(2, 20)
     short = bits()
     monkeypatch.setattr(shortening, "_SHORT", 10**9)
@@ -91,17 +93,17 @@ def test_the_proof_is_shorter_than_a_vertex(large, monkeypatch):
 
 
 def stopped_at_first_guess(instance, monkeypatch, spoil=None):
-    stop, add = threading.Event(), MenuProgram.add
+    add = MenuProgram.add
 
     def stopping(model, pairs):
         if model.guess is None:
             return add(model, pairs)
         model.guess = tuple(map(spoil, model.guess)) if spoil else model.guess
-        raise bupp.optimum.deadline.Stopped
+        raise Stopped
 
     with monkeypatch.context() as patch:
         patch.setattr(MenuProgram, "add", stopping)
-        found = bupp.optimal_menu(instance, stop=stop)
+        found = bupp.optimal_menu(instance)
     assert found.status == "stopped" and found.revenue == brute.menu_revenue(instance, found.menu)
     return found
 
@@ -122,20 +124,6 @@ def test_the_bound_holds_whatever_the_floats_say(seed, monkeypatch):
         instance, monkeypatch, lambda x: x * rng.normal(1.05, 0.01 * (seed % 5) ** 3, len(x))
     )
     assert found.revenue <= proved(instance).revenue <= found.upper_bound
-
-
-def test_a_stop_reaches_the_crossover(large, monkeypatch):
-    stop, cross_over, bases = threading.Event(), Proposer.cross_over, []
-
-    def stopped_within(proposer, *solution):
-        run = proposer._run
-        proposer._run = lambda iterations: (run(iterations), proposer._highs.setBasis(), stop.set())
-        cross_over(proposer, *solution)
-        bases.append(proposer._highs.getModelStatus().name)
-
-    monkeypatch.setattr(Proposer, "cross_over", stopped_within)
-    assert bupp.optimal_menu(brute.hard(2, 10), stop=stop).status == "stopped"
-    assert "kOptimal" not in bases
 
 
 def test_the_command_past_the_threshold(file):

@@ -13,6 +13,11 @@ Row: TypeAlias = dict[int, fmpq]
 ZERO, ONE = fmpq(0), fmpq(1)
 
 
+def dot(row: Row, z: list[fmpq]) -> fmpq:
+    """A row times a vector."""
+    return sum((entry * z[c] for c, entry in row.items() if z[c]), ZERO)
+
+
 class Basis:
     """B, by Gaussian elimination that pivots on short rows and rare columns.
 
@@ -74,14 +79,14 @@ class Basis:
         """The z with B z = right."""
         right = list(right)
         for k, weights in reversed(self._updates):
-            rest = sum(w * right[r] for r, w in weights.items() if r != k and right[r])
+            rest = sum((w * right[r] for r, w in weights.items() if r != k and right[r]), ZERO)
             right[k] = (right[k] - rest) / weights[k]
         for target, source, factor in self._steps:
             if right[source]:
                 right[target] -= factor * right[source]
         z = [ZERO] * len(right)
         for r, column, pivot, row in reversed(self._pivots):
-            z[column] = (right[r] - sum(entry * z[c] for c, entry in row.items() if z[c])) / pivot
+            z[column] = (right[r] - dot(row, z)) / pivot
         return z
 
     def express(self, vector: Row) -> list[fmpq]:

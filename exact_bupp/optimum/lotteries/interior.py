@@ -7,6 +7,7 @@ Gondzio's correctors for centrality.
 
 from collections.abc import Callable
 from functools import partial
+from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,10 +15,12 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.optimum.lotteries.background import in_background
 from exact_bupp.optimum.lotteries.pairs import Floats
 from exact_bupp.optimum.lotteries.program import MenuProgram
 
 _ROUGH, _FINE = 1e-6, 1e-10
+_BASIC = 1e-4
 _ITERATIONS = 100
 _ROUNDS = 40
 _CORRECTORS = 3
@@ -31,7 +34,15 @@ class Iterate(NamedTuple):
     duals: Floats
 
 
-def nearly_optimal(model: MenuProgram, deadline: Deadline) -> Iterate | None:
+class Solved(NamedTuple):
+    """The slack of each row, and two optimal duals: amid their face, and near a vertex of it."""
+
+    slacks: Floats
+    central: Floats
+    extreme: Floats
+
+
+def nearly_optimal(model: MenuProgram, deadline: Deadline) -> Solved | None:
     """Add violated rows until few are left, and solve. None if floats cannot do that.
 
     The optimum is approached through the middle of its face, where few absent rows are violated.
@@ -59,32 +70,46 @@ def nearly_optimal(model: MenuProgram, deadline: Deadline) -> Iterate | None:
             point = 0.99 * at.point + 0.01 * centre.ravel()
             slacks = np.maximum(limits - rows @ point, 0) + 0.003 * units
             at = Iterate(point, slacks, np.append(at.duals, 0 * more) + 0.002 * product / slacks)
-        job = partial(_follow_path, rows, limits, costs, at, tolerance, deadline)
-        at, error = deadline.wait_for(job, daemon=True)
-        deadline.check()
+        job = partial(_follow_path, rows, limits, costs, at, tolerance)
+        at, error = in_background(job, deadline)
         if not error < 100 * _ROUGH:
             return None
         model.guess = at.point, at.duals
         if tolerance == _FINE:
-            return at
+            return _purified(rows, costs, at, units, deadline)
         if not model.add(model.pairs.tempted(at.point, 1e-4 * spacing)):
             tolerance = _FINE
     return None
 
 
+def _purified(rows: Any, costs: Floats, at: Iterate, units: Floats, deadline: Deadline) -> Solved:
+    """Of the optimal duals, the cheapest at random prices is a vertex, and spares the crossover.
+
+    It belongs to the program that is magnified around the optimum, and loosened by those prices.
+    """
+    tight = at.duals > at.slacks
+    prices = units * np.random.default_rng(0).uniform(1, 2, len(units))
+    limits = prices + np.where(tight, 0, at.slacks / _FINE**0.5)
+    start = Iterate(0 * at.point, limits, at.duals + at.duals @ limits / len(limits) / limits)
+    end, error = in_background(partial(_follow_path, rows, limits, costs, start, _FINE), deadline)
+    central = np.where(tight, at.duals, 0)
+    extreme = np.where(tight & (end.duals * units > _BASIC * end.slacks), end.duals, 0)
+    return Solved(np.where(tight, 0, at.slacks), central, extreme if error < _ROUGH else central)
+
+
 @np.errstate(all="ignore")
 def _follow_path(
-    rows: Any, limits: Floats, costs: Floats, at: Iterate, tolerance: float, deadline: Deadline
+    rows: Any, limits: Floats, costs: Floats, at: Iterate, tolerance: float, abandoned: Event
 ) -> tuple[Iterate, float]:
     """The best iterate, and its relative error."""
     newton, best, least = _Newton(rows), at, np.inf
     for _ in range(_ITERATIONS):
         primal, dual = limits - rows @ at.point - at.slacks, costs - rows.T @ at.duals
-        error = (at.slacks + np.abs(primal)) @ at.duals / abs(costs @ at.point)
+        error = (at.slacks + np.abs(primal)) @ at.duals / (limits @ at.duals)
         if error < least:
             best, least = at, float(error)
         lost = not np.isfinite(error) or (least < _ROUGH and error > 10 * least)
-        if error < tolerance or lost or deadline.is_set():
+        if error < tolerance or lost or abandoned.is_set():
             break
         try:
             newton.factor(at)
@@ -131,7 +156,7 @@ class _Newton:
 def _lengths(at: Iterate, step: Iterate) -> Floats:
     """How much of a step the slacks allow, and how much the duals."""
     falls = [(-step.slacks / at.slacks).max(), (-step.duals / at.duals).max()]
-    return 1 / np.maximum(np.array(falls), 1.0)
+    return np.array([1 / max(fall, 1) for fall in falls])
 
 
 def _moved(at: Iterate, step: Iterate, lengths: Floats) -> Iterate:

@@ -1,5 +1,6 @@
 """HiGHS, which proposes a vertex in floats and decides nothing."""
 
+from threading import Event
 from typing import Any
 
 import highspy
@@ -7,6 +8,7 @@ import numpy as np
 from flint import fmpq
 
 from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.optimum.lotteries.background import in_background
 from exact_bupp.optimum.lotteries.basis import ONE, ZERO, Row
 from exact_bupp.optimum.lotteries.pairs import Floats
 from exact_bupp.optimum.lotteries.simplex import Program, Vertex, as_float
@@ -50,25 +52,27 @@ class Proposer:
         self._highs.run()
 
     def cross_over(self, slacks: Floats, duals: Floats) -> None:
-        """Take a basis near a solution that is all but optimal, and need not be a vertex."""
+        """Take a basis near an optimum, in which no row has both a slack and a dual."""
         self._send_rows()
         # Exact edge weights would cost a solve for each row, whenever rows are added.
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
-        self._run(0)  # sets up what the crossover relies on
         size, duals = self._program.size, duals * as_float(self._scale)
-        slacks, duals = np.where(duals > slacks, 0, slacks), np.where(duals > slacks, duals, 0)
         limits = np.array([as_float(limit) for limit in self._program.limits[size:]])
         solution = highspy.HighsSolution()
         solution.col_value, solution.row_value = slacks[:size], limits - slacks[size:]
         solution.col_dual, solution.row_dual = duals[:size], -duals[size:]
         solution.value_valid = solution.dual_valid = True
 
-        def look_up(event: Any) -> None:
-            event.data_in.user_interrupt = self._deadline.is_set()
+        def job(abandoned: Event) -> None:
+            def look_up(event: Any) -> None:
+                event.data_in.user_interrupt = abandoned.is_set()
 
-        self._highs.cbIpmInterrupt.subscribe(look_up)
-        self._highs.crossover(solution)
-        self._highs.cbIpmInterrupt.unsubscribe(look_up)
+            self._run(0)  # sets up what the crossover relies on
+            self._highs.cbIpmInterrupt.subscribe(look_up)
+            self._highs.crossover(solution)
+            self._highs.cbIpmInterrupt.unsubscribe(look_up)
+
+        in_background(job, self._deadline)
 
     def solve(self) -> tuple[Floats, Floats]:
         """The float solution and a dual for each row, with the rows added since last time."""

@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpq
 
 from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.lotteries.basis import ZERO, Basis, Row
+from exact_bupp.optimum.lotteries.basis import ZERO, Basis, Row, dot
 from exact_bupp.optimum.lotteries.pairs import Floats
 
 _REFACTOR_AFTER = 40
@@ -48,10 +48,6 @@ def as_float(number: fmpq) -> float:
     return int(number.p) / int(number.q)
 
 
-def _dot(row: Row, z: list[fmpq]) -> fmpq:
-    return sum((entry * z[c] for c, entry in row.items() if z[c]), ZERO)
-
-
 class Vertex:
     """Optimal once no slack and no dual is negative."""
 
@@ -72,7 +68,7 @@ class Vertex:
 
     def slack(self, k: int) -> fmpq:
         """How far row k is from its limit."""
-        return self._program.limits[k] - _dot(self._program.rows[k], self.point)
+        return self._program.limits[k] - dot(self._program.rows[k], self.point)
 
     def combination(self, duals: list[fmpq]) -> Row:
         """The costs that would have these duals."""
@@ -94,7 +90,7 @@ class Vertex:
         while improving := [(self.tight[r], r) for r, y in enumerate(self.duals()) if y < 0]:
             position = min(improving)[1]
             direction = self._basis.solve([fmpq(-(r == position)) for r in range(len(self.tight))])
-            rates = ((k, _dot(row, direction)) for k, row in enumerate(rows))
+            rates = ((k, dot(row, direction)) for k, row in enumerate(rows))
             self._exchange(
                 position, min((self.slack(k) / rate, k) for k, rate in rates if rate > 0)[1]
             )

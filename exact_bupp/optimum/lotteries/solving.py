@@ -26,7 +26,7 @@ def optimum(model: MenuProgram, deadline: Deadline) -> tuple[list[fmpq], dict[in
         from exact_bupp.optimum.lotteries.interior import nearly_optimal
 
         if (near := nearly_optimal(model, deadline)) is not None:
-            proposer.cross_over(near.slacks, near.duals)
+            proposer.cross_over(near.slacks, near.extreme)
     while True:
         model.guess = proposer.solve()
         if not model.add(model.pairs.tempted(model.guess[0], 1e-9)):
@@ -34,7 +34,7 @@ def optimum(model: MenuProgram, deadline: Deadline) -> tuple[list[fmpq], dict[in
     vertex, by_position = _settled(model, proposer, deadline)
     duals = dict(zip(vertex.tight, by_position, strict=True))
     if near is not None:
-        central = {k: y for k, y in enumerate(near.duals.tolist()) if y > near.slacks[k]}
+        central = {k: y for k, y in enumerate(near.central.tolist()) if y}
         duals = shortened(model.program, vertex, duals, central, deadline)
     return vertex.point, duals
 
