@@ -11,11 +11,8 @@ from .claims.statement import (
     Statement as Statement,
     statement as statement,
 )
-from .counterexamples.search import (
-    SearchProgress as SearchProgress,
-    SearchResult as SearchResult,
-    search as search,
-)
+from .counterexamples.result import SearchProgress as SearchProgress, SearchResult as SearchResult
+from .counterexamples.search import search as search
 from .files.catalogue import cases as cases
 from .files.certificates import certificate as certificate, verify as verify
 from .files.checkpoint import Checkpoint as Checkpoint

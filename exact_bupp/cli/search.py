@@ -8,14 +8,8 @@ from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.limits import limited
 from exact_bupp.cli.terminal import DONE, NO, status_line
-from exact_bupp.counterexamples.search import (
-    DEFAULT_SECONDS,
-    ENGINES,
-    SearchFailed,
-    SearchProgress,
-    SearchResult,
-    search,
-)
+from exact_bupp.counterexamples.result import SearchFailed, SearchProgress, SearchResult
+from exact_bupp.counterexamples.search import DEFAULT_SECONDS, ENGINES, search
 from exact_bupp.files.checkpoint import Checkpoint
 from exact_bupp.files.options import Reading
 from exact_bupp.files.saving import save

@@ -1,24 +1,20 @@
 """Refute a claim or maximise a quantity over a class of instances."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from typing import TYPE_CHECKING, Literal
 
-from exact_bupp.claims.claim import ClaimResult
 from exact_bupp.claims.quantities import OVERTIME
 from exact_bupp.counterexamples.exhaustive import cover
-from exact_bupp.counterexamples.goal import Goal, Judged, Objective, Skip
+from exact_bupp.counterexamples.goal import Goal, Objective, Skip
 from exact_bupp.counterexamples.history import History
-from exact_bupp.counterexamples.shrinking import roundings, shrink, size
+from exact_bupp.counterexamples.result import SearchFailed, SearchProgress, SearchResult
+from exact_bupp.counterexamples.simplifier import Simplifier
 from exact_bupp.counterexamples.space import Space
 from exact_bupp.counterexamples.start import admitted, whole_start
-from exact_bupp.model.enclosures import Enclosed
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import Number, whole
-from exact_bupp.model.record import Record
 from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
 from exact_bupp.optimum.workers import cores
 
@@ -30,115 +26,7 @@ DEFAULT_SECONDS = 10
 
 _BOUNDS = {"stochastic": (10**6, 10**6), "exhaustive": (4, 4)}
 _CLOSING_SHARE, _MOST_CLOSING_SECONDS = 0.1, 10
-_SMALLER_SPACE_STEPS = 30_000
 _OPEN = {Skip.UNDECIDED, Skip.INSEPARABLE, Skip.TOO_LARGE}
-_TINY_INSTANCES = 2000
-_ROUNDING_LOSS = Fraction(1, 10**5)
-
-
-@dataclass(frozen=True, repr=False)
-class SearchResult(Record):
-    """What a search found. In an `if` it is true if an instance was `found`.
-
-    Unless the search is `complete`, finding nothing proves nothing.
-
-    Attributes
-    ----------
-    found : bool
-        Whether there is an `instance`.
-    instance : Instance or None
-        The counterexample, or the best instance for the quantity that was maximised.
-    left, right : Fraction or None
-        On a counterexample, the sides of the comparison that fails. A number that need not be
-        rational is an enclosure, as in a `ClaimResult`.
-    value : Fraction or None
-        On the best instance, the quantity that was maximised.
-    complete : bool
-        Whether the claim applies somewhere in the class, and was decided exactly wherever it does.
-    evaluations : int
-        How many instances were tried.
-    exact_evaluations : int
-        How many of them were decided exactly.
-    engine : str
-        `stochastic` or `exhaustive`.
-    searched : str
-        The class of instances, in words.
-    skipped : int
-        How many instances exact scoring passed over, as for a division by zero. None was decided.
-    skips : dict
-        The same count for each reason.
-    symmetries : tuple of str
-        Instances that differ only in these were counted once.
-    rounded : bool
-        Whether rounding the best instance's numbers lost some of its value, at most 1/100,000.
-    claim : ClaimResult or None
-        What `certificate` certifies about `instance`: that the claim fails, or that the value is
-        reached. It is `None` if nothing was found, or if the objective was a function.
-        A violated claim is false in an `if`, so test for one with `is not None`.
-    met_premise : int or None
-        How many of the instances decided met the claim's premise, if it has one.
-
-    Examples
-    --------
-    >>> result = search(refute="optimal <= myerson", items=1, support=2, engine="exhaustive")
-    >>> result.found, result.complete
-    (False, True)
-    """
-
-    found: bool
-    instance: Instance | None
-    left: Enclosed | None
-    right: Enclosed | None
-    value: Enclosed | None
-    complete: bool
-    evaluations: int
-    exact_evaluations: int
-    engine: str
-    searched: str
-    skipped: int = 0
-    skips: dict[str, int] = field(default_factory=dict, repr=False, compare=False)
-    symmetries: tuple[str, ...] = field(default=(), repr=False, compare=False)
-    rounded: bool = field(default=False, repr=False, compare=False)
-    claim: ClaimResult | None = field(default=None, repr=False, compare=False)
-    met_premise: int | None = field(default=None, repr=False, compare=False)
-
-    def __bool__(self) -> bool:
-        return self.found
-
-
-class SearchFailed(InputError):
-    """A disk or a cluster failed in mid-search. `result` has what was found until then."""
-
-    def __init__(self, message: str, result: SearchResult | None = None) -> None:
-        super().__init__(message)
-        self.result = result
-
-
-@dataclass(frozen=True, repr=False)
-class SearchProgress(Record):
-    """The state of a running search, as `search` passes it to `progress`.
-
-    Attributes
-    ----------
-    seconds : float
-        The time since the start.
-    evaluations : int
-        How many instances were tried so far.
-    best : Fraction or None
-        The greatest value so far. For a claim `left <= right` it is the greatest
-        `(left - right) / (|left| + |right|)`, which is positive once the claim fails.
-
-    Examples
-    --------
-    >>> def show(now):
-    ...     print(f"{now.evaluations} tried in {now.seconds:.1f} s")
-    >>> show(SearchProgress(seconds=1.5, evaluations=300, best=None))
-    300 tried in 1.5 s
-    """
-
-    seconds: float
-    evaluations: int
-    best: Fraction | None
 
 
 def search(
@@ -196,7 +84,7 @@ def search(
     seed : int
         The same `seed` and `evaluations` give the same result, for any `workers`.
     evaluations : int, optional
-        The most instances to try. One that is tried in polishing uses up 100 of these.
+        The most moves to try, or instances to go through. A move in polishing uses up 100.
     time_limit : number, optional
         The seconds for compiling, searching and shrinking together. With neither this nor
         `evaluations`, annealing runs for 10 seconds and the exhaustive engine to its end.
@@ -303,7 +191,7 @@ def search(
     complete = covered and met > 0 and not history.skipped.keys() & _OPEN
     best = raw = history.best if history.refuted or not goal.refuting else None
     if best is not None and (goal.refuting or not complete):
-        simplifier = _Simplifier(best, goal, space, Deadline(None, deadline), floor)
+        simplifier = Simplifier(best, goal, space, Deadline(None, deadline), floor)
         with suppress(Stopped):
             simplifier.run(anneal=engine == "stochastic")
         best = simplifier.best
@@ -329,79 +217,3 @@ def search(
     if failure is not None:
         raise SearchFailed(failure, result)
     return result
-
-
-class _Simplifier:
-    """Shrinks a counterexample, or rounds a maximiser at a tiny loss. `best` is always usable."""
-
-    def __init__(
-        self, best: Judged, goal: Goal, space: Space, deadline: Deadline, floor: Judged | None
-    ) -> None:
-        self.best, self._goal, self._space, self._deadline = best, goal, space, deadline
-        self._least = best.score - abs(best.score) * _ROUNDING_LOSS
-        self._least = max(self._least, floor.score) if floor else self._least
-
-    def run(self, *, anneal: bool) -> None:
-        self._deadline.check()
-        if not self._goal.refuting:
-            any(map(self._keeps, roundings(self.best.instance)))
-            return
-        self._shrink(300)
-        if anneal and not self._goal.has_scorer and size(self.best.instance)[2] > 9:
-            self._try_tiny_numbers()
-        while anneal and any(map(self._refuted_in, self._smaller_spaces())):
-            self._shrink(300)
-        self._shrink(4000)
-
-    def _try_tiny_numbers(self) -> None:
-        """Where every score is exact, listing the tiny instances is cheaper than annealing."""
-        space = replace(
-            self._space,
-            items=len(self.best.instance),
-            max_value=min(self._space.max_value, 4),
-            max_denominator=min(self._space.max_denominator, 2),
-        )
-        history = History(self._goal, self._deadline, _TINY_INSTANCES)
-        cover(space, history)
-        if history.refuted and history.best is not None:
-            self._keeps(history.best.instance)
-
-    def _shrink(self, attempts: int) -> None:
-        shrink(self.best.instance, self._keeps, attempts, self._deadline, self._space.conform)
-
-    def _keeps(self, instance: Instance) -> bool:
-        self._deadline.check()
-        if instance not in self._space or size(instance) >= size(self.best.instance):
-            return False
-        judged = self._goal.judge(instance, self._deadline)
-        if isinstance(judged, Skip):
-            return False
-        if judged.refutes if self._goal.refuting else judged.score >= self._least:
-            self.best = judged
-            return True
-        return False
-
-    def _smaller_spaces(self) -> Iterator[Space]:
-        """Where greedy steps are stuck, a fresh search of a smaller class often is not."""
-        instance = self.best.instance
-        support, height = max(len(item.values) for item in instance), size(instance)[2]
-        here = replace(self._space, items=len(instance), support=support)
-        if here.items > here.least:
-            yield replace(here, items=here.items - 1)
-        if support > 1:
-            yield replace(here, support=support - 1)
-        for bound in sorted({9, 30, 99, 999, height * 3 // 4, height - 1}):
-            if 0 < bound < height:
-                yield replace(
-                    here,
-                    max_value=min(bound, here.max_value),
-                    max_denominator=min(bound, here.max_denominator),
-                )
-
-    def _refuted_in(self, space: Space) -> bool:
-        from exact_bupp.counterexamples.hunt import Hunt
-
-        budget = _SMALLER_SPACE_STEPS // (1 if self._goal.has_scorer else 100)
-        history = History(self._goal, self._deadline, budget)
-        Hunt(space, history, "smaller", self.best.instance, climbing=False).run()
-        return history.refuted and history.best is not None and self._keeps(history.best.instance)

@@ -15,13 +15,13 @@ from exact_bupp.claims.claim import ClaimResult, claim
 from exact_bupp.claims.few_prices import FewPrices
 from exact_bupp.claims.language import is_plain, parse_claim, respelled
 from exact_bupp.claims.quantities import Evidence
-from exact_bupp.counterexamples.search import SearchResult
+from exact_bupp.counterexamples.result import SearchResult
 from exact_bupp.files.files import PathLike, label, reading
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.files.joint_json import menu_document
 from exact_bupp.model.enclosures import Enclosed, Enclosure
 from exact_bupp.model.errors import InputError, InputWarning, at, quote
-from exact_bupp.model.interface import AnyInstance, checked
+from exact_bupp.model.interface import AnyInstance, checked, require
 from exact_bupp.model.labels import default_name
 from exact_bupp.model.numbers import to_text, whole
 from exact_bupp.model.profiles import DiscreteInstance
@@ -116,8 +116,9 @@ def _instance(instance: AnyInstance, *, zeros: bool) -> dict[str, Any]:
     if checked(instance).discrete:
         return instance_document(instance, zeros=zeros)
     from exact_bupp.continuous.brackets.proved import densities_document
+    from exact_bupp.continuous.instance import ContinuousInstance
 
-    return densities_document(instance)
+    return densities_document(require(instance, ContinuousInstance, "a certificate"))
 
 
 def _density_bounds(solution: Solution[Any]) -> dict[str, Any]:

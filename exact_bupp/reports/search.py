@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from exact_bupp.counterexamples.search import SearchResult
+from exact_bupp.counterexamples.result import SearchResult
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.model.instance import Instance
 from exact_bupp.reports.claim import claim_table, stated, which_sides
@@ -69,16 +69,16 @@ def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Re
 
 def _account(result: SearchResult) -> Iterator[str]:
     """How much of the class was decided, and what was skipped."""
+    decided = f"Decided {counted(result.exact_evaluations, 'instance')} exactly"
     if result.engine == "exhaustive":
         share = "part" if not result.complete else "all the rest" if result.skipped else "all"
-        decided = f"Decided {counted(result.exact_evaluations, 'instance')} exactly"
         account = [
             f"{decided}, {share} of the class." if result.exact_evaluations else f"{decided}."
         ]
     else:
         account = [
-            f"Tried {counted(result.evaluations, 'instance')}, counting repeats and those outside"
-            f" the class, and decided {result.exact_evaluations:,} exactly."
+            f"Tried {counted(result.evaluations, 'move')}, counting any that left the class.",
+            f"{decided}, counting repeats and any rounded copies.",
         ]
     if result.met_premise is not None:
         account.append(f"Of those decided, {result.met_premise:,} met the premise.")

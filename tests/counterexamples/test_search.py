@@ -40,7 +40,15 @@ def test_refuted_shrunk_and_certified(cli, claim, options):
 def test_a_true_claim_survives_and_is_not_called_true(cli, claim):
     ran = cli("search", "--refute", claim, "--items", 3, "--support", 2, "--evaluations", 20001)
     assert ran.code == 0
-    assert "not a proof" in ran.out and "Tried 20,001 instances" in ran.out
+    assert "not a proof" in ran.out and "Tried 20,001 moves" in ran.out
+
+
+def test_the_report_counts_moves_apart_from_decisions(cli, file):
+    start = file({"items": [{"values": [123, 4567], "weights": [89, 10]}]})
+    words = "search", "--refute", "optimal <= myerson", "--start", start, "--evaluations", 1
+    counts, out = cli(*words, "--json").json, cli(*words).out
+    assert counts["evaluations"] == 1 < counts["exact_evaluations"]  # the start takes no move
+    assert "Tried 1 move," in out and f"Decided {counts['exact_evaluations']} instances" in out
 
 
 def test_maximize_is_repeatable_and_certified():

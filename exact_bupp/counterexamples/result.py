@@ -1,0 +1,119 @@
+"""What a search tells its caller, while it runs and at its end."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from exact_bupp.claims.claim import ClaimResult
+from exact_bupp.model.enclosures import Enclosed
+from exact_bupp.model.errors import InputError
+from exact_bupp.model.instance import Instance
+from exact_bupp.model.record import Record
+
+
+@dataclass(frozen=True, repr=False)
+class SearchResult(Record):
+    """What a search found. In an `if` it is true if an instance was `found`.
+
+    Unless the search is `complete`, finding nothing proves nothing.
+
+    Attributes
+    ----------
+    found : bool
+        Whether there is an `instance`.
+    instance : Instance or None
+        The counterexample, or the best instance for the quantity that was maximised.
+    left, right : Fraction or None
+        On a counterexample, the sides of the comparison that fails. A number that need not be
+        rational is an enclosure, as in a `ClaimResult`.
+    value : Fraction or None
+        On the best instance, the quantity that was maximised.
+    complete : bool
+        Whether the claim applies somewhere in the class, and was decided exactly wherever it does.
+    evaluations : int
+        How many instances the exhaustive engine went through, or how many moves the stochastic
+        engine tried. A move may repeat an instance, or leave the class.
+    exact_evaluations : int
+        How many times an instance was decided exactly. The stochastic engine also decides the
+        start and rounded copies of close calls, which take no move, and may decide one twice.
+    engine : str
+        `stochastic` or `exhaustive`.
+    searched : str
+        The class of instances, in words.
+    skipped : int
+        How many instances exact scoring passed over, as for a division by zero. None was decided.
+    skips : dict
+        The same count for each reason.
+    symmetries : tuple of str
+        Instances that differ only in these were counted once.
+    rounded : bool
+        Whether rounding the best instance's numbers lost some of its value, at most 1/100,000.
+    claim : ClaimResult or None
+        What `certificate` certifies about `instance`: that the claim fails, or that the value is
+        reached. It is `None` if nothing was found, or if the objective was a function.
+        A violated claim is false in an `if`, so test for one with `is not None`.
+    met_premise : int or None
+        How many of the instances decided met the claim's premise, if it has one.
+
+    Examples
+    --------
+    >>> import exact_bupp as bupp
+    >>> claim = "optimal <= myerson"
+    >>> result = bupp.search(refute=claim, items=1, support=2, engine="exhaustive")
+    >>> result.found, result.complete
+    (False, True)
+    """
+
+    found: bool
+    instance: Instance | None
+    left: Enclosed | None
+    right: Enclosed | None
+    value: Enclosed | None
+    complete: bool
+    evaluations: int
+    exact_evaluations: int
+    engine: str
+    searched: str
+    skipped: int = 0
+    skips: dict[str, int] = field(default_factory=dict, repr=False, compare=False)
+    symmetries: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    rounded: bool = field(default=False, repr=False, compare=False)
+    claim: ClaimResult | None = field(default=None, repr=False, compare=False)
+    met_premise: int | None = field(default=None, repr=False, compare=False)
+
+    def __bool__(self) -> bool:
+        return self.found
+
+
+class SearchFailed(InputError):
+    """A disk or a cluster failed in mid-search. `result` has what was found until then."""
+
+    def __init__(self, message: str, result: SearchResult | None = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+@dataclass(frozen=True, repr=False)
+class SearchProgress(Record):
+    """The state of a running search, as `search` passes it to `progress`.
+
+    Attributes
+    ----------
+    seconds : float
+        The time since the start.
+    evaluations : int
+        The `evaluations` of a `SearchResult`, so far.
+    best : Fraction or None
+        The greatest value so far. For a claim `left <= right` it is the greatest
+        `(left - right) / (|left| + |right|)`, which is positive once the claim fails.
+
+    Examples
+    --------
+    >>> def show(now):
+    ...     print(f"{now.evaluations} tried in {now.seconds:.1f} s")
+    >>> show(SearchProgress(seconds=1.5, evaluations=300, best=None))
+    300 tried in 1.5 s
+    """
+
+    seconds: float
+    evaluations: int
+    best: Fraction | None
