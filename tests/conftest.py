@@ -1,11 +1,19 @@
+import gc
 import io
 import json
 import sys
+import time
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
 
 from exact_bupp.cli.main import run
+
+
+def pytest_collection_finish():
+    """Keep the collector from going through every imported library again and again."""
+    gc.freeze()
 
 
 class Ran(NamedTuple):
@@ -42,3 +50,18 @@ def file(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture
+def endless(monkeypatch):
+    """A step that only an interruption ends. For a time limit, no other step takes any time."""
+    clock = SimpleNamespace(now=0.0, running=True, sleep=time.sleep, monotonic=lambda: clock.now)
+    monkeypatch.setattr("exact_bupp.optimum.deadline.time", clock)
+
+    def step(*_):
+        while clock.running:
+            time.sleep(0.001)
+            clock.now += 0.001
+
+    yield step
+    clock.running = False

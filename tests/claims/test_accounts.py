@@ -2,7 +2,6 @@
 
 import resource
 import threading
-import time
 
 import pytest
 
@@ -20,11 +19,6 @@ TRUE, FALSE = Comparison(1, "<=", 2), Comparison(2, "<=", 1)
 
 def worth(instance):
     return instance.items[0].values[0]
-
-
-def forever(*_):
-    while True:
-        time.sleep(0.001)
 
 
 def test_a_false_comparison_is_false():
@@ -113,21 +107,21 @@ def test_a_limit_through_max_min_and_abs(cli, expression, form, start, limit):
     assert (data["expression"], data["valid_from"], data["limit"]) == (form, start, limit)
 
 
-def test_a_time_limit_ends_any_quantity_of_a_claim(cli, monkeypatch):
-    monkeypatch.setattr(quantities, "VickreyAuction", forever)
+def test_a_time_limit_ends_any_quantity_of_a_claim(cli, monkeypatch, endless):
+    monkeypatch.setattr(quantities, "VickreyAuction", endless)
     bupp.save(COINS, "coins.json")
     ran = cli("claim", "coins.json", "n < vickrey", "--time-limit", 0.1, "--certificate", "c.json")
     assert ran.code == 3 and "Not known at the stop: vickrey." in ran.out
     assert "c.json was not written" in ran.err
 
 
-def test_a_time_limit_ends_a_function_and_the_shrinking():
-    assert not bupp.search(refute=forever, time_limit=0.1, **SURE).complete
+def test_a_time_limit_ends_a_function_and_the_shrinking(endless):
+    assert not bupp.search(refute=endless, time_limit=0.1, **SURE).complete
     refuted = []
 
     def hangs_once_refuted(instance):
         if refuted:
-            forever()
+            endless()
         if len(instance) == 2 and worth(instance):
             refuted.append(instance)
         return not refuted

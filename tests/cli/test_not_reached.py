@@ -14,16 +14,11 @@ from exact_bupp.reports.timed import TimedParts
 CASE = "price-outside-the-support"
 
 
-def endless(*_):
-    while True:
-        pass
-
-
 @pytest.mark.parametrize(
     ("case", "slow"),
     [(CASE, "discrete.revenue"), ("two-humps", "densities.revenue_of")],
 )
-def test_an_audit_out_of_time(case, slow, cli, monkeypatch):
+def test_an_audit_out_of_time(case, slow, cli, monkeypatch, endless):
     monkeypatch.setattr(f"exact_bupp.paper.{slow}", endless)
     ran = cli("audit", case, "--only", "fact-4,lemma-5,lemma-7", "--time-limit", 0.2, "--json")
     found = [(c["status"], c["complete"], c["evaluated"]) for c in ran.json["claims"]]
@@ -31,7 +26,7 @@ def test_an_audit_out_of_time(case, slow, cli, monkeypatch):
     assert found == [("holds", True, True), *[("not-reached", False, False)] * 2]
 
 
-def test_a_stop_ends_an_audit_and_keeps_its_violations():
+def test_a_stop_ends_an_audit_and_keeps_its_violations(endless):
     stop = threading.Event()
     slow = bupp.Statement("slow", "", lambda _: endless(stop.set()))
     findings = bupp.audit(bupp.load(CASE), [bupp.Statement("false", "n == 3"), slow], stop=stop)
@@ -47,7 +42,7 @@ def test_sides_that_overlap_are_no_violation():
     assert [status(right) for right in (0.5, 1, 2)] == ["violated", "not-reached", "holds"]
 
 
-def test_solve_names_what_it_left_out(cli, monkeypatch):
+def test_solve_names_what_it_left_out(cli, monkeypatch, endless):
     for module in (run, solution):
         monkeypatch.setattr(module, "myerson_revenue", endless)
     ran = cli("solve", CASE, "--time-limit", 0, "--json")
@@ -56,7 +51,7 @@ def test_solve_names_what_it_left_out(cli, monkeypatch):
     assert ran.json["virtual"]["revenue"] == "27/8"
 
 
-def test_the_report_reuses_what_the_solver_knows(monkeypatch):
+def test_the_report_reuses_what_the_solver_knows(monkeypatch, endless):
     best = bupp.optimal_pricing(bupp.load(CASE))
     for name in ("myerson_revenue", "virtual_pricing", "indifference_tree"):
         monkeypatch.setattr(solution, name, endless)
@@ -68,7 +63,7 @@ def test_the_report_reuses_what_the_solver_knows(monkeypatch):
     assert text.endswith("Not reached in time: the reasons for these prices.")
 
 
-def test_a_picture_out_of_time_is_not_written(cli, monkeypatch, tmp_path):
+def test_a_picture_out_of_time_is_not_written(cli, monkeypatch, tmp_path, endless):
     pytest.importorskip("matplotlib")
     monkeypatch.setattr("exact_bupp.reports.plots.curves.draw", endless)
     ran = cli("plot", CASE, "--output", "a.png", "--time-limit", 0.05)

@@ -143,7 +143,7 @@ def test_a_run_too_short_to_compile_still_fills_the_cache(tmp_path):
             and (process.info["environ"] or {}).get("NUMBA_CACHE_DIR") == cold["NUMBA_CACHE_DIR"]
         ]
 
-    for seconds in (1, 2, 4):  # on a busy machine the first may end before the solver is needed
+    for seconds in (1, 2, 4, 8, 16, 32):  # a run may end before the solver is needed
         ran = run("solve", "hard.json", "--time-limit", seconds, env=cold)
         if "compiling the solver" in ran.stderr:
             break

@@ -93,11 +93,7 @@ def test_a_stop_before_any_step_leaves_a_true_bracket(monkeypatch):
     assert found.revenue == bupp.revenue(instance, found.prices) >= 1
 
 
-def test_a_slow_rule_still_leaves_a_common_price(monkeypatch):
-    def endless(*_):
-        while True:
-            pass
-
+def test_a_slow_rule_still_leaves_a_common_price(monkeypatch, endless):
     monkeypatch.setattr(solve, "price", endless)
     found = bupp.optimal_pricing(ContinuousInstance([c.uniform(0, 1)] * 3), time_limit=0)
     assert found.revenue == F(5, 8) * (1 - F(5, 8) ** 3)

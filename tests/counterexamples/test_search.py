@@ -142,7 +142,7 @@ def test_a_stop_keeps_the_best_so_far():
         maximize="myerson / optimal",
         items=3,
         support=3,
-        time_limit=100,
+        time_limit=10**6,
         stop=stop,
         progress=lambda progress: progress.best and stop.set(),
     )

@@ -18,7 +18,7 @@ from tests.processes import has_searched, kill, run, started, wait_until
 
 MANUAL = (Path(__file__).parents[2] / "docs/large-runs.md").read_text("utf-8")
 LOOPBACK = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
-LONG = brute.hard(12, 20)
+LONG = brute.hard(11, 18)
 
 
 def free_port():

@@ -2,7 +2,11 @@
 
 import gzip
 import json
+import os
 import shutil
+import signal
+import subprocess
+import sys
 from fractions import Fraction as F
 from functools import cache
 from pathlib import Path
@@ -14,7 +18,6 @@ from exact_bupp.optimum import frontier
 from exact_bupp.optimum.boxes.method import BoxSearch
 from tests import brute
 from tests.optimum.test_solve import StopAfter
-from tests.processes import COMMAND, has_searched, started, wait_until
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 MEDIUM = brute.hard(7, 12)
@@ -96,15 +99,35 @@ def test_a_run_goes_on_from_each_stop(tmp_path):
     assert found.revenue == optimum() and bupp.verify(bupp.certificate(found))
 
 
+KILLED_IN_MID_RUN = """
+import itertools, os, signal, exact_bupp as bupp
+from exact_bupp.optimum.boxes.method import BoxSearch
+
+class Killed(bupp.Checkpoint):
+    chances = itertools.count()
+
+    def _keep(self, run, *, now):
+        chance = next(self.chances)
+        if chance < 4:
+            super()._keep(run, now=True)
+        elif chance == 8:
+            run.frontier.proof.file.flush()
+            os.kill(os.getpid(), signal.SIGKILL)
+
+BoxSearch.task_size = lambda *_: 10
+bupp.optimal_pricing(bupp.load("m.json"), proof=True, checkpoint=Killed("state"))
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 def test_sigkill_and_resume(cli):
-    instance = brute.hard(12, 20)
-    bupp.save(instance, "m.json")
-    expected = bupp.optimal_pricing(instance)
-    with started([*COMMAND, "solve", "m.json", "--checkpoint", "state"]) as process:
-        wait_until(lambda: has_searched("state"))
-    assert process.returncode != 0 and json.loads(Path("state").read_text())["shelf"]
+    bupp.save(MEDIUM, "m.json")
+    assert subprocess.run([sys.executable, "-c", KILLED_IN_MID_RUN]).returncode == -signal.SIGKILL
+    state = json.loads(Path("state").read_text())
+    assert state["nodes"] and state["shelf"]
+    assert Path("state.proof").stat().st_size > state["proof"]["size"]  # steps to be dropped
     ran = cli("solve", "m.json", "--checkpoint", "state", "--certificate", "c.json", "--json")
-    assert (ran.code, F(ran.json["revenue"])) == (0, expected.revenue)
+    assert (ran.code, F(ran.json["revenue"])) == (0, optimum())
     assert cli("verify", "c.json", "--instance", "m.json").code == 0
 
 
