@@ -28,7 +28,7 @@ def _search() -> None:
     from exact_bupp.counterexamples.search import search
 
     search(maximize="myerson / optimal", items=2, support=2, evaluations=100, workers=1)
-    search(maximize=lambda quantities: quantities.n, items=1, support=1, evaluations=1, workers=1)
+    search(maximize=len, items=1, support=1, evaluations=1, workers=1)
 
 
 _CACHE = "NUMBA_CACHE_DIR"
@@ -38,7 +38,7 @@ _PARTS = {"solver": _solver, "buyers": _buyers, "search": _search}
 @click.command("compile")
 @click.argument("parts", nargs=-1, type=click.Choice(list(_PARTS)))
 def compile_command(parts: tuple[str, ...]) -> int:
-    """Compile the solver and the search now, so that no later run waits for that.
+    """Compile the machine code now, so that no later run waits for that.
 
     \b
     Example: exact-bupp compile solver

@@ -150,3 +150,7 @@ def test_a_run_too_short_to_compile_still_fills_the_cache(tmp_path):
     assert ran.returncode == 3 and "compiling the solver" in ran.stderr
     wait_until(lambda: not compilers())
     assert run("compile", "solver", env=cold).stderr == "compiled\n"
+
+
+def test_compile_takes_every_part_by_default(cli):
+    assert cli("compile").code == 0
