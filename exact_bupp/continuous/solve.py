@@ -34,7 +34,7 @@ from exact_bupp.model.numbers import rounded
 from exact_bupp.optimum.deadline import Deadline, Stopped
 from exact_bupp.optimum.run import Run
 from exact_bupp.optimum.settings import Settings
-from exact_bupp.optimum.solution import Solution
+from exact_bupp.optimum.solution import Progress, Solution
 
 T = TypeVar("T")
 Priced: TypeAlias = tuple[Scalar, ...]
@@ -43,6 +43,8 @@ Priced: TypeAlias = tuple[Scalar, ...]
 _DEFAULT_SECONDS = 10
 _CLOSING_IN = Fraction(1, 50)
 """Once the boxes leave no more than this gap, a discretisation has nothing to add."""
+_HEAD_START = 2
+"""The most seconds for boxes before Myerson's revenue, which can take longer than they do."""
 _VALUES = {1: 4000, 2: 600, 3: 150, 4: 50, 5: 24, 6: 14}
 
 
@@ -108,22 +110,26 @@ class _Bracket:
         self._try(self._common_price)
         common = self.best
         self.virtual = self._try(lambda: self._rule("virtual"))
-        self.myerson = self._try(lambda: myerson_revenue(self.instance))
+        items, bracket = polynomial_items(self.instance), None
+        search = Search(items) if items else None
+        closing_in = search is not None and self._close_in(search)
+        for_myerson = Deadline(self.deadline.remaining / (2 if search else 1), self.deadline)
+        self.myerson = self._try(lambda: myerson_revenue(self.instance), for_myerson)
         if self.myerson is not None and not is_estimate(self.myerson):
             top = self.myerson.upper if isinstance(self.myerson, Real) else self.myerson
             self.upper = min(self.upper, top)
         self._try(self._prove)
-        if not self._near_enough() and (self.myerson is None or is_estimate(self.myerson)):
+        unproved = self.myerson is None or is_estimate(self.myerson)
+        if unproved and not closing_in and not self._near_enough():
             self._try(self._bound_myerson)
         for_rules = Deadline(self.deadline.remaining / 3, self.deadline)
         for rule in CONTINUOUS_RULES:
             if rule != "virtual" and not self._near_enough():
                 with suppress(Stopped, InputError, Undecided), for_rules.interruptible(0.2):
                     self._rule(rule)
-        items, bracket = polynomial_items(self.instance), None
-        if items and not self._try(lambda: self._meets(self.best[1])):
+        if search and not self._try(lambda: self._meets(self.best[1])):
             if self.settings.proof or not self._near_enough():
-                bracket = self._branch(Search(items))
+                bracket = self._branch(search)
         elif not self._near_enough():
             self._search(self.deadline)
         self._try(self._prove)
@@ -136,6 +142,21 @@ class _Bracket:
             found, prices=prices, revenue=earned, upper_bound=upper, proof=bracket
         )
 
+    def _close_in(self, search: Search) -> bool:
+        """Whether the boxes soon come near, so that an early stop has a narrow bracket."""
+        search.offer(_fractions(self.best[0], 17), self.deadline, _OVERTIME)
+        soon = Deadline(min(self.deadline.remaining / 3, _HEAD_START), self.deadline)
+        return self._narrow(search, max(aim(self.settings.gap), _CLOSING_IN), soon)
+
+    def _narrow(self, search: Search, gap: Fraction, deadline: Deadline) -> bool:
+        def now() -> Progress:
+            upper = min(search.upper_bound, self.upper)
+            return Progress(self.deadline.seconds, self.nodes + search.nodes, search.revenue, upper)
+
+        if (progress := self.settings.progress) is not None:
+            deadline.report = lambda: progress(now())
+        return search.narrow(gap, deadline)
+
     def _branch(self, search: Search) -> Bracket:
         """Bound boxes of prices. With many items they close in slowly, so try the others too."""
         gap, seconds = self.settings.gap, _seconds(self.settings.gap, self.deadline)
@@ -145,20 +166,21 @@ class _Bracket:
         elif self.myerson is not None:
             search.cap = checked_myerson(self.myerson, len(self.instance))[1]
         search.offer(_fractions(self.best[0], 17), self.deadline, _OVERTIME)
-        if not search.narrow(max(aim(gap), _CLOSING_IN), Deadline(third, whole)):
+        if not self._narrow(search, max(aim(gap), _CLOSING_IN), Deadline(third, whole)):
             self._search(Deadline(third, self.deadline))
             search.offer(_fractions(self.best[0], 17), self.deadline, _OVERTIME)
         if self.settings.proof or not self._near_enough():
-            search.narrow(aim(gap), whole)
+            self._narrow(search, aim(gap), whole)
         bracket = bracket_of(search, self.deadline, self.myerson)
         self.engine, self.nodes = "exact", self.nodes + search.nodes
         self.upper = min(self.upper, bracket.upper_bound)
         self._offer(bracket.prices, bracket.revenue)
         return bracket
 
-    def _try(self, step: Callable[[], T]) -> T | None:
+    def _try(self, step: Callable[[], T], deadline: Deadline | None = None) -> T | None:
         """A step is left out if the time ends, or if floats or enclosures cannot settle it."""
-        with suppress(Stopped, InputError, Undecided), self.deadline.interruptible(_OVERTIME):
+        deadline = deadline or self.deadline
+        with suppress(Stopped, InputError, Undecided), deadline.interruptible(_OVERTIME):
             return step()
         return None
 

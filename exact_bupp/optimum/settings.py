@@ -1,5 +1,6 @@
 """The options of a solve, checked once for every kind of instance."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,6 +10,7 @@ from exact_bupp.model.errors import InputError
 from exact_bupp.model.interface import AnyInstance, require
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.frontier import Frontier
+from exact_bupp.optimum.solution import Progress
 
 if TYPE_CHECKING:
     from exact_bupp.optimum.run import Run
@@ -37,6 +39,7 @@ class Settings:
     workers: int | None = None
     scheduler: str | None = None
     checkpoint: Store | None = None
+    progress: Callable[[Progress], None] | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

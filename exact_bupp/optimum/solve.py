@@ -54,7 +54,7 @@ def optimal_pricing(
     checkpoint : Checkpoint, optional
         Where to keep the state of the search, and from where to go on.
     progress : function, optional
-        It is called with a `Progress` a few times a second, while discrete items are searched.
+        It is called with a `Progress` a few times a second, while prices are searched.
     stop : threading.Event, optional
         Stop once it is set.
 
@@ -81,7 +81,7 @@ def optimal_pricing(
     with at("gap"):
         allowed = min(nonnegative(gap, "gap"), Fraction(10**9))
     threads = None if workers is None else whole(workers, "workers", 1, 1024)
-    settings = Settings(method, proof, kernel, allowed, threads, scheduler, checkpoint)
+    settings = Settings(method, proof, kernel, allowed, threads, scheduler, checkpoint, progress)
     settings.require_support(instance)
     deadline = Deadline(time_limit, stop)
     if not checked(instance).discrete:

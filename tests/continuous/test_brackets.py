@@ -99,6 +99,25 @@ def test_a_slow_rule_still_leaves_a_common_price(monkeypatch, endless):
     assert found.revenue == F(5, 8) * (1 - F(5, 8) ** 3)
 
 
+def test_a_slow_myerson_revenue_does_not_starve_the_boxes(monkeypatch, endless):
+    monkeypatch.setattr(solve, "myerson_revenue", endless)
+    instance = ContinuousInstance([c.uniform(0, 1)] * 3)
+    found = bupp.optimal_pricing(instance, gap="1e-4", time_limit=2, proof=True)
+    assert found.myerson is None and found.upper_bound <= found.revenue * F(10001, 10000)
+    assert found.upper_bound >= F(63, 100) * (1 - F(63, 100) ** 3)
+    assert bupp.verify(bupp.certificate(found))
+
+
+def test_the_boxes_report_their_progress(monkeypatch):
+    monkeypatch.setattr("exact_bupp.optimum.deadline.REPORT_EVERY", 0)
+    seen = []
+    instance = ContinuousInstance([c.uniform(0, 1)] * 3)
+    found = bupp.optimal_pricing(instance, gap="1e-4", progress=seen.append)
+    assert all(p.revenue <= found.upper_bound and found.revenue <= p.upper_bound for p in seen)
+    assert seen[0].nodes < seen[-1].nodes <= found.nodes
+    assert seen[-1].upper_bound < seen[0].upper_bound
+
+
 @pytest.mark.parametrize("item", [c.equal_revenue(1, 4), c.uniform(1, 4), c.normal(1, 4)])
 @pytest.mark.parametrize("probability", [5, -1, "banana"])
 def test_a_bad_probability_is_refused(item, probability):
