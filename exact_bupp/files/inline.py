@@ -18,7 +18,7 @@ _NAMED = {
 }
 """Each one's name in JSON, how many numbers it takes, and how it is written."""
 _NAME = f"(?i:{'|'.join(_NAMED)})"
-_START = re.compile(rf"\s*(\{{|U\s*\[|{_NAME}\s*\()")
+_START = re.compile(rf"\s*(\{{|U\s*[\[(]|{_NAME}\s*\()")
 _ITEM = re.compile(
     r"\s*(?:\{(?P<atoms>[^{}]*)\}|U\s*\[(?P<low>[^][,]*),(?P<high>[^][,]*)\]"
     rf"|(?P<name>{_NAME})\s*\((?P<arguments>(?:[^()]|\([^()]*\))*)\))"

@@ -30,6 +30,7 @@ def test_uniform_items():
         ("{1} x {1: 1/2, 2: 1/3}", "item 2: the probabilities sum to 5/6"),
         ("{1} {2}", "column 5: expected x"),
         ("{1} x", "column 6: expected an item"),
+        ("U(0,1)^2", "U[0, 1]"),
         ("{1, 2", "column 1: expected an item"),
         ("{}", "expected a number"),
         ("{-1}", "negative"),

@@ -54,6 +54,7 @@ def show(cli):
         ("item,value,count|tea,2,4|tea,9,1|Total,,5", "", SKEWED, "line 4"),
         ("item,value,prob,cost|tea,2,.8,1|tea,9,.2,1", "", SKEWED, "not read: 'cost'"),
         ("item,value,weight|tea,2,1|tea,9,.25", "", SKEWED, "give --survival"),
+        ("item,price,buy|tea,6,.2|tea,2,.9|tea,4,.5", "--survival", DEMAND, "would buy"),
         ("item,value,buy|tea,6,20%|tea,2,90%|tea,4,50%", "--survival", DEMAND, "would buy"),
         ("tea|4|-9.0|4|skip|7", WIDE + " --missing=-9 --missing skip", TEA, "lines 3,5"),
     ],

@@ -32,7 +32,9 @@ def read_long(table: Table) -> tuple[Instance, str]:
     """The instance, and in words what each row was taken for."""
     reading = table.reading
     item = table.column(reading.item_column or "item")
-    value = table.column(reading.value_column or "value")
+    words = set(map(table.word, range(len(table.header))))
+    priced = reading.survival and "price" in words and "value" not in words
+    value = table.column(reading.value_column or ("price" if priced else "value"))
     table.require_rows()
     allowed = list(map(table.column, reading.columns or ())) or range(len(table.header))
     if item not in allowed or value not in allowed:
