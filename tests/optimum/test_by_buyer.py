@@ -1,9 +1,7 @@
 """The search by buyer, forced on, against plain loops and against the box search."""
 
-import json
 import pickle
 import random
-import threading
 from fractions import Fraction as F
 from itertools import product
 
@@ -141,7 +139,7 @@ def test_the_method_follows_the_shape_of_the_instance():
     assert version(street(0, 5, 200)) == 1
 
 
-def test_stops_gaps_workers_and_checkpoints(monkeypatch, tmp_path):
+def test_stops_gaps_workers_and_checkpoints(monkeypatch, stop_after_each_task):
     monkeypatch.setattr(BuyerSearch, "task_size", lambda *_: 1)
     instance = street(3, 20, 90)
     alone = bupp.optimal_pricing(instance, proof=True, workers=1)
@@ -151,26 +149,7 @@ def test_stops_gaps_workers_and_checkpoints(monkeypatch, tmp_path):
     near = bupp.optimal_pricing(instance, gap=0.05, proof=True)
     assert near.revenue <= alone.revenue <= near.upper_bound <= near.revenue * F(21, 20)
     assert bupp.verify(bupp.certificate(near))
-
-    stop, plain, stops = threading.Event(), BuyerSearch.run, 0
-
-    def stopping(*arguments):
-        result = plain(*arguments)
-        stop.set()
-        return result
-
-    monkeypatch.setattr(BuyerSearch, "run", stopping)
-    state = tmp_path / "state"
-    while True:
-        stop.clear()
-        options = {"checkpoint": bupp.Checkpoint(state), "workers": 1, "stop": stop}
-        found = bupp.optimal_pricing(instance, proof=True, **options)
-        assert found.revenue <= alone.revenue <= found.upper_bound
-        assert bupp.verify(bupp.certificate(found))
-        if found.status == "optimal":
-            break
-        stops += 1
-    assert stops > 2 and json.loads(state.read_text())["version"] == 2
+    stop_after_each_task(BuyerSearch, alone)
 
 
 def test_a_stop_before_any_work_is_certified():

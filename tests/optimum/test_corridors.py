@@ -1,9 +1,7 @@
 """The search by corridors, forced on, against enumeration and against the box search."""
 
-import json
 import math
 import random
-import threading
 from fractions import Fraction as F
 
 import pytest
@@ -92,29 +90,10 @@ def test_bell_curves_get_a_narrow_certified_gap_unasked():
     assert bupp.verify(document, instance)
 
 
-def test_workers_change_nothing_and_a_checkpoint_goes_on(forced, monkeypatch, tmp_path):
+def test_workers_change_nothing_and_a_checkpoint_goes_on(forced, monkeypatch, stop_after_each_task):
     monkeypatch.setattr(CorridorSearch, "task_size", lambda *_: 1)
     instance = bells(1, 5, 12)
     alone = bupp.optimal_pricing(instance, proof=True, workers=1)
     shared = bupp.optimal_pricing(instance, proof=True, workers=3)
     assert bupp.certificate(shared) == bupp.certificate(alone)
-
-    stop, plain, stops = threading.Event(), CorridorSearch.run, 0
-
-    def stopping(*arguments):
-        result = plain(*arguments)
-        stop.set()
-        return result
-
-    monkeypatch.setattr(CorridorSearch, "run", stopping)
-    state = tmp_path / "state"
-    while True:
-        stop.clear()
-        options = {"checkpoint": bupp.Checkpoint(state), "workers": 1, "stop": stop}
-        found = bupp.optimal_pricing(instance, proof=True, **options)
-        assert found.revenue <= alone.revenue <= found.upper_bound
-        assert bupp.verify(bupp.certificate(found))
-        if found.status == "optimal":
-            break
-        stops += 1
-    assert stops > 2 and json.loads(state.read_text())["version"] == 2
+    stop_after_each_task(CorridorSearch, alone)
