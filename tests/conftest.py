@@ -1,6 +1,7 @@
 import gc
 import io
 import json
+import re
 import sys
 import time
 from types import SimpleNamespace
@@ -34,7 +35,8 @@ def cli(capsys, monkeypatch, tmp_path):
     def call(*arguments, stdin=""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
         code = run([str(argument) for argument in arguments])
-        return Ran(code, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        return Ran(code, out, re.sub(r"note: compiling .*\n", "", err))  # only a first run says so
 
     return call
 

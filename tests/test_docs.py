@@ -54,8 +54,7 @@ def test_examples(page, cli):
                 continue
             assert program == "exact-bupp"
             ran = cli(*arguments)
-            notes = re.sub(r"note: compiling .*\n", "", ran.err)  # only a first run says so
-            printed, shown = (" ".join(text.split()) for text in (notes + ran.out, shown))
+            printed, shown = (" ".join(text.split()) for text in (ran.err + ran.out, shown))
             pattern = ".*".join(map(re.escape, re.split(r" ?\.\.\.(?!\.) ?", shown)))
             assert re.fullmatch(pattern, printed), ran.err + ran.out
 

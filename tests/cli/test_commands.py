@@ -96,7 +96,11 @@ def test_progress_on_a_terminal_then_ctrl_c(tmp_path):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal) as process:
         os.close(terminal)
         try:
-            assert b"nodes, best revenue" in os.read(screen, 1000)
+            shown = b""
+            while b"nodes, best revenue" not in shown:  # a first run also says that it compiles
+                more = os.read(screen, 1000)
+                assert more and len(shown) < 1000
+                shown += more
             process.send_signal(signal.SIGINT)
             out, _ = process.communicate(timeout=120)
         finally:
