@@ -208,9 +208,11 @@ class Run:
 
     def _turned_to_corridors(self) -> bool:
         """Begin again by corridors if the box search is far from done. Its bound is kept."""
-        frontier, target = self.frontier, self.best.target
-        gap = Fraction(min(frontier.ceiling, self._ceiling) - target, max(target, 1))
-        if self.settings.kernel is False or not takes_over(self.grid, frontier.nodes, gap):
+        frontier = self.frontier
+        if self.settings.kernel is False or not frontier.shelf:
+            return False
+        scores = (c.score for bundle in frontier.shelf.values() for c in bundle.ceilings)
+        if not takes_over(self.grid, frontier.nodes, scores, self.best.target):
             return False
         self._earlier = self.upper_bound, deepcopy(self._steps(self.upper_bound))
         frontier.begin_again(self.grid, Ceiling(self._ceiling, CORRIDORS))

@@ -1,7 +1,7 @@
 """The search by corridors as a method of the solver. Importing this imports no library."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import cast
 
 from exact_bupp.optimum.boxes.method import BoxSearch
@@ -11,18 +11,27 @@ from exact_bupp.optimum.tasks import Result, Task
 
 _FEWEST_ITEMS, _MOST_ITEMS = 4, 150
 _MOST_BITS = 900
-_TRIALS = ((6 * 10**6, Fraction(7, 100)), (3 * 10**7, Fraction(1, 100)))
-"""The box search gives way once its nodes times the atoms pass such a number with such a gap."""
+_FIRST_LOOK, _PATIENCE = 6 * 10**6, 12 * 10**7
+"""In nodes times atoms of the box search: about one second, and twenty."""
+_MANY_ITEMS = 18
 
 
-def takes_over(grid: Grid, nodes: int, gap: Fraction) -> bool:
-    """Whether to begin again by corridors, after so many nodes of the box search left this gap."""
-    return (
-        isinstance(grid, ProductGrid)
-        and any(nodes * grid.atoms >= work and gap > wide for work, wide in _TRIALS)
-        and _FEWEST_ITEMS <= len(grid.values) <= _MOST_ITEMS
-        and max(grid.root.high).bit_length() <= _MOST_BITS
-    )
+def takes_over(grid: Grid, nodes: int, ceilings: Iterable[int], target: int) -> bool:
+    """Whether to begin again by corridors, after so many nodes of the box search.
+
+    The highest ceiling falls only at the very end, so it says little. But where the open boxes'
+    gaps add up to several times the revenue at first, the box search does not end soon.
+    """
+    work, items = nodes * grid.atoms, len(grid.values)
+    if work < _FIRST_LOOK or not isinstance(grid, ProductGrid):
+        return False
+    if not _FEWEST_ITEMS <= items <= _MOST_ITEMS or max(grid.root.high).bit_length() > _MOST_BITS:
+        return False
+    gaps = [ceiling - target for ceiling in ceilings]
+    if work < 2 * _FIRST_LOOK:
+        return sum(gaps) > 3 * target
+    patience = _PATIENCE // 4 if items >= _MANY_ITEMS else _PATIENCE
+    return work >= patience and 100 * max(gaps, default=0) > target
 
 
 @dataclass(frozen=True)
