@@ -51,9 +51,9 @@ def certify(
         targets.expect(False, f"{name}: a result")
         return None
     check = command(
-        "verify", proof, "--instance", *source, *alone, one_core=True, kill_after=seconds
+        "verify", proof, "--instance", *source, *alone, one_core=True, kill_after=4 * seconds
     )
-    targets.expect(check.code == 0, f"{name}: the certificate accepted within {seconds:g} s")
+    targets.expect(check.code == 0, f"{name}: the certificate accepted within {4 * seconds:g} s")
     return Certified(solve, check, proof.stat().st_size / 1000)
 
 

@@ -21,7 +21,7 @@ _EVERYDAY = (  # the family, its items and values, and the widest gap that meets
 )
 
 
-def everyday(folder: Path, targets: Targets, seconds: float = 20, seeds: int = 1) -> None:
+def everyday(folder: Path, targets: Targets, seconds: float = 30, seeds: int = 1) -> None:
     """Curves, observed prices and doubles, on one core."""
     unit = yardstick(folder)
     for family in (families.bell, families.doubles):

@@ -11,6 +11,7 @@ from exact_bupp.optimum import run
 from exact_bupp.optimum.boxes.method import BoxSearch
 from exact_bupp.optimum.corridors import search
 from exact_bupp.optimum.corridors.method import CorridorSearch
+from tests import brute
 
 
 @pytest.fixture
@@ -80,6 +81,12 @@ def test_splits_of_corridors_and_of_prices_agree_with_the_box_search(monkeypatch
         assert (best.status, best.revenue) == ("optimal", revenue) and bupp.verify(document)
         words |= {step.split()[0] for step in document["proof"]}
     assert {"corridors", "hazard", "split"} <= words
+
+
+def test_a_box_search_that_is_nearly_done_is_not_given_up():
+    best = bupp.optimal_pricing(brute.hard(12, 20), proof=True)
+    assert best.nodes * 12 * 20 > 6 * 10**6  # past the first look at the open boxes
+    assert (best.status, best.proof.version) == ("optimal", 1)
 
 
 def test_bell_curves_get_a_narrow_certified_gap_unasked():
