@@ -95,5 +95,5 @@ def test_both_parsers_read_a_claim_alike(text):
 def test_the_checker_gives_other_python_no_meaning(text):
     with pytest.raises(Rejected):
         sentence = Sentence(text)
-        sentence.values["n"] = F(2)
+        sentence.values["n"] = F(2), F(2)
         sentence.holds(sentence.tree)

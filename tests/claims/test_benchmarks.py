@@ -130,7 +130,7 @@ def test_premises(seed):
     [
         ("sequential", 25, "2,000,000"),
         ("few_prices(3)", 25, "5,000"),
-        ("lottery", 25, "4,096"),
+        ("lottery", 25, "12,000"),
         ("duality", 1001, "1,000 items"),
         ("few_prices(2)", 101, "100 items"),
     ],

@@ -104,7 +104,7 @@ def test_lotteries_are_climbed():
 def test_too_large_an_instance_is_skipped_and_counted(cli, engine):
     bounds = ["--support", 2, "--max-value", 5]
     options = ["--max-denominator", 2, "--evaluations", 200]
-    claim = "lottery[" + ", ".join("1" * 13) + "] <= welfare[1] + 1"
+    claim = "lottery[" + ", ".join("1" * 14) + "] <= welfare[1] + 1"
     ran = cli("search", "--refute", claim, *bounds, *options, "--engine", engine)
     assert ran.code == 0 and "too large for one of the quantities" in ran.out
     assert "No counterexample in this class" not in ran.out
