@@ -26,6 +26,8 @@ _BORDER_LOSS = 0.15
 _SETTLED = 0.15
 _GAINS_TO_COME = 4
 _MOVES_FOR_A_REGION = 400
+_MOST_SLOTS = 4 * 10**6
+"""In the open nodes of all regions together. That is some hundreds of megabytes."""
 
 
 @dataclass
@@ -59,6 +61,10 @@ class _Region:
     @property
     def ceiling(self) -> int:
         return max([self.floor, *(node.bound for node in self._open)])
+
+    @property
+    def slots(self) -> int:
+        return sum(len(node.slot_pair) for node in self._open)
 
     def unsettled(self, needed: int) -> Relaxation | None:
         """The highest node above `needed` whose own prices do not nearly reach its bound."""
@@ -153,7 +159,7 @@ class Regions:
         return [spare + ceiling for ceiling in ceilings]
 
     def search(self, heuristic: Heuristic) -> None:
-        """Work on the loosest region, until none is loose or the borders are seen to leak."""
+        """Work on the loosest region, until none is, the borders leak, or the room runs out."""
         regions = self._regions
         for _ in range(_MOVES_FOR_A_REGION * len(regions)):
             needs = self._needs()
@@ -165,7 +171,7 @@ class Regions:
                 for number, (region, needed) in enumerate(zip(regions, needs, strict=True))
                 if (node := region.unsettled(needed))
             ]
-            if not loose:
+            if not loose or sum(region.slots for region in regions) > _MOST_SLOTS:
                 return
             _, number, node = max(loose)
             regions[number].advance(node, needs[number], heuristic)
