@@ -39,10 +39,14 @@ class Frontier:
         shelf = {0: Bundle((grid.root,), (ceiling,))}
         return cls(shelf, 1, 0, proof, version=version_of([ceiling.bound]))
 
+    def ceilings(self) -> Iterator[Ceiling]:
+        """Of every open box."""
+        return (ceiling for bundle in self.shelf.values() for ceiling in bundle.ceilings)
+
     @property
     def ceiling(self) -> int:
         """The greatest score that an open box may hold."""
-        return max((c.score for bundle in self.shelf.values() for c in bundle.ceilings), default=0)
+        return max((ceiling.score for ceiling in self.ceilings()), default=0)
 
     def closing_steps(self) -> Iterator[str]:
         """The steps that close each open box by its own ceiling."""
@@ -64,8 +68,7 @@ class Frontier:
 
     def began_with(self, word: str) -> bool:
         """Whether some open box has a ceiling from the method of that step."""
-        ceilings = (ceiling for bundle in self.shelf.values() for ceiling in bundle.ceilings)
-        return any(ceiling.bound.startswith(word) for ceiling in ceilings)
+        return any(ceiling.bound.startswith(word) for ceiling in self.ceilings())
 
     def work(self, grid: Grid, best: Incumbent, pool: Workers, method: Method) -> Iterator[None]:
         """Empty the shelf, pausing after each merged result."""
@@ -89,8 +92,7 @@ class Frontier:
 
     def _next(self, waiting: set[int], items: int) -> int:
         """The highest ceiling, so that the upper bound falls; or the newest, to clear the shelf."""
-        ceilings = (ceiling for bundle in self.shelf.values() for ceiling in bundle.ceilings)
-        if sum(items + len(ceiling.bound) // 400 for ceiling in ceilings) > _BEST_FIRST_NUMBERS:
+        if sum(items + len(c.bound) // 400 for c in self.ceilings()) > _BEST_FIRST_NUMBERS:
             return max(waiting)
         return max(waiting, key=lambda number: (max(self.shelf[number].ceilings).score, number))
 

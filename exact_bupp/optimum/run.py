@@ -211,7 +211,7 @@ class Run:
         frontier = self.frontier
         if self.settings.kernel is False or not frontier.shelf:
             return False
-        scores = (c.score for bundle in frontier.shelf.values() for c in bundle.ceilings)
+        scores = (ceiling.score for ceiling in frontier.ceilings())
         if not takes_over(self.grid, frontier.nodes, scores, self.best.target):
             return False
         self._earlier = self.upper_bound, deepcopy(self._steps(self.upper_bound))
