@@ -209,10 +209,11 @@ class Checkpoint(Shown):
         started, frontier = time.monotonic(), run.frontier
         if not now and started < self._due:
             return
+        version = 2 if frontier.proof and frontier.proof.start else frontier.version
         state: dict[str, Any] = {
             "format": FORMAT,
-            "version": frontier.version,
-            "instance": self._instance(frontier.version),
+            "version": version,
+            "instance": self._instance(version),
             "gap": to_text(frontier.gap),
             "prices": _written(run.best.point),
             "nodes": frontier.nodes,

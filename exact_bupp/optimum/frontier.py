@@ -66,6 +66,15 @@ class Frontier:
         if self.proof is not None:
             self.proof.start = self.proof.size
 
+    def adopt(self, other: "Frontier") -> None:
+        """Give up all that was shown, for what another search of the same grid has shown."""
+        if self.proof is not None and other.proof is not None:
+            start = self.proof.size
+            self.proof.extend(other.proof)
+            self.proof.start = start
+        self.shelf, self.parked, self.nodes = other.shelf, other.parked, self.nodes + other.nodes
+        self.gap, self.version = max(self.gap, other.gap), other.version
+
     def began_with(self, word: str) -> bool:
         """Whether some open box has a ceiling from the method of that step."""
         return any(ceiling.bound.startswith(word) for ceiling in self.ceilings())

@@ -1,7 +1,8 @@
 """One solve of a discrete instance: chooses the method and the engine, and keeps the bounds."""
 
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
-from copy import deepcopy
+from dataclasses import replace
 from fractions import Fraction
 from math import floor
 from typing import cast
@@ -16,7 +17,7 @@ from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.boxes.local_search import chain_points
 from exact_bupp.optimum.boxes.method import BoxSearch, fits_kernel
 from exact_bupp.optimum.by_buyer.method import WELFARE_STEP, BuyerSearch, suits
-from exact_bupp.optimum.corridors.method import CorridorSearch, takes_over
+from exact_bupp.optimum.corridors.method import CorridorSearch, share_of_boxes, takes_over
 from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped
 from exact_bupp.optimum.exhaustive.vertices import vertices
 from exact_bupp.optimum.frontier import Frontier
@@ -52,8 +53,8 @@ class Run:
         by_buyer = settings.kernel is not False and not self._tiny and suits(self.grid)
         self._root = Ceiling(self._ceiling, WELFARE_STEP if by_buyer else "")
         self.frontier = Frontier.at_root(self.grid, self._root, Proof() if settings.proof else None)
-        self._earlier: tuple[Fraction, ProofSteps | None] = self._limit, None
-        """The bound and the proof of a search that was given up."""
+        self._boxes: Frontier | None = None
+        """Of the box search, while it takes turns with the search by corridors."""
         self._compiled, self._scored, self._under_way = False, 0, False
 
     def _start(self) -> None:
@@ -77,16 +78,19 @@ class Run:
     @property
     def nodes(self) -> int:
         """Of both methods."""
-        return self._scored + self.frontier.nodes
+        return self._scored + sum(frontier.nodes for frontier in self._frontiers)
+
+    @property
+    def _frontiers(self) -> list[Frontier]:
+        return [self.frontier, self._boxes] if self._boxes else [self.frontier]
 
     @property
     def upper_bound(self) -> Fraction:
         """As far as the search has got."""
-        return min(self._earlier[0], self._searched_bound)
+        return min(map(self._bound, self._frontiers))
 
-    @property
-    def _searched_bound(self) -> Fraction:
-        closed, still_open = self.best.score * (1 + self.frontier.gap), self.frontier.ceiling
+    def _bound(self, frontier: Frontier) -> Fraction:
+        closed, still_open = self.best.score * (1 + frontier.gap), frontier.ceiling
         if still_open > closed:  # rounded up, since a ceiling's digits mean nothing
             return min(
                 -Fraction(rounded(-self.grid.revenue(still_open), 9, down=True)), self._limit
@@ -135,11 +139,9 @@ class Run:
 
     def _steps(self, upper_bound: Fraction) -> ProofSteps | None:
         """The proof of that bound."""
-        frontier = self.frontier
-        if frontier.proof is None:
+        frontier = min(self._frontiers, key=self._bound)
+        if self.frontier.proof is None or frontier.proof is None:
             return None
-        if upper_bound < self._searched_bound:
-            return self._earlier[1]
         if upper_bound < self._limit or not (frontier.shelf or frontier.gap):
             return ProofSteps(frontier.proof, tuple(frontier.closing_steps()), frontier.version)
         if self.instance.independent:
@@ -192,11 +194,39 @@ class Run:
             self._under_way = True
             method.prepare(grid, best, self.deadline, fresh=fresh)
             while self.frontier.shelf:
-                for _ in self.frontier.work(grid, best, pool, method := self._method()):
+                for _ in self._work(pool):
                     if settings.checkpoint is not None:
                         settings.checkpoint._keep(self, now=False)
-                    if isinstance(method, BoxSearch) and self._turned_to_corridors():
-                        break
+
+    def _work(self, pool: Workers) -> Iterator[None]:
+        """Search by the shelf's method until that changes, pausing after each merged result."""
+        method = self._method()
+        tasks = self.frontier.work(self.grid, self.best, pool, method)
+        if isinstance(method, CorridorSearch):
+            tasks = self._in_turns(tasks, pool, method.boxes)
+        for _ in tasks:
+            yield
+            if isinstance(method, BoxSearch) and self._turned_to_corridors():
+                return
+
+    def _in_turns(
+        self, corridors: Iterator[None], pool: Workers, method: BoxSearch
+    ) -> Iterator[None]:
+        """After each task by corridors the box search has its share, until either is done."""
+        grid, best, frontier = self.grid, self.best, self.frontier
+        if self._boxes is None:  # a checkpoint keeps only the corridors
+            self._boxes = Frontier.at_root(grid, self._root, frontier.proof and Proof())
+        boxes, due = self._boxes, self._boxes.nodes
+        tasks = boxes.work(grid, best, pool, method)
+        for _ in corridors:
+            yield
+            due += share_of_boxes(grid, boxes.ceiling, frontier.ceiling, best.target)
+            while frontier.shelf and boxes.shelf and boxes.nodes < due:
+                next(tasks)
+            if not boxes.shelf:
+                frontier.adopt(boxes)
+                self._boxes = None
+                return
 
     def _method(self) -> Method:
         """The method whose boxes are on the shelf."""
@@ -207,14 +237,16 @@ class Run:
         return CorridorSearch(boxes) if self.frontier.began_with(CORRIDORS) else boxes
 
     def _turned_to_corridors(self) -> bool:
-        """Begin again by corridors if the box search is far from done. Its bound is kept."""
+        """Begin by corridors too, if the box search is far from done."""
         frontier = self.frontier
         if self.settings.kernel is False or not frontier.shelf:
             return False
         scores = (ceiling.score for ceiling in frontier.ceilings())
         if not takes_over(self.grid, frontier.nodes, scores, self.best.target):
             return False
-        self._earlier = self.upper_bound, deepcopy(self._steps(self.upper_bound))
+        self._boxes = replace(frontier, nodes=0, proof=frontier.proof and Proof())
+        if self._boxes.proof and frontier.proof:
+            self._boxes.proof.extend(frontier.proof)
         frontier.begin_again(self.grid, Ceiling(self._ceiling, CORRIDORS))
         return True
 

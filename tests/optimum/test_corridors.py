@@ -2,6 +2,7 @@
 
 import math
 import random
+import threading
 from fractions import Fraction as F
 
 import pytest
@@ -11,13 +12,15 @@ from exact_bupp.optimum import run
 from exact_bupp.optimum.boxes.method import BoxSearch
 from exact_bupp.optimum.corridors import search
 from exact_bupp.optimum.corridors.method import CorridorSearch
+from exact_bupp.optimum.tasks import Result
 from tests import brute
 
 
 @pytest.fixture
 def forced(monkeypatch):
-    """After one node of the box search, and from a poor incumbent."""
+    """After one node of the box search, which gets no more, and from a poor incumbent."""
     monkeypatch.setattr(run, "takes_over", lambda *_: True)
+    monkeypatch.setattr(run, "share_of_boxes", lambda *_: 0)
     monkeypatch.setattr(BoxSearch, "task_size", lambda *_: 1)
     monkeypatch.setattr("exact_bupp.optimum.boxes.method.climb", lambda *_, **__: None)
 
@@ -87,6 +90,30 @@ def test_a_box_search_that_is_nearly_done_is_not_given_up():
     best = bupp.optimal_pricing(brute.hard(12, 20), proof=True)
     assert best.nodes * 12 * 20 > 6 * 10**6  # past the first look at the open boxes
     assert (best.status, best.proof.version) == ("optimal", 1)
+
+
+@pytest.mark.parametrize("resumed", [False, True])
+def test_the_box_search_goes_on_where_corridors_get_nowhere(monkeypatch, tmp_path, resumed):
+    instance, stop = bells(2, 4, 6), threading.Event()
+    expected = bupp.optimal_pricing(instance, method="exhaustive").revenue
+
+    def in_vain(_, grid, task, deadline):
+        if resumed:
+            stop.set()
+        return Result(task.point, grid.score(task.point), 1, [], task.bundle)
+
+    monkeypatch.setattr(run, "takes_over", lambda *_: True)
+    monkeypatch.setattr(run, "share_of_boxes", lambda *_: 2)
+    monkeypatch.setattr(BoxSearch, "task_size", lambda *_: 1)
+    monkeypatch.setattr(CorridorSearch, "run", in_vain)
+    options = {"proof": True, "kernel": True, "checkpoint": bupp.Checkpoint(tmp_path / "state")}
+    first = bupp.optimal_pricing(instance, stop=stop, workers=1, **options)
+    assert first.status == ("stopped" if resumed else "optimal")
+    assert bupp.verify(document := bupp.certificate(first))
+    assert resumed or document["version"] == 1
+    best = bupp.optimal_pricing(instance, **options)
+    assert (best.status, best.revenue) == ("optimal", expected)
+    assert bupp.verify(bupp.certificate(best))
 
 
 def test_bell_curves_get_a_narrow_certified_gap_unasked():

@@ -14,10 +14,13 @@ _MOST_BITS = 900
 _FIRST_LOOK, _PATIENCE = 6 * 10**6, 12 * 10**7
 """In nodes times atoms of the box search: about one second, and twenty."""
 _MANY_ITEMS = 18
+_TASK = 400_000
+_EVEN_SHARE = 24 * 10**5
+"""The box search's work that takes as long as one task by corridors."""
 
 
 def takes_over(grid: Grid, nodes: int, ceilings: Iterable[int], target: int) -> bool:
-    """Whether to begin again by corridors, after so many nodes of the box search.
+    """Whether to begin by corridors too, after so many nodes of the box search.
 
     The highest ceiling falls only at the very end, so it says little. But where the open boxes'
     gaps add up to several times the revenue at first, the box search does not end soon.
@@ -34,6 +37,12 @@ def takes_over(grid: Grid, nodes: int, ceilings: Iterable[int], target: int) -> 
     return work >= patience and 100 * max(gaps, default=0) > target
 
 
+def share_of_boxes(grid: Grid, by_boxes: int, by_corridors: int, target: int) -> int:
+    """The nodes of the box search for each task by corridors, given the ceilings that they have."""
+    behind = by_boxes - target > 2 * (by_corridors - target)
+    return max(_EVEN_SHARE // (8 if behind else 1) // grid.atoms, 1)
+
+
 @dataclass(frozen=True)
 class CorridorSearch:
     """See `Method`. A task's size is in the units of `Program.work`."""
@@ -45,7 +54,7 @@ class CorridorSearch:
         self.boxes.prepare(grid, best, deadline, fresh=False)
 
     def task_size(self, grid: Grid, merged: int) -> int:
-        return 400_000
+        return _TASK
 
     def under_way(self, merged: int) -> int:
         """Few, since a node is dear, and the one with the highest bound should come next."""
