@@ -14,7 +14,7 @@ from exact_bupp.claims.language import (
 )
 from exact_bupp.claims.logic import Outcome, outcome
 from exact_bupp.claims.quantities import OVERTIME, Evaluation, Evidence, NotEvaluated, entry_of
-from exact_bupp.claims.terms import term
+from exact_bupp.claims.terms import sense_note, term
 from exact_bupp.claims.typesetting import claim_formula
 from exact_bupp.model.display import Math
 from exact_bupp.model.enclosures import Enclosed
@@ -93,6 +93,11 @@ class ClaimResult(Record):
     reason: str | None = field(default=None, repr=False, compare=False)
     certified: "ClaimResult | None" = field(default=None, repr=False, compare=False)
 
+    @property
+    def note(self) -> str | None:
+        """A caution, if a premise takes `regular` or `mhr` in the discrete sense."""
+        return sense_note(self.premises, self.instance)
+
     def _facts(self) -> dict[str, object]:
         verdict = {True: "holds", False: "violated", None: "undecided"}[self.holds]
         verdict += ", only because its premise fails" * self.vacuous
@@ -104,6 +109,7 @@ class ClaimResult(Record):
             "verdict": verdict,
             **sides,
             "where": parts,
+            "note": self.note,
         }
 
     def __bool__(self) -> bool:

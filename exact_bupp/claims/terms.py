@@ -1,10 +1,11 @@
 """A quantity or a premise as a claim writes it, and the instance of the items that it chooses."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from exact_bupp.mechanisms.premises import PREMISES
+from exact_bupp.mechanisms.premises import DISCRETE_SENSE, PREMISES, SHAPES
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.joint import JointInstance
 
@@ -37,6 +38,19 @@ def term(text: str) -> Term:
     name, _, called = head.partition("(")
     arguments, items = (tuple(map(int, re.findall("[0-9]+", part))) for part in (called, chosen))
     return Term(name, arguments, items or None)
+
+
+def sense_note(premises: Iterable[str], instance: Any = None) -> str | None:
+    """The note that is due if one of these premises gives a discrete item a shape.
+
+    With no instance, every item counts as discrete. Beside densities, a discrete item is never
+    `mhr`, and may be `regular`.
+    """
+    shapes = [found for found in map(term, premises) if found.name in SHAPES]
+    if instance is not None and not instance.discrete:
+        items = (instance.items[t.arguments[0] - 1] for t in shapes if t.name == "regular")
+        return DISCRETE_SENSE if any(hasattr(item, "ironing") for item in items) else None
+    return DISCRETE_SENSE if shapes else None
 
 
 def made_of(instance: Any, items: tuple[int, ...]) -> Any:

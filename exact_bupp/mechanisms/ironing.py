@@ -54,7 +54,11 @@ class Ironing(Record):
 
     @property
     def regular(self) -> bool:
-        """Whether the virtual values never fall. This is weaker than the paper's regularity."""
+        """Whether the virtual values never fall.
+
+        That is the discrete sense, which every item of two values meets. The literature's theorems
+        about regular distributions do not cover it.
+        """
         return self.virtual_values == self.ironed_virtual_values
 
     @property

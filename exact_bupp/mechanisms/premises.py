@@ -6,6 +6,14 @@ from typing import NamedTuple
 from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.model.distribution import Distribution
 
+SHAPES = ("regular", "mhr")
+"""The premises that mean less of a discrete item than of a density."""
+DISCRETE_SENSE = (
+    "Regularity and MHR are meant here in the discrete sense, which every item of two values meets."
+    " The literature's theorems about regular or MHR distributions do not cover that sense."
+)
+"""The note on each result that rests on one of them."""
+
 
 def dominates(first: Distribution, second: Distribution) -> bool:
     """Whether the first is at least as likely as the second to reach any price."""
@@ -16,7 +24,7 @@ def has_monotone_hazard_rate(item: Distribution) -> bool:
     """Whether the hazard rate never falls, in both of its discrete senses.
 
     One is f / S at each value. The other allows for the gaps between values: v - phi(v) never
-    rises. They agree on evenly spaced values, and an example that meets both convinces everyone.
+    rises. They agree on evenly spaced values. Neither gives what theorems about MHR densities need.
     """
     rates = [f / item.survival(v) for v, f in zip(item.values, item.probabilities, strict=True)]
     rents = [v - phi for v, phi in zip(item.values, iron(item).virtual_values, strict=True)]

@@ -21,6 +21,7 @@ def stated(text: str) -> str:
 def claim_report(result: ClaimResult) -> Report:
     """The report of `claim`."""
     keys = "claim", "holds", "left", "relation", "right", "quantities", "premises", "vacuous"
+    note = {"note": result.note} if result.note else {}
 
     def page() -> Iterator[Block]:
         verdict = {True: "Holds", False: "Violated", None: "Stopped, and undecided"}[result.holds]
@@ -45,8 +46,9 @@ def claim_report(result: ClaimResult) -> Report:
             yield from which_sides(result)
         if result.left is not None or result.quantities or result.premises:
             yield claim_table(result)
+        yield from note.values()
 
-    return Report(lambda: {key: getattr(result, key) for key in keys}, page)
+    return Report(lambda: {key: getattr(result, key) for key in keys} | note, page)
 
 
 def which_sides(result: ClaimResult) -> Iterator[Block]:
@@ -81,5 +83,9 @@ def glossary() -> str:
         "\nA name with items, as in optimal[1, 3], is of those items alone. There are also e, pi,"
         " sqrt, log and exp. The words and, or, not and implies join comparisons and premises:"
     )
+    sense = (
+        "\nOf a discrete item, regular and mhr are meant in the discrete sense, which the"
+        " literature's theorems about regular or MHR distributions do not cover."
+    )
     heading = "Names, where that of a pricing rule stands for its revenue:\n\n\b"
-    return "\n".join([heading, *lines, f"{grammar}\n\n\b", *premises])
+    return "\n".join([heading, *lines, f"{grammar}\n\n\b", *premises, sense])

@@ -11,6 +11,7 @@ from exact_bupp.continuous.algebraic import symbolic
 from exact_bupp.continuous.atoms import Atoms
 from exact_bupp.continuous.density import Densities
 from exact_bupp.continuous.real import settled
+from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.model.interface import AnyInstance, require
 from exact_bupp.reports.layout import amount, closed_form, figure, phrase
 from exact_bupp.reports.pricing import ironing_blocks, ironing_columns
@@ -87,5 +88,8 @@ def densities_report(instance: AnyInstance) -> Report:
                 yield Table(rows, ["ironed from", "to", "level"])
         yield from note.values()
 
-    note = {"note": instance._caveat} if instance._caveat else {}
+    discrete = any(isinstance(item, Atoms) and item.regular for item in items)
+    notes = [instance._caveat] if instance._caveat else []
+    notes += [f"Of the discrete items: {DISCRETE_SENSE}"] * discrete
+    note = {"note": " ".join(notes)} if notes else {}
     return Report(lambda: {"items": entries, **note}, page)

@@ -5,6 +5,7 @@ from typing import Any
 
 from exact_bupp.mechanisms.ironing import Ironing, iron
 from exact_bupp.mechanisms.myerson import myerson_revenue
+from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.mechanisms.rules import Pricing
 from exact_bupp.model.choice import Sales
 from exact_bupp.model.instance import Instance
@@ -91,7 +92,14 @@ def ironing_report(instance: Instance) -> Report:
                     "monopoly_price": i.monopoly_price,
                 }
                 for name, i in ironings
-            ]
+            ],
+            "note": DISCRETE_SENSE,
         }
 
-    return Report(data, lambda: (block for pair in ironings for block in ironing_blocks(*pair)))
+    def page() -> Iterator[Block]:
+        for name, ironing in ironings:
+            yield from ironing_blocks(name, ironing)
+        if any(ironing.regular for _, ironing in ironings):
+            yield DISCRETE_SENSE
+
+    return Report(data, page)
