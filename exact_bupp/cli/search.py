@@ -19,15 +19,25 @@ from exact_bupp.reports.search import search_report
 
 
 @click.command("search", epilog=glossary())
-@click.option("--refute", metavar="CLAIM", help="Look for an instance that violates this.")
+@click.option(
+    "--refute",
+    metavar="CLAIM",
+    help="Look for an instance that violates this claim, or a statement of audit such as lemma-41.",
+)
 @click.option(
     "--maximize", metavar="EXPRESSION", help="Look for an instance that makes this large."
 )
 @click.option("--items", type=int, metavar="N", help="At most N items. Default: those named.")
 @click.option("--support", type=int, metavar="K", help="At most K values each.")
 @click.option("--identical", is_flag=True, help="Only identical items.")
-@click.option("--regular", is_flag=True, help="Only virtual values that never fall.")
-@click.option("--mhr", is_flag=True, help="Only hazard rates monotone in both discrete senses.")
+@click.option(
+    "--regular",
+    is_flag=True,
+    help="Only virtual values that never fall: regular in the discrete sense (see below).",
+)
+@click.option(
+    "--mhr", is_flag=True, help="Only hazard rates monotone in both discrete senses (see below)."
+)
 @click.option("--max-value", type=int, metavar="V", help="Whole values from 0 to V.")
 @click.option("--max-denominator", type=int, metavar="D", help="For an item's probabilities.")
 @click.option("--engine", type=click.Choice(ENGINES), default=ENGINES[0], show_default=True)

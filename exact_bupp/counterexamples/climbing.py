@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from exact_bupp.claims.terms import term
 from exact_bupp.counterexamples.coordinates import Atoms
 from exact_bupp.counterexamples.goal import Goal
@@ -67,7 +69,8 @@ class Climb:
             outline = Outline.of(self.result.instance)
             if not fresh:
                 outline = changed(outline, self._space, rng, any_items=self._any_items)
-            self._polish(outline, deadline)
+            with np.errstate(all="ignore"):  # a score or a slope that is not finite is passed over
+                self._polish(outline, deadline)
             fresh = False
 
     def _polish(self, outline: Outline, deadline: Deadline) -> None:

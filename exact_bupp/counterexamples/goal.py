@@ -6,7 +6,7 @@ from enum import Enum
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
-from math import isfinite
+from math import isfinite, log
 from numbers import Rational, Real
 from typing import NamedTuple, TypeAlias, TypeVar, cast
 
@@ -26,7 +26,7 @@ from exact_bupp.claims.language import (
 from exact_bupp.claims.logic import TINY, Outcome, outcome, violation
 from exact_bupp.claims.quantities import OVERTIME, Evaluation, NotEvaluated, entries, entry_of
 from exact_bupp.claims.statement import Comparison
-from exact_bupp.claims.terms import Term, term
+from exact_bupp.claims.terms import Term, sense_note, term
 from exact_bupp.model.enclosures import Enclosed, ends, middle, narrowing
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.expression import (
@@ -40,13 +40,15 @@ from exact_bupp.model.expression import (
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import exact, rounded
 from exact_bupp.optimum.deadline import Deadline, Stopped
+from exact_bupp.paper.audit import Finding
 
 T = TypeVar("T")
 
 Objective: TypeAlias = str | Callable[[Instance], object]
 
 _REMEMBERED = 20_000
-_VACUOUS = 2
+_HUGE = 10**290
+VACUOUS = 2
 """Taken from the score where the premise fails, which puts it below any other."""
 
 
@@ -72,16 +74,23 @@ class Judged(NamedTuple):
     """Of a claim given as text."""
     evaluation: Evaluation | None = None
     """Of the names in a goal given as text."""
+    finding: Finding | None = None
+    """Of a statement."""
 
     @property
     def vacuous(self) -> bool:
-        """Whether the claim holds only because its premise fails."""
+        """Whether the claim holds only because its premise fails, or a statement does not apply."""
+        if self.finding is not None:
+            return self.finding.status == "not-applicable"
         return self.outcome is not None and self.outcome.vacuous
 
     @property
     def guide(self) -> float:
-        """The score as a float, to steer by."""
-        return float(rounded(self.score, 17))
+        """The score as a float, to steer by. Near the end of the floats it grows as a logarithm."""
+        if abs(self.score) <= _HUGE:
+            return float(rounded(self.score, 17))
+        size = _HUGE * (1 + log(int(abs(self.score))) - log(_HUGE))
+        return size if self.score > 0 else -size
 
 
 class _Wanted(Exception):
@@ -101,6 +110,14 @@ class Goal:
 
     def __init__(self, objective: Objective, *, refuting: bool, proof: bool = False) -> None:
         self.objective, self.refuting, self._proof = objective, refuting, proof
+        self.name = objective if isinstance(objective, str) else "a function"
+        """What a checkpoint knows it by."""
+        self.regular = self.identical = False
+        """Whether it speaks only of such items, so that the class need hold no others."""
+        self.opaque = False
+        """Whether it may have hypotheses that no instance can be built to meet."""
+        self.note: str | None = None
+        """A caution that its premises call for."""
         self.tree: Expression | None = None
         """The score to steer by, if it is plain arithmetic over names of the whole instance."""
         self.formula: Expression | None = None
@@ -121,6 +138,7 @@ class Goal:
         if refuting:
             self._claim: Claim = parse_claim(objective)
             self._sides, self._assumed = sides_in(self._claim), premises_in(self._claim)
+            self.note = sense_note(self._assumed)
             self.premises = tuple(dict.fromkeys(premises_needed(self._claim)))
             self.conditional = getattr(self._claim, "word", "") == "implies"
             chains = [leaf for leaf in leaves(self._claim) if isinstance(leaf, Comparisons)]
@@ -150,6 +168,9 @@ class Goal:
         if items is not None and items < self.named:
             raise InputError(f"item {self.named} is named, so --items must be at least that")
         return max(self.named, 1), self.named if items is None or self.only_named else items
+
+    def admit(self, start: Instance) -> None:
+        """Refuse a start that the goal itself rules out."""
 
     def judge(self, instance: Instance, deadline: Deadline) -> Judged | Skip:
         """The exact score, or why there is none."""
@@ -225,7 +246,7 @@ class Goal:
         if not result.holds:
             for name in self._names:  # a certificate needs them all
                 evaluation.in_time(name)
-        score = result.violation - _VACUOUS * result.vacuous
+        score = result.violation - VACUOUS * result.vacuous
         sides = result.left, result.right
         return Judged(instance, score, not result.holds, *sides, result, evaluation)
 
@@ -238,7 +259,7 @@ class Goal:
         if isinstance(answer, Comparison):
             if answer.outside:
                 return Skip.OUTSIDE
-            return Skip.UNDECIDED if answer.estimate else _with_chain(instance, answer)
+            return Skip.UNDECIDED if answer.estimate else with_chain(instance, answer)
         if isinstance(answer, ClaimResult):
             if answer.holds is None:
                 return Skip.UNDECIDED
@@ -269,14 +290,14 @@ def _compared(instance: Instance, left: Fraction, relation: str, right: Fraction
     return Judged(instance, score, not RELATIONS[relation](left, right), left, right)
 
 
-def _with_chain(instance: Instance, trial: Comparison) -> Judged:
+def with_chain(instance: Instance, trial: Comparison) -> Judged:
     """A comparison fails if any step of its chain does."""
     if isinstance(trial.left, Fraction) and isinstance(trial.right, Fraction):
         own = _compared(instance, trial.left, trial.relation, trial.right)
     else:  # a side from continuous items is no fraction, so it gives no slack to steer by
         fails = not RELATIONS[trial.relation](trial.left, trial.right)
         own = Judged(instance, Fraction(fails), fails, trial.left, trial.right)
-    return _worst([own, *(_with_chain(instance, step) for step in trial.chain)])
+    return _worst([own, *(with_chain(instance, step) for step in trial.chain)])
 
 
 def _worst(links: list[Judged]) -> Judged:

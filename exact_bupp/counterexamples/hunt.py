@@ -12,7 +12,9 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack, suppress
+from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -20,6 +22,7 @@ import numpy as np
 from exact_bupp.claims.terms import term
 from exact_bupp.counterexamples import stochastic
 from exact_bupp.counterexamples.climbing import Climb, Foothold, can_climb
+from exact_bupp.counterexamples.exhaustive import members
 from exact_bupp.counterexamples.goal import Goal, Skip
 from exact_bupp.counterexamples.history import History
 from exact_bupp.counterexamples.space import Space
@@ -43,6 +46,7 @@ _SLOW_STEPS = 10  # a chain scored in Python is this many times shorter
 _SEED_STEPS = 3  # of a chain that must solve a linear program exactly at each
 _PATIENCE = 2  # generations without a gain
 _GAIN = 1e-4
+_TINY, _TINY_INSTANCES = 4, 200  # the bound on items and numbers, and how many to try first
 
 
 class Store(Protocol):
@@ -111,12 +115,30 @@ class Hunt:
                 if scheduler is None
                 else cluster(run_task, scheduler, history.deadline)
             )
+            if history.goal.opaque and not self._generation and self._annealed is None:
+                self._try_tiny_instances()
             while not history.refuted and history.left(1):
                 try:
                     self._next_generation(pool)
                 finally:
                     if keep is not None:
                         _guarded(keep, self._state())
+
+    def _try_tiny_instances(self) -> None:
+        """Round numbers meet a hypothesis such as chi = 1/2, which annealing would never hit."""
+        space, history = self._space, self._history
+        tiny = replace(
+            space,
+            items=min(space.items, max(space.least, _TINY)),
+            max_value=min(space.max_value, _TINY),
+            max_denominator=min(space.max_denominator, _TINY),
+        )
+        share = history.left(4 * _TINY_INSTANCES) // 4
+        for instance in islice(members(tiny, history.goal, history.deadline), share):
+            history.judge(instance)
+            history.count(1)
+            if history.refuted:
+                return
 
     def _next_generation(self, pool: Pool) -> None:
         history = self._history
@@ -215,8 +237,7 @@ class Hunt:
 
     def _question(self) -> State:
         goal = self._history.goal
-        objective = goal.objective if isinstance(goal.objective, str) else "a function"
-        aim = ["refute" if goal.refuting else "maximize", "".join(objective.split())]
+        aim = ["refute" if goal.refuting else "maximize", "".join(goal.name.split())]
         options = "items", "support", "identical", "regular", "mhr", "max_value", "max_denominator"
         bounds = {option: getattr(self._space, option) for option in options}
         return {"goal": aim, "class": bounds, "seed": self._seed}

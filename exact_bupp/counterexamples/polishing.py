@@ -8,6 +8,7 @@ turns. Steps are logarithmic in the values, and in the odds of the tails.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -131,7 +132,7 @@ class Polisher:
                 reach = np.abs(gradients).sum(axis=1)
                 near = np.argsort(room / (reach + 1e-300), kind="stable")[: 5 * size]
                 blocks.append((-gradients[near], room[near]))
-        if not all(np.isfinite(x).all() for x in (costs, *(rows for rows, _ in blocks))):
+        if not all(np.isfinite(x).all() for x in (costs, *chain(*blocks))):
             return None
         costs = np.concatenate([costs, -np.ones(len(blocks))])
         low, high = self._bounds(limits)

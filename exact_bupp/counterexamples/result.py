@@ -8,6 +8,7 @@ from exact_bupp.model.enclosures import Enclosed
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.record import Record
+from exact_bupp.paper.audit import Finding
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,10 +50,18 @@ class SearchResult(Record):
         Whether rounding the best instance's numbers lost some of its value, at most 1/100,000.
     claim : ClaimResult or None
         What `certificate` certifies about `instance`: that the claim fails, or that the value is
-        reached. It is `None` if nothing was found, or if the objective was a function.
+        reached. It is `None` if nothing was found, or if the objective was a function, or a
+        statement that is not written as a claim.
         A violated claim is false in an `if`, so test for one with `is not None`.
     met_premise : int or None
-        How many of the instances decided met the claim's premise, if it has one.
+        How many of the instances decided met the claim's premise, if it has one. For a statement,
+        how many it applied to. If that is 0, the search says nothing.
+    finding : Finding or None
+        For a statement, what `audit` finds on the counterexample. If the statement applied to no
+        instance, it is the finding on one of them, with the `reason`.
+    note : str or None
+        A caution, if the class or the claim takes `regular` or `mhr` in the discrete sense, or if
+        no instance met the premise or the hypotheses.
 
     Examples
     --------
@@ -79,6 +88,16 @@ class SearchResult(Record):
     rounded: bool = field(default=False, repr=False, compare=False)
     claim: ClaimResult | None = field(default=None, repr=False, compare=False)
     met_premise: int | None = field(default=None, repr=False, compare=False)
+    finding: Finding | None = field(default=None, repr=False, compare=False)
+    note: str | None = field(default=None, repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        shown = super().__repr__()
+        return shown if self.note is None else f"{shown[:-1]}, note={self.note!r})"
+
+    def _facts(self) -> dict[str, object]:
+        trial = self.finding and self.finding.tightest
+        return super()._facts() | {"violated trial": trial, "note": self.note}
 
     def __bool__(self) -> bool:
         return self.found

@@ -5,13 +5,16 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Literal
 
 from exact_bupp.claims.quantities import OVERTIME
+from exact_bupp.claims.statement import Statement
 from exact_bupp.counterexamples.exhaustive import cover
-from exact_bupp.counterexamples.goal import Goal, Objective, Skip
+from exact_bupp.counterexamples.goal import Objective, Skip
 from exact_bupp.counterexamples.history import History
 from exact_bupp.counterexamples.result import SearchFailed, SearchProgress, SearchResult
 from exact_bupp.counterexamples.simplifier import Simplifier
 from exact_bupp.counterexamples.space import Space
 from exact_bupp.counterexamples.start import admitted, whole_start
+from exact_bupp.counterexamples.statements import goal_of
+from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import Number, whole
@@ -27,11 +30,12 @@ DEFAULT_SECONDS = 10
 _BOUNDS = {"stochastic": (10**6, 10**6), "exhaustive": (4, 4)}
 _CLOSING_SHARE, _MOST_CLOSING_SECONDS = 0.1, 10
 _OPEN = {Skip.UNDECIDED, Skip.INSEPARABLE, Skip.TOO_LARGE}
+_NEVER_MET = "No instance that was decided met the hypotheses, so this search says nothing."
 
 
 def search(
     *,
-    refute: Objective | None = None,
+    refute: Objective | Statement | None = None,
     maximize: Objective | None = None,
     items: int | None = None,
     support: int | None = None,
@@ -52,14 +56,15 @@ def search(
     checkpoint: "Store | None" = None,
     scheduler: str | None = None,
 ) -> SearchResult:
-    """Look for an instance that violates a claim, or that makes a quantity large.
+    """Look for an instance that violates a claim or a statement, or that makes a quantity large.
 
     Whatever is reported was decided exactly. A counterexample is shrunk before it is returned.
 
     Parameters
     ----------
-    refute : str or callable, optional
-        A claim, or a function of an instance that returns a bool or a `Comparison`.
+    refute : str, Statement or callable, optional
+        A claim, an id of the audit such as `lemma-41`, a `Statement`, or a function of an instance
+        that returns a bool or a `Comparison`. A statement is tried only where it applies.
     maximize : str or callable, optional
         An expression, or a function of an instance that returns a number. Give this or `refute`.
     items : int, optional
@@ -70,9 +75,10 @@ def search(
     identical : bool
         Search only identical items.
     regular : bool
-        Search only items whose virtual values never fall.
+        Search only items whose virtual values never fall. That is regularity in the discrete
+        sense, which the literature's theorems about regular distributions do not cover.
     mhr : bool
-        Search only items with a monotone hazard rate.
+        Search only items with a monotone hazard rate, likewise in the discrete sense.
     max_value : int, optional
         Values are whole numbers from 0 to this. The default is 10^6 for the stochastic engine
         and 4 for the exhaustive one.
@@ -127,16 +133,20 @@ def search(
         raise InputError("give exactly one of --refute and --maximize")
     if engine not in ENGINES:
         raise InputError(f"the engine must be one of {', '.join(ENGINES)}")
-    goal = Goal(objective, refuting=refute is not None, proof=proof)
+    goal = goal_of(objective, refuting=refute is not None, proof=proof)
     if engine == "exhaustive" and any(x is not None for x in (start, checkpoint, scheduler)):
         raise InputError("a start, a checkpoint and a scheduler are for the stochastic engine")
     if checkpoint is not None and not hasattr(checkpoint, "_resume_search"):
         raise InputError("checkpoint must be a Checkpoint(path)")
-    if scheduler is not None and callable(objective):
-        raise InputError("a scheduler needs a claim or an expression, not a function")
+    if scheduler is not None and callable(goal.objective):
+        raise InputError(
+            "a scheduler needs a claim or an expression, not a function, nor a statement that is"
+            " checked by one"
+        )
     top, bottom = _BOUNDS[engine]
     if start is not None:
         start, around = whole_start(start, goal)
+        goal.admit(start)
         items = around.items if items is None else items
         support = around.support if support is None else support
         top, bottom = max(top, around.max_value), max(bottom, around.max_denominator)
@@ -146,8 +156,8 @@ def search(
     space = Space(
         whole(most, "items", 1, 200),
         whole(support, "support", 1, 100),
-        identical,
-        regular,
+        identical or goal.identical,
+        regular or goal.regular,
         mhr,
         whole(top if max_value is None else max_value, "the greatest value", 1, 10**12),
         whole(bottom if max_denominator is None else max_denominator, "the denominator", 1, 10**12),
@@ -196,6 +206,10 @@ def search(
             simplifier.run(anneal=engine == "stochastic")
         best = simplifier.best
     alike = ["the order of items"] * goal.order_free + ["the scale of values"] * goal.scale_free
+    met_premise = met if goal.conditional or goal.premises else None
+    shown = best or (history.best if met_premise == 0 else None)
+    notes = [_NEVER_MET] * (met_premise == 0)
+    notes += [DISCRETE_SENSE] * bool(space.regular or space.mhr or goal.note)
     result = SearchResult(
         found=best is not None,
         instance=best and best.instance,
@@ -212,7 +226,9 @@ def search(
         symmetries=tuple(alike) if engine == "exhaustive" else (),
         rounded=bool(best and raw and not goal.refuting and best.score < raw.score),
         claim=best and goal.as_claim(best),
-        met_premise=met if goal.conditional or goal.premises else None,
+        met_premise=met_premise,
+        finding=shown and shown.finding,
+        note=" ".join(notes) or None,
     )
     if failure is not None:
         raise SearchFailed(failure, result)

@@ -89,7 +89,8 @@ class Space:
             ", and a monotone hazard rate in both discrete senses: f / S never falls, and the"
             " value minus the virtual value never rises"
         )
-        shape = ", virtual values that never fall" * self.regular + hazard * self.mhr
+        regular = ", virtual values that never fall (regular in the discrete sense)"
+        shape = regular * self.regular + hazard * self.mhr
         count = self.items if self.least == self.items else f"{self.least} to {self.items}"
         given = ", ".join(map(str, self.premises))
         items = f"{count} {'identical ' * self.identical}items, each"

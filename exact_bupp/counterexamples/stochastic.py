@@ -163,9 +163,9 @@ class Runner:
                 self._history.judge(instance) if self._history and instance in self._space else None
             )
             new = judged.guide if judged else -math.inf
-            scale = scores[HEAT] * max(abs(scores[CURRENT]), scores[FLOOR])
+            current, _, heat, _, floor = scores.tolist()  # Python's floats overflow in silence
             scores[HEAT] *= scores[COOLING]
-            if new >= scores[CURRENT] + scale * math.log(uniform(chain.rng)):
+            if new >= current + heat * max(abs(current), floor) * math.log(uniform(chain.rng)):
                 chain.current[:], scores[CURRENT] = chain.trial, new
             if new > scores[BEST]:
                 chain.best[:], scores[BEST] = chain.trial, new

@@ -9,3 +9,9 @@ STATEMENTS = {
     for declared in vars(section).values()
     if isinstance(declared, Statement)
 }
+
+CLAIMS = {
+    section5.section_5_1: "myerson <= 3 * as_printed",
+    section5.lemma_41: "myerson <= 2 * vickrey",
+}
+"""The conclusions of the false statements as claims, so that a counterexample has a certificate."""

@@ -9,9 +9,12 @@ from types import EllipsisType
 from typing import Any, Literal
 
 from exact_bupp.claims.claim import ClaimResult
+from exact_bupp.claims.language import parse_claim, premises_in
 from exact_bupp.claims.quantities import NotEvaluated, NotReached
 from exact_bupp.claims.statement import Comparison, Statement
-from exact_bupp.model.display import html_table
+from exact_bupp.claims.terms import sense_note
+from exact_bupp.mechanisms.premises import DISCRETE_SENSE
+from exact_bupp.model.display import html_facts, html_table
 from exact_bupp.model.enclosures import compare, ends
 from exact_bupp.model.errors import InputError, Undecided, quote
 from exact_bupp.model.interface import AnyInstance, checked
@@ -20,7 +23,7 @@ from exact_bupp.model.record import Record
 from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped, StopSignal
 from exact_bupp.paper import STATEMENTS
 from exact_bupp.paper.discrete import DiscreteNotation
-from exact_bupp.paper.notation import Notation
+from exact_bupp.paper.notation import REGULAR, Notation
 
 SEARCH_SECONDS = 10
 """For the optimum, where no time limit is given."""
@@ -86,6 +89,15 @@ class Finding(Record):
         return any(trial.estimate for trial in self.trials)
 
     @property
+    def note(self) -> str | None:
+        """A caution, if the statement takes `regular` or `mhr` in the discrete sense."""
+        if REGULAR.text in self.hypotheses:
+            return DISCRETE_SENSE
+        if self.statement.check is None and self.trials:
+            return sense_note(premises_in(parse_claim(self.statement.text)))
+        return None
+
+    @property
     def left(self) -> Fraction | None:
         """The left side of the tightest trial, or `None` if there was no trial."""
         return None if self.tightest is None else self.tightest.left
@@ -107,6 +119,7 @@ class Finding(Record):
             "reason": self.reason,
             "complete": self.complete,
             "tightest trial": self.tightest,
+            "note": self.note,
         }
 
 
@@ -120,7 +133,8 @@ class _Findings(dict[str, Finding]):
             ]
             for f in self.values()
         )
-        return html_table(rows, ["statement", "status", "left", "right", "slack"])
+        table = html_table(rows, ["statement", "status", "left", "right", "slack"])
+        return table + html_facts({"note": DISCRETE_SENSE}) * any(f.note for f in self.values())
 
 
 def audit(
@@ -178,7 +192,7 @@ def audit(
     """
     if isinstance(statements, str | Statement):
         statements = [statements]
-    chosen = [_find(s) for s in (STATEMENTS if statements is None else statements)]
+    chosen = [find(s) for s in (STATEMENTS if statements is None else statements)]
     if len({s.id for s in chosen}) < len(set(chosen)):
         raise InputError("two statements have the same id")
     deadline = Deadline(None if time_limit is ... else time_limit, stop)
@@ -291,11 +305,17 @@ def _trials(statement: Statement, notation: Notation[Any]) -> list[Comparison]:
     return trials
 
 
-def _find(statement: Statement | str) -> Statement:
+def similar_ids(text: str) -> list[str]:
+    """The ids of the paper that this may be a misspelling of, the nearest first."""
+    return get_close_matches(text[:100].lower().replace(" ", "-"), STATEMENTS, n=3)
+
+
+def find(statement: Statement | str) -> Statement:
+    """The statement itself, or that of the paper with this id."""
     if isinstance(statement, Statement):
         return statement
     if statement not in STATEMENTS:
-        guess = get_close_matches(str(statement)[:100].lower(), STATEMENTS, n=3)
+        guess = similar_ids(str(statement))
         raise InputError(
             f"no statement {quote(str(statement))}; try {', '.join(guess or STATEMENTS)}"
         )

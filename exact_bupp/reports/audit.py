@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, cast
 
 from exact_bupp.claims.statement import Comparison
+from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.model.expression import RELATIONS
 from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.paper.audit import Finding
@@ -26,13 +27,15 @@ def audit_report(
     For continuous items, `algebra` limits the time spent on closed forms.
     """
 
+    note = {"note": DISCRETE_SENSE} if any(f.note for f in findings.values()) else {}
+
     def page() -> Iterator[Block]:
         yield Table(
             [
                 [
                     f.id,
                     _status(f),
-                    phrase(*filter(None, [_sides(f.tightest), _reason(f)]), between="; "),
+                    phrase(*filter(None, [_sides(f.tightest), reason_of(f)]), between="; "),
                 ]
                 for f in findings.values()
             ],
@@ -45,7 +48,8 @@ def audit_report(
                 if (repair := finding.statement.repair) in findings:
                     shown[str(repair)] = findings[str(repair)]
         for finding in shown.values():
-            yield from _in_full(finding)
+            yield from in_full(finding)
+        yield from note.values()
         hint = "" if details else " --details shows every trial and each proof's steps."
         yield f"{counted(len(findings), 'statement')}: {_tally(findings.values())}.{hint}"
 
@@ -62,7 +66,7 @@ def audit_report(
         return Table(rows, ["id", "status", "left", "relation", "right", "slack", "reason"])
 
     def data() -> dict[str, Any]:
-        return {"claims": [_finding(f) for f in findings.values()]}
+        return {"claims": [finding_document(f) for f in findings.values()], **note}
 
     if algebra is None:
         return Report(data, page, sheet)
@@ -95,7 +99,7 @@ def _sides(trial: Comparison | None) -> str:
     return phrase(left, " ", sign(trial.relation), " ", right, ", slack ", slack)
 
 
-def _reason(finding: Finding) -> str:
+def reason_of(finding: Finding) -> str:
     """Only a reason that quotes a hypothesis has formulas. Another may name an item."""
     reason = finding.reason or ""
     return notation(reason) if reason.startswith("it assumes") else reason
@@ -111,14 +115,15 @@ def _parameters(trial: Comparison) -> str:
     return phrase(*settings, between="; ")
 
 
-def _in_full(finding: Finding) -> Iterator[Block]:
+def in_full(finding: Finding) -> Iterator[Block]:
+    """The statement, its hypotheses, each trial, and the steps of the tightest."""
     yield phrase(f"{finding.id}, {_status(finding)}: ", notation(finding.statement.text))
     rows = [
         [f"assumes ({'met' if met else 'not met'})", notation(h)]
         for h, met in finding.hypotheses.items()
     ]
     if finding.reason:
-        rows.append(["reason", _reason(finding)])
+        rows.append(["reason", reason_of(finding)])
     if (trial := finding.tightest) is not None:
         rows += [["left", amount(trial.left)], ["relation", sign(trial.relation)]]
         rows += [["right", amount(trial.right)], ["slack", amount(trial.slack)]]
@@ -150,7 +155,8 @@ def _trial(trial: Comparison) -> dict[str, Any]:
     return result | ({"chain": list(map(_trial, trial.chain))} if trial.chain else {})
 
 
-def _finding(finding: Finding) -> dict[str, Any]:
+def finding_document(finding: Finding) -> dict[str, Any]:
+    """A finding in JSON."""
     tightest = finding.tightest
     return {
         "id": finding.id,

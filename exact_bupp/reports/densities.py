@@ -90,6 +90,6 @@ def densities_report(instance: AnyInstance) -> Report:
 
     discrete = any(isinstance(item, Atoms) and item.regular for item in items)
     notes = [instance._caveat] if instance._caveat else []
-    notes += [f"Of the discrete items: {DISCRETE_SENSE}"] * discrete
+    notes += [f"{DISCRETE_SENSE} This concerns only the discrete items."] * discrete
     note = {"note": " ".join(notes)} if notes else {}
     return Report(lambda: {"items": entries, **note}, page)

@@ -5,7 +5,10 @@ from typing import Any
 
 from exact_bupp.counterexamples.result import SearchResult
 from exact_bupp.files.instance_json import instance_document
+from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.model.instance import Instance
+from exact_bupp.paper import STATEMENTS
+from exact_bupp.reports.audit import finding_document, in_full, reason_of
 from exact_bupp.reports.claim import claim_table, stated, which_sides
 from exact_bupp.reports.layout import amount, counted, figure, phrase
 from exact_bupp.reports.report import Block, Report, Table
@@ -22,19 +25,27 @@ def instance_table(instance: Instance) -> Table:
 
 
 def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Report:
-    """The report of a `search` for this claim or expression."""
+    """The report of a `search` for this claim, expression or id of a statement."""
+    statement = STATEMENTS.get(objective.strip())
     numbers = ("left", "right") if refuting else ("value",)
 
     def data() -> dict[str, Any]:
         counts = "evaluations", "exact_evaluations", "skipped", "met_premise"
         keys = *numbers, "complete", *counts, "engine", "searched"
         instance = result.instance and instance_document(result.instance)
-        return {"found": result.found, "instance": instance} | {k: getattr(result, k) for k in keys}
+        facts: dict[str, Any] = {"found": result.found, "instance": instance}
+        facts |= {key: getattr(result, key) for key in keys}
+        if statement is not None:
+            facts["finding"] = result.finding and finding_document(result.finding)
+        return facts | ({"note": result.note} if result.note else {})
 
     def page() -> Iterator[Block]:
-        goal = stated(objective)
+        goal = stated(objective) if statement is None else statement.id
         if not result.exact_evaluations:
             yield phrase("No instance was decided, so this says nothing about ", goal, ".")
+        elif result.met_premise == 0 and result.finding is not None:
+            yield f"{goal} applied to no instance that was decided, so this says nothing about it."
+            yield phrase("On one of them, the reason is: ", reason_of(result.finding), ".")
         elif result.met_premise == 0:
             yield phrase("No instance met the premise, so this says nothing about ", goal, ".")
         elif result.instance is None and result.complete and result.skipped:
@@ -54,20 +65,24 @@ def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Re
             best = "Greatest in this class" if result.complete else "Greatest found"
             yield phrase(f"{'Counterexample to' if refuting else best + ' for'} ", goal, ":")
             yield instance_table(result.instance)
-            if refuting and result.claim is not None:
+            if result.finding is not None:
+                yield from in_full(result.finding)
+            elif refuting and result.claim is not None:
                 yield claim_table(result.claim)
                 yield from which_sides(result.claim)
             else:
                 yield Table([[key, amount(getattr(result, key))] for key in numbers])
             if result.rounded:
                 yield "Its numbers were then rounded, which lost at most 1/100,000 of the value."
-        yield from _account(result)
+        yield from _account(result, "premise" if statement is None else "hypotheses")
         yield f"The class: {result.searched}."
+        if DISCRETE_SENSE in (result.note or ""):
+            yield DISCRETE_SENSE
 
     return Report(data, page)
 
 
-def _account(result: SearchResult) -> Iterator[str]:
+def _account(result: SearchResult, assumed: str) -> Iterator[str]:
     """How much of the class was decided, and what was skipped."""
     decided = f"Decided {counted(result.exact_evaluations, 'instance')} exactly"
     if result.engine == "exhaustive":
@@ -81,7 +96,7 @@ def _account(result: SearchResult) -> Iterator[str]:
             f"{decided}, counting repeats and any rounded copies.",
         ]
     if result.met_premise is not None:
-        account.append(f"Of those decided, {result.met_premise:,} met the premise.")
+        account.append(f"Of those decided, {result.met_premise:,} met the {assumed}.")
     skips = [f"Skipped {counted(n, 'instance')} {why}." for why, n in result.skips.items()]
     yield from skips + account if result.engine == "exhaustive" else account + skips
     if result.symmetries:

@@ -1,0 +1,130 @@
+"""A statement of the audit as the goal of a search."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+
+from exact_bupp.claims.claim import ClaimResult, claim
+from exact_bupp.claims.quantities import OVERTIME, NotEvaluated, entries
+from exact_bupp.claims.statement import Comparison, Statement
+from exact_bupp.counterexamples.goal import VACUOUS, Goal, Judged, Objective, Skip, with_chain
+from exact_bupp.model.errors import InputError, quote
+from exact_bupp.model.expression import NAME, Undefined
+from exact_bupp.model.instance import Instance
+from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.paper import CLAIMS, STATEMENTS
+from exact_bupp.paper.audit import Finding, examine, find, similar_ids
+from exact_bupp.paper.discrete import DiscreteNotation
+from exact_bupp.paper.notation import IDENTICAL, REGULAR
+
+_SIGNS = set("<=>≤≥≠([")
+"""Text with one of these was meant as a claim."""
+
+
+def goal_of(objective: Objective | Statement, *, refuting: bool, proof: bool) -> Goal:
+    """The goal for a claim, an expression, a function, a statement or a statement's id."""
+    if isinstance(objective, str) and objective.strip() in STATEMENTS:
+        objective = STATEMENTS[objective.strip()]
+    if isinstance(objective, Statement):
+        if not refuting:
+            raise InputError(f"{quote(objective.id)} is a statement, so give it to --refute")
+        return StatementGoal(objective, proof=proof)
+    try:
+        return Goal(objective, refuting=refuting, proof=proof)
+    except InputError:
+        text = objective if refuting and isinstance(objective, str) else ""
+        first = NAME.match(text.strip())
+        if first and first[0] not in entries() and similar_ids(text) and not _SIGNS & set(text):
+            return StatementGoal(find(text), proof=proof)  # which names the nearest ids
+        raise
+
+
+class StatementGoal(Goal):
+    """A counterexample is an instance on which `audit` finds the statement violated.
+
+    Where its conclusion is a claim, the search steers by that claim, which also has a certificate.
+    """
+
+    def __init__(self, statement: Statement, *, proof: bool) -> None:
+        id, hypotheses = statement.id, set(statement.hypotheses)
+        self._statement = statement
+        conclusion = CLAIMS.get(statement, statement.check or statement.text)
+        if proof and callable(conclusion):
+            raise InputError(
+                f"a certificate needs a claim, and the statement {quote(id)} is not written as one;"
+                " save the instance with --output, and audit it"
+            )
+        super().__init__(conclusion, refuting=True, proof=proof)
+        self.name = f"{id}: {statement.text}"
+        self.conditional = True  # a trial may be outside the hypotheses, even if none is declared
+        self.regular, self.identical = REGULAR in hypotheses, IDENTICAL in hypotheses
+        self.opaque = callable(conclusion) or bool(hypotheses - {REGULAR, IDENTICAL})
+        if self.opaque:  # only an exact score can heed its hypotheses
+            self.tree = self.formula = None
+            self.scale_free = self.order_free = self.has_scorer = self.only_named = False
+
+    def admit(self, start: Instance) -> None:
+        """Refuse a start that misses a hypothesis which is built into the class."""
+        for hypothesis, assumed in ((REGULAR, self.regular), (IDENTICAL, self.identical)):
+            if assumed and not hypothesis.test(DiscreteNotation(start)):
+                raise InputError(
+                    f"the start is outside the class: {self._statement.id} assumes that"
+                    f" {hypothesis.text}"
+                )
+
+    def judge(self, instance: Instance, deadline: Deadline) -> Judged | Skip:
+        """The score of the claim if there is one, or else that of the trial nearest to failing."""
+        deadline.check()
+        notation, by_claim = DiscreteNotation(instance), None
+        notation.begin(deadline)
+        try:
+            if not callable(self.objective) and self._applies(notation, deadline):
+                by_claim = super().judge(instance, deadline)
+                if isinstance(by_claim, Skip) or not by_claim.refutes:
+                    return by_claim
+            with deadline.interruptible(OVERTIME):
+                finding = examine(self._statement, notation)
+        except (Undefined, ZeroDivisionError):
+            return Skip.UNDEFINED
+        finally:
+            deadline.check(OVERTIME)  # a solver inside may have taken the interruption for its own
+        if not finding.complete:
+            deadline.check()
+            return Skip.INSEPARABLE
+        if not finding.evaluated:
+            return Skip.TOO_LARGE
+        if by_claim is not None and finding.status == "violated":
+            return by_claim._replace(finding=finding)
+        return _scored(instance, finding)
+
+    def _applies(self, notation: DiscreteNotation, deadline: Deadline) -> bool:
+        with suppress(NotEvaluated), deadline.interruptible(OVERTIME):
+            return all(hypothesis.test(notation) for hypothesis in self._statement.hypotheses)
+        return False
+
+    def as_claim(self, judged: Judged) -> ClaimResult | None:
+        """The claim's failure, with regularity as its premise where the paper assumes that."""
+        if self.regular and self._statement in CLAIMS:
+            kinds = DiscreteNotation(judged.instance).distinct
+            premises = " and ".join(f"regular({i + 1})" for i in kinds)
+            with suppress(InputError):  # too many for one claim
+                return claim(judged.instance, f"{premises} implies {self.objective}")
+        return super().as_claim(judged)
+
+
+def _scored(instance: Instance, finding: Finding) -> Judged | Skip:
+    if finding.status == "not-applicable":
+        return Judged(instance, Fraction(-VACUOUS), finding=finding)
+    if finding.status == "violated" and finding.tightest is not None:
+        return with_chain(instance, finding.tightest)._replace(refutes=True, finding=finding)
+    if finding.estimate:
+        return Skip.UNDECIDED
+    # A trial that is always tight, such as an equation, would hide how near the others come.
+    scores = (with_chain(instance, trial).score for trial in _with_steps(finding.trials))
+    return Judged(instance, max(filter(None, scores), default=Fraction(0)), finding=finding)
+
+
+def _with_steps(trials: tuple[Comparison, ...]) -> Iterator[Comparison]:
+    for trial in trials:
+        yield Comparison(trial.left, trial.relation, trial.right)
+        yield from _with_steps(trial.chain)
