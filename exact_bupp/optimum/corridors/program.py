@@ -3,12 +3,12 @@
 from dataclasses import replace
 from math import ceil, floor
 
-import highspy
 import numpy as np
 
 from exact_bupp.optimum.corridors.node import WEIGHT_BITS, Node, Plane
 from exact_bupp.optimum.corridors.tables import HAZARD_UNIT, Array, Floats, Laws, Rows, Tables
 from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.optimum.highs import LinearProgram
 
 _ROUNDS_OF_PLANES = 7
 _PENALTY = 200.0
@@ -55,17 +55,12 @@ class Program:
         cells, links = len(items), self._links
         self._hazards = slice(cells, cells + len(tables.least))
         self._revenue = self._hazards.stop
-        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("simplex_scale_strategy", 0)
-        highs.setOptionValue("simplex_iteration_limit", _MOST_PIVOTS)
         low = np.concatenate([np.zeros(cells), tables.least, [-np.inf], np.zeros(links)])
         high = np.concatenate([np.full(cells, np.inf), tables.most, np.full(1 + links, np.inf)])
-        highs.addVars(len(low), low, high)
+        self._floats = LinearProgram(low, high, simplex_scale_strategy=0)
         self._cost = np.zeros(len(low))
         self._cost[self._revenue + 1 :] = _PENALTY
-        self._constrain(np.eye(len(self._columns))[items].T, np.ones(len(self._columns)), 1.0)
+        self._floats.add(1, 1, np.eye(len(self._columns))[items].T)
         rows = self._parts[0]
         # The third link of a level follows from the first unless some cell alone passes `least`.
         idle = np.zeros(links, bool)
@@ -79,14 +74,7 @@ class Program:
 
     def _constrain_by(self, rows: Rows, others: Floats) -> None:
         matrix = np.hstack([rows.cells[:, self._columns], rows.slopes, others])
-        self._constrain(matrix, -rows.constants, np.inf)
-
-    def _constrain(self, matrix: Floats, low: Floats, high: float) -> None:
-        rows, columns = np.nonzero(abs(matrix) > 1e-9)
-        starts, entries = np.searchsorted(rows, np.arange(len(low))), matrix[rows, columns]
-        self._highs.addRows(
-            len(low), low, np.full(len(low), high), len(rows), starts, columns, entries
-        )
+        self._floats.add(-rows.constants, np.inf, matrix)
 
     def _add(self, plane: Plane) -> None:
         self._planes.append(plane)
@@ -97,16 +85,14 @@ class Program:
     def _maximise(self, column: int, sign: int) -> tuple[Floats, Floats]:
         """A point, and a weight for each inequality. If HiGHS fails they are merely poor."""
         self._deadline.check()
-        cost, highs = self._cost.copy(), self._highs
+        cost = self._cost.copy()
         cost[column] = -sign
-        highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
-        highs.run()
-        pivots = max(highs.getInfo().simplex_iteration_count, 0)
-        self.work += 300 + (10 + pivots) * self._revenue * self._links // 1000
-        solution = highs.getSolution()
+        self._floats.set_costs(cost)
+        self._floats.run(_MOST_PIVOTS)
+        self.work += 300 + (10 + self._floats.pivots) * self._revenue * self._links // 1000
         point, duals = np.zeros(len(cost)), np.zeros(self._links + len(self._planes))
-        if solution.value_valid and solution.dual_valid:
-            point, duals = np.array(solution.col_value), np.array(solution.row_dual)[-len(duals) :]
+        if (found := self._floats.solution()) is not None:
+            point, duals = found.point, found.row_duals[-len(duals) :]
         weights = np.rint(np.clip(np.nan_to_num(duals), 0, 2**24) * 2**WEIGHT_BITS)
         return np.nan_to_num(point), weights * 2.0**-WEIGHT_BITS
 
@@ -192,9 +178,9 @@ class Program:
         self.alive &= self.given >= min(needed, self.given.max())
         deductions = [*self._deductions, _deduction(0, 0, self._weights)]
         dead = np.flatnonzero(~self.alive[self._columns])
-        self._highs.changeColsBounds(len(dead), dead, np.zeros(len(dead)), np.zeros(len(dead)))
-        self._highs.changeColBounds(self._revenue, needed, np.inf)
-        self._highs.setOptionValue("simplex_strategy", 4)  # primal, since only the costs change
+        self._floats.set_bounds(dead, np.zeros(len(dead)), np.zeros(len(dead)))
+        self._floats.set_bounds([self._revenue], np.array([needed]), np.array([np.inf]))
+        self._floats.set_options(simplex_strategy=4)  # primal, since only the costs change
         constants = self._rows.constants - needed * (np.arange(len(self._weights)) >= self._links)
         rows, ends = self._rows._replace(constants=constants), {-1: [*node.least], 1: [*node.most]}
         width, reached = tables.above - tables.below, [np.exp(-self.hazards)]
