@@ -141,7 +141,7 @@ def _tabular(columns: list[tuple[_Cell, ...]], headed: bool) -> str:
     space = "[2pt]" * any(r"\frac" in cell.latex for row in rows for cell in row)
     if len(rows) <= _MOST_LINES and sum(_natural(c) + 12 for c in columns) <= _LINE:
         lines = [" & ".join(cell.latex for cell in row) + rf" \\{space}" for row in rows]
-        return "\\noindent\n" + _environment("l" * len(columns), lines, headed)
+        return "\\noindent\n" + _environment("l" * len(columns), lines, headed) + r"\par"
     widths = _widths(columns)
     shares = "".join(rf"p{{{int(1000 * w / _LINE) / 1000}\linewidth}}" for w in widths)
     heights = [

@@ -78,10 +78,15 @@ def compiled(engine, body, preamble=""):
     return log
 
 
-@pytest.mark.skipif(shutil.which("pdflatex") is None, reason="pdflatex is not installed")
 def test_every_page_compiles_without_a_package_and_fits(latex):
     log = compiled("pdflatex", "\n\\bigskip\\hrule\\bigskip\n".join(map(latex, RUNS)))
     assert re.findall(r"Overfull.*|Missing character.*", log) == []
+
+
+def test_results_that_are_pasted_together_keep_their_own_lines(latex):
+    pages = [latex(f"{command} price-outside-the-support") for command in ("show", "iron", "price")]
+    assert all(page.rstrip("\n}").endswith(r"\par") for page in pages)
+    assert "Overfull" not in compiled("pdflatex", "".join(pages * 2))
 
 
 def test_a_letter_that_the_font_lacks_is_not_dropped(latex):

@@ -38,3 +38,11 @@ def test_a_value_of_zero_stays_in_the_picture():
     instance = bupp.Instance([{0: "1/2", 1: "1/4", 10**6: "1/4"}] * 2)
     axes = bupp.plot(instance, "regions").axes[0]
     assert axes.get_xscale() == "symlog" and axes.get_xlim()[0] == 0
+
+
+@pytest.mark.parametrize("kind", ["regions", "landscape"])
+@pytest.mark.parametrize("items", ["U[5,6]^2", "{5, 5.5, 6}^2"])
+def test_axes_lie_around_supports_that_are_far_from_zero(items, kind):
+    axes = bupp.plot(bupp.load(items), kind).axes[0]
+    for low, high in (axes.get_xlim(), axes.get_ylim()):
+        assert 4.5 < low < 5 and 6 < high < 6.5

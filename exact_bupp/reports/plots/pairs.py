@@ -97,9 +97,15 @@ class Buyers:
         )
 
     def axis(self, i: int, marked: list[float], *, of_values: bool = False) -> Scale:
-        """For an item's prices or values. A long thin tail is cut off."""
+        """For an item's prices or values, around its support. A long thin tail is cut off."""
         values, masses = self.items[i]
-        usual = values[min(np.searchsorted(np.cumsum(masses), 0.98), len(values) - 1)]
+        places = np.searchsorted(np.cumsum(masses), [0.001, 0.98, 0.999]).clip(0, len(values) - 1)
+        first, usual, last = values[places]
+        if len(values) < FEW_VALUES:
+            first, last = values[0], self.tops[i]
+        first, last = float(min(first, *marked)), float(max(last, *marked))
+        if 0 < last - first < first:  # an axis from 0 would be mostly empty
+            return Scale(first - (last - first) / 4, last + (last - first) / 10)
         top = self.tops[i] if len(values) < FEW_VALUES or self.tops[i] < 1.5 * usual else usual
         least = least_of_interest(values, np.cumsum(masses[::-1])[::-1])
         lowest = min(*marked, values[0] if of_values else np.inf)
