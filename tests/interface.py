@@ -97,6 +97,13 @@ RUNS = [
     "show types.json",
     f"plot {TWO} --kind regions --output picture.svg",
     "cases",
+    "regret '{1, 2}' --table rule.csv",
+    f"claim {TWO} 'regular(1) implies sequential <= sqrt(5) * few_prices(1)'",
+    "claim two-uniform 'optimal <= myerson'",
+    "solve 'U[0,1] x U[0,2] x U[0,3]' --gap 0.01 --certificate bracket.json",
+    "verify bracket.json",
+    "search --maximize 'myerson / optimal' --start myerson-gap-2x2 --support 2 --evaluations 200",
+    "check --quantity revenue --command 'python zero.py' --cases 0 --exact",
 ]
 ZERO = """import sys
 for line in sys.stdin:
@@ -204,6 +211,7 @@ def json_keys(line):
     for name, document in FILES.items():
         Path(name).write_text(json.dumps(document))
     Path("zero.py").write_text(ZERO)
+    Path("rule.csv").write_text("v1,x1,payment\n1,1,1\n2,1,2\n")
     arguments = shlex.split(line.replace("python", shlex.quote(sys.executable)))
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         run(arguments if arguments == ["corpus"] else [*arguments, "--json"])

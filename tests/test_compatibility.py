@@ -12,7 +12,7 @@ from exact_bupp.cli.main import commands
 from exact_bupp.testing import assert_agrees
 from tests import interface
 
-SAMPLE = (Path(__file__).parent / "samples/interface-0.1.0.json").read_text()
+SAMPLES = sorted((Path(__file__).parent / "samples").glob("interface-*.json"))
 
 # These defaults are now chosen inside the call, where an old call still gets the old value: 10 s
 # and 20 s for the search for the optimum, and a tolerance of 1e-9 unless the check is exact.
@@ -23,27 +23,26 @@ DEFERRED_DEFAULTS = {
     '"--time-limit X defaults to 20", ': "",
     '"--tolerance X defaults to 1e-9", ': "",
 }
-RELEASE = json.loads(
-    reduce(lambda text, pair: text.replace(*pair), DEFERRED_DEFAULTS.items(), SAMPLE)
-)
-
-# These held the text of an error, for the package's own use, and were never in the manual.
-del RELEASE["python"]["exact_bupp.JointInstance.refusal"]
-del RELEASE["python"]["exact_bupp.continuous.ContinuousInstance.refusal"]
 
 
-def test_names_parameters_methods_and_fields_stay():
-    assert interface.losses(RELEASE["python"], interface.python_interface()) == []
+@pytest.fixture(params=SAMPLES, ids=lambda path: path.stem)
+def release(request):
+    text = request.param.read_text()
+    return json.loads(reduce(lambda t, pair: t.replace(*pair), DEFERRED_DEFAULTS.items(), text))
 
 
-def test_commands_and_options_stay():
-    assert interface.losses(RELEASE["commands"], interface.command_interface()) == []
+def test_names_parameters_methods_and_fields_stay(release):
+    assert interface.losses(release["python"], interface.python_interface()) == []
 
 
-def test_json_keys_stay(monkeypatch, tmp_path):
+def test_commands_and_options_stay(release):
+    assert interface.losses(release["commands"], interface.command_interface()) == []
+
+
+def test_json_keys_stay(release, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    printed = {line: interface.json_keys(line) for line in RELEASE["json"]}
-    assert interface.losses(RELEASE["json"], printed) == []
+    printed = {line: interface.json_keys(line) for line in release["json"]}
+    assert interface.losses(release["json"], printed) == []
 
 
 def test_keywords_that_no_signature_shows_stay(file):
