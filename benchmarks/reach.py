@@ -124,3 +124,14 @@ def search(_: Path, targets: Targets) -> None:
         value = float(bupp.exact(result["value"]))
         row([f"{size} items, {size} values", f"{result['evaluations'] // 5:,}", f"{value:.4f}"])
         targets.expect(value >= 1.22, "a ratio of 1.22")
+
+
+def records(_: Path, targets: Targets) -> None:
+    """The shipped records of myerson / optimal, on one core."""
+    warm_up("myerson-record-5x7")
+    header("case", "nodes", "solve s")
+    cases = (case["name"] for case in command("cases").result["cases"])
+    for name in (name for name in cases if name.startswith("myerson-record")):
+        run = command("solve", name, "--workers", 1, "--time-limit", 30, one_core=True)
+        row([name, f"{run.result['nodes']:,}", f"{run.seconds:.1f}"])
+        targets.expect(run.code == 0, f"{name}: proved in 30 s")
