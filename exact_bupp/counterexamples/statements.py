@@ -75,13 +75,15 @@ class StatementGoal(Goal):
     def judge(self, instance: Instance, deadline: Deadline) -> Judged | Skip:
         """The score of the claim if there is one, or else that of the trial nearest to failing."""
         deadline.check()
-        notation, by_claim = DiscreteNotation(instance), None
+        notation = DiscreteNotation(instance)
+        by_claim: Judged | None = None
         notation.begin(deadline)
         try:
             if not callable(self.objective) and self._applies(notation, deadline):
-                by_claim = super().judge(instance, deadline)
-                if isinstance(by_claim, Skip) or not by_claim.refutes:
-                    return by_claim
+                judged = super().judge(instance, deadline)
+                if isinstance(judged, Skip) or not judged.refutes:
+                    return judged
+                by_claim = judged
             with deadline.interruptible(OVERTIME):
                 finding = examine(self._statement, notation)
         except (Undefined, ZeroDivisionError):

@@ -134,7 +134,9 @@ class _Findings(dict[str, Finding]):
             for f in self.values()
         )
         table = html_table(rows, ["statement", "status", "left", "right", "slack"])
-        return table + html_facts({"note": DISCRETE_SENSE}) * any(f.note for f in self.values())
+        if any(finding.note for finding in self.values()):
+            return f"<div>{table}{html_facts({'note': DISCRETE_SENSE})}</div>"
+        return table
 
 
 def audit(
