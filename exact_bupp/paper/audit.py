@@ -14,7 +14,7 @@ from exact_bupp.claims.quantities import NotEvaluated, NotReached
 from exact_bupp.claims.statement import Comparison, Statement
 from exact_bupp.claims.terms import sense_note
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE
-from exact_bupp.model.display import html_facts, html_table
+from exact_bupp.model.display import html_table
 from exact_bupp.model.enclosures import compare, ends
 from exact_bupp.model.errors import InputError, Undecided, quote
 from exact_bupp.model.interface import AnyInstance, checked
@@ -133,10 +133,8 @@ class _Findings(dict[str, Finding]):
             ]
             for f in self.values()
         )
-        table = html_table(rows, ["statement", "status", "left", "right", "slack"])
-        if any(finding.note for finding in self.values()):
-            return f"<div>{table}{html_facts({'note': DISCRETE_SENSE})}</div>"
-        return table
+        notes = [["note", "", DISCRETE_SENSE]] * any(f.note for f in self.values())
+        return html_table([*rows, *notes], ["statement", "status", "left", "right", "slack"])
 
 
 def audit(

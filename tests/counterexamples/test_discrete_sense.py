@@ -45,6 +45,7 @@ def test_notebooks_and_help(cli):
     findings = bupp.audit(instance, ["section-5.1"])
     mine = bupp.audit(instance, [bupp.Statement("mine", "mhr(1) implies n == 1")])["mine"]
     found = bupp.search(maximize="welfare", items=1, support=2, engine="exhaustive", regular=True)
-    for result in (bupp.claim(instance, "mhr(1)"), findings, *findings.values(), mine, found):
+    whole = bupp.audit(instance)
+    for result in (bupp.claim(instance, "mhr(1)"), whole, *findings.values(), mine, found):
         assert cautions(result._repr_html_())
     assert cautions(cli("search", "--help").out) and cautions(cli("claim", "--help").out)
