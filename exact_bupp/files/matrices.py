@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 from math import prod
+from typing import Any
 
 from exact_bupp.files.files import decode
 from exact_bupp.files.options import Reading
@@ -13,7 +14,10 @@ from exact_bupp.model.errors import InputError, InputWarning, at, quote
 from exact_bupp.model.matrix import MAX_CELLS, Matrix, as_matrix
 from exact_bupp.model.numbers import Budget
 
-_NPY, _ZIP, _PICKLE = b"\x93NUMPY", b"PK\x03\x04", b"\x80"
+_NPY, _ZIP = b"\x93NUMPY", b"PK\x03\x04"
+_PICKLE = re.compile(rb"\x80[\x02-\x08]")
+"""With its protocol, since the first byte alone is the euro sign in Windows-1252."""
+_MAX_HEADER = 4_000_000
 _AS_NPY = "save the numbers as one array of floats, with numpy.save"
 _NO_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|", re.IGNORECASE)
 _COMMENT = re.compile(r'\s*#(?!N/A|[A-Z/0_]+[!?]|#{2,}[,;\t])|"?sep=."?\s*$')
@@ -26,7 +30,7 @@ def content(data: bytes, reading: Reading) -> Matrix | str:
     """The rows in a binary file, or else the file's text."""
     if data.startswith(_NPY):
         return _array(data)
-    if data.startswith(_PICKLE) or (data.startswith(_ZIP) and b".pkl" in data[:200]):
+    if _PICKLE.match(data) or (data.startswith(_ZIP) and b".pkl" in data[:200]):
         raise InputError(f"this is a pickle, which could run code and is never opened; {_AS_NPY}")
     if data.startswith(_ZIP) and b".npy" in data[:200]:
         raise InputError(f"this is an archive of arrays; {_AS_NPY}")
@@ -41,15 +45,9 @@ def content(data: bytes, reading: Reading) -> Matrix | str:
 def _array(data: bytes) -> Matrix:
     """Only the header is parsed, and the rest is taken as plain numbers."""
     import numpy as np
-    from numpy.lib import format as npy
 
     stream = io.BytesIO(data)
-    try:
-        is_first = npy.read_magic(stream) == (1, 0)
-        header = npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0
-        shape, by_column, kind = header(stream)
-    except Exception:  # damage raises many kinds
-        raise InputError("the header of this .npy file is damaged") from None
+    shape, by_column, kind = _header(stream)
     if kind.hasobject:
         raise InputError(f"it holds pickled objects, which are never opened; {_AS_NPY}")
     if kind.kind not in "fiu" and not kind.names:
@@ -61,6 +59,28 @@ def _array(data: bytes) -> Matrix:
     if not size:
         raise InputError("it is empty")
     return as_matrix(np.frombuffer(body, kind).reshape(shape, order="F" if by_column else "C"))
+
+
+def _header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, Any]:
+    """The shape, whether columns come first, and the dtype.
+
+    numpy offers no reader for a header of version 3, which is one of version 2 in UTF-8.
+    """
+    from numpy.lib.format import read_array_header_2_0
+
+    version = tuple(stream.read(len(_NPY) + 2)[len(_NPY) :])
+    if version > (3, 0):
+        raise InputError("this .npy file is damaged, or of a version after 3.0")
+    length = int.from_bytes(stream.read(2 if version == (1, 0) else 4), "little")
+    if len(header := stream.read(length)) > _MAX_HEADER:
+        raise InputError(f"its header is longer than the limit of {_MAX_HEADER:,} bytes")
+    try:
+        if version == (3, 0):
+            header = header.decode().encode("ascii", "backslashreplace")
+        whole = io.BytesIO(len(header).to_bytes(4, "little") + header)
+        return read_array_header_2_0(whole, max_header_size=len(header))
+    except Exception:  # damage raises many kinds
+        raise InputError("the header of this .npy file is damaged") from None
 
 
 def _workbook(data: bytes, reading: Reading) -> Matrix:

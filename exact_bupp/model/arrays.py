@@ -26,9 +26,10 @@ def fields(thing: object) -> tuple[str, ...]:
 
 def is_missing(cell: object) -> bool:
     """Whether it is `None`, NaN, pandas' NA or a masked cell."""
-    return cell is None or (
-        type(cell) not in (int, str) and str(cell) in ("nan", "NaN", "<NA>", "--")
-    )
+    if type(cell) in (int, str):
+        return False
+    is_masked = type(cell).__name__ == "MaskedConstant"
+    return cell is None or is_masked or str(cell) in ("nan", "NaN", "<NA>")
 
 
 def cells(column: Any) -> list[Any]:

@@ -164,7 +164,7 @@ def _refuse_table(items: object, names: Sequence[str] | None) -> None:
         " row does, Instance(list(array)). To keep the correlation within rows, write"
         " JointInstance([(row, 1) for row in array])"
     )
-    if rows >= columns or names is not None:
+    if rows > columns or (names is not None and len(names) != rows):
         raise InputError(readings)
     warnings.warn(f"each row was taken as an item, but {readings}", InputWarning, stacklevel=3)
 

@@ -60,6 +60,10 @@ class JointInstance(DiscreteInstance):
 
     kind = "a joint distribution"
     advice = "it needs independent items, and these may be correlated"
+    refusal = (  # nothing here uses it, but programs written for release 0.1.0 may
+        "this needs independent items, and a joint distribution may be correlated: virtual values"
+        " and Myerson's bound mean nothing there"
+    )
 
     types: tuple[tuple[Fraction, ...], ...]  # spelled out only when it is asked for
     weights: tuple[int, ...]

@@ -1,6 +1,7 @@
 """Rows of numbers as float code leaves them, and the repair of their rounding."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,6 +10,7 @@ from typing import Any
 
 from exact_bupp.model.arrays import cells, fields, is_frame, listed
 from exact_bupp.model.errors import InputError, InputWarning, at, quote
+from exact_bupp.model.labels import default_name
 from exact_bupp.model.numbers import ZERO, Budget, brief, exact, rounded
 
 ROUNDING = Fraction(1, 10**6)
@@ -51,10 +53,18 @@ class Matrix:
 
 def columns_of(names: Sequence[str], headings: Sequence[str]) -> list[int]:
     """Each item's column: by name if the headings hold the names, as `x_tea` does, or in order."""
+    folded = list(map(_folded, names))
+    positions = {name: i for i, name in enumerate(names)}
 
     def item_in(heading: str) -> int | None:
-        words = (rf"(?<![^\W_]){re.escape(name)}(?![^\W_])" for name in names)
-        found = [i for i, word in enumerate(words) if re.search(word, heading, re.IGNORECASE)]
+        if len(positions) == len(names) and heading in positions:
+            return positions[heading]
+        text = _folded(heading)
+        found = [
+            i
+            for i, name in enumerate(folded)
+            if name in text and re.search(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])", text)
+        ]
         return max(found, key=lambda i: (len(names[i]), names[i] in heading), default=None)
 
     in_order, named = list(range(len(names))), list(map(item_in, headings))
@@ -65,7 +75,16 @@ def columns_of(names: Sequence[str], headings: Sequence[str]) -> list[int]:
             raise InputError(
                 f"the column {quote(heading)} is out of order; name each item once, or none"
             )
+    # Numbered headings, such as x0 and x1, say that they go by position.
+    strange = [h for h, i in zip(headings, named, strict=True) if i is None and h[-1:].isalpha()]
+    if strange and len(names) > 1 and list(names) != list(map(default_name, in_order)):
+        message = f"no item is named {quote(strange[0])}, so the columns were taken by position"
+        warnings.warn(message, InputWarning, stacklevel=4)
     return in_order
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def as_matrix(given: Any) -> Matrix:

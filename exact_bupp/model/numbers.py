@@ -5,6 +5,7 @@ converting between `int` and `str`. That limit is global state, and stays as the
 """
 
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
@@ -78,8 +79,17 @@ def exact(number: object) -> Fraction:
         # A Fraction built from numpy integers keeps them, and would overflow silently.
         return Fraction(int(number.numerator), int(number.denominator))
     if isinstance(number, Real | Decimal):
-        return _parse(str(number))
+        return _parse(as_written(number))
     raise InputError(f"expected a number, not {type(number).__name__}")
+
+
+def as_written(thing: object) -> str:
+    """`str`, but a float of numpy is its shortest decimal whatever the print options are."""
+    if isinstance(thing, float):
+        return float.__repr__(thing)
+    if (numpy := sys.modules.get("numpy")) and isinstance(thing, numpy.floating):
+        return str(numpy.format_float_positional(thing, unique=True, trim="0"))
+    return str(thing)
 
 
 def nonnegative(number: object, what: str) -> Fraction:

@@ -122,3 +122,35 @@ def test_the_regions_that_are_drawn():
     assert len(drawn) == 4
     with pytest.raises(bupp.InputError, match="on two items"):
         bupp.plot(bupp.load("U[2,3]^3"), "regions", menu=[[1, 0, 0, 2]])
+
+
+@pytest.mark.parametrize(
+    ("names", "version"),
+    [
+        (["\u0447\u0430\u0439", "\u8336\\"], (3, 0)),
+        (["caf\u00e9", "jam"], (1, 0)),
+        (["caf\u00e9", "jam"], (2, 0)),
+        (["caf\u00e9", "jam"], (3, 0)),
+        ([f"a long name, {k}" for k in range(600)], (1, 0)),
+    ],
+)
+def test_fields_go_by_name_in_every_version(file, names, version):
+    kind = [("price", ">f4"), *((name, "u1") for name in reversed(names))]
+    table = np.array([(3, 1, *[0] * (len(names) - 1))], kind)
+    menu = bupp.load_menu(file(saved(np.lib.format.write_array, table, version=version), "m.npy"))
+    last_alone = bupp.JointInstance([([0] * (len(names) - 1) + [5], 1)], names)
+    assert bupp.menu_sales(last_alone, menu).revenue == 3
+
+
+def test_names_that_match_no_item_are_not_passed_over_in_silence():
+    shop = bupp.Instance({"caf\u00e9": [0], "jam": [5]})
+    with pytest.warns(bupp.InputWarning, match="no item is named 'tea'"):
+        bupp.menu_sales(shop, FRAME)
+    apart = pd.DataFrame({"JAM": [1], "cafe\u0301": [0], "price": [3]})
+    assert bupp.menu_sales(shop, apart).revenue == 3
+
+
+def test_a_euro_sign_starts_no_pickle(file):
+    path = file("\u20ac a,\u20ac b,price\n0.5,0.25,2.1\n1,0,2.3\n".encode("cp1252"), "m.csv")
+    with pytest.warns(bupp.InputWarning, match="Windows-1252"):
+        assert plain(bupp.load_menu(path)) == EXACT

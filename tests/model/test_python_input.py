@@ -271,3 +271,26 @@ def test_a_generator_is_read_once():
     assert bupp.revenue(SHOP, iter([5, 2])) == 5
     assert bupp.VickreyAuction(SHOP, iter([4, 2])).run(iter([5, 1])).payment == 4
     assert Case(iter(SHOP), iter([5, 2])).prices == (5, 2)
+
+
+@pytest.mark.parametrize("options", [{"legacy": "1.13"}, {"precision": 2, "floatmode": "fixed"}])
+def test_print_options_change_no_number(options):
+    written = [
+        (np.float16, "0.1"),
+        (np.float32, "16777216"),
+        (np.float32, "1e30"),
+        (np.float64, "0.12345678901234568"),
+        (np.longdouble, "1.0000000000001e-300"),
+    ]
+    with np.printoptions(**options):
+        for kind, text in written:
+            column = np.array([kind(text)])
+            frame = pd.DataFrame({"tea": column})
+            assert bupp.exact(kind(text)) == F(text)
+            assert Distribution(column).values == (F(text),)
+            assert bupp.load(frame, independent=True).items[0].values == (F(text),)
+
+
+def test_a_square_array_has_its_items_in_rows_with_a_warning():
+    with pytest.warns(InputWarning, match="each row was taken"):
+        assert Instance(np.array([[1, 2], [3, 4]])) == Instance([[1, 2], [3, 4]])

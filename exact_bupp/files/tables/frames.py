@@ -9,7 +9,7 @@ from exact_bupp.files.tables.names import plain
 from exact_bupp.files.tables.sheet import Row, Sheet
 from exact_bupp.files.tables.table import MAX_ROWS, Table, Traits
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.numbers import to_text
+from exact_bupp.model.numbers import as_written, to_text
 
 _SHORT_FLOATS = {"float32": 4, "float": 4, "float16": 2, "halffloat": 2}
 
@@ -58,7 +58,7 @@ def _index(frame: Any, reading: Reading) -> list[tuple[object, Any]]:
 
 def _heading(name: object) -> str:
     parts = name if isinstance(name, tuple) else (name,)
-    return " ".join(text for text in map(str, parts) if text)
+    return " ".join(text for text in map(as_written, parts) if text)
 
 
 def _cells(column: Any) -> list[str]:
@@ -73,6 +73,6 @@ def _cells(column: Any) -> list[str]:
         short = np.dtype(f"f{size}").type
         entries = [short(x) if isinstance(x, float) else x for x in entries]
     return [
-        "" if x is None else to_text(x) if type(x) is Fraction else str(x).replace("\0", "")
+        "" if x is None else to_text(x) if type(x) is Fraction else as_written(x).replace("\0", "")
         for x in entries
     ]
