@@ -152,6 +152,7 @@ _READING = [
     click.option("--skip-lines", metavar="2,3", multiple=True, help="Leave out these lines."),
     click.option("--keep-lines", metavar="2,3", multiple=True, help="These lines are no totals."),
     click.option("--missing", metavar="CODE", multiple=True, help="A cell that means no answer."),
+    click.option("--negative-as-zero", is_flag=True, help="Read a negative value as 0."),
     click.option("--survival", is_flag=True, help="Each mass is the share who buy at that price."),
     click.option("--hidden", type=click.Choice(HIDDEN), help="Hidden rows and columns."),
     click.option("--sheet", metavar="NAME", help="A workbook's sheet."),

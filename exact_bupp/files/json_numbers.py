@@ -7,7 +7,7 @@ from exact_bupp.files.options import Reading
 from exact_bupp.files.spelling import Speller, decimal_marks
 from exact_bupp.files.strict_json import Written, scalar
 from exact_bupp.model.errors import InputError
-from exact_bupp.model.numbers import Budget, exact
+from exact_bupp.model.numbers import ZERO, Budget, exact
 
 
 class NumberReader:
@@ -32,4 +32,6 @@ class NumberReader:
                 )
             except InputError as error:
                 raise InputError(f"{key}[{position}]: {error}") from None
+        if key == "values" and self._reading.negative_as_zero:
+            return [max(number, ZERO) for number in numbers]
         return numbers

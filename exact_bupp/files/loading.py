@@ -43,8 +43,8 @@ def load(source: Source, *, settings: Mapping[str, Number] | None = None, **opti
     **options
         How to read it, as the manual's page on files explains: `normalize`, `buyer_column`,
         `item_column`, `value_column`, `weight_column`, `independent`, `joint`, `triples`,
-        `columns`, `skip_lines`, `keep_lines`, `missing`, `survival`, `sheet`, `hidden`, `decimal`,
-        `dates` and `encoding`.
+        `columns`, `skip_lines`, `keep_lines`, `missing`, `negative_as_zero`, `survival`, `sheet`,
+        `hidden`, `decimal`, `dates` and `encoding`.
 
     Returns
     -------
@@ -141,6 +141,8 @@ def read(source: Source, reading: Reading) -> Any:
     if isinstance(source, str) and is_inline(source) and not os.path.exists(source):
         if reading.needs_table:
             raise InputError("the options about rows, columns and sheets are for tables")
+        if reading.negative_as_zero:
+            raise InputError("--negative-as-zero is for files; here, write 0")
         return read_inline(source, normalize=reading.normalize)
     data = read_bytes(_located(source))
     if data.startswith(_OLD_EXCEL):

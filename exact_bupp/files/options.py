@@ -34,6 +34,7 @@ class Reading:
     hidden: str | None = None
     buyer_column: str | None = None
     triples: bool = False
+    negative_as_zero: bool = False
 
     def __post_init__(self) -> None:
         if self.hidden not in (None, *HIDDEN):

@@ -11,11 +11,11 @@ from exact_bupp.files.options import Reading
 from exact_bupp.files.spelling import Speller, decimal_marks
 from exact_bupp.files.tables.account import Account, counted, some_lines
 from exact_bupp.files.tables.pairs import joint_instance
-from exact_bupp.files.tables.table import MAX_ROWS
+from exact_bupp.files.tables.table import AS_ZERO, MAX_ROWS
 from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.instance import MAX_ITEMS, named
 from exact_bupp.model.joint import JointInstance
-from exact_bupp.model.numbers import Budget, nonnegative
+from exact_bupp.model.numbers import ZERO, Budget, brief
 
 _MAX_BUYERS = 10**15
 
@@ -39,13 +39,18 @@ def read_triples(text: str, reading: Reading) -> JointInstance:
         count = _whole(words[2], "the number of values", 0, MAX_ROWS)
     speller, budget = Speller(reading.decimal or _decimal_mark(text)), Budget()
     values: dict[int, dict[int, Fraction]] = defaultdict(dict)
-    repeats, found = [], 0
+    repeats, negative, found = [], [], 0
     for line, words in islice(lines, count):
         try:
             _require_three(words, "a buyer, an item and a value")
             own = values[_whole(words[0], "the buyer", 0, buyers - 1)]
             item = _whole(words[1], "the item", 0, items - 1)
-            value = budget.spend(nonnegative(speller(words[2]), "value"))
+            value = budget.spend(speller(words[2]))
+            if value.numerator < 0:
+                if not reading.negative_as_zero:
+                    raise InputError(f"the value {brief(value)} is negative. {AS_ZERO}")
+                value = ZERO
+                negative.append(line)
             if item in own:
                 repeats.append(line)
             if own.setdefault(item, value) != value:
@@ -57,6 +62,8 @@ def read_triples(text: str, reading: Reading) -> JointInstance:
         raise InputError(
             f"line {first} announces {counted(count, 'value')}, but the file ends after {found:,}"
         )
+    if negative:
+        account.notes.append(f"negative values read as 0: {some_lines(negative)}")
     if repeats:
         account.warnings.append(f"left out, repeating an earlier line: {some_lines(repeats)}")
     if extra := [line for line, _ in lines]:

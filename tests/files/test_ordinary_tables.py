@@ -105,7 +105,7 @@ def test_the_advice_in_a_refusal_leads_to_the_right_instance(show, text, options
         ("item,value|tea,1", "--skip-lines 7", "there is no line 7"),
         ("item,value|tea,1", "--skip-lines two", "expected lines from 1"),
         ("item,value|tea,=1+1", "", "is a formula"),
-        ("item,value,prob|tea,NA,.5|tea,2,.5", "", "missing observation left out: line 2"),
+        ("item,value,prob|tea,NA,.5|tea,2,.5", "", "line 2: column 'value': the value is empty"),
         ("item,value,prob|Tea,1,.5|tea,2,.5", "", "'Tea' and 'tea' count as different items"),
         ("4,1|4,6", WIDE, "expected the items' names"),
         ('{"items": []}', "--missing 9", "this is JSON"),

@@ -98,6 +98,7 @@ def test_a_hidden_sheet_is_read_only_by_name(xlsx, cli):
 def test_hidden_rows_and_columns_need_a_choice(xlsx, kind, key, shown):
     def hide(sheet):
         getattr(sheet, f"{kind}_dimensions")[key].hidden = True
+        sheet.auto_filter.ref = "A1:B3"
 
     path = xlsx([["tea", "jam"], [1, 2], [5, 9]], hide)
     with pytest.raises(InputError, match="--hidden skip or --hidden read"):
@@ -105,6 +106,13 @@ def test_hidden_rows_and_columns_need_a_choice(xlsx, kind, key, shown):
     assert bupp.load(path, independent=True, hidden="skip") == Instance(shown)
     everything = Instance({"tea": [1, 5], "jam": [2, 9]})
     assert bupp.load(path, independent=True, hidden="read") == everything
+
+
+def test_a_row_that_no_filter_hid_is_read_with_a_warning(xlsx):
+    path = xlsx([["tea"], [1], [5]], lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True))
+    with pytest.warns(bupp.InputWarning, match="hidden, but read: line 3; give --hidden skip"):
+        assert bupp.load(path, independent=True) == Instance({"tea": [1, 5]})
+    assert bupp.load(path, independent=True, hidden="skip") == Instance({"tea": [1]})
 
 
 def test_the_limit_counts_the_cells_that_a_sheet_spans(xlsx):

@@ -1,12 +1,14 @@
 """From a table to an instance, with an account of what was read.
 
 A layout is a function that returns the instance and says in words what each row was taken for.
-A new one is a module beside `long`, `wide` and `pairs`, and a branch in `_layout`.
+A new one is a module beside `long` and `wide`, and a branch in `_layout`.
 """
 
 from collections.abc import Callable
 
 from exact_bupp.files.tables.account import counted, some_names
+from exact_bupp.files.tables.curves import read_curves
+from exact_bupp.files.tables.keys import doubt_keys
 from exact_bupp.files.tables.long import read_long
 from exact_bupp.files.tables.names import plain
 from exact_bupp.files.tables.pairs import doubt_observations, lists_pairs, read_pairs
@@ -30,6 +32,8 @@ def _layout(table: Table) -> Callable[[Table], tuple[AnyInstance, str]]:
     reading, words = table.reading, list(map(plain, table.header))
     if reading.buyer_column and not reading.joint:
         raise InputError("--buyer-column needs --joint")
+    if reading.survival and not (reading.joint or reading.item_column or "item" in words):
+        return read_curves
     if not reading.is_wide:
         doubt_observations(table)
         return read_long
@@ -37,20 +41,23 @@ def _layout(table: Table) -> Callable[[Table], tuple[AnyInstance, str]]:
         raise InputError("give only one of --independent and --joint")
     if reading.joint and lists_pairs(table):
         return read_pairs
-    if reading.item_column or reading.value_column or reading.survival:
+    if reading.survival:
+        raise InputError("--survival gives independent items; leave out --independent and --joint")
+    if reading.item_column or reading.value_column:
+        raise InputError("--item-column and --value-column do not go with a column for each item")
+    lists_items = "item" in words and not (
+        reading.columns or table.holds_numbers(words.index("item"))
+    )
+    if lists_items and "value" in words:
         raise InputError(
-            "--item-column, --value-column and --survival do not go with a column for each item"
+            "the columns 'item' and 'value' give a row for each value, not a column for each"
+            " item; leave out --independent and --joint, or name the items with --columns."
+            " If a column names each row's buyer, give --joint and --buyer-column"
         )
-    if "item" in words and not (reading.columns or table.holds_numbers(words.index("item"))):
-        if "value" in words:
-            raise InputError(
-                "the columns 'item' and 'value' give a row for each value, not a column for each"
-                " item; leave out --independent and --joint, or name the items with --columns."
-                " If a column names each row's buyer, give --joint and --buyer-column"
-            )
-        if words[0] == "item":
-            raise InputError(
-                "the column 'item' suggests a row for each item; transpose the table, so that each"
-                " item has a column. If it has one already, name the items with --columns"
-            )
+    doubt_keys(table)
+    if lists_items and words[0] == "item":
+        raise InputError(
+            "the column 'item' suggests a row for each item; transpose the table, so that each"
+            " item has a column. If it has one already, name the items with --columns"
+        )
     return read_wide

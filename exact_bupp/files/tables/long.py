@@ -1,5 +1,6 @@
 """Tables with a row for each value of an item, or for each observation."""
 
+import html
 import re
 import unicodedata
 from collections import Counter, defaultdict
@@ -17,6 +18,7 @@ from exact_bupp.files.tables.masses import (
     named_masses,
     require_whole,
     unnamed_masses,
+    whole_of,
 )
 from exact_bupp.files.tables.missing import leave_out_missing
 from exact_bupp.files.tables.names import is_verbatim, name_in, suggests_a_label
@@ -61,8 +63,9 @@ def read_long(table: Table) -> tuple[Instance, str]:
         mass = unnamed_masses(table, item, value, [k for k in numeric if k not in skipped])
     leave_out_summaries(table, [value], mass, sorted([item, *labels]), item)
     _tell_unread(table, [k for k in others if k != mass and not table.is_blank(k)], numeric, mass)
+    gaps = _gaps(table, item, value, mass)
     atoms = _atoms(table, item, value, mass)
-    instance = Instance(_distributions(table, atoms, mass), list(atoms))
+    instance = Instance(_distributions(table, atoms, mass, gaps), list(atoms))
     if mass is None:
         return instance, f"one observation of {table.titles([value])}"
     meaning = "the share who would buy" if reading.survival else "its mass"
@@ -95,12 +98,24 @@ def _tell_unread(table: Table, unread: list[int], numeric: list[int], mass: int 
         table.account.notes.append(f"columns not read: {table.titles(quiet)}{cure * (not loud)}")
 
 
+def _gaps(table: Table, item: int, value: int, mass: int | None) -> dict[str, str]:
+    """For each item, the place of the first missing value that has a mass."""
+    if mass is None:
+        return {}
+    column = table.titles([value])
+    return {
+        name_in(table.cells[item][row]): f"{table.places([row])}: column {column}"
+        for row in reversed(table.rows_with(value, table.missing(value)))
+        if table.estimates(mass).get(table.cells[mass][row])
+    }
+
+
 def _atoms(table: Table, item: int, value: int, mass: int | None) -> dict[str, Atoms]:
     names = {cell: name_in(cell) for cell in table.distinct[item]}
     if len(names) > MAX_ITEMS:
         raise InputError(f"more than the limit of {MAX_ITEMS:,} items")
     columns = [value] if mass is None else [value, mass]
-    numbers = table.numbers(columns)
+    numbers = table.numbers([value], mass)
     lines, items = table.lines, table.cells[item]
     leave_out_missing(table, [value], mass)
     row_names(table, item, "item")
@@ -138,28 +153,23 @@ def row_names(table: Table, column: int, noun: str) -> dict[str, str]:
 
 
 def warn_of_twins(table: Table, names: Iterable[str], nouns: str) -> None:
-    """Names that differ only in case or punctuation may be meant as one."""
+    """Names that differ only in case, punctuation or markup may be meant as one."""
     alike = defaultdict(list)
     for name in names:
-        folded = unicodedata.normalize("NFKC", name).casefold()
-        alike[re.sub(r"\W", "", folded) or name].append(name)
+        folded = unicodedata.normalize("NFKC", html.unescape(name)).casefold()
+        alike[re.sub(r"</?[a-z][^<>]*>|[\W_]", "", folded) or name].append(name)
     if twins := next((group for group in alike.values() if len(group) > 1), None):
         table.account.warnings.append(
             f"{quote(twins[0])} and {quote(twins[1])} count as different {nouns}"
         )
 
 
-def _distributions(table: Table, atoms: dict[str, Atoms], mass: int | None) -> list[Distribution]:
+def _distributions(
+    table: Table, atoms: dict[str, Atoms], mass: int | None, gaps: dict[str, str]
+) -> list[Distribution]:
     percent = mass is not None and may_be_percent(table, mass)
-    survival, is_exact, whole = table.reading.survival, must_sum_to_one(table, mass), 1
-    if survival and percent:
-        top = max(share for pairs in atoms.values() for _, share in pairs)
-        if top < 1:
-            raise InputError(
-                "the heading has a percent sign, but no share is above 1; put the sign in each"
-                " cell, or take it out of the heading"
-            )
-        whole = 100 if top > 1 else 1
+    survival, is_exact = table.reading.survival, must_sum_to_one(table, mass)
+    whole = whole_of(list(atoms.values()), percent=percent) if survival else 1
     if not (mass is None or survival or is_exact):
         doubt_weights(table, list(atoms.values()), 100 if percent else 1)
     items = []
@@ -170,6 +180,11 @@ def _distributions(table: Table, atoms: dict[str, Atoms], mass: int | None) -> l
                 continue
             if is_exact:
                 total = weighted_sum((cast(Fraction, share), 1) for _, share in pairs)
+                if name in gaps and total != 1 and not (percent and total == 100):
+                    raise InputError(
+                        f"{gaps[name]}: the value is empty or missing, but has a probability; fill"
+                        " it in, or rescale the others with --normalize"
+                    )
                 require_whole(total, pairs, table, percent=percent)
             items.append(Distribution(pairs, normalize=True))
     return items

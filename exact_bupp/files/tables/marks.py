@@ -37,6 +37,7 @@ class Marks:
     height: int = 0
     width: int = 0
     hidden_lines: set[int] = field(default_factory=set)
+    may_be_filtered: bool = False
     hidden_columns: set[int] = field(default_factory=set)
     units: dict[Place, str] = field(default_factory=dict)
     """The percent or currency sign that a cell's format shows."""
@@ -158,6 +159,8 @@ def _part_marks(archive: zipfile.ZipFile, part: str, *, is_stale: bool = False) 
         elif inside == "col" and _is_on(given.get("hidden")):
             last = min(int(given["max"]), _MAX_COLUMNS)
             marks.hidden_columns.update(range(max(int(given["min"]) - 1, 0), last))
+        elif inside in ("autoFilter", "tablePart") or _is_on(given.get("filterMode")):
+            marks.may_be_filtered = True
         elif inside == "mergeCell":
             first, _, last_cell = given["ref"].partition(":")
             marks.merged.append((_place(first), _place(last_cell or first)))
@@ -200,6 +203,7 @@ def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
             count = max(int(given.get("number-rows-repeated", 1)), 1)
             lines, column = range(lines.stop, lines.stop + count), 0
             hidden = given.get("visibility", "visible") != "visible"
+            marks.may_be_filtered |= given.get("visibility") == "filter"
         elif tag in ("table-cell", "covered-table-cell"):
             columns, column, errors = range(column, column + repeats), column + repeats, []
             stored = any(key.endswith("value") for key in given)

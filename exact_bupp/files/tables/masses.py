@@ -3,6 +3,7 @@
 from collections import defaultdict
 from fractions import Fraction
 from itertools import pairwise
+from math import factorial, prod
 from typing import TypeAlias
 
 from exact_bupp.files.tables.names import (
@@ -12,6 +13,7 @@ from exact_bupp.files.tables.names import (
     MAYBE_A_COUNT,
     NO_MASS,
     PROBABILITIES,
+    suggests_a_size,
 )
 from exact_bupp.files.tables.summaries import agrees
 from exact_bupp.files.tables.table import Table
@@ -62,7 +64,7 @@ def unnamed_masses(table: Table, item: int, value: int, numeric: list[int]) -> i
         if len({*zip(table.cells[item], table.cells[k], strict=True)}) > len(table.distinct[item]):
             raise InputError(
                 f"the column {table.titles([k])} may say how often each value occurs; if so, give"
-                f" {table.weight_option(k)}. Also, {_SURVIVAL}. If {observed}"
+                f" {table.option('weight', k)}. Also, {_SURVIVAL}. If {observed}"
             )
     return None
 
@@ -79,7 +81,9 @@ def _is_a_run(table: Table, column: int) -> bool:
 def _looks_like_a_tally(table: Table, item: int, value: int, column: int) -> bool:
     """Whether the cells are shares, or are counts in a table that is sorted as tallies are."""
     sizes, word = table.estimates(column).values(), table.word(column)
-    if min(sizes, default=-1) < 0 or NO_MASS.search(word):
+    if suggests_a_size(table.header[column]) and not _numbers_the_rows(table, item, column):
+        return True
+    if min(sizes, default=-1) < 0 or NO_MASS.search(word) or table.is_money(column):
         return False
 
     def by_item(k: int) -> list[list[float]]:
@@ -88,14 +92,43 @@ def _looks_like_a_tally(table: Table, item: int, value: int, column: int) -> boo
             lists[name] += [] if size is None else [size]
         return list(lists.values())
 
+    def is_sorted(k: int, *, falling: bool) -> bool:
+        return all(x == sorted(x, reverse=falling) for x in by_item(k))
+
     if any(x % 1 for x in sizes):
-        return max(sizes) <= 1 or all(agrees(100, sum(x), rounded=True) for x in by_item(column))
-    if max(sizes) <= 1 or (len(table.lines) > 3 and _is_a_run(table, column)):
+        if max(sizes) > 1:
+            return all(agrees(100, sum(x), rounded=True) for x in by_item(column))
+        return is_sorted(value, falling=False) or _may_be_shares(table, item, value, column)
+    if max(sizes) <= 1 or _numbers_the_rows(table, item, column):
         return False
-    return bool(MAYBE_A_COUNT.fullmatch(word)) or any(
-        all(x == sorted(x, reverse=falling) for x in by_item(k))
-        for k, falling in ((value, False), (value, True), (column, True))
+    if MAYBE_A_COUNT.fullmatch(word) or is_sorted(value, falling=False):
+        return True
+    # Two rows fall as often as not, so a falling order counts only where chance is unlikely.
+    orders = prod(factorial(min(len(x), 3)) for x in by_item(column) if len(x) > 1)
+    return orders >= 6 and (is_sorted(value, falling=True) or is_sorted(column, falling=True))
+
+
+def _may_be_shares(table: Table, item: int, value: int, column: int) -> bool:
+    """Whether in some item the cells make at most a whole, or in all only rise or only fall."""
+    curves: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for name, x, y in zip(table.cells[item], table.sizes(value), table.sizes(column), strict=True):
+        curves[name] += [] if x is None or y is None else [(x, y)]
+    shares = [[y for _, y in sorted(curve)] for curve in curves.values()]
+    return any(sum(ys) <= 1.05 for ys in shares) or any(
+        all(ys == sorted(ys, reverse=falling) for ys in shares) for falling in (True, False)
     )
+
+
+def _numbers_the_rows(table: Table, item: int, column: int) -> bool:
+    """Whether the cells run on through the table, or name the same people for every item."""
+    if len(table.lines) > 3 and _is_a_run(table, column):
+        return True
+    lists = defaultdict(list)
+    for name, size in zip(table.cells[item], table.sizes(column), strict=True):
+        lists[name].append(size or 0)
+    first, *others = lists.values()
+    is_run = first == [first[0] + k for k in range(len(first))]
+    return is_run and len(first) * len(others) > 2 and all(x == first for x in others)
 
 
 def must_sum_to_one(table: Table, column: int | None) -> bool:
@@ -149,6 +182,17 @@ def doubt_weights(table: Table, items: list[Atoms], whole: int) -> None:
         meanings.add(_other_meaning(atoms, whole))
     if len(meanings) == 1 and (meaning := meanings.pop()):
         table.account.doubts.append(f"the masses are rescaled; {meaning}")
+
+
+def whole_of(items: list[Atoms], *, percent: bool) -> int:
+    """What a share is when everyone would buy: 1, or 100 under a percent sign."""
+    top = max(share for steps in items for _, share in steps)
+    if percent and top < 1:
+        raise InputError(
+            "the heading has a percent sign, but no share is above 1; put the sign in each"
+            " cell, or take it out of the heading"
+        )
+    return 100 if percent and top > 1 else 1
 
 
 def from_survival(shares: Atoms, whole: int) -> Atoms:

@@ -32,10 +32,11 @@ def leave_out_missing(table: Table, values: list[int], mass: int | None) -> None
 
 
 def doubt_nines(table: Table, values: list[int]) -> None:
-    """Surveys write 99 or 9999 for no answer."""
+    """Surveys write 99, -99 or 9999 for no answer."""
     for k in values:
-        top = nlargest(2, table.estimates(k).values())
-        if top[1:] and top[0] > 5 * top[1] and re.fullmatch("99+", code := f"{top[0]:.12g}"):
+        top = nlargest(2, table.estimates(k).values(), key=abs)
+        code = f"{top[0]:.12g}" if top else ""
+        if re.fullmatch("-?99+", code) and (top[0] < 0 or (top[1:] and top[0] > 5 * abs(top[1]))):
             table.account.doubts.append(
                 f"{code} in {table.titles([k])} is read as a value; if it means no answer, give"
                 f" --missing={code}"

@@ -16,7 +16,38 @@ LIKE_A_SHARE = re.compile(r"p|pr|probs|pmf|mass|chance|share|proportion|percent(
 MAYBE_A_COUNT = re.compile(r"votes|tally|size|number|times|occurrences|quantity|qty|anzahl")
 NO_MASS = re.compile(
     r"\b(age|sex|gender|income|zip|year|month|day|time|round|wave|cost|price|date|week|rating|score"
-    r"|rank|store|shop|site|region|group|segment|session|period|trial|treatment|auction|code)s?\b"
+    r"|rank|store|shop|site|region|group|segment|session|period|trial|treatment|auction|code|town|city"
+    r"|country|height|distance|hour|minute|duration|seat|lot|confidence|q\d+|alter|jahr|âge|année"
+    r"|edad|año)s?\b"
+)
+OCCASION = re.compile(
+    r"\b(year|month|week|day|date|time(stamp)?|round|wave|session|period|trial|auction)s?\b"
+)
+_PEOPLE = (
+    "(?:people|persons?|respondents?|buyers?|customers?|consumers?|clients?|users?|households?"
+    "|subscribers?|members|visitors|"
+    "kunden|personen|käufer|haushalte|personnes|acheteurs|clientes|personas|clienti"
+    "|persone|pessoas|klanten|человек|клиентов|покупателей)"
+)
+GROUP = re.compile(
+    r"\b(?:segment\w*|gro?upp?\w*|groep\w*|types?|typ|tipo|class|cluster|cohort|personas?|market"
+    r"|markt|sample|сегмент\w*|групп\w*)\b|gruppe|细分|群体|セグメント"
+)
+SIZE = re.compile(
+    r"\b(?:sizes?|(?:head)?counts?|number|num|n|population|pop|shares?|weights?|mass|fraction"
+    r"|proportion|percent(?:age)?|pct|taille|effectifs?|nombre|nb|poids|part|tamaño|número|cantidad"
+    r"|peso|tamanho|quantidade|dimensione|numerosità|numero|quota|antal|liczba|liczebność|počet"
+    r"|размер|число|количество|численность|доля|вес)\b"
+    r"|(?:grösse|groesse|anzahl|anteil|gewicht|häufigkeit|grootte|aantal|storlek)\b"
+    r"|人数|人數|规模|規模|数量|比例|割合|인원|[#%]"
+)
+"""Finds, in plain text, a word for how many there are."""
+_FILLER = r"\b(?:of|in|the|total|relative|der|de|des|du|del|di|do|van|d)\b|[\W_]"
+_NUMBER_OF = re.compile(r"(?:number|no\.?|num\.?|#|%|share) of |(?:anzahl|aantal|nombre d[e'])\b")
+_ITEMS = re.compile(
+    r"(?:item|product|good|article|sku|brand|plan|option|alternative|offer|produkt|artikel|ware"
+    r"|produit|producto|artículo|produto|prodotto|articolo|товар|продукт|商品|产品|製品|상품)s?"
+    r" ?(?:id|name|code|no\.?|nr\.?|number|nummer|#)?"
 )
 
 _TRAITS = {
@@ -72,6 +103,19 @@ def suggests_an_id(heading: str) -> bool:
 def suggests_a_label(heading: str) -> bool:
     """Whether a column that describes its row, and holds no values, is usually headed so."""
     return suggests_an_id(heading) or plain(heading) in _A_LABEL
+
+
+def suggests_items(heading: str) -> bool:
+    """Whether a column that names each row's item is usually headed so."""
+    return bool(_ITEMS.fullmatch(plain(heading)))
+
+
+def suggests_a_size(heading: str) -> bool:
+    """Whether a heading says how many people there are and no more, as `Segment size` does."""
+    word = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
+    rest = re.sub(rf"\b{_PEOPLE}\b|{_FILLER}", "", GROUP.sub(" ", SIZE.sub(" ", word)))
+    is_counted = SIZE.search(word) or re.fullmatch(rf"(?=\w+[sn]$){_PEOPLE}", word)
+    return bool((is_counted and not rest) or _NUMBER_OF.match(word))
 
 
 def trait_range(heading: str) -> tuple[float, float] | None:

@@ -89,7 +89,7 @@ def read_pairs(table: Table) -> tuple[JointInstance, str]:
     refuse_spilled_cells(table, max(numeric))
     leave_out_summaries(table, [value], None, sorted([buyer, item]), buyer)
     table.require_rows()
-    numbers = table.numbers(numeric)
+    numbers = table.numbers([value], mass)
     numbers[0] |= dict.fromkeys(_unanswered(table, value), Fraction(0))
     doubt_nines(table, [value])
     people, things = row_names(table, buyer, "buyer"), row_names(table, item, "item")
@@ -162,7 +162,7 @@ def _roles(table: Table) -> tuple[int, int, int, int | None]:
         if LIKE_A_COUNT.fullmatch(table.word(k)) or LIKE_A_SHARE.fullmatch(table.word(k)):
             raise InputError(
                 f"the column {table.titles([k])} may weigh the buyers; give"
-                f" {table.weight_option(k)}, or remove the column"
+                f" {table.option('weight', k)}, or remove the column"
             )
     if unread:
         said = table.account.warnings if numeric else table.account.notes

@@ -5,22 +5,21 @@ from collections.abc import Callable
 from enum import IntEnum
 from itertools import pairwise
 from statistics import fmean, median
-from typing import NoReturn
 
-from exact_bupp.files.spelling import currency_in, is_numeric
+from exact_bupp.files.spelling import is_numeric
 from exact_bupp.files.tables.masses import named_masses
 from exact_bupp.files.tables.names import (
     EVERYONE,
-    LIKE_A_COUNT,
-    LIKE_A_SHARE,
     MASSES,
     PROBABILITIES,
     SUMMARY,
     is_verbatim,
     suggests_a_label,
+    suggests_a_size,
     suggests_an_id,
     trait_range,
 )
+from exact_bupp.files.tables.sizes import doubt_masses
 from exact_bupp.files.tables.summaries import agrees
 from exact_bupp.files.tables.table import Table
 from exact_bupp.model.errors import InputError
@@ -49,7 +48,7 @@ def column_roles(table: Table) -> tuple[list[int], int | None, list[int]]:
     mass = named_masses(table, visible if chosen or len(visible) > 1 else [])
     items = chosen or _items(table, [k for k in visible if k != mass], labels)
     if not (chosen or table.reading.weight_column):
-        _doubt_masses(table, items, mass)
+        doubt_masses(table, items, mass, labels)
     if mass is not None and not (table.reading.weight_column or table.word(mass) in PROBABILITIES):
         cure = table.columns_option([*items, mass])
         table.account.doubts.append(f"if {table.titles([mass])} is an item, give {cure}")
@@ -60,17 +59,6 @@ def column_roles(table: Table) -> tuple[list[int], int | None, list[int]]:
         else:
             table.account.warnings.append(f"{said}; --columns names the items")
     return items, mass, [k for k in labels if k != mass]
-
-
-def _whole_numbers(table: Table, column: int) -> list[float]:
-    """The column's numbers, if all are whole and none is an amount of money."""
-    if any(x % 1 for x in table.estimates(column).values()) or _is_money(table, column):
-        return []
-    return [x for x in table.sizes(column) if x is not None]
-
-
-def _is_money(table: Table, column: int) -> bool:
-    return any(map(currency_in, [table.header[column], *table.sample(column)[:20]]))
 
 
 def _is_a_label(table: Table, column: int) -> bool:
@@ -87,7 +75,7 @@ def _is_a_label(table: Table, column: int) -> bool:
         return True
     if not suggests_an_id(heading):  # a date as a number is large
         return min(table.estimates(column).values(), default=0) > 10_000
-    times = Counter(_whole_numbers(table, column))
+    times = Counter(table.whole_numbers(column))
     is_regular = len(set(times.values())) == 1 or len(times) > 9 or "Unnamed" in heading
     return set(times.values()) == {1} or (
         len(times) > 1 and is_regular and max(times) - min(times) < len(times)
@@ -99,8 +87,9 @@ def _items(table: Table, columns: list[int], labels: list[int]) -> list[int]:
     if _is_a_tally(table, columns):
         raise InputError(
             f"the column {table.titles(columns[:1])} may list values, with each item's counts or"
-            " shares beside it; if so, rewrite the table with the columns item,value,count (shares"
-            f" who would buy need --survival). To price it, give {table.columns_option(columns)}"
+            " shares beside it. For the shares who would buy at each price, give --survival; for"
+            " counts, rewrite the table with the columns item,value,count. To price it, give"
+            f" {table.columns_option(columns)}"
         )
     people = {k: _describes_people(table, k, columns) for k in columns}
     _doubt(table, columns, people, "may number the people or describe them")
@@ -124,6 +113,8 @@ def _doubt(table: Table, items: list[int], doubts: dict[int, _Doubt], cause: str
     rest = [k for k in items if k not in doubtful]
     said = f"the column {table.titles(doubtful)} {cause}"
     said += f"; to leave it out, give {table.columns_option(rest)}" * bool(rest)
+    for k in (k for k in doubtful if suggests_a_size(table.header[k])):
+        said += f"; to weigh the rows by it, give {table.option('weight', k)}"
     if any(doubts[k] == _Doubt.ASK for k in doubtful):
         raise InputError(f"{said}; to price it, give {table.columns_option(items)}")
     if doubtful:
@@ -164,13 +155,13 @@ def _describes_people(table: Table, column: int, columns: list[int]) -> _Doubt:
     """People's numbers are whole and all different, and run closer or higher than values do."""
     heading, sizes = table.header[column], table.estimates(column).values()
     if suggests_a_label(heading):
-        return _Doubt.NONE if _is_money(table, column) else _Doubt.ASK
+        return _Doubt.NONE if table.is_money(column) else _Doubt.ASK
     if len(columns) == 1 or is_verbatim(heading):
         return _Doubt.NONE
     if usual := trait_range(heading):
         fits = len(sizes) > 1 and usual[0] <= min(sizes) and max(sizes) <= usual[1]
-        return _Doubt.ASK if fits and _whole_numbers(table, column) else _Doubt.NOTE
-    numbers = _whole_numbers(table, column) if len(sizes) > 0.6 * len(table.lines) else []
+        return _Doubt.ASK if fits and table.whole_numbers(column) else _Doubt.NOTE
+    numbers = table.whole_numbers(column) if len(sizes) > 0.6 * len(table.lines) else []
     count = len(numbers)
     if count < 2 or len(set(numbers)) < count or all(x % 5 == 0 for x in numbers):
         return _Doubt.NONE
@@ -215,31 +206,3 @@ def _summarises(table: Table, column: int, parts: list[int]) -> bool:
                 return False
             fitting += sum(map(bool, given)) > 1
     return fitting >= (1 if match else 3)
-
-
-def _doubt_masses(table: Table, items: list[int], mass: int | None) -> None:
-    """Masses stand beside the items and are no money, counts are whole, and shares make a whole."""
-    if mass is not None:
-        word = table.word(mass)
-        if word not in PROBABILITIES and (
-            items[0] < mass < items[-1]
-            or _is_money(table, mass)
-            or (word.startswith("count") and not _whole_numbers(table, mass))
-        ):
-            _ask_about_masses(table, sorted([*items, mass]), mass)
-        return
-    for k in items if len(items) > 1 else ():
-        word = table.word(k)
-        is_share = LIKE_A_SHARE.fullmatch(word) and any(
-            agrees(whole, sum(filter(None, table.sizes(k)))) for whole in (1, 100)
-        )
-        is_letter = len(word) == 1 and (word != "n" or k != items[-1] or table.word(k - 1) == "m")
-        if (is_share or LIKE_A_COUNT.fullmatch(word)) and not (is_letter or _is_money(table, k)):
-            _ask_about_masses(table, items, k)
-
-
-def _ask_about_masses(table: Table, columns: list[int], mass: int) -> NoReturn:
-    raise InputError(
-        f"the column {table.titles([mass])} may weigh the rows, or be an item; give"
-        f" {table.weight_option(mass)}, or {table.columns_option(columns)}"
-    )

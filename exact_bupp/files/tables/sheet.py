@@ -158,7 +158,7 @@ class Sheet:
             else:
                 if line in concealed:
                     hidden.append(line)
-                    if reading.hidden != "read":
+                    if reading.hidden == "skip":
                         continue
                 if len(row) != width:
                     if "".join(row[width:]).strip():
@@ -172,10 +172,15 @@ class Sheet:
         if max(unwanted, default=0) > line:
             raise InputError(f"--skip-lines: there is no line {max(unwanted)}; the last is {line}")
         if hidden and reading.hidden is None:
-            raise InputError(
-                f"{some_lines(hidden)}: hidden, perhaps by a filter; give --hidden skip or"
-                " --hidden read"
+            if self._traits.may_be_filtered:
+                raise InputError(
+                    f"{some_lines(hidden)}: hidden, perhaps by a filter; give --hidden skip or"
+                    " --hidden read"
+                )
+            table.account.warnings.append(
+                f"hidden, but read: {some_lines(hidden)}; give --hidden skip or --hidden read"
             )
+            hidden = []
         for lines, what in (
             (skipped, "left out, as asked"),
             ([n for n in empty if n < last or self._traits.has_header], "left out, empty"),

@@ -203,9 +203,23 @@ class _Rows:
             summed > 2 * min(len(rows), 2) * len(self._values)
             and (summed >= _BEYOND_CHANCE or not self._is_named(rows[0]))
             and not (self._items and len(rows) == 1 < self._items.count(self._items[rows[0]]))
+            and not (len(rows) == 1 and self._goes_on(rows[0]))
         ):
             self._ask(doubtful)
         self._note(doubtful, "equal to a total or mean of others")
+
+    def _goes_on(self, row: int) -> bool:
+        """Whether a row at an end is one more of a series, by its label or by its numbers."""
+        step = 1 if row == 0 else -1
+        for k in self._labels if self._count < _BEYOND_CHANCE else ():
+            cells, is_index = self._table.cells[k], self._table.word(k) in ("", "unnamed: 0")
+            shapes = {re.sub(r"\d+", "0", cell) for cell in cells}
+            if len(shapes) == 1 < len(set(cells)) and k != self._item and not is_index:
+                return True  # an id, such as 5 or R5, or a date
+        return self._count > 3 and all(  # as in 1, 1, 2, 4, 8
+            (sizes[row] or 0) == 2 * (sizes[row + step] or 0) == 4 * (sizes[row + 2 * step] or 0)
+            for sizes in map(self._sizes, self._values)
+        )
 
     def _is_named(self, row: int) -> bool:
         return any(self._table.cells[k][row] not in self._table.missing(k) for k in self._labels)

@@ -11,17 +11,18 @@ from fractions import Fraction
 from itertools import compress, islice
 
 from exact_bupp.files.options import Reading
-from exact_bupp.files.spelling import Speller, decimal_marks, estimates, is_numeric
+from exact_bupp.files.spelling import Speller, currency_in, decimal_marks, estimates, is_numeric
 from exact_bupp.files.tables.account import Account, line_list, some_lines, some_names
 from exact_bupp.files.tables.names import plain
 from exact_bupp.model.errors import InputError, quote
-from exact_bupp.model.numbers import Budget, nonnegative
+from exact_bupp.model.numbers import ZERO, Budget, nonnegative
 
 MAX_ROWS = 5_000_000
 MAX_CELLS = 100_000_000
 MISSING = frozenset(
     ("", "-", "?", ".", "na", "n/a", "#n/a", "nan", "<na>", "null", "none", "missing")
 )
+AS_ZERO = "If it means that she would not take the item for free, give --negative-as-zero"
 UNREADABLE = "\0"
 """Starts a cell that holds no text of its own, but the reason why it cannot be read."""
 
@@ -38,6 +39,7 @@ class Traits:
     has_header: bool = False
     index_columns: int = 0
     hidden_lines: Set[int] = frozenset()
+    may_be_filtered: bool = False
     hidden_columns: Set[int] = frozenset()
     banners: Set[int] = frozenset()
     """Lines with a cell that is merged across columns."""
@@ -99,7 +101,7 @@ class Table:
         elif not self.reading.is_wide:
             advice = (
                 "choose with --item-column and --value-column, or give --independent or --joint if"
-                " each item has a column. "
+                " each item has a column, or --survival for a demand curve. "
             )
         raise InputError(
             f"line {self.line}: no column {quote(name)}; {advice}{'The' if advice else 'the'}"
@@ -118,9 +120,9 @@ class Table:
         """The option that leaves out these rows too, ready to paste."""
         return f"--skip-lines {line_list({*self.reading.skipped, *(self.lines[r] for r in rows)})}"
 
-    def weight_option(self, column: int) -> str:
-        """The option that takes the masses from a column."""
-        return f"--weight-column {shlex.quote(self.header[column].strip())}"
+    def option(self, role: str, column: int) -> str:
+        """The option that takes the buyers, items, values or weights from a column."""
+        return f"--{role}-column {shlex.quote(self.header[column].strip())}"
 
     def columns_option(self, columns: Sequence[int]) -> str:
         """The option that chooses these columns."""
@@ -191,6 +193,16 @@ class Table:
         """`estimates`, row by row."""
         return list(map(self.estimates(column).get, self.cells[column]))
 
+    def is_money(self, column: int) -> bool:
+        """Whether the heading or the first cells show a currency."""
+        return any(map(currency_in, [self.header[column], *self.sample(column)[:20]]))
+
+    def whole_numbers(self, column: int) -> list[float]:
+        """The column's numbers, if all are whole and none is an amount of money."""
+        if any(x % 1 for x in self.estimates(column).values()) or self.is_money(column):
+            return []
+        return [x for x in self.sizes(column) if x is not None]
+
     def sample(self, column: int) -> list[str]:
         """The column's first different cells that are not missing."""
         return list(islice(self._answers(column), 1000))
@@ -207,19 +219,20 @@ class Table:
         line = self.lines[self.cells[column].index(cell)]
         return f"line {line}: column {quote(self.header[column])}"
 
-    def numbers(self, columns: Sequence[int]) -> list[dict[str, Fraction]]:
-        """For each column, the number in each cell that is not missing.
+    def numbers(self, values: Sequence[int], *masses: int | None) -> list[dict[str, Fraction]]:
+        """For each column of values, then of masses, the number in each cell that is not missing.
 
         A cell that can be read only one way settles the decimal mark, for its column first.
         """
+        columns = [*values, *(k for k in masses if k is not None)]
         shown: dict[int, dict[str, str]] = {column: {} for column in columns}
         if not self.reading.decimal and (
             self._wary or any("," in "".join(self.distinct[k]) for k in columns)
         ):
             shown = {k: decimal_marks(self._answers(k)) for k in columns}
         anywhere = {mark for marks in shown.values() for mark in marks}
-        result, currency = [], ""
-        for column in columns:
+        result, currency, negative = [], "", set()
+        for position, column in enumerate(columns):
             if len(shown[column]) > 1:
                 point, comma = (shown[column][mark] for mark in ("point", "comma"))
                 raise InputError(
@@ -229,15 +242,22 @@ class Table:
             marks = list(shown[column] or anywhere)
             decimal = self.reading.decimal or (marks[0] if len(marks) == 1 else None)
             speller = Speller(decimal, self.reading.dates, wary=self._wary, currency=currency)
-            numbers = {}
+            numbers, raised, is_value = {}, set(), position < len(values)
             for cell in self._answers(column):
                 try:
-                    numbers[cell] = self._budget.spend(nonnegative(speller(cell), "number"))
+                    number = speller(cell)
+                    if is_value and self.reading.negative_as_zero and number < 0:
+                        number = ZERO
+                        raised.add(cell)
+                    numbers[cell] = self._budget.spend(nonnegative(number, "number"))
                 except InputError as error:
-                    cause = self._explain(cell, str(error), column, columns)
+                    cause = self._explain(cell, str(error), column, columns, is_value=is_value)
                     raise InputError(f"{self.where(column, cell)}: {cause}") from None
+            negative.update(self.rows_with(column, raised))
             currency = speller.currency
             result.append(self._in_percent(column, numbers))
+        if negative:
+            self.account.notes.append(f"negative values read as 0: {self.places(negative)}")
         return result
 
     def _answers(self, column: int) -> Iterator[str]:
@@ -253,7 +273,9 @@ class Table:
                 return numbers | {cell: number / 100 for cell, number in bare.items()}
         return numbers
 
-    def _explain(self, cell: str, cause: str, column: int, columns: Sequence[int]) -> str:
+    def _explain(
+        self, cell: str, cause: str, column: int, columns: Sequence[int], *, is_value: bool
+    ) -> str:
         """The cause, with the options that would get past this cell."""
         if cell.startswith(UNREADABLE):
             return cell[1:]
@@ -262,8 +284,12 @@ class Table:
         if "is not a number" not in cause and "is negative" not in cause:
             others = self.is_wide and "is a date" in cause
             return cause + ". If the column is no item, name the items with --columns" * others
-        cures = []
-        if len(cell) < 60:
+        cures, may_be_code = [], len(cell) < 60
+        if is_value and cause.endswith("is negative"):
+            cures.append(AS_ZERO)
+            below = {x for k in columns for x in self.estimates(k).values() if x < 0}
+            may_be_code &= not any(x % 1 for x in below)
+        if may_be_code:
             cures.append(f"If it means no answer, give --missing={shlex.quote(cell.strip())}")
         wordy = [
             row

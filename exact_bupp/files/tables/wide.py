@@ -16,19 +16,24 @@ from exact_bupp.model.instance import Instance
 from exact_bupp.model.joint import JointInstance
 
 
-def read_wide(table: Table) -> tuple[Instance | JointInstance, str]:
-    """The instance, and in words what each row was taken for."""
-    items, mass, labels = column_roles(table)
-    names = [name_in(table.header[k]) for k in items]
+def item_names(table: Table, columns: list[int]) -> list[str]:
+    """The name in each heading."""
+    names = [name_in(table.header[k]) for k in columns]
     if unreadable := [name for name in names if name.startswith(UNREADABLE)]:
         raise InputError(f"line {table.line}: {unreadable[0][1:]}")
     if len(set(names)) < len(names):
         raise InputError(f"line {table.line}: two items have the same name")
+    return names
+
+
+def read_wide(table: Table) -> tuple[Instance | JointInstance, str]:
+    """The instance, and in words what each row was taken for."""
+    items, mass, labels = column_roles(table)
+    names = item_names(table, items)
     if len({currency_in(table.header[k]) for k in items} - {""}) > 1:
         table.account.warnings.append("the headings name different currencies; none is converted")
     leave_out_summaries(table, items, mass, labels)
-    columns = items if mass is None else [*items, mass]
-    numbers = table.numbers(columns)
+    numbers = table.numbers(items, mass)
     if mass is not None and must_sum_to_one(table, mass):
         total = sum(numbers[-1].get(cell, 0) * n for cell, n in Counter(table.cells[mass]).items())
         require_whole(total, [], table, percent=may_be_percent(table, mass))

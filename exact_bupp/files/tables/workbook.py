@@ -123,7 +123,10 @@ def _sheet(values: Sequence[Sequence[object]], marks: Marks, reading: Reading) -
             elif right == left:  # a label that stands for several rows
                 rows[line - 1][column] = rows[top - 1][left]
     traits = Traits(
-        hidden_lines=marks.hidden_lines, hidden_columns=marks.hidden_columns, banners=banners
+        hidden_lines=marks.hidden_lines,
+        may_be_filtered=marks.may_be_filtered,
+        hidden_columns=marks.hidden_columns,
+        banners=banners,
     )
     return Sheet(lambda: enumerate(rows, 1), reading, traits)
 
