@@ -97,11 +97,8 @@ def _may_be_a_key(table: Table, column: int) -> bool:
 def _fixes(table: Table, key: int, column: int) -> bool:
     """Whether rows that agree in the key agree in the column."""
     count = len(table.distinct[key])
-    return count < len(table.lines) and count == _combinations(table, key, column)
-
-
-def _combinations(table: Table, first: int, second: int) -> int:
-    return len(set(zip(table.cells[first], table.cells[second], strict=True)))
+    pairs = set(zip(table.cells[key], table.cells[column], strict=True))
+    return len(pairs) == count < len(table.lines)
 
 
 def _are_keys(table: Table, buyer: int, item: int) -> bool | None:
@@ -119,12 +116,12 @@ def _are_keys(table: Table, buyer: int, item: int) -> bool | None:
     traits = sum(bool(NO_MASS.search(table.word(k))) for k in (buyer, item)) * (not is_named)
     if traits == 2:  # such as a person's gender and town
         return None
-    first, second = (
-        sum(comb(n, 2) for n in Counter(table.cells[k]).values()) for k in (buyer, item)
-    )
-    by_chance, pairs = first * second / comb(rows, 2), _combinations(table, buyer, item)
-    if rows - pairs > by_chance / _BEYOND_CHANCE / 2:  # a long table may repeat a row
-        return None
+    for count in sorted({min(rows, 5000), rows}):  # the start settles most large tables
+        cells = table.cells[buyer][:count], table.cells[item][:count]
+        first, second = (sum(comb(n, 2) for n in Counter(c).values()) for c in cells)
+        by_chance, pairs = first * second / comb(count, 2), len(set(zip(*cells, strict=True)))
+        if count - pairs > by_chance / _BEYOND_CHANCE / 2 + (count < rows):  # a few may repeat
+            return None
     if not codes or by_chance >= _BEYOND_CHANCE:
         return True
     coded = [_holds_codes(table, k) for k in codes]
