@@ -7,7 +7,7 @@ converting between `int` and `str`. That limit is global state, and stays as the
 import re
 import sys
 from collections.abc import Iterable, Sequence
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from math import gcd, lcm
 from numbers import Rational, Real
@@ -178,7 +178,16 @@ def to_text(number: Fraction | int) -> str:
     top, bottom = number.numerator, number.denominator
     if top.bit_length() + bottom.bit_length() < 2000:
         return f"{top}" if bottom == 1 else f"{top}/{bottom}"
-    return f"{Decimal(top)}" if bottom == 1 else f"{Decimal(top)}/{Decimal(bottom)}"
+    return f"{_decimal(top)}" if bottom == 1 else f"{_decimal(top)}/{_decimal(bottom)}"
+
+
+def _decimal(integer: int) -> Decimal:
+    """By halves, since `Decimal` takes quadratic time."""
+    if (half := integer.bit_length() // 2) < 5000:
+        return Decimal(integer)
+    context = Context(MAX_PREC, Emax=MAX_EMAX)
+    high, low = _decimal(integer >> half), _decimal(integer & ((1 << half) - 1))
+    return context.fma(high, context.power(2, half), low)
 
 
 def brief(number: Fraction | int) -> str:
@@ -191,7 +200,7 @@ def rounded(number: Fraction, digits: int = 7, *, down: bool = False) -> Decimal
     context = Context(
         digits, ROUND_FLOOR if down else ROUND_HALF_EVEN, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[]
     )
-    return context.divide(Decimal(number.numerator), Decimal(number.denominator))
+    return context.divide(_decimal(number.numerator), _decimal(number.denominator))
 
 
 def common_denominator(denominators: Iterable[int], count: int) -> int:
