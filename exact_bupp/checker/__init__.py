@@ -7,7 +7,7 @@ For an optimal pricing read reading.py, market.py, bounds.py, replay.py, pricing
 A lottery adds lottery.py, a claim quantities.py and claim.py, and a proof `two-values` its file.
 Continuous items add polynomials.py, densities.py, slopes.py and brackets.py, and for Myerson's
 revenue and claims density_quantities.py and density_claims.py.
-size.py and processes.py can end a check with no verdict, and prove nothing themselves.
+size.py, cost.py and processes.py can end a check with no verdict, and prove nothing themselves.
 """
 
 from .reading import Rejected, Unreadable, read

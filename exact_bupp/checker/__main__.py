@@ -5,21 +5,31 @@ import os
 import signal
 import sys
 from contextlib import suppress
+from functools import partial
 
 try:
-    from . import MAX_MEGABYTES, Rejected, Unreadable, Verdict, check, read
+    from . import MAX_MEGABYTES, Unreadable, Verdict
+    from .cost import capped
+    from .reading import content
+    from .verdict import guarded, memory_for, prove_file
 except ImportError:  # run as a script, which Python would end with the exit code of a rejection
     print("not checked: from the folder above it, run python -S -m checker", file=sys.stderr)
     sys.exit(2)
 
 
-def judge(path: str, workers: int, megabytes: int) -> Verdict:
+def judge(path: str, workers: int, megabytes: int, seconds: float | None) -> Verdict:
     """The verdict on one file."""
-    try:
-        with open(0 if path == "-" else path, "rb") as stream:
-            return check(read(stream, megabytes), workers, megabytes)
-    except Rejected as error:
-        return Verdict(False, reason=str(error))
+    with open(0 if path == "-" else path, "rb") as stream, capped(memory_for(megabytes)):
+        task = partial(prove_file, content(stream, megabytes), workers, megabytes)
+        return guarded(task, megabytes, seconds)
+
+
+def seconds(text: str) -> float:
+    """A time limit, as a decimal or a fraction."""
+    top, _, bottom = text.partition("/")
+    if not (float(top) >= 0 and float(bottom or 1) > 0):
+        raise ValueError(text)
+    return float(top) / float(bottom or 1)
 
 
 def main() -> int:
@@ -28,11 +38,12 @@ def main() -> int:
     parser.add_argument("certificate", help="a path, or - for standard input")
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--max-megabytes", type=int, default=MAX_MEGABYTES)
-    path, workers, megabytes = vars(parser.parse_args()).values()
+    parser.add_argument("--time-limit", type=seconds, metavar="S", help="give up after S seconds")
+    path, workers, megabytes, limit = vars(parser.parse_args()).values()
     if workers < 1 or megabytes < 1:
         parser.error("--workers and --max-megabytes must be at least 1")
     try:
-        verdict = judge(path, workers, megabytes)
+        verdict = judge(path, workers, megabytes, limit)
         if verdict.valid is not None:
             line = f"VALID. {verdict.statement}" if verdict else f"REJECTED. {verdict.reason}"
             with suppress(BrokenPipeError):  # a reader such as `head` may leave early

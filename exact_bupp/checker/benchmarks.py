@@ -6,14 +6,11 @@ from itertools import pairwise, product
 from math import prod
 from typing import Any
 
-from .boxes import afford
+from .cost import afford, afford_work
 from .market import Market
 from .pricing import prove_ceiling, prove_revenue
-from .quantities import ironed
-from .reading import Item, Unchecked, fields, filled, number, require
-
-MAX_STEPS = 4_000_000
-MAX_GROUPINGS = 10_000
+from .quantities import afford_ironing, ironed
+from .reading import Item, fields, filled, number, require
 
 
 def tails(item: Item) -> list[Fraction]:
@@ -51,19 +48,14 @@ def mhr(item: Item) -> bool:
     return rates == sorted(rates) and rents(item) == sorted(rents(item), reverse=True)
 
 
-def require_steps(name: str, steps: int) -> None:
-    """Give up at once on what would take too long."""
-    if steps > MAX_STEPS:
-        raise Unchecked(f"{name} is past the limit of {MAX_STEPS:,} steps")
-
-
 def duality(market: Market) -> Fraction:
     """Lemma V10: pass each value and each ironed value, from the lowest up."""
+    afford_ironing(market)
     events = []  # (level, whether it is a value, item, weight)
     for i, (item, whole) in enumerate(zip(market.items, market.masses, strict=True)):
         for (value, mass), slope in zip(item, ironed(item), strict=True):
             events += [(value, True, i, int(mass * whole)), (slope, False, i, int(mass * whole))]
-    require_steps("duality", len({event[0] for event in events}) * len(market.items))
+    afford_work("duality", len({event[0] for event in events}) * len(market.items), "steps")
     values, slopes = [0] * len(market.items), [0] * len(market.items)  # the weights passed
     total = reached = Fraction(0)
     for level, is_value, i, weight in sorted(events):
@@ -78,6 +70,7 @@ def duality(market: Market) -> Fraction:
 
 def ex_ante(market: Market) -> Fraction:
     """The integral over t > 0 of the expected number of ironed values that reach t, capped at 1."""
+    afford_ironing(market)
     masses: dict[Fraction, Fraction] = {Fraction(0): Fraction(0)}
     for item in market.items:
         for (_, mass), slope in zip(item, ironed(item), strict=True):
@@ -93,8 +86,11 @@ def sequential(market: Market) -> Fraction:
     """Lemma V11, for each number of copies left of each item. Revenues are times their mass."""
     kinds = [(market.atoms[group[0]], market.masses[group[0]]) for group in market.identical]
     ranges = [range(len(group) + 1) for group in market.identical]
-    require_steps("sequential", prod(map(len, ranges)) * sum(len(atoms) for atoms, _ in kinds))
-    afford(prod(map(len, ranges)) * market.mass.bit_length() // 8, "the table of sequential")
+    count, bits = prod(map(len, ranges)), market.mass.bit_length() + market.bits
+    afford_work("sequential", count * sum(len(atoms) for atoms, _ in kinds), "steps")
+    afford(
+        "the table of sequential", count, bits + market.mass.bit_length(), each=250 + 8 * len(kinds)
+    )
     best: dict[tuple[int, ...], tuple[int, int]] = {}
     for left in product(*ranges):
         revenue, mass = 0, 1
@@ -129,8 +125,7 @@ def splits(kinds: list[int], count: int) -> set[tuple[tuple[int, ...], ...]]:
             new = tuple(sorted((*groups[:k], (*groups[k], kind), *groups[k + 1 :])))
             if new.count(()) <= len(kinds) - placed:
                 found.add(new)
-            if len(found) > MAX_GROUPINGS:
-                raise Unchecked(f"few_prices is past the limit of {MAX_GROUPINGS:,} groupings")
+            afford_work("few_prices", len(found), "groupings")
     return found
 
 
@@ -142,7 +137,8 @@ def prove_few_prices(
     earned, size = prove_revenue(market, prices, stated), len(market.items)
     used = {number(price, "a price") for price in prices if price is not None}
     require(len(used) <= most, "few_prices: there are too many different prices")
-    require_steps("few_prices", size**3)
+    afford_work("few_prices", size**3, "steps")
+    afford("the merged items", 2 * market.count, market.mass.bit_length(), each=200)
     kinds = [market.items.index(item) for item in market.items]
     missing = splits(kinds, min(most, size))
     for entry in filled(entries, "groupings"):

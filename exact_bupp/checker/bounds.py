@@ -6,6 +6,7 @@ from itertools import accumulate, repeat
 from operator import mul, neg, sub
 
 from .boxes import Box
+from .cost import afford
 from .market import Market, Thief
 from .reading import require
 
@@ -18,6 +19,8 @@ class Bound:
 
     def __init__(self, rule: str, market: Market, box: Box, slack: int = 0) -> None:
         self.low, self.high = low, high = box
+        bits = market.mass.bit_length() + market.bits
+        afford("a bound", 3 * market.count + 4 * len(high), bits, each=60)
         self.constant = slack * market.mass
         self.jumps: list[dict[int, int]] = [defaultdict(int) for _ in high]
         self.bends: list[dict[int, int]] = [defaultdict(int) for _ in high]

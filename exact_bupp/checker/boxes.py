@@ -3,18 +3,10 @@
 from itertools import pairwise
 from typing import TypeAlias
 
-from .reading import Unchecked, require
+from .reading import require
 
 Box: TypeAlias = tuple[list[int], list[int]]
 """The least and the greatest price of each item."""
-
-MAX_BYTES = 2 * 10**9
-
-
-def afford(size: int, what: str) -> None:
-    """Stop the check before something of about `size` bytes fills the memory."""
-    if size > MAX_BYTES:
-        raise Unchecked(f"{what} would be past the limit of {MAX_BYTES // 10**6:,} MB of memory")
 
 
 def narrowed(box: Box, triples: list[int]) -> Box:

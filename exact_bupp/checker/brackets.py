@@ -8,11 +8,12 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from .boxes import Box, afford, narrowed, ordered
+from .boxes import Box, narrowed, ordered
+from .cost import afford
 from .densities import Density, Grid, in_words, read_densities, revenue
 from .density_quantities import myerson
 from .reading import HEADER, Rejected, fields, filled, number, require, show
-from .replay import naturals, share_out
+from .replay import afford_steps, box_bytes, naturals, share_out
 from .slopes import Envelope, Slopes
 
 
@@ -27,6 +28,7 @@ def prove_upper(items: list[Density], target: Fraction, proof: object, workers: 
     """Return only if no real prices earn more than the target."""
     steps = filled(proof, "proof")
     require(all(isinstance(step, str) for step in steps), "each step of the proof must be a string")
+    afford_steps(steps)
     word, _, text = steps[0].partition(" ")
     opens = word == "unit" or (word == "myerson" and len(steps) == 1)
     require(opens, "the proof must begin with its unit, or be the one step myerson")
@@ -34,7 +36,7 @@ def prove_upper(items: list[Density], target: Fraction, proof: object, workers: 
     if word == "myerson":  # Lemma V27
         require(myerson(items, amount)[1] <= target, "Myerson's revenue may exceed the bound")
     else:
-        share_out(partial(follow, items, amount, steps, target, workers), workers)
+        share_out(partial(follow, items, amount, steps, target), workers)
 
 
 def follow(
@@ -46,8 +48,7 @@ def follow(
     identical = [[i for i, other in enumerate(items) if other == item] for item in set(items)]
     stack = [([ends[0] for ends in grid.breaks], [ends[-1] for ends in grid.breaks])]  # Lemma V22
     for position, step in enumerate(steps[1:], 1):
-        afford(200 * step.count(" "), "the numbers of a step")
-        afford(len(stack) * (300 + 16 * len(items)), "the open boxes")
+        afford("the open boxes", len(stack), each=box_bytes(len(items), 0))
         try:
             require(len(stack) > 0, "the stack has no box for this step")
             box, rule = stack.pop(), step.partition(" ")[0]
@@ -87,10 +88,7 @@ def justify(slopes: Slopes, rule: str, part: Box, target: Fraction) -> None:
 def check_density_bounds(certificate: Any, workers: int) -> str:
     """What the certificate proves, in words."""
     keys = *HEADER, "prices", "revenue", "upper_bound", "proof"
-    _, version, _, instance, prices, stated, upper_bound, proof = fields(
-        certificate, "the certificate", *keys
-    )
-    require(version > 1, "continuous items need version 2")
+    *_, instance, prices, stated, upper_bound, proof = fields(certificate, "the certificate", *keys)
     items, target = read_densities(instance), number(upper_bound, "upper_bound")
     earned = prove_lower(items, prices)
     require(earned == number(stated, "revenue"), "the prices do not earn the stated revenue")

@@ -11,7 +11,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate, chain
 from operator import add, sub
 
-from .boxes import Box, afford, narrowed
+from .boxes import Box, narrowed
+from .cost import afford
 from .market import JointMarket
 from .reading import require
 
@@ -61,7 +62,7 @@ def sections(step: str) -> list[list[int]]:
 def longest(goal: Goal, box: Box, lists: list[list[int]]) -> int:
     """About how many bits a number derived from the step has, if there is room for them all."""
     bits = goal.bits + 2 * max(map(abs, chain(*lists))).bit_length()
-    afford((sum(map(len, lists)) + len(box[0])) * (200 + bits // 2), "the tables of a step")
+    afford("the tables of a step", 4 * (sum(map(len, lists)) + len(box[0])), bits, each=50)
     return bits
 
 
@@ -193,7 +194,7 @@ def regions(
         "each type needs one region",
     )
     bits = longest(goal, box, lists)
-    afford(count * goal.size, "the regions of a step")
+    afford("the regions of a step", count, each=goal.size)
     buyers = defaultdict(list)
     bonuses: dict[int, dict[int, tuple[list[int], list[int]]]] = defaultdict(dict)
     for b, owner in enumerate(owners):

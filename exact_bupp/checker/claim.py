@@ -7,13 +7,13 @@ from fractions import Fraction
 from typing import Any
 
 from . import benchmarks, density_claims
-from .boxes import afford
+from .cost import afford, length
 from .densities import Density, has_densities, in_words, read_densities
 from .intervals import Interval
 from .lottery import menu_revenue, profiles, prove_menu
 from .market import JointMarket, Market
 from .pricing import prove_ceiling, prove_revenue, read_market
-from .quantities import Quantities
+from .quantities import Quantities, afford_ironing
 from .reading import HEADER, Rejected, Unchecked, fields, number, require, show
 from .sentence import PRECISIONS, QUANTITY, Part, Sentence, compare
 
@@ -37,6 +37,10 @@ PREMISES: dict[str, tuple[Callable[..., bool], str, str]] = {
         "item {} has no monotone hazard rate",
     ),
 }
+DISCRETE_SENSE = (
+    " Here regular and mhr are meant in the discrete sense, which the literature's theorems on"
+    " regular and MHR distributions do not cover."
+)
 
 
 def positions(size: int, text: str) -> list[int]:
@@ -49,10 +53,11 @@ def positions(size: int, text: str) -> list[int]:
 def made_of(market: Market, chosen: list[int]) -> Market:
     """The instance of these items. A repeat is an independent copy."""
     if not isinstance(market, JointMarket):
-        sizes = [sum(100 + (v * w).bit_length() // 8 for v, w in atoms) for atoms in market.atoms]
-        afford(sum(sizes[i] for i in chosen), "the chosen items")
+        afford("the chosen items", sum(len(market.items[i]) for i in chosen), each=50)
         return Market([market.items[i] for i in chosen])
     require(len(set(chosen)) == len(chosen), "correlated items have no independent copies")
+    bits = market.bits + length([market.unit])
+    afford("the chosen items", len(market.rows) * len(chosen), bits, each=130)
     masses: dict[tuple[Fraction, ...], Fraction] = {}
     for values, weight in market.types:
         kept = tuple(values[i] * market.unit for i in chosen)
@@ -107,6 +112,7 @@ class Discrete:
     def premise(self, name: str, chosen: list[int]) -> bool:
         """Whether it is true of these items."""
         require(bool(self.market.items), "a premise is about independent items")
+        afford_ironing(self.market)
         return PREMISES[name][0](*(self.market.items[i] for i in chosen))
 
     def value(self, text: str, stated: object, proof: Any, workers: int) -> Interval:
@@ -151,7 +157,7 @@ def checked(certificate: Any, workers: int) -> str:
     instance, claim, holds, left, right, stated, proof = fields(
         certificate, "the certificate", *keys
     )[3:10]
-    require(later or not has_densities(instance), "continuous items need version 2, and a part")
+    require(later or not has_densities(instance), "a claim on continuous items needs a part")
     subject = Continuous(instance) if has_densities(instance) else Discrete(instance)
     sentence = Sentence(claim)
     names = {text: pieces(text)[0] for text in sentence.quantities}
@@ -171,18 +177,21 @@ def checked(certificate: Any, workers: int) -> str:
         sentence.values[text] = subject.value(text, stated[text], proof.get(text), workers)
         low, high = map(show, sentence.values[text])
         facts.append(f"{text} = {low}" if low == high else f"{low} <= {text} <= {high}")
-    if (truth := sentence.holds(sentence.tree)) is None:
+    truth, deciding = sentence.decide(sentence.tree)
+    if truth is None:
         raise Unchecked("the sides of a comparison could not be separated")
     require(holds is truth, f"holds must be {str(truth).lower()}")
     outcome = (
-        part_words(sentence, truth, certificate["part"], [left, right])
+        part_words(sentence, truth, deciding, certificate["part"], [left, right])
         if later
         else chain_words(sentence, [left, right])
     )
+    shapes = any(not text.startswith("dominates") for text in sentence.premises)
     return (
-        f"On the certificate's instance of {subject.words}, the claim {claim}"
+        f"On the certificate's instance of {subject.words}, the claim {sentence.text}"
         f" {'; '.join([outcome, *facts])}."
         + " A quantity with [...] is that of the items listed, counting from 1." * ("[" in claim)
+        + DISCRETE_SENSE * (shapes and isinstance(subject, Discrete))
         + (menu_words(menus[0]) if menus else "")
     )
 
@@ -206,29 +215,57 @@ def chain_words(sentence: Sentence, stated: list[object]) -> str:
     )
 
 
-def part_words(sentence: Sentence, holds: bool, position: Any, stated: list[Any]) -> str:
-    """Whether the claim holds, and what is true of the part that the certificate shows."""
+def part_words(
+    sentence: Sentence, holds: bool, deciding: int, position: Any, stated: list[Any]
+) -> str:
+    """Whether the claim holds, and what is true of the part that settles it.
+
+    The certificate's sides must be those of the part that it names, which may be another: its
+    writer may have left open a comparison that is decided here.
+    """
     known = type(position) is int and 0 <= position < len(sentence.parts)
     require(known, "part must be the position of a comparison or a premise")
-    part, tree, words = sentence.parts[position], sentence.tree, "holds" if holds else "is violated"
+    shown = stated_sides(sentence, sentence.parts[position], stated)
+    part, tree, words = sentence.parts[deciding], sentence.tree, "holds" if holds else "is violated"
     while holds and isinstance(tree, ast.IfExp):
-        if sentence.holds(tree.body) is False:
+        if sentence.decide(tree.body)[0] is False:
             words += " because its premise fails"
             break
         tree = tree.orelse
     if part.relation is None:
-        require(stated == [None, None], "a premise has no sides")
         return words
-    (left, first), (right, second) = (side(sentence, part, k, stated[k]) for k in (0, 1))
+    if len(sentence.parts) == 1:
+        return f"{words}: its sides are {shown}"
+    if position != deciding:
+        found = filter(None, (sentence.sides(part, bits) for bits in PRECISIONS))
+        shown = sides_words(
+            next(s for s in found if compare(s[0], part.relation, s[1]) is not None)
+        )
+    truth = str(sentence.part_holds(part)).lower()
+    return f"{words}: {part.text} is {truth}, with the sides {shown}"
+
+
+def stated_sides(sentence: Sentence, part: Part, stated: list[Any]) -> str:
+    """The certificate's left and right in words, once they are seen to decide this part."""
+    if part.relation is None:
+        require(stated == [None, None], "a premise has no sides")
+        return ""
+    left, right = (side(sentence, part, k, stated[k]) for k in (0, 1))
     truth = compare(left, part.relation, right)
     require(truth is not None, "left and right overlap, so they decide nothing")
-    if len(sentence.parts) == 1:
-        return f"{words}: its sides are {first} and {second}"
-    return f"{words}: {part.text} is {str(truth).lower()}, with the sides {first} and {second}"
+    return sides_words([left, right])
 
 
-def side(sentence: Sentence, part: Part, k: int, stated: object) -> tuple[Interval, str]:
-    """A stated side, once it is seen to be right, and its words."""
+def sides_words(sides: list[Interval]) -> str:
+    """Each as a number, or by its ends."""
+    return " and ".join(
+        show(low) if low == high else f"a number between {show(low)} and {show(high)}"
+        for low, high in sides
+    )
+
+
+def side(sentence: Sentence, part: Part, k: int, stated: object) -> Interval:
+    """A stated side, once it is seen to be right."""
     if enclosed := not isinstance(stated, str):
         low, high = tuple(map(signed, fields(stated, "an enclosure", "lower", "upper")))
         unit = (high - low) / 2
@@ -240,11 +277,11 @@ def side(sentence: Sentence, part: Part, k: int, stated: object) -> tuple[Interv
         least, most = sides[k]
         if not enclosed and least == most:
             require(show(least) == stated, "left and right are not the sides in lowest terms")
-            return sides[k], show(least)
+            return sides[k]
         if enclosed:
             require(least <= high and low <= most, "an enclosure does not hold its side")
             if low <= least and most <= high:
-                return (low, high), f"a number between {show(low)} and {show(high)}"
+                return low, high
     if not enclosed:
         raise Rejected("a side that is not evidently rational must be given as an enclosure")
     raise Unchecked("an enclosure could not be confirmed")

@@ -11,7 +11,8 @@ from itertools import accumulate, chain, pairwise
 from math import ceil, floor
 from operator import gt, le, mul
 
-from .boxes import Box, afford, narrowed
+from .boxes import Box, narrowed
+from .cost import afford
 from .intervals import exp_at, log_at
 from .market import Market
 from .reading import Rejected, require
@@ -104,7 +105,8 @@ class Step:
         longest = max(map(abs, chain(*lists)))
         bits = self.top.bit_length() + self.target.bit_length() + 2 * longest.bit_length()
         long_numbers = (planes + 2) * (cells + count) + (items + 2) * count
-        afford(500 * (cells + 4) * count + (100 + bits // 6) * long_numbers, "the tables of a step")
+        afford("the tables of a step", (cells + 4) * count, each=500)
+        afford("the planes of a step", long_numbers, bits, each=100)
 
     def read_cuts(self, box: Box, all_cuts: list[list[int]]) -> None:
         """Number the cells of all items in one run. `cells` has each item's numbers."""

@@ -9,7 +9,7 @@ from math import prod
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
-from .boxes import afford
+from .cost import afford, length
 from .market import common_denominator, unit_of
 from .polynomials import Poly, along, derivative, integral, nonnegative, plus, quadrature, value
 from .reading import Rejected, fields, filled, number, require
@@ -32,6 +32,7 @@ Density: TypeAlias = tuple[Piece, ...]
 def read_polynomial(text: object, place: str) -> Poly:
     """A sum such as "1/2 - 3*v + 4*v^2"."""
     total: Poly = ()
+    afford("the terms of a density", len(text) if isinstance(text, str) else 0, each=20)
     for word in text.replace(" - ", " + -").split(" + ") if isinstance(text, str) else [""]:
         if (term := TERM.fullmatch(word)) is None:
             raise Rejected(f'{place} must be a polynomial such as "1/2 - 3*v + 4*v^2"')
@@ -66,6 +67,7 @@ def read_densities(instance: object) -> list[Density]:
             require(nonnegative(density, low, high), f"{place}.density is negative somewhere")
             area = integral(density)
             pieces.append(Piece(low, high, plus(area, (mass - value(area, low),))))
+            afford("the distribution functions", 1, length(pieces[-1].cdf), 1500, more=True)
             mass = value(pieces[-1].cdf, high)
         require(mass == 1, f"the density of instance.items[{i}] must integrate to 1")
         items.append(tuple(pieces))
@@ -80,11 +82,6 @@ def breakpoints(item: Density) -> list[Fraction]:
 def in_words(items: list[Density]) -> str:
     """What a verdict calls the instance."""
     return f"{len(items)} independent continuous item{'s' * (len(items) > 1)}"
-
-
-def length(numbers: Iterable[Fraction]) -> int:
-    """The bits in their numerators and denominators."""
-    return sum(x.numerator.bit_length() + x.denominator.bit_length() for x in numbers)
 
 
 class Nodes(NamedTuple):
@@ -107,7 +104,9 @@ class Grid:
         require(unit > 0, "the unit must be positive")
         self.degree = m = sum(max(len(piece.cdf) for piece in item) - 1 for item in items)
         terms = sum(len(piece.cdf) ** 2 for item in items for piece in item)
-        afford(terms * length([unit]) // 8 + m * m * m.bit_length(), "the densities on a grid")
+        afford("the densities on a grid", 2 * terms, length([unit]) + m.bit_length(), each=20)
+        afford("the rule of quadrature", 6 * m, m * m.bit_length())
+        afford("the polynomials in integers", 0)
         counted = [[end / unit for end in breakpoints(item)] for item in items]
         whole = all(end.denominator == 1 for ends in counted for end in ends)
         require(whole, "the unit must divide the ends of every piece")
@@ -117,6 +116,8 @@ class Grid:
         for item in items:
             cdfs = [(), *(along(piece.cdf, 0, unit / self.degree) for piece in item), (1,)]
             self.masses.append(mass := common_denominator([c for cdf in cdfs for c in cdf]))
+            count = 3 * sum(map(len, cdfs))  # with the densities and the envelopes
+            afford("the polynomials in integers", count, mass.bit_length(), more=True)
             self.cdfs.append([tuple(int(c * mass) for c in cdf) for cdf in cdfs])
         self.densities = [
             [plus((), derivative(cdf), self.degree) for cdf in cdfs] for cdfs in self.cdfs
@@ -131,7 +132,7 @@ class Grid:
         """
         spans, m = list(pairwise(sorted({0, *(u for u in cuts if u > 0)}))), self.degree
         bits = self.mass.bit_length() + max(ends[-1] for ends in self.breaks).bit_length()
-        afford(tables * len(spans) * (m + 1) * (40 + bits // 8), "the tables of an integral")
+        afford("the tables of an integral", tables * len(spans) * (m + 1), bits)
         cells = [(s, range(m * s, m * t + 1, t - s)) for s, t in spans]
         return Nodes(cells, [(t - s) * weight for s, t in spans for weight in self.rule])
 

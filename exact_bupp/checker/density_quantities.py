@@ -7,28 +7,22 @@ from itertools import pairwise, product
 from math import floor, prod
 from typing import TypeAlias
 
-from .boxes import afford
-from .densities import Density, Piece, breakpoints, length
+from .cost import afford, afford_work, length
+from .densities import Density, Piece, breakpoints
 from .intervals import ONE, ZERO, Interval
 from .polynomials import Poly, along, derivative, integral, nonnegative, plus, times, value
 from .quantities import ironed
 from .reading import Item, Unchecked, require
 
-MAX_POINTS = 200_000
 MAX_HALVINGS = 100
-"""A polynomial that needs so many in one place needs more than `MAX_POINTS` around it."""
+"""A polynomial that needs so many in one place needs more points around it than are allowed."""
 
 Point: TypeAlias = tuple[Fraction, Fraction]
 
 
-def size(atom: Point) -> int:
-    """About how many bytes a value and its probability take, with what is derived from them."""
-    return 500 + length(atom) // 2
-
-
 def rounded_down(item: Density, tolerance: Fraction) -> Item:
     """Lemma V27: a discrete item whose gains (v - t) S(v) are within the tolerance of these."""
-    atoms, waiting, held = [], list(item), 0
+    atoms, waiting = [], list(item)
     while waiting:
         low, high, cdf = waiting.pop()
         local = along(cdf, low, width := high - low)
@@ -38,20 +32,22 @@ def rounded_down(item: Density, tolerance: Fraction) -> Item:
             waiting += [Piece(low, low + width / 2, cdf), Piece(low + width / 2, high, cdf)]
         elif mass := sum(local[1:], ZERO):
             atoms.append((low, mass))
-            afford(held := held + size(atoms[-1]), "the points for Myerson's revenue")
-        if len(atoms) + len(waiting) > MAX_POINTS or len(waiting) > len(item) + MAX_HALVINGS:
-            raise Unchecked(f"Myerson's revenue needs more than {MAX_POINTS:,} points for an item")
+            afford("the points for Myerson's revenue", 4, length(atoms[-1]), 125, more=True)
+        deep = len(waiting) > len(item) + MAX_HALVINGS
+        points = 2**MAX_HALVINGS if deep else len(atoms) + len(waiting)
+        afford_work("an item in Myerson's revenue", points, "points")
     return tuple(reversed(atoms))
 
 
 def myerson(items: list[Density], tolerance: Fraction) -> Interval:
     """Lemma V27: an interval that holds Myerson's revenue."""
     require(tolerance > 0, "the tolerance must be positive")
-    levels, held = {}, 0
+    levels = {}
+    afford("the points for Myerson's revenue", 0)
     for item, copies in Counter(items).items():
         atoms = rounded_down(item, tolerance)
-        held += sum(map(size, atoms)) + 80 * copies * len(atoms)
-        afford(held, "the points for Myerson's revenue")
+        afford("the points for Myerson's revenue", copies * len(atoms), each=80, more=True)
+        afford("the points for Myerson's revenue", len(atoms), length([tolerance]), more=True)
         levels[item] = [
             (floor(nu / tolerance), a[1]) for nu, a in zip(ironed(atoms), atoms, strict=True)
         ]
@@ -107,6 +103,9 @@ def greatest(items: list[Density]) -> Density:
     """The distribution of the greatest value. A common price earns what it does on this item."""
     low = max(item[0].low for item in items)
     points = sorted({point for item in items for point in breakpoints(item) if point >= low})
+    degree = sum(max(len(piece.cdf) for piece in item) for item in items)
+    bits = sum(max(length(piece.cdf) for piece in item) for item in items)
+    afford("the distribution of the greatest value", len(points) * degree, 2 * bits, each=120)
     return tuple(
         Piece(a, b, reduce(times, (cdf_above(item, a) for item in items)))
         for a, b in pairwise(points)

@@ -1,18 +1,19 @@
 """Arithmetic on intervals of fractions, with e, pi, sqrt, log and exp (Lemma V13).
 
 An interval is (low, high). One that is a single point is never rounded, so rational arithmetic
-stays exact. Any other is rounded outward, to multiples of 2^-bits.
+stays exact. Any other is rounded outward, to multiples of 2^-bits, or of about that share of its
+width if that is more.
 """
 
 from fractions import Fraction
 from math import ceil, floor, isqrt
 from typing import TypeAlias
 
+from .cost import afford_work
 from .reading import Unchecked, require
 
 Interval: TypeAlias = tuple[Fraction, Fraction]
 
-MAX_BITS = 2_000_000
 MAX_EXPONENT = 1001
 ZERO, ONE = Fraction(0), Fraction(1)
 
@@ -23,16 +24,16 @@ class TooWide(Exception):
 
 def span(bits: int, *numbers: Fraction) -> Interval:
     """An interval that holds the numbers."""
-    low, high, scale = min(numbers), max(numbers), 2**bits
+    low, high = min(numbers), max(numbers)
     if low == high:
         return low, high
-    return Fraction(floor(low * scale), scale), Fraction(ceil(high * scale), scale)
+    step = Fraction(2) ** (max(floor(high) - ceil(low), 0).bit_length() - bits)
+    return low // step * step, -(-high // step) * step
 
 
-def require_room(x: Interval, times: int = 1) -> None:
-    """Give up on an operand, or a power of it, that would fill the memory."""
-    if times * max((abs(end.numerator) | end.denominator).bit_length() for end in x) > MAX_BITS:
-        raise Unchecked(f"a number in the claim is past the limit of {MAX_BITS:,} bits")
+def longest(x: Interval) -> int:
+    """The bits of the longest numerator or denominator."""
+    return max((abs(end.numerator) | end.denominator).bit_length() for end in x)
 
 
 def product(bits: int, a: Interval, b: Interval) -> Interval:
@@ -53,7 +54,7 @@ def power(bits: int, x: Interval, exponent: Interval) -> Interval:
     whole = exponent[0] == exponent[1] and exponent[0].denominator == 1
     require(whole, "claim: an exponent is not a whole number")
     times = abs(exponent[0].numerator)
-    require_room(x, times)
+    afford_work("a number in the claim", times * longest(x), "bits")
     low, high = inverse(x) if exponent[0] < 0 else x
     return span(bits, *(end**times for end in {low, high, min(max(ZERO, low), high)}))
 

@@ -6,11 +6,10 @@ from itertools import product
 from math import prod
 from operator import mul
 
+from .cost import afford, afford_work, length
 from .market import JointMarket, Market, common_denominator
 from .pricing import read_market
-from .reading import HEADER, Rejected, Unchecked, fields, number, require, show
-
-MAX_PROFILES = 2_000_000
+from .reading import HEADER, Rejected, fields, number, require, show
 
 
 def profiles(market: Market) -> Iterator[tuple[list[int], int]]:
@@ -18,8 +17,7 @@ def profiles(market: Market) -> Iterator[tuple[list[int], int]]:
     if isinstance(market, JointMarket):
         yield from market.types
         return
-    if prod(map(len, market.atoms)) > MAX_PROFILES:
-        raise Unchecked(f"the instance is past the limit of {MAX_PROFILES:,} profiles")
+    afford_work("the instance", prod(map(len, market.atoms)), "profiles")
     for atoms in product(*(item[::-1] for item in market.atoms)):
         yield [value for value, _ in atoms], prod(weight for _, weight in atoms)
 
@@ -28,6 +26,7 @@ def read_menu(menu: object, size: int) -> list[list[Fraction]]:
     """For each entry, its share of each of so many items, and then its price."""
     if not isinstance(menu, list):
         raise Rejected("menu must be a list")
+    afford("the menu", len(menu) * (size + 1), each=350)
     entries = []
     for k, entry in enumerate(menu):
         allocation, price = fields(entry, f"menu[{k}]", "allocation", "price")
@@ -43,7 +42,9 @@ def read_menu(menu: object, size: int) -> list[list[Fraction]]:
 
 def menu_revenue(market: Market, menu: object) -> Fraction:
     """The buyer takes the dearest entry of greatest utility, if that utility is at least 0."""
-    entries = [[*e[:-1], e[-1] / market.unit] for e in read_menu(menu, len(market.root[0]))]
+    entries = read_menu(menu, len(market.root[0]))
+    afford("the menu's utilities", 3 * len(entries), market.bits + length([market.unit]))
+    entries = [[*entry[:-1], entry[-1] / market.unit] for entry in entries]
     scale = common_denominator([x for entry in entries for x in entry])
     offers = [([int(x * scale) for x in entry[:-1]], int(entry[-1] * scale)) for entry in entries]
     paid = 0
@@ -57,7 +58,12 @@ def dual_bound(market: Market, flows: object) -> Fraction:
     """Lemma V8: what no menu exceeds, given flows [from profile, to profile, amount]."""
     if not isinstance(flows, list):
         raise Rejected("the flows must be a list")
+    count = prod(map(len, market.atoms)) if market.items else len(market.types)
+    afford_work("the instance", count, "profiles")
+    size, bits = len(market.root[0]), 2 * market.mass.bit_length() + market.bits
+    afford("the table of profiles", count * (size + 3), bits, each=130)
     listed = list(profiles(market))
+    afford("the flows", 0)
     spare = [Fraction(weight, market.mass) for _, weight in listed]
     worth = [
         [mass * value for value in values] for mass, (values, _) in zip(spare, listed, strict=True)
@@ -69,11 +75,15 @@ def dual_bound(market: Market, flows: object) -> Fraction:
             all(type(t) is int and 0 <= t < len(listed) for t in flow[:2]),
             f"flow {k} names no profile",
         )
+        before = length([spare[source], spare[target], *worth[target]])
+        afford("a flow", size, 2 * length([amount]) + bits)
         spare[source] -= amount
         spare[target] += amount
         for i, (high, low) in enumerate(zip(listed[source][0], listed[target][0], strict=True)):
             if high != low:
                 worth[target][i] -= amount * (high - low)
+        grown = length([spare[source], spare[target], *worth[target]]) - before
+        afford("the flows", 1, grown, each=0, more=True)
     require(min(spare) >= 0, "more flows out of a profile than its probability and what flows in")
     return market.unit * sum(max([Fraction(0), *row]) for row in worth)
 

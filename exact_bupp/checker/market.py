@@ -14,14 +14,15 @@ from math import gcd, lcm, prod
 from typing import Any, TypeAlias
 
 from .boxes import Box
-from .reading import Item, Type, Unchecked
+from .cost import afford, length
+from .reading import Item, Type
 
 Thief: TypeAlias = tuple[int, int, int]
 """An atom: its value, its item and its weight."""
 
 Case: TypeAlias = tuple[int | None, int, int, list[Thief], list[int]]
 """The item bought, the utility T, the weight, the thieves ascending, and the weight over which
-each other item ranges, independently. The cases without thieves are merged, one for each item."""
+each other item ranges, independently. Cases without thieves may be merged, one for each item."""
 
 
 def rounded_up(number: int, shift: int) -> int:
@@ -30,12 +31,11 @@ def rounded_up(number: int, shift: int) -> int:
 
 
 def common_denominator(numbers: list[Fraction]) -> int:
-    """The least one, unless writing every number over it would fill the memory."""
+    """The least one, if there is room to write every number over it."""
     scale = 1
     for denominator in {number.denominator for number in numbers}:
         scale = lcm(scale, denominator)
-        if scale.bit_length() * len(numbers) > 2**31:
-            raise Unchecked("over a common denominator, the numbers are past the limit of 256 MB")
+        afford("the numbers over a common denominator", 2 * len(numbers), scale.bit_length(), 0)
     return scale
 
 
@@ -53,6 +53,10 @@ class Market:
         self.unit = unit_of([value for item in items for value, _ in item])
         self.masses = [common_denominator([mass for _, mass in item]) for item in items]
         self.mass = prod(self.masses)
+        self.weight_bits = sum(
+            len(i) * m.bit_length() for i, m in zip(items, self.masses, strict=True)
+        )
+        self.measure([value for item in items for value, _ in item])
         self.atoms = [  # (value, weight) for each item, values descending
             [(int(value / self.unit), int(mass * whole)) for value, mass in reversed(item)]
             for item, whole in zip(items, self.masses, strict=True)
@@ -64,6 +68,13 @@ class Market:
             groups[item].append(i)
         self.identical = list(groups.values())
         self.words = f"{len(items)} independent item{'s' * (len(items) > 1)}"
+
+    def measure(self, values: list[Fraction]) -> None:
+        """Count the memory of the values and weights in integers, and of a pass over the cases."""
+        self.count = len(values)
+        self.bits = int(max(values, default=0) / self.unit).bit_length()
+        afford("the values", 4 * self.count, self.bits, each=70)
+        afford("the weights", 2, self.weight_bits)
 
     def cases(self, box: Box, slack: int) -> Iterator[Case]:
         """Partition the profiles by what the buyer does at the box's top corner (Lemma V3).
@@ -83,6 +94,7 @@ class Market:
                 if value >= high:  # at one utility, the greater value is the dearer
                     offers.append((value - high, value, -i, atom[1], thief))
         waiting.sort()
+        merging = bool(waiting) or self.mass.bit_length() < 1000  # or else it may fill the memory
         near: list[Thief] = []
         mass, undecided, safe = list(self.masses), self.mass, [0] * len(self.masses)
         for utility, value, minus_i, own, thief in sorted(offers, reverse=True):
@@ -94,8 +106,10 @@ class Market:
             weight = undecided // mass[i] * own
             if near and near[-1][0] > value:
                 yield i, utility, weight, near[bisect_left(near, (value + 1,)) :], mass
-            else:
+            elif merging:
                 safe[i] += weight
+            else:
+                yield i, 0, weight, [], mass
             undecided -= weight
             mass[i] -= own
             if undecided == 0:
@@ -118,6 +132,8 @@ class Market:
 
     def revenue(self, prices: Sequence[Fraction | None]) -> Fraction:
         """The expected payment, with prices and result in the instance's own units."""
+        longest = max((length([price]) for price in prices if price is not None), default=0)
+        afford("the utilities", 2 * self.count + len(prices), longest + length([self.unit]), 0)
         counted = [None if price is None else price / self.unit for price in prices]
         whole = [int(p) if p is not None and p.denominator == 1 else p for p in counted]
         return self.unit * Fraction(self.paid(whole), self.mass)
@@ -137,6 +153,8 @@ class JointMarket(Market):
         self.items, self.identical = [], []
         self.unit = unit_of([value for values, _ in types for value in values.values()])
         self.mass = common_denominator([mass for _, mass in types])
+        self.weight_bits = len(types) * self.mass.bit_length()
+        self.measure([value for values, _ in types for value in values.values()])
         self.rows = [  # each type's positive values by item, and its weight
             ({i: int(v / self.unit) for i, v in values.items()}, int(mass * self.mass))
             for values, mass in types
@@ -153,8 +171,7 @@ class JointMarket(Market):
     def types(self) -> list[tuple[list[int], int]]:
         """Each type's value for every item, and its weight."""
         items = range(len(self.root[0]))
-        if len(items) * len(self.rows) > 10**7:
-            raise Unchecked("this proof needs a table of over 10,000,000 values")
+        afford("the table of the types' values", len(items) * len(self.rows), each=20)
         return [([values.get(i, 0) for i in items], weight) for values, weight in self.rows]
 
     @cached_property

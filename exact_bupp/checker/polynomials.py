@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 from itertools import pairwise, zip_longest
 from math import comb, lcm
 from typing import Any, TypeAlias
+
+from .cost import afford, length
 
 Poly: TypeAlias = Sequence[Any]
 """The coefficients are integers or fractions."""
@@ -57,6 +59,7 @@ def sturm(f: Poly) -> list[Poly]:
     """Sturm's chain of f, which is not 0. It ends with a greatest common divisor of f and f'."""
     chain = [f, derivative(f)]
     while chain[-1]:
+        afford("Sturm's chain", 4, sum(map(length, chain)))
         rest, divisor = chain[-2:]
         while (excess := len(rest) - len(divisor)) >= 0:
             rest = plus(rest, (*[0] * excess, *divisor), -Fraction(rest[-1], divisor[-1]))
@@ -84,7 +87,7 @@ def nonnegative(f: Poly, low: Fraction, high: Fraction) -> bool:
     return not f or (crossings == 0 and positive_beside(f, low, 1))
 
 
-@cache
+@lru_cache(maxsize=8)
 def quadrature(degree: int) -> list[int]:
     """Newton and Cotes's weights for the points 0, 1, ..., degree, up to a positive factor.
 

@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 from math import prod
 from typing import TypeAlias
 
+from .cost import afford, length
 from .market import Market
 from .reading import Item
 
@@ -29,10 +30,17 @@ def ironed(item: Item) -> list[Fraction]:
     return [rise / run for rise, run, count in reversed(pools) for _ in range(count)]
 
 
+def afford_ironing(market: Market) -> None:
+    """Count the fractions that are derived from each value: its tail, ironed value and the like."""
+    afford("the ironed values", 4 * market.count, market.bits + length([market.unit]), each=100)
+    afford("the tails", 12, market.weight_bits)
+
+
 class Quantities:
     """The auctions and pricing rules of independent items."""
 
     def __init__(self, market: Market) -> None:
+        afford_ironing(market)
         self.market, items = market, market.items
         self.values = [[value for value, _ in item] for item in items]
         self.ironed = [ironed(item) for item in items]

@@ -5,7 +5,7 @@ import io
 import json
 import re
 import zlib
-from decimal import Decimal
+from decimal import MAX_EMAX, MAX_PREC, Context, Decimal
 from fractions import Fraction
 from typing import IO, Any, TypeAlias
 
@@ -91,6 +91,19 @@ def read(stream: IO[bytes], megabytes: int = MAX_MEGABYTES) -> object:
     >>> read(io.BytesIO(gzip.compress(b'{"version": 1}')))
     {'version': 1}
     """
+    return parse(content(stream, megabytes), megabytes)
+
+
+def content(stream: IO[bytes], megabytes: int) -> bytearray:
+    """A file's bytes, as far as `parse` needs them."""
+    try:
+        return at_most(stream, megabytes * 10**6)
+    except OSError as error:
+        raise Unreadable(f"cannot be read: {error}") from None
+
+
+def parse(data: bytearray, megabytes: int) -> object:
+    """`read`, given the bytes."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(dict(pairs)) == len(pairs), "an object repeats a key")
@@ -98,7 +111,6 @@ def read(stream: IO[bytes], megabytes: int = MAX_MEGABYTES) -> object:
 
     limit = megabytes * 10**6
     try:
-        data = at_most(stream, limit)
         if data.startswith(b"\x1f\x8b") and len(data) <= limit:
             data = at_most(gzip.GzipFile(fileobj=io.BytesIO(data)), limit)
         if len(data) > limit:
@@ -147,9 +159,17 @@ def number(thing: object, place: str) -> Fraction:
     return Fraction(natural(match[1], place), natural(match[2] or "1", place))
 
 
+def decimal(whole: int) -> Decimal:
+    """Halving a long number avoids a conversion in quadratic time."""
+    if (half := whole.bit_length() // 2) < 5000:
+        return Decimal(whole)
+    exact = Context(MAX_PREC, Emax=MAX_EMAX)
+    return exact.fma(decimal(whole >> half), exact.power(2, half), decimal(whole & (2**half - 1)))
+
+
 def show(amount: Fraction) -> str:
     """A number of any length, in lowest terms."""
-    top, bottom = Decimal(amount.numerator), Decimal(amount.denominator)
+    top, bottom = decimal(amount.numerator), decimal(amount.denominator)
     return f"{top}" if bottom == 1 else f"{top}/{bottom}"
 
 

@@ -7,6 +7,7 @@ which comes from the instance alone, and the proof succeeds only by leaving no b
 stands only for its prices whose hazards lie in them.
 """
 
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -14,10 +15,11 @@ from functools import partial
 from math import floor
 
 from .bounds import Bound, justify
-from .boxes import Box, afford, narrowed, ordered, split
+from .boxes import Box, narrowed, ordered, split
 from .by_buyer import Goal, justify_cells, regions, sections
 from .coarse import coarse_step
 from .corridors import Known, Step, halves
+from .cost import afford
 from .market import JointMarket, Market
 from .reading import Rejected, filled, natural, require
 
@@ -30,27 +32,28 @@ def replay(market: Market, proof: object, revenue: Fraction, workers: int) -> No
     target = floor(revenue * market.mass / market.unit)  # the bounds are integers
     steps = filled(proof, "proof")
     require(all(isinstance(step, str) for step in steps), "each step of the proof must be a string")
-    share_out(partial(follow, market, steps, target, workers), workers)
+    share_out(partial(follow, market, steps, target), workers)
 
 
-def share_out(follow_share: Callable[[int], None], workers: int) -> None:
+def share_out(follow_share: Callable[[int, int], None], workers: int) -> None:
     """Return only if each worker's share passes."""
     if workers == 1:
-        follow_share(0)
+        follow_share(1, 0)
     else:
-        from .processes import run_shares
+        from .processes import in_shares
 
-        run_shares(follow_share, workers)
+        in_shares(follow_share, workers)
 
 
 def follow(market: Market, proof: list[str], target: int, shares: int, share: int) -> None:
     """One pass over the steps."""
     stack: list[tuple[Box, Goal]] = []
-    held = 300 + 16 * len(market.root[0])  # bytes, for the boxes on the stack and the shelf
-    root = Goal(target, held, (market.mass * max(market.root[1]) + target).bit_length())
-    shelf, shelved = {0: [(market.root, root)]}, 1
+    bits = market.mass.bit_length() + market.bits
+    held = box_bytes(len(market.root[0]), market.bits)  # for the boxes on the stack and the shelf
+    root = Goal(target, held, max(bits, target.bit_length()))
+    shelf, shelved, most = {0: [(market.root, root)]}, 1, 0
+    afford_steps(proof)
     for position, step in enumerate(proof):
-        afford(200 * step.count(" "), "the numbers of a step")
         try:
             rule = step.partition(" ")[0]
             if rule == "take":
@@ -68,10 +71,22 @@ def follow(market: Market, proof: list[str], target: int, shares: int, share: in
                 left = parts(market, box, goal, step, position % shares == share)
                 stack += left
                 held += sum(part.size for _, part in left) - goal.size
-                afford(held, "the open boxes")
+                if held > most:
+                    afford("the open boxes", most := held, each=1)
         except Rejected as error:
             raise Rejected(f"proof[{position}]: {error}") from None
     require(not stack and not shelf, "the proof ends with boxes still open")
+
+
+def box_bytes(items: int, bits: int) -> int:
+    """What an open box takes. Boxes share most of their numbers, so short ones are left out."""
+    return 300 + items * (16 + max(bits - 256, 0) // 3)
+
+
+def afford_steps(proof: list[str]) -> None:
+    """Count the words of the longest step, and copies of its text."""
+    afford("the numbers of a step", max(step.count(" ") for step in proof), each=200)
+    afford("the text of a step", 5 * max(map(sys.getsizeof, proof)), each=1)
 
 
 def naturals(step: str, count: int | None = None) -> list[int]:

@@ -6,17 +6,17 @@ Python's parser builds the tree, and only the nodes listed here have a meaning. 
 import ast
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 from . import intervals
+from .cost import afford, afford_work, length
 from .intervals import ONE, ZERO, Interval, TooWide, inverse, product, span
 from .reading import Rejected, Unchecked, require
 
 PRECISIONS = (128, 512, 2048, 6144)
-MAX_WORDS = 2_000
 ITEM = "[1-9][0-9]{0,8}"
 PREMISE = rf"dominates\({ITEM}, {ITEM}\)|(?:regular|mhr)\({ITEM}\)"
 QUANTITY = rf"(few_prices(?=\()|[a-z_]+(?! *\())(?:\(({ITEM})\))?(?:\[({ITEM}(?:, {ITEM})*)\])?"
@@ -62,6 +62,10 @@ class Sentence:
     def __init__(self, claim: object) -> None:
         if not isinstance(claim, str) or not re.fullmatch(r"[a-z_0-9.+\-*/^()<>=!, \[\]]+", claim):
             raise Rejected("claim must be a text in the claim language")
+        afford("the claim", len(claim), each=60)
+        self.text = " ".join(claim.split())
+        afford("the claim's tree", len(self.text) - sum(map(claim.count, "0123456789")), each=1500)
+        self.count = self.longest = 0  # of its numbers and names, and of a value in bits
         self.words: dict[str, str] = {}
         self.values: dict[str, Interval] = {}
         self.premises: dict[str, bool] = {}
@@ -70,7 +74,7 @@ class Sentence:
         self.positions: dict[ast.expr, range] = {}
         self.plain = True
         """Whether it has no connective, premise, constant or function that version 1 lacks."""
-        self.code = WORD.sub(self.disguised, claim).replace("^", "**")
+        self.code = WORD.sub(self.disguised, self.text).replace("^", "**")
         try:
             self.tree = ast.parse(self.code, mode="eval").body
         except SyntaxError as error:
@@ -82,17 +86,19 @@ class Sentence:
     def disguised(self, word: re.Match[str]) -> str:
         """Each number, quantity and premise gets a name that no claim can spell."""
         text = word[0]
+        self.count += text in ("e", "pi") or not word["own"]
+        afford_work("the claim", self.count, "numbers and names")
         if word["own"]:
             self.plain &= text in ("min", "max", "abs")
             return "if IMPLIES else" if text == "implies" else text
-        if len(self.words) == MAX_WORDS:  # a word as short as 1e999999 takes 400 kB
-            raise Unchecked(f"the claim is past the limit of {MAX_WORDS:,} numbers and names")
         if word["number"]:
             require(
                 re.fullmatch(r"([0-9]+\.?[0-9]*|\.[0-9]+)(e.*)?", text) is not None, "bad number"
             )
             if len((word["exponent"] or "").lstrip("0")) > 6:
                 raise Unchecked("an exponent in the claim is past the limit of 6 digits")
+            digits = len(text) + int((word["exponent"] or "").lstrip("0") or 0)
+            afford("the claim's numbers", 1, 4 * digits, more=True)
             self.values[text] = (exactly := Fraction(Decimal(text))), exactly
         elif word["premise"]:
             self.premises[text] = self.plain = False
@@ -147,7 +153,14 @@ class Sentence:
             self.require_arithmetic(operand)
 
     def evaluate(self, node: ast.expr, bits: int) -> Interval:
-        """An interval that holds a side's value."""
+        """An interval that holds a side's value, once there is room for more of its length."""
+        value = self.apply(node, bits)
+        self.longest = max(self.longest, length(value))
+        afford("the claim's values", 4 * self.count, self.longest)
+        return value
+
+    def apply(self, node: ast.expr, bits: int) -> Interval:
+        """The operation at this node, on the values of its operands."""
         match node:
             case ast.Name(id="e"):
                 return intervals.exp(bits, (ONE, ONE))
@@ -168,7 +181,7 @@ class Sentence:
                 return intervals.exp(bits, self.evaluate(node.right, bits))
             case ast.BinOp(op=op):
                 a, b = self.evaluate(node.left, bits), self.evaluate(node.right, bits)
-                intervals.require_room(a)
+                afford_work("a number in the claim", max(map(intervals.longest, (a, b))), "bits")
                 if isinstance(op, ast.Pow):
                     return intervals.power(bits, a, b)
                 if isinstance(op, ast.Mult | ast.Div):
@@ -185,30 +198,38 @@ class Sentence:
             return None
 
     def part_holds(self, part: Part) -> bool | None:
-        """`None` if no precision separates the sides."""
+        """`None` if its sides are defined, but no precision separates them."""
         if part.relation is None:
             return self.premises[part.text]
+        defined = False
         for bits in PRECISIONS:
-            sides = self.sides(part, bits)
-            if sides and (truth := compare(sides[0], part.relation, sides[1])) is not None:
-                return truth
+            if sides := self.sides(part, bits):
+                defined = True
+                if (truth := compare(sides[0], part.relation, sides[1])) is not None:
+                    return truth
+        if not defined:
+            raise Unchecked(f"{part.text} may be undefined")
         return None
 
-    def holds(self, node: ast.expr) -> bool | None:
-        """From left to right, as far as is needed. `None` if the truth turns on an open part."""
+    def decide(self, node: ast.expr) -> tuple[bool | None, int]:
+        """The truth, or `None` if it turns on an open part; and the part that settles it.
+
+        Connectives are read from left to right, as far as is needed, and a chain is read whole.
+        """
         if isinstance(node, ast.UnaryOp):
-            truth = self.holds(node.operand)
-            return None if truth is None else not truth
+            truth, k = self.decide(node.operand)
+            return None if truth is None else not truth, k
         if isinstance(node, ast.IfExp):
             node = ast.BoolOp(ast.Or(), [ast.UnaryOp(ast.Not(), node.body), node.orelse])
+        outcomes: Iterable[tuple[bool | None, int]]
         if isinstance(node, ast.BoolOp):
-            decisive, truths = isinstance(node.op, ast.Or), map(self.holds, node.values)
+            decisive, outcomes = isinstance(node.op, ast.Or), map(self.decide, node.values)
         else:
-            parts = [self.parts[k] for k in self.positions[node]]
-            decisive, truths = False, map(self.part_holds, parts)
-        result: bool | None = not decisive
-        for truth in truths:
-            if truth is decisive:
-                return decisive
-            result = None if truth is None else result
+            decisive = False
+            outcomes = [(self.part_holds(self.parts[k]), k) for k in self.positions[node]]
+        result: tuple[bool | None, int] = not decisive, 0
+        for outcome in outcomes:
+            if outcome[0] is decisive:
+                return outcome
+            result = result if result[0] is None else outcome
         return result

@@ -7,6 +7,7 @@ from typing import Any
 
 from exact_bupp.claims.language import (
     Comparisons,
+    links,
     parse_claim as parse_claim,
     premises_in,
     quantities_in,
@@ -64,7 +65,8 @@ class ClaimResult(Record):
         Whether it is undecided because enclosures could not separate two sides, as when they are
         equal and irrational.
     reason : str or None
-        Why a claim on continuous items is undecided, unless a stop left a quantity unknown.
+        Why a claim is undecided, if it is on continuous items or may be undefined. It is `None` if
+        a stop left a quantity unknown.
     certified : ClaimResult or None
         On continuous items with `proof=True`, the same verdict from the enclosures that its
         certificate has, which may be wider.
@@ -200,7 +202,17 @@ def decide(text: str, evaluation: Evaluation) -> ClaimResult:
             found = outcome(tree, lambda name, _: evaluation.value(name), premises.__getitem__)
     except Stopped:
         return result
+    if found.doubtful:
+        result = replace(result, reason=may_be_undefined(text, found))
     return settled(result, found)
+
+
+def may_be_undefined(text: str, found: Outcome) -> str:
+    """Why a doubtful outcome is no verdict."""
+    return (
+        f"{links(text)[found.part]} may be undefined: a divisor, or the argument of sqrt or log,"
+        " could not be told from 0."
+    )
 
 
 def settled(result: ClaimResult, found: Outcome) -> ClaimResult:

@@ -1,7 +1,8 @@
 """Whether a claim holds, given the values of its quantities.
 
-A claim is read from left to right, and only as far as is needed. A comparison whose sides cannot be
-separated is open, and so is a claim whose truth turns on it.
+Connectives are read from left to right, and only as far as is needed. A chain is read whole. A
+comparison whose sides cannot be separated is open, and so is a claim whose truth turns on it. If a
+comparison that is read may be undefined, the claim is open whatever its other parts say.
 """
 
 from collections.abc import Callable
@@ -13,6 +14,7 @@ from exact_bupp.claims.language import Claim, Comparisons, Premise
 from exact_bupp.model.enclosures import Enclosed, Leaves, middle, separate
 
 TINY = Fraction(1, 10**12)
+LONG = 20_000  # bits
 
 
 class Outcome(NamedTuple):
@@ -28,12 +30,26 @@ class Outcome(NamedTuple):
     vacuous: bool = False
     """Whether it holds only because the premise of an `implies` fails."""
 
+    @property
+    def doubtful(self) -> bool:
+        """Whether the part is a comparison that was not seen to be defined."""
+        return self.holds is None and self.left is None
+
 
 def violation(left: Fraction, relation: str, right: Fraction) -> Fraction:
     """The relative amount by which a comparison fails."""
-    excess = (left - right) / (abs(left) + abs(right) + TINY)
+    gap, size = left - right, abs(left) + abs(right) + TINY
+    if size.numerator.bit_length() > LONG:  # lowest terms would take seconds
+        scale = 2 ** (64 + max(_magnitude(size) - _magnitude(gap), 0))
+        excess = Fraction(gap * scale // size, scale)
+    else:
+        excess = gap / size
     excess = abs(excess) if relation in ("==", "!=") else excess
     return excess if relation in ("<", "<=", "==") else -excess
+
+
+def _magnitude(x: Fraction) -> int:
+    return x.numerator.bit_length() - x.denominator.bit_length()
 
 
 def outcome(tree: Claim, value_of: Leaves, premise: Callable[[str], bool]) -> Outcome:
@@ -49,9 +65,11 @@ def outcome(tree: Claim, value_of: Leaves, premise: Callable[[str], bool]) -> Ou
         vacuous = tree.word == "implies" and negated is True
         first = first._replace(holds=negated, violation=-first.violation, vacuous=vacuous)
     decisive = tree.word != "and"
-    if tree.word == "not" or first.holds is decisive:
+    if tree.word == "not" or first.holds is decisive or first.doubtful:
         return first
     second = outcome(tree.operands[1], value_of, premise)
+    if second.doubtful:
+        return second
     result = first if first.holds is None and second.holds is not decisive else second
     if tree.word == "and":
         vacuous = first.vacuous and second.vacuous
@@ -62,7 +80,7 @@ def outcome(tree: Claim, value_of: Leaves, premise: Callable[[str], bool]) -> Ou
 
 
 def _chain(tree: Comparisons, value_of: Leaves) -> Outcome:
-    """The first comparison that fails, or else the first that is open, or else the last."""
+    """The first comparison that is doubtful, or else fails, or else is open, or else the last."""
     found = []
     for part, (pair, relation) in enumerate(
         zip(pairwise(tree.sides), tree.relations, strict=True), tree.part
@@ -72,5 +90,6 @@ def _chain(tree: Comparisons, value_of: Leaves) -> Outcome:
         if left is not None and right is not None:
             near = violation(middle(left), relation, middle(right))
         found.append(Outcome(holds, near, part, left, relation, right))
-    shown = [o for o in found if o.holds is False] or [o for o in found if o.holds is None]
+    shown = [o for o in found if o.doubtful] or [o for o in found if o.holds is False]
+    shown = shown or [o for o in found if o.holds is None]
     return (shown or found[-1:])[0]._replace(violation=max(o.violation for o in found))

@@ -5,6 +5,8 @@ from typing import Any
 import click
 
 from exact_bupp.checker import MAX_MEGABYTES, Verdict
+from exact_bupp.checker.cost import capped
+from exact_bupp.checker.verdict import memory_for
 from exact_bupp.cli import options
 from exact_bupp.cli.terminal import DONE, NO, STOPPED, say, show
 from exact_bupp.files.certificates import verify
@@ -14,6 +16,12 @@ from exact_bupp.reports.report import Report
 @click.command("verify")
 @click.argument("path", metavar="CERTIFICATE", type=click.Path(allow_dash=True, readable=False))
 @click.option("--instance", "file", metavar="FILE", help="Require it to be about this instance.")
+@click.option(
+    "--time-limit",
+    metavar="S",
+    callback=options.seconds,
+    help="Leave it unchecked after S seconds.",
+)
 @options.workers_option
 @click.option(
     "--max-megabytes",
@@ -34,7 +42,9 @@ def verify_command(path: str, source: options.Source | None, form: str, **settin
     Example: exact-bupp verify proof.json --instance price-outside-the-support
     """
     try:
-        verdict = verify(path, source.instance if source else None, **settings)
+        instance = source.instance if source else None
+        with capped(memory_for(settings["max_megabytes"])):
+            verdict = verify(path, instance, **settings)
     except KeyboardInterrupt:
         verdict = Verdict(None, reason="not checked: interrupted")
     key, words = ("statement", verdict.statement) if verdict else ("reason", verdict.reason)

@@ -1,16 +1,17 @@
 """Certificates: built from the solver's results, judged by the independent checker."""
 
 import warnings
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
+from math import inf
 from typing import Any, TypeAlias
 
 from exact_bupp import checker
 from exact_bupp.checker import Verdict
-from exact_bupp.checker.densities import has_densities, read_densities
-from exact_bupp.checker.reading import read_items, read_types
-from exact_bupp.checker.size import megabytes_for_numbers, texts
+from exact_bupp.checker.reading import content
+from exact_bupp.checker.size import megabytes_for_numbers
+from exact_bupp.checker.verdict import guarded
 from exact_bupp.claims.claim import ClaimResult, claim
 from exact_bupp.claims.few_prices import FewPrices
 from exact_bupp.claims.language import is_plain, parse_claim, respelled
@@ -19,11 +20,11 @@ from exact_bupp.counterexamples.result import SearchResult
 from exact_bupp.files.files import PathLike, label, reading
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.files.joint_json import menu_document
+from exact_bupp.files.verifying import proved
 from exact_bupp.model.enclosures import Enclosed, Enclosure
-from exact_bupp.model.errors import InputError, InputWarning, at, quote
+from exact_bupp.model.errors import InputError, InputWarning, at
 from exact_bupp.model.interface import AnyInstance, checked, require
-from exact_bupp.model.labels import default_name
-from exact_bupp.model.numbers import to_text, whole
+from exact_bupp.model.numbers import Number, nonnegative, to_text, whole
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.lotteries.menus import MenuSolution
@@ -35,8 +36,6 @@ from exact_bupp.optimum.workers import cores
 FORMAT = "exact-bupp-certificate"
 
 Certifiable: TypeAlias = Solution | MenuSolution | ClaimResult | SearchResult
-
-_LARGE_PROOF = 3000
 
 
 def certificate(result: Certifiable) -> dict[str, Any]:
@@ -240,6 +239,7 @@ def verify(
     *,
     workers: int | None = 1,
     max_megabytes: int = checker.MAX_MEGABYTES,
+    time_limit: Number | None = None,
 ) -> Verdict:
     """Check a certificate, with a checker that shares no code with the solver.
 
@@ -253,7 +253,9 @@ def verify(
         The number of processes; `None` means one for each core if the proof is large. A script that
         asks for several needs the usual guard on `__main__`.
     max_megabytes : int
-        The limit on the certificate's size.
+        The limit on the certificate's size. Above its default, the memory allowed grows with it.
+    time_limit : number, optional
+        The seconds after which to leave it unchecked. The check then runs in another process.
 
     Returns
     -------
@@ -274,68 +276,22 @@ def verify(
     """
     given = None if instance is None else _instance(instance, zeros=False)
     megabytes = whole(max_megabytes, "the size", 1, 10**6)
-    document: Any = certificate
-    if not isinstance(certificate, dict):
-        with at(label(certificate)), reading(certificate) as stream:
-            try:
-                document = checker.read(stream, megabytes)
-            except checker.Unreadable as error:
-                raise InputError(f"not checked: {error}") from None
-            except checker.Rejected as error:
-                return Verdict(False, reason=str(error))
-            except MemoryError:
-                return Verdict(None, reason="not checked: out of memory")
-    if workers is None:
-        workers = cores() if _steps(document) > _LARGE_PROOF else 1
-    verdict = checker.check(document, whole(workers, "workers", 1, 1024), megabytes)
-    if given is None or not verdict:
-        return verdict
-    if difference := _difference(document["instance"], given):
-        return Verdict(False, reason=f"the certificate is about another instance: {difference}")
-    return verdict
+    count = cores() if workers is None else whole(workers, "workers", 1, 1024)
+    seconds = None
+    if time_limit is not None and time_limit != inf:
+        with at("time limit"):
+            seconds = float(min(nonnegative(time_limit, "number of seconds"), Fraction(10**9)))
 
+    def judge(source: bytearray | dict[str, Any]) -> Verdict:
+        task = partial(proved, source, given, count, megabytes, if_large=workers is None)
+        return guarded(task, megabytes, seconds)
 
-def _steps(document: Any) -> int:
-    """The length of its proof. A step counts for more if it is long, or the instance is."""
-    numbers = sum(1 for _ in texts(document.get("instance"))) if isinstance(document, dict) else 0
-    for key in ("proof", "optimal", "proof"):
-        document = document.get(key) if isinstance(document, dict) else document
-    steps = document if isinstance(document, list) else []
-    return sum(
-        max(1 + len(step) // 400, min(numbers // 200, 10))
-        for step in steps
-        if isinstance(step, str)
-    )
-
-
-def _difference(certified: dict[str, Any], given: dict[str, Any]) -> str | None:
-    """How two instances differ, as the checker reads them."""
-    joint = "types" in given
-    if joint != ("types" in certified):
-        return "one is joint, and the other is not"
-    if has_densities(given) != has_densities(certified):
-        return "one is continuous, and the other is not"
-    ours, theirs = (
-        side["names"] if joint else [item["name"] for item in side["items"]]
-        for side in (certified, given)
-    )
-    if len(ours) != len(theirs):
-        return f"its number of items is {len(ours)}, not {len(theirs)}"
-    if joint and _type_masses(certified) != _type_masses(given):
-        return "the types or their probabilities differ"
-    if not joint:
-        read = read_densities if has_densities(given) else read_items
-        for name, a, b in zip(theirs, read(certified), read(given), strict=True):
-            if a != b:
-                return f"the distribution of {quote(name)} differs"
-    for i, names in enumerate(zip(ours, theirs, strict=True)):
-        if names[0] != names[1] and default_name(i) not in names:
-            return f"it has {quote(names[0])} in place of {quote(names[1])}"
-    return None
-
-
-def _type_masses(instance: dict[str, Any]) -> dict[object, Fraction]:
-    masses: dict[object, Fraction] = defaultdict(Fraction)
-    for values, mass in read_types(instance)[1]:
-        masses[tuple(values.items())] += mass
-    return masses
+    if isinstance(certificate, dict):
+        return judge(certificate)
+    with at(label(certificate)), reading(certificate) as stream:
+        try:
+            return judge(content(stream, megabytes))
+        except checker.Unreadable as error:
+            raise InputError(f"not checked: {error}") from None
+        except MemoryError:
+            return Verdict(None, reason="not checked: out of memory")

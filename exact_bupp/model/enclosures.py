@@ -86,7 +86,7 @@ def in_decimals(number: Enclosed, places: int) -> Enclosed:
     unit = Fraction(1, 10**places)
     if (width := number.upper - number.lower) > unit / 2:
         unit = Fraction(10) ** (rounded(2 * width).adjusted() + 1)
-    centre = round(middle(number) / unit) * unit
+    centre = (middle(number) + unit / 2) // unit * unit  # `/` would seek a long common divisor
     return Enclosure(centre - unit, centre + unit)
 
 
@@ -120,10 +120,12 @@ def separate(
 
 
 def _spanning(bits: int, *numbers: Fraction) -> Enclosed:
-    low, high, scale = min(numbers), max(numbers), 1 << bits
+    """Rounded outward to 2^-bits, or to that share of its width if that is coarser."""
+    low, high = min(numbers), max(numbers)
     if low == high:
         return low
-    return Enclosure(Fraction(floor(low * scale), scale), Fraction(ceil(high * scale), scale))
+    step = Fraction(2) ** (max(floor(high) - ceil(low), 0).bit_length() - bits)
+    return Enclosure(low // step * step, -(-high // step) * step)
 
 
 def _ball(bits: int, function: str, x: Fraction | None = None) -> tuple[Fraction, Fraction]:

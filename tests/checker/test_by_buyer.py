@@ -8,7 +8,7 @@ from math import floor
 
 import pytest
 
-from exact_bupp.checker import boxes, check
+from exact_bupp.checker import check, cost
 from exact_bupp.checker.by_buyer import Goal
 from exact_bupp.checker.pricing import read_market
 from exact_bupp.checker.reading import Rejected
@@ -174,17 +174,17 @@ CUTS = " ".join(map(str, range(1, 2000)))
 @pytest.mark.parametrize(
     ("steps", "what"),
     [
-        (["B" + " 0" * 6000], "the numbers of a step"),
+        (["B" + " 0" * 12_000], "the numbers of a step"),
         ([f"cells {10**500} 1 | | 0 1999 {CUTS} 0"], "the tables of a step"),
         ([f"regions {10**500} 1 1 | 0 0 | 0 | 0 1999 {CUTS} 0"], "the tables of a step"),
-        ([f"regions 1 {10**200} 1 | 0 0 | 0", f"cells 1 1 | | 0 1999 {CUTS} 0"], "the tables"),
-        (["regions 1 1 70 | 0 0" + " | 0" * 70], "the regions of a step"),
-        ([f"split 0 {t}" for t in range(1, 70)], "the open boxes"),
+        ([f"regions 1 {10**400} 1 | 0 0 | 0", f"cells 1 1 | | 0 1999 {CUTS} 0"], "the tables"),
+        (["regions 1 1 140 | 0 0" + " | 0" * 140], "the regions of a step"),
+        ([f"split 0 {t}" for t in range(1, 140)], "the open boxes"),
     ],
     ids=range(6),
 )
 def test_a_short_proof_cannot_fill_the_memory(monkeypatch, steps, what):
-    monkeypatch.setattr(boxes, "MAX_BYTES", 10**6)
+    monkeypatch.setattr(cost, "MAX_BYTES", 2 * 10**6)
     verdict = check(document(steps, types=WIDE))
     assert verdict.valid is None and what in verdict.reason
 
@@ -196,7 +196,7 @@ def test_sparse_types_are_not_written_out_past_a_limit():
     assert check(document(["B"]) | large).valid is True
     menu = {key: document([])[key] for key in ("format", "version")} | {"kind": "optimal-lottery"}
     menu |= {"instance": large["instance"], "menu": [], "revenue": "0", "proof": []}
-    assert "10,000,000 values" in check(menu).reason
+    assert "the table of profiles" in check(menu).reason
 
 
 def points(box):

@@ -96,4 +96,4 @@ def test_the_checker_gives_other_python_no_meaning(text):
     with pytest.raises(Rejected):
         sentence = Sentence(text)
         sentence.values["n"] = F(2), F(2)
-        sentence.holds(sentence.tree)
+        sentence.decide(sentence.tree)

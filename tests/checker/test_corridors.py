@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker import boxes, check, corridors
+from exact_bupp.checker import check, corridors, cost
 from exact_bupp.checker.by_buyer import Goal
 from exact_bupp.checker.pricing import read_market
 from exact_bupp.checker.reading import Rejected
@@ -171,12 +171,12 @@ HOGS = {
 
 @pytest.mark.parametrize("name", HOGS)
 def test_a_small_file_stays_within_the_limit_on_memory(name, monkeypatch):
-    monkeypatch.setattr(boxes, "MAX_BYTES", 3 * 10**6)
+    monkeypatch.setattr(cost, "MAX_BYTES", 3 * 10**6)
     certificate = HOGS[name]()
     tracemalloc.start()
     try:
         assert not check(certificate)
-        assert tracemalloc.get_traced_memory()[1] < boxes.MAX_BYTES
+        assert tracemalloc.get_traced_memory()[1] < cost.MAX_BYTES
     finally:
         tracemalloc.stop()
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker import check, density_quantities
+from exact_bupp.checker import check, cost
 from exact_bupp.checker.polynomials import nonnegative, times
 from tests.checker.tampering import alterations
 
@@ -155,8 +155,8 @@ def about(name, stated, size=2, **proof):
 @pytest.mark.parametrize(
     ("certificate", "reason"),
     [
-        (CLAIM | {"version": 1}, "exactly the keys"),
-        ({k: v for k, v in CLAIM.items() if k != "part"}, "need version 2, and a part"),
+        (CLAIM | {"version": 1}, "need version 2"),
+        ({k: v for k, v in CLAIM.items() if k != "part"}, "needs a part"),
         (changed(quantities={"menu": "214/100"}), "menu is not seen"),
         (changed(quantities={"optimal": {"lower": "0", "upper": "2112/1000"}}), "may exceed"),
         (changed(quantities={"optimal": {"lower": "2113/1000", "upper": "3"}}), "is not seen"),
@@ -182,7 +182,7 @@ def test_what_is_past_the_checker_is_not_checked(monkeypatch):
     assert check(about("welfare", "8/3")) and check(about("menu", "0", menu=[]))
     assert check(about("menu", "0", 3, menu=[])).valid is None
     assert check(changed(quantities={"optimal": {"lower": "2", "upper": "3"}})).valid is None
-    monkeypatch.setattr(density_quantities, "MAX_POINTS", 5)
+    monkeypatch.setitem(cost.MAX_WORK, "points", 5)
     assert check(bracket("myerson 1/1000", "1")).valid is None
 
 

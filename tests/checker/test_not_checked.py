@@ -55,8 +55,8 @@ PAST_A_LIMIT = {
     "2,000,000 profiles": claimed(
         "menu < 2", instance=coins(21), quantities={"menu": "0"}, proof={"menu": []}
     ),
-    "256 MB": claimed(
-        "1 < 2", instance={"items": coins(1, "1/" + "9" * 40_000)["items"] + coins(9000)["items"]}
+    "1,400 MB": claimed(
+        "1 < 2", instance={"items": coins(1, "1/" + "9" * 90_000)["items"] + coins(20_000)["items"]}
     ),
 }
 
@@ -118,14 +118,14 @@ def test_a_killed_process_gives_no_verdict_and_leaves_none_behind(command, file,
     wait_until(lambda: all(map(has_ended, workers)))
 
 
-def second_share_leaves(share):
+def second_share_leaves(_, share):
     if share:
         os.kill(os.getpid(), signal.SIGKILL)
 
 
 def test_one_share_passing_is_not_enough():
     with pytest.raises(Unchecked, match="killed"):
-        run_shares(second_share_leaves, 2)
+        run_shares(second_share_leaves, 2, 10**9, 0)
     assert not multiprocessing.active_children()
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from exact_bupp.checker import boxes, check
+from exact_bupp.checker import check, cost
 from tests.checker.test_density_certificates import UNIFORM, bracket
 
 LONG = 10**500
@@ -37,7 +37,7 @@ def uniforms(count):
 @pytest.mark.parametrize(
     ("certificate", "reason"),
     [
-        (bracket("unit 1, top", "1", [[(0, 1, "13*v^12")]] * 40), "densities on a grid"),
+        (bracket("unit 1, top", "1", [[(0, 1, "13*v^12")]] * 40), "rule of quadrature"),
         (
             bracket(f"unit 1/1{'0' * 5000}, top", "1", [[(0, 1, "13*v^12")]] * 3),
             "densities on a grid",
@@ -48,7 +48,7 @@ def uniforms(count):
         (bracket("unit 1, shrink" + " 0 0 1" * 2000), "the numbers of a step"),
         (bracket("myerson 1/10000000", "1"), "points for Myerson"),
         (bracket("myerson 1/1000000", "1", [UNIFORM] * 30), "points for Myerson"),
-        (of_copies("n", 5000, ([str(LONG), str(LONG + 1)], ["1/2", "1/2"])), "the chosen items"),
+        (of_copies("n", 100, (list(map(str, range(300))), ["1/300"] * 300)), "the chosen items"),
         (
             of_copies("sequential", 100, (["1", "2"], [f"1/{LONG}", f"{LONG - 1}/{LONG}"])),
             "table of sequential",
@@ -56,7 +56,7 @@ def uniforms(count):
     ],
 )
 def test_memory_is_estimated_before_it_is_taken(certificate, reason, monkeypatch):
-    monkeypatch.setattr(boxes, "MAX_BYTES", 10**6)
+    monkeypatch.setattr(cost, "MAX_BYTES", 10**6)
     verdict = check(certificate)
     assert verdict.valid is None and reason in verdict.reason
 
