@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md. Exits 1 if a target is missed."""
+"""Print the manual's measurements. Exits 1 if a target is missed."""
 
 import argparse
 import sys
@@ -7,7 +7,7 @@ from functools import partial
 from inspect import signature
 from pathlib import Path
 
-from benchmarks import limits, reach, scaling, tiers, versus
+from benchmarks import limits, mutation, reach, scaling, tiers, versus
 from benchmarks.measuring import Targets
 
 SECTIONS = {
@@ -27,6 +27,7 @@ SECTIONS = {
     "limits": limits.limits,
     "loading": scaling.loading,
     "polynomial": scaling.polynomial,
+    "mutation": mutation.mutation,
 }
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from exact_bupp.model.display import Shown
@@ -62,7 +63,7 @@ class Case(Shown):
         object.__setattr__(self, "prices", offered)
         object.__setattr__(self, "name", name)
 
-    @property
+    @cached_property
     def menu(self) -> tuple[Lottery, ...]:
         """The menu for `menu_revenue`. It is made from the prices, and keeps their ties.
 

@@ -9,6 +9,12 @@ from exact_bupp.model.errors import shorten
 
 _WIDTH = 200
 _CAUSE = re.compile(r"(?!\s).*?(error|exception|panic|fatal|fault|abort)", re.IGNORECASE)
+_EXHAUSTED = re.compile(
+    r"out ?of ?memory|MemoryError|bad_alloc|(cannot|unable to) allocate|allocation .*failed"
+    r"|recursion|stack ?overflow|ended by signal 9|too (big|large)"
+    r"|(maximum|at most|too many|more than|up to|<=).{0,30}(dimension|array|operand|subscript)",
+    re.IGNORECASE,
+)
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -33,6 +39,11 @@ class Breakdown(Exception):
     def __init__(self, message: str, kind: str = "crash") -> None:
         super().__init__(message)
         self.kind = kind
+
+
+def exhausted(message: str) -> bool:
+    """Whether a crash is for lack of memory, of stack, or of dimensions in an array."""
+    return bool(_EXHAUSTED.search(message.partition("\nat ")[0]))
 
 
 def one_line(text: str) -> str:

@@ -1,9 +1,4 @@
-"""How a float answer is judged against an exact one.
-
-With t the tolerance, a number may be off by t times itself, plus t / 10,000 times the size of what
-a careful program has to subtract on the way. So ill-conditioned cases get the room that they need,
-and the others stay strict.
-"""
+"""How a float answer is judged against an exact one."""
 
 import math
 from abc import ABC, abstractmethod
@@ -11,6 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Real
 from typing import Any, Literal, NamedTuple
 
@@ -18,8 +14,10 @@ from exact_bupp.model.errors import InputError, quote, shorten
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import exact, rounded, to_text
 from exact_bupp.testing.case import Case
+from exact_bupp.testing.precision import near, revenue_noise
 
-_NOISE = Fraction(1, 10_000)
+REMEMBERED = 1024
+"""Exact answers that are kept for each quantity: all those of a default check."""
 
 
 class Nonsense(Exception):
@@ -77,12 +75,6 @@ class Quantity(ABC):
         raise Nonsense(f"expected {'a list' if depth else 'a number'}, not {quote(repr(answer))}")
 
 
-def near(want: Fraction, got: float | Fraction, tolerance: Fraction, size: Fraction) -> bool:
-    """Whether it is within the tolerance, where numbers of some `size` were subtracted."""
-    room = tolerance * (abs(want) + _NOISE * size)
-    return (isinstance(got, Fraction) or math.isfinite(got)) and abs(Fraction(got) - want) <= room
-
-
 def top(instance: Instance) -> Fraction:
     """The greatest value."""
     return max(item.values[-1] for item in instance)
@@ -94,7 +86,7 @@ def off(want: Fraction, got: float | Fraction) -> str:
         text = f"expected {shorten(to_text(want))}, got {shorten(to_text(got))}"
     else:
         text = f"expected {rounded(want, 15):g}, got {got!r}"
-    if want and near(want, got, Fraction(1, 10**6), Fraction(0)):
+    if want and near(want, got, Fraction(1, 10**6)):
         return f"{text}: within a millionth, so perhaps only imprecise (see the tolerance)"
     return text
 
@@ -105,13 +97,19 @@ class Number(Quantity):
     depth = 0
 
     def __init__(self, compute: Callable[[Case], Fraction]) -> None:
-        self._compute = compute
+        self._compute = lru_cache(REMEMBERED)(compute)
 
     def answer(self, case: Case) -> Fraction:
         return self._compute(case)
 
     def matches(self, case: Case, want: Fraction, got: float, tolerance: Fraction) -> bool:
-        return near(want, got, tolerance, top(case.instance))
+        return near(want, got, tolerance) or near(
+            want, got, tolerance, revenue_noise(case.instance.items, tolerance, self._payment(case))
+        )
+
+    def _payment(self, case: Case) -> Fraction:
+        """The most that a buyer pays."""
+        return top(case.instance)
 
     def judge(
         self, case: Case, got: float, tolerance: Fraction, ratio: Fraction | None

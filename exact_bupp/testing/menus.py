@@ -20,7 +20,8 @@ from exact_bupp.model.profiles import profiles
 from exact_bupp.optimum.lotteries.menus import optimal_menu
 from exact_bupp.reports.layout import compact
 from exact_bupp.testing.case import Case, survives_floats
-from exact_bupp.testing.judging import RIGHT, Judgement, Number, Quantity, near, top
+from exact_bupp.testing.judging import REMEMBERED, RIGHT, Judgement, Number, Quantity, top
+from exact_bupp.testing.precision import near, revenue_noise
 
 Rows: TypeAlias = list[list[Fraction]]
 
@@ -72,7 +73,7 @@ class MenuRevenue(Number):
         return verdict
 
 
-@lru_cache(maxsize=64)
+@lru_cache(REMEMBERED)
 def _best(instance: Instance) -> tuple[Rows, Fraction]:
     solution = optimal_menu(instance)
     return [[*entry.allocation, entry.price] for entry in solution.menu], solution.revenue
@@ -103,7 +104,8 @@ class OptimalMenu(Quantity):
         except InputError:
             return False
         earned = revenue_with_choice(case.instance, menu, max, slack=tolerance)
-        return near(menu_sales(case.instance, want).revenue, earned, tolerance, top(case.instance))
+        noise = revenue_noise(case.instance.items, tolerance)
+        return near(menu_sales(case.instance, want).revenue, earned, tolerance, noise)
 
     def judge(self, case: Case, got: Any, tolerance: Fraction, ratio: Fraction | None) -> Judgement:
         try:
@@ -111,9 +113,10 @@ class OptimalMenu(Quantity):
         except InputError as error:
             return Judgement("wrong-value", str(error))
         rows, best = _best(case.instance)
+        noise = revenue_noise(case.instance.items, tolerance)
 
         def enough(earned: Fraction) -> bool:
-            return near(best, min(earned * (ratio or 1), best), tolerance, top(case.instance))
+            return near(best, min(earned * (ratio or 1), best), tolerance, noise)
 
         earned = menu_sales(case.instance, menu).revenue
         if enough(earned):

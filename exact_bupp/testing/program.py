@@ -40,6 +40,15 @@ class Program(Shown):
     """Seconds for each answer, the first of which includes starting up."""
 
 
+def split(command: str, *, windows: bool) -> list[str]:
+    """The words of a command. On Windows only double quotes group, and backslashes are plain."""
+    if not windows:
+        return shlex.split(command)
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.quotes, lexer.escape, lexer.commenters = True, '"', "", ""
+    return list(lexer)
+
+
 class Conversation:
     """A running program. After a breakdown it is ended, and `alive` is false."""
 
@@ -48,11 +57,7 @@ class Conversation:
             raise InputError("the timeout must be a positive number of seconds, under a million")
         command = program.command
         try:
-            words = (
-                shlex.split(command, posix=os.name == "posix")
-                if isinstance(command, str)
-                else command
-            )
+            words = split(command, windows=os.name == "nt") if isinstance(command, str) else command
             if not words:
                 raise ValueError("it is empty")
             pipe = subprocess.PIPE
@@ -84,8 +89,9 @@ class Conversation:
             while chunk := stream.read(2**16):
                 self._errors = (self._errors + chunk)[-_KEPT_OF_ERRORS:]
 
-    def ask(self, message: dict[str, Any]) -> object:
+    def ask(self, message: dict[str, Any], patience: float | None = None) -> object:
         """The program's `result`. Raises `Breakdown` or `Skip`."""
+        seconds = min(self._timeout, patience or self._timeout)
         reply: Future[object] = Future()
 
         def exchange() -> None:
@@ -96,9 +102,9 @@ class Conversation:
 
         threading.Thread(target=exchange, daemon=True).start()
         try:
-            return reply.result(self._timeout)
+            return reply.result(seconds)
         except TimeoutError:
-            words, kind = f"no answer in {self._timeout:g} s; is the output flushed?", "timeout"
+            words, kind = f"no answer in {seconds:g} s; is the output flushed?", "timeout"
             if code := self._process.poll():  # it died, and a child holds its output open
                 words, kind = ending(code), "crash"
         except (OSError, EOFError):

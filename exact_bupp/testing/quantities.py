@@ -3,24 +3,31 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import Prices, revenue
+from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.numbers import exact, in_units, to_text
 from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.reports.layout import compact
 from exact_bupp.testing.case import Case, survives_floats
 from exact_bupp.testing.conventions import CHEAPEST, revenue_with_ties
-from exact_bupp.testing.judging import RIGHT, Judgement, Number, Quantity, near, off, top
+from exact_bupp.testing.judging import REMEMBERED, RIGHT, Judgement, Number, Quantity, off, top
 from exact_bupp.testing.menus import MenuRevenue, OptimalMenu
+from exact_bupp.testing.precision import near, revenue_noise, rounding, slope_noise
 from exact_bupp.testing.ties import virtual_revenues
 
 
 class _Revenue(Number):
+    def _payment(self, case: Case) -> Fraction:
+        pairs = zip(case.instance, case.prices, strict=True)
+        return max((p for item, p in pairs if p <= item.values[-1]), default=Fraction(0))
+
     def judge(
         self, case: Case, got: float, tolerance: Fraction, ratio: Fraction | None
     ) -> Judgement:
@@ -39,10 +46,10 @@ class _Slopes(Quantity):
     depth = 2
 
     def __init__(self, attribute: str) -> None:
-        self._attribute = attribute
+        self._compute = lru_cache(REMEMBERED)(lambda item: getattr(iron(item), attribute))
 
     def answer(self, case: Case) -> list[Sequence[Fraction]]:
-        return [getattr(iron(item), self._attribute) for item in case.instance]
+        return list(map(self._compute, case.instance))
 
     def matches(self, case: Case, want: Any, got: Any, tolerance: Fraction) -> bool:
         return self._fault(case, want, got, tolerance) is None
@@ -56,12 +63,11 @@ class _Slopes(Quantity):
             lengths = list(map(len, want))
             return f"expected lists of the lengths {lengths}: a number for each distinct value"
         for i, item in enumerate(case.instance):
-            for value, mass, a, b in zip(
-                item.values, item.probabilities, want[i], got[i], strict=True
-            ):
-                # A slope is a difference of revenues over a difference of probabilities.
-                if not near(a, b, tolerance, (item.values[-1] + abs(a)) / mass):
-                    return f"item {i + 1} at value {to_text(value)}: {off(a, b)}"
+            for k, (a, b) in enumerate(zip(want[i], got[i], strict=True)):
+                if a == b or near(a, b, tolerance):
+                    continue
+                if not near(a, b, tolerance, slope_noise(item, k, a, tolerance)):
+                    return f"item {i + 1} at value {to_text(item.values[k])}: {off(a, b)}"
         return None
 
 
@@ -72,7 +78,7 @@ class _Pricing(Quantity):
     is_pricing = has_ratio = True
 
     def __init__(self, compute: Callable[[Instance], Prices]) -> None:
-        self._compute = compute
+        self._compute = lru_cache(REMEMBERED)(compute)
 
     def answer(self, case: Case) -> Prices:
         return self._compute(case.instance)
@@ -83,8 +89,14 @@ class _Pricing(Quantity):
     def _same(
         self, case: Case, want: list[Fraction], got: list[Fraction], tolerance: Fraction
     ) -> bool:
-        pairs = zip(want, got, strict=True)
-        return all(near(a, b, tolerance, top(case.instance)) for a, b in pairs)
+        return all(
+            near(a, b, tolerance) or near(a, b, tolerance, revenue_noise(items, tolerance))
+            for a, b, items in zip(want, got, self._markets(case), strict=True)
+        )
+
+    def _markets(self, case: Case) -> list[Sequence[Distribution]]:
+        """The items behind each of the earnings."""
+        return [case.instance.items]
 
     def matches(self, case: Case, want: Prices, got: Any, tolerance: Fraction) -> bool:
         if not _are_prices(case, got):
@@ -101,7 +113,9 @@ class _Pricing(Quantity):
             return Judgement(
                 "wrong-value", "expected a price of at least 0, or none, for each item"
             )
-        want = self.answer(case)
+        want, literal = self.answer(case), _meant(case, got, Fraction(0))
+        if literal == want:
+            return RIGHT
         best = self._earnings(case.instance, want)
 
         def enough(earned: list[Fraction]) -> bool:
@@ -109,10 +123,9 @@ class _Pricing(Quantity):
                 earned = [min(ratio * a, b) for a, b in zip(earned, best, strict=True)]
             return self._same(case, best, earned, tolerance)
 
-        literal = _meant(case, got, Fraction(0))
         earned = self._earnings(case.instance, literal)
         if enough(earned):
-            return RIGHT if literal == want or ratio is not None else Judgement("tie")
+            return RIGHT if ratio is not None else Judgement("tie")
         cost = sum(best, Fraction(0)) - sum(earned)
         text = "these prices earn {}, not {}".format(
             *(", ".join(map(compact, x)) for x in (earned, best))
@@ -127,6 +140,9 @@ class _Pricing(Quantity):
 
 
 class _Monopoly(_Pricing):
+    def _markets(self, case: Case) -> list[Sequence[Distribution]]:
+        return [[item] for item in case.instance]
+
     def _earnings(self, instance: Instance, prices: Prices) -> list[Fraction]:
         pairs = zip(instance, prices, strict=True)
         return [Fraction(0) if p is None else p * item.survival(p) for item, p in pairs]
@@ -151,12 +167,14 @@ def _meant(case: Case, got: list[float | None], tolerance: Fraction) -> Prices:
     """The prices, each moved to the instance's grid if it is that point's double, or near it."""
     _, unit = in_units(value for item in case.instance for value in item.values)
 
-    def read(price: float, size: Fraction) -> Fraction:
+    noise = 8 * rounding(tolerance) * top(case.instance)  # a price may be a difference of values
+
+    def read(price: float) -> Fraction:
         point = round(Fraction(price) / unit) * unit
         is_double = isinstance(price, float) and price < 1e301 and float(point) == price
-        return point if is_double or near(point, price, tolerance, size) else exact(price)
+        return point if is_double or near(point, price, tolerance, noise) else exact(price)
 
-    return tuple(None if p is None else read(p, top(case.instance)) for p in got)
+    return tuple(None if p is None else read(p) for p in got)
 
 
 DEFINITIONS: dict[str, Quantity] = {

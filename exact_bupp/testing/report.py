@@ -1,6 +1,6 @@
 """The outcome of a check."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -52,6 +52,8 @@ class CheckReport(Record):
     >>> from exact_bupp.testing import check
     >>> print(check(lambda items: 2.0, "myerson_revenue", replay=[Case([[2]])]))
     myerson_revenue: passed all 1 cases (seed 0, tolerance 1e-9).
+      covered: items up to 1, values per item up to 1, profiles up to 1,
+        probabilities down to 1, positive values from 2 to 2
     """
 
     quantity: str
@@ -86,6 +88,11 @@ class CheckReport(Record):
     """The fresh cases on which the named convention predicted the answer."""
     ratio: Fraction | None = None
     """The factor by which the revenue was allowed to fall short, if any."""
+    covered: dict[str, int | Fraction] = field(default_factory=dict, hash=False)
+    """The extremes among the answered cases: the most `items`, `values` of an item and `profiles`,
+    and the `least_probability`, `least_value` and `greatest_value`."""
+    not_covered: tuple[str, ...] = ()
+    """The kinds of large case that took too much time or memory, each with its reason."""
 
     def __bool__(self) -> bool:
         return self.passed
@@ -99,7 +106,7 @@ class CheckReport(Record):
             verdict = f"NOT CHECKED: no answer to any of {unjudged}"
         elif not self.passed:
             verdict = f"FAILED {self.failed} of {self.cases}"
-        elif unjudged or self.flipped:
+        elif unjudged or self.flipped or self.not_covered:
             verdict = f"no failure in {self.cases}"
         else:
             verdict = f"passed all {self.cases}"
@@ -108,6 +115,17 @@ class CheckReport(Record):
         if self.ratio is not None:
             settings += f", revenue within a factor of {to_text(self.ratio)}"
         yield f"{self.quantity}: {verdict} cases ({settings}){ties}."
+        if self.passed and self.covered:
+            most = {key: f"{rounded(Fraction(x), 4):g}" for key, x in self.covered.items()}
+            yield (
+                f"  covered: items up to {most['items']}, values per item up to {most['values']},"
+                f" profiles up to {most['profiles']},"
+            )
+            yield (
+                f"    probabilities down to {most['least_probability']},"
+                f" positive values from {most['least_value']} to {most['greatest_value']}"
+            )
+        yield from (f"  not covered: {what}" for what in self.not_covered)
         if self.flipped:
             yield f"  wrong, but excused as rounding: {self.flipped} of these"
         more = " more" * bool(self.cases)
@@ -146,6 +164,21 @@ class CheckReport(Record):
             if not excused:
                 yield ""
                 yield from failure.test.splitlines()
+
+
+def coverage(cases: Sequence[Case]) -> dict[str, int | Fraction]:
+    """A report's `covered`."""
+    if not cases:
+        return {}
+    items = {item for case in cases for item in case.instance}
+    return {
+        "items": max(len(case.instance) for case in cases),
+        "values": max(len(item.values) for item in items),
+        "profiles": max(case.instance._profile_count() for case in cases),
+        "least_probability": min(Fraction(min(d.weights), sum(d.weights)) for d in items),
+        "least_value": min((v for d in items for v in d.values[:2] if v), default=Fraction(0)),
+        "greatest_value": max(item.values[-1] for item in items),
+    }
 
 
 def _exactly(answer: object) -> str:

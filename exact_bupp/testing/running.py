@@ -1,6 +1,8 @@
 """Run an implementation over the cases, sort its failures, and shrink them."""
 
+import math
 import os
+import time
 import zlib
 from collections import Counter
 from collections.abc import Iterable
@@ -13,21 +15,23 @@ from exact_bupp.model import numbers
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.numbers import Number, nonnegative, to_text, whole
+from exact_bupp.model.numbers import Number, in_units, nonnegative, to_text, whole
 from exact_bupp.testing.case import PRICED, Case, source
 from exact_bupp.testing.conventions import Convention
-from exact_bupp.testing.corpus import corpus, generated
 from exact_bupp.testing.diagnosis import diagnose, fits
 from exact_bupp.testing.forms import SAMPLES, Form
 from exact_bupp.testing.program import Program
 from exact_bupp.testing.quantities import DEFINITIONS
-from exact_bupp.testing.report import CheckReport, Failure
-from exact_bupp.testing.session import Implementation, Session, Trial
+from exact_bupp.testing.report import CheckReport, Failure, coverage
+from exact_bupp.testing.schedule import harder, ordinary
+from exact_bupp.testing.session import UNJUDGED, Implementation, Session, Trial
 from exact_bupp.testing.stored import load_cases
 
 TOLERANCE = "1e-9"
 _SHOWN = {"wrong-value": 3, "crash": 3, "timeout": 3, "rounding": 1}
 _ATTEMPTS = 400
+_SECONDS = 3
+"""For shrinking a large case."""
 
 
 def check(
@@ -45,8 +49,9 @@ def check(
 ) -> CheckReport:
     """Run an implementation on many cases, and compare its answers with exact ones.
 
-    The cases are the `corpus` and some seeded random ones. The smallest failures are shrunk, and
-    a known convention is named if it explains them.
+    The cases are the `corpus` and some seeded random ones. If those pass, extreme numbers follow,
+    and then ever larger cases for as long as the answers are quick. The smallest failures are
+    shrunk, and a known convention is named if it explains them.
 
     Parameters
     ----------
@@ -107,7 +112,7 @@ def check(
             raise InputError("it is a number of at least 1, and only for prices and menus")
     seed, count = whole(seed, "the seed", 0, 2**64), whole(cases, "cases", 0, 10**6)
     if replay is None:
-        chosen = [*corpus(), *generated(seed, count, 3 if quantity.startswith("optimal") else 4)]
+        chosen = list(ordinary(quantity, seed, count))
     else:
         chosen = load_cases(replay) if isinstance(replay, str | os.PathLike) else list(replay)
         if not chosen or not all(isinstance(case, Case) for case in chosen):
@@ -118,6 +123,9 @@ def check(
         convention, predicted = diagnose(session, trials, seed) or (None, 0)
         if convention:
             trials = [_unexcused(session, trial, convention) for trial in trials]
+        failed = any(t.failed or (strict and t.status == "rounding") for t in trials)
+        if replay is None and not failed and any(trial.answered for trial in trials):
+            trials += harder(session, trials, seed)
         shown = _examples(session, trials, convention, shrinking=replay is None)
         session.end(grace=1)
     finally:
@@ -128,7 +136,7 @@ def check(
     found = [_failure(session, trial, convention, strict) for trial in shown]
     failures = tuple(f for f in found if strict or f.kind != "rounding")
     tally = Counter(trial.status for trial in trials)
-    judged = len(trials) - tally["skipped"] - tally["left-out"] - tally["not-run"]
+    judged = sum(trial.status not in UNJUDGED for trial in trials)
     flipped = 0 if strict else tally["rounding"]
     reasons = Counter(trial.message for trial in trials if trial.status == "skipped")
     return CheckReport(
@@ -148,6 +156,8 @@ def check(
         unsent=tally["not-run"],
         predicted=predicted,
         ratio=factor,
+        covered=coverage([trial.case for trial in trials if trial.answered]),
+        not_covered=tuple(trial.message for trial in trials if trial.status == "too-large"),
     )
 
 
@@ -211,7 +221,12 @@ def _examples(
 
 
 def _shrunk(session: Session, trial: Trial, convention: Convention | None) -> Trial:
+    widest = max(_span(trial.case), 2**20)  # a nearer tie would be lost to any slack
+    deadline = time.monotonic() + _SECONDS if session.large and trial.failed else math.inf
+
     def still(case: Case) -> bool:
+        if time.monotonic() > deadline or _span(case) > widest:
+            return False
         if (again := session.run(case)).status != trial.status:
             return False
         if not convention or not again.answered:
@@ -234,8 +249,13 @@ def _shrunk(session: Session, trial: Trial, convention: Convention | None) -> Tr
     split = partial(_split, len(case.prices))
     joined = Instance([*case.instance, *(Distribution({price: 1}) for price in case.prices)])
     joined = shrink(joined, lambda m: bool((c := split(m)) and still(c)), _ATTEMPTS)
-    case = split(joined) or case
+    case, deadline = split(joined) or case, math.inf
     return session.run(case) if still(case) else trial
+
+
+def _span(case: Case) -> int:
+    """The greatest value or price, in the unit of them all."""
+    return max(in_units([*case.prices, *(v for item in case.instance for v in item.values)])[0])
 
 
 def _failure(

@@ -1,5 +1,6 @@
 """The answers to `virtual_pricing` that differ from ours only in how exact ties are settled."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
@@ -19,8 +20,16 @@ def virtual_revenues(instance: Instance, *, half_may_round: bool) -> Iterator[Fr
 
     With `half_may_round`, a probability of no sale of exactly 1/2 may also count as below it.
     """
-    for nu in sorted({Fraction(0), *(link.virtual_price for link in Chain(instance).links)}):
+
+    def reaches_half(nu: Fraction) -> bool:
+        return no_sale(instance, tuple(_equally_good(d, nu)[-1] for d in instance)) >= HALF
+
+    # Chi rises with nu, so only the few virtual prices at which it passes 1/2 can yield.
+    levels = sorted({Fraction(0), *(link.virtual_price for link in Chain(instance).links)})
+    for nu in levels[bisect_left(levels, True, key=reaches_half) :]:
         options = [_equally_good(item, nu) for item in instance]
+        if nu and no_sale(instance, tuple(own[0] for own in options)) > HALF:
+            return
         if prod(map(len, options)) > _MAX_PRICINGS:
             continue
         for prices in product(*options):

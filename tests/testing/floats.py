@@ -133,7 +133,7 @@ class Floats:
         """Revenue without profiles, for speed."""
         left, total = [1.0] * len(items), 0.0
         rows = enumerate(zip(items, prices, strict=True))
-        atoms = [(round(v - p, 9), p, i, f) for i, (d, p) in rows for v, f in zip(*d, strict=True)]
+        atoms = [(v - p + EPS * p, p, i, f) for i, (d, p) in rows for v, f in zip(*d, strict=True)]
         for utility, price, i, mass in sorted(atoms, reverse=True):
             total += (utility >= 0) * price * mass * prod(left[:i] + left[i + 1 :])
             left[i] -= mass

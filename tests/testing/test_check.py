@@ -18,14 +18,23 @@ from exact_bupp.testing import (
     strategies,
 )
 from exact_bupp.testing.corpus import generated
+from exact_bupp.testing.extremes import extremes
 from tests.testing.floats import Floats
+
+ORDINARY = [*corpus(), *generated(0, 200, 4)]
 
 
 @pytest.mark.parametrize("quantity", [name for name in QUANTITIES if name != "optimal_menu"])
 def test_careful_code_passes_over_20_seeds(quantity):
-    assert assert_agrees(Floats()(quantity), quantity).cases == len(corpus()) + 200
-    more = [case for seed in range(1, 20) for case in generated(seed, 20, 3)]
-    assert_agrees(Floats()(quantity), quantity, replay=more)
+    more = [case for seed in range(20) for case in generated(seed, 20, 3)]
+    extreme = extremes(quantity, 1, F(1, 10**9))
+    assert_agrees(Floats()(quantity), quantity, replay=[*corpus(), *more, *extreme])
+
+
+def test_a_loop_over_profiles_passes_with_what_it_can_do():
+    report = assert_agrees(Floats()("revenue"), "revenue")
+    assert report.cases > len(corpus()) + 600 and report.covered["items"] > 64
+    assert any("items of two values" in what for what in report.not_covered)
 
 
 FAULTS = [
@@ -79,7 +88,7 @@ def test_a_fault_is_caught_named_and_shrunk(quantity, fault, convention):
 
 def test_rounding_is_told_from_a_bug_and_priced():
     naive = Floats("no slack")("revenue")
-    lenient, strict = check(naive, "revenue"), check(naive, "revenue", strict=True)
+    lenient, strict = (check(naive, "revenue", replay=corpus(), strict=s) for s in (False, True))
     assert lenient.passed and lenient.rounding and "not a failure unless strict" in str(lenient)
     assert {failure.kind for failure in strict.failures} == {"rounding"}
     tenths = Case([{0.2: 1}, {0.3: 1}], [0.1, 0.2])
@@ -103,13 +112,13 @@ def test_one_half_lost_to_rounding():
 def test_another_member_of_an_exact_tie_passes():
     ladder = Case([{1: 0.5, 2: 0.5}])
     assert check(lambda _: [2], "monopoly_prices", replay=[ladder]).ties == 1
-    report = check(Floats("reversed ties")("virtual_pricing"), "virtual_pricing")
+    report = check(Floats("reversed ties")("virtual_pricing"), "virtual_pricing", replay=ORDINARY)
     assert report.passed and report.ties
 
 
 def test_ratio_and_tolerance():
     paper = Floats()("virtual_pricing")
-    assert check(paper, "optimal_pricing", ratio=3, cases=30)
+    assert check(paper, "optimal_pricing", ratio=3, replay=ORDINARY[:65])
     assert not check(paper, "optimal_pricing", ratio=1.01, cases=0)
     assert check(Floats("float32")("myerson_revenue"), "myerson_revenue", tolerance=1e-3)
     with pytest.raises(bupp.InputError, match="only for prices"):

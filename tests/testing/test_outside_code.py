@@ -13,6 +13,7 @@ import pytest
 
 from exact_bupp import InputError
 from exact_bupp.testing import Case, Program, Skip, assert_agrees, check, corpus, save_cases
+from exact_bupp.testing.corpus import generated
 from exact_bupp.testing.crashes import last_words
 from tests.testing.floats import Floats
 
@@ -57,7 +58,8 @@ def test_samples_from_python():
             raise Skip("too many")
         return mean_payment(list(product(*items)), prices)
 
-    report = assert_agrees(by_items, "revenue", samples=True, exact=True, cases=30)
+    cases = [*corpus(), *generated(0, 30, 4)]
+    report = assert_agrees(by_items, "revenue", samples=True, exact=True, replay=cases)
     assert report.left_out == 4  # the corpus's masses of 2^-33, twice, 10^-7 and 2^-18
     assert report.skip_reasons == {"too many": report.skipped} and report.skipped
     assert report.cases + report.skipped + report.left_out == len(corpus()) + 30
@@ -88,7 +90,7 @@ def test_a_program_in_fractions_on_samples(cli):
     answer = f"{{'result': [{best} for s in (item['samples'] for item in case['items'])]}}"
     options = ["--samples", "--exact", "--cases", 20, "--command", server(answer)]
     ran = cli("check", "--quantity", "monopoly_prices", *options)
-    assert ran.code == 0 and "left out, for needing over 5,000 samples: 4 more" in ran.out
+    assert ran.code == 0 and "left out, for needing over 5,000 samples: " in ran.out
 
 
 def test_skipping_everything_is_no_pass(cli):

@@ -44,7 +44,7 @@ def test_a_program_that_is_not_python(cli, file):
     mawk = "mawk" in Path(shutil.which("awk")).resolve().name  # it buffers its input unless told
     command = f"awk {'-W interactive' * mawk} -f {shlex.quote(str(file(script, 'monopoly.awk')))}"
     ran = cli("check", "--quantity", "monopoly_prices", "--command", command)
-    assert (ran.code, "passed all" in ran.out) == (0, True)
+    assert (ran.code, "covered: items up to" in ran.out) == (0, True)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,127 @@
+"""Large cases, in ladders of rising size.
+
+A ladder's steps are short, so code whose work is exponential gets slow on one rung before it runs
+out of memory on the next. Two ladders have few profiles, and let such code meet large cases too.
+Values and prices are exact in binary. Every item, and either end of a support, bears on the answer.
+"""
+
+import random
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate
+from typing import NamedTuple
+
+from exact_bupp.model.distribution import Distribution
+from exact_bupp.testing.case import Case
+
+Rung = Callable[[random.Random, int], Iterator[tuple[list[Distribution], Sequence[Fraction | int]]]]
+
+_SIZES = (5, 6, 7, 9, 12, 17, 24, 33, 47, 66, 102, 130, 190, 260, 370, 520, 740, 1030)
+_DOUBLINGS = (*range(5, 35), *_SIZES[8:])
+"""Numbers of items with two values each. Past 2^34 profiles, nobody is listing them."""
+
+
+class Ladder(NamedTuple):
+    """`name` describes a rung, with {} for its size."""
+
+    name: str
+    build: Rung
+    sizes: tuple[int, ...]
+
+    def rungs(self, seed: int) -> Iterator[tuple[str, tuple[Case, ...]]]:
+        """Each size in words, and its cases."""
+        for size in self.sizes:
+            name = self.name.format(size)
+            yield name, _cases(self.build, name, size, seed)
+
+
+@lru_cache(maxsize=256)
+def _cases(build: Rung, name: str, size: int, seed: int) -> tuple[Case, ...]:
+    return tuple(Case(*case, name) for case in build(random.Random(f"{name} {seed}"), size))
+
+
+def _item(values: Sequence[Fraction | int], weights: Sequence[int]) -> Distribution:
+    return Distribution(zip(values, weights, strict=True), normalize=True)
+
+
+def _rough(rng: random.Random, k: int, start: int) -> Distribution:
+    values = list(accumulate((rng.randint(1, 9) for _ in range(k - 1)), initial=start))
+    return _item(values, [rng.randint(1, 4) for _ in values])
+
+
+def _long(rng: random.Random, k: int) -> Iterator[tuple[list[Distribution], list[int]]]:
+    """The best price is the lowest value, near the highest, and somewhere between."""
+    yield [_item(range(2 * k, 3 * k), [1] * k)], [2 * k]
+    yield [_item(range(1, k + 1), [1] * (k - 2) + [4 * k, 1])], [k - 1]
+    item = _rough(rng, k, 1)
+    yield [item], [int(item.values[k // 3])]
+
+
+def _cascades(rng: random.Random, k: int) -> Iterator[tuple[list[Distribution], list[int]]]:
+    """Each merge of two pools calls for one more: down from the top, twice, and then upwards."""
+    yield [_item([*range(k, 2 * k - 1), k * k + k], [1] * k)], [k]
+    falling = _item([*range(2 * k, 3 * k - 1), k * k + k + 1], [1] * k)
+    yield [falling, _item([k + Fraction(1, 2)], [1])], [2 * k, k]
+    rising = _item(range(2 * k, 3 * k), [k * k] + [1] * (k - 1))
+    yield [_item([2 * k - Fraction(5, 4)], [1]), rising], [2 * k - 2, 2 * k]
+
+
+def _pairs(rng: random.Random, k: int) -> Iterator[tuple[list[Distribution], list[Fraction]]]:
+    items = [_rough(rng, k, rng.randint(1, 2 * k)) for _ in range(2)]
+    yield items, [item.values[rng.randrange(k // 2)] for item in items]
+
+
+def _padded(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[int]]]:
+    """The last item matters and one other, among items that are cheaper and then dearer."""
+    for low in (1, 40):
+        values = [rng.randint(low, low + 7) for _ in range(n)]
+        items, prices = [_item([v], [1]) for v in values], [v - rng.randint(0, 1) for v in values]
+        other = rng.randrange(n - 1) if low == 1 else 0
+        items[other], prices[other] = _item([2, 150], [1, 1]), 90
+        items[-1], prices[-1] = _item([3, 230], [3, 1]), 20
+        yield items, prices
+
+
+def _rare(rng: random.Random, n: int, high: int) -> Distribution:
+    """The high value comes about once in n draws, and so still counts among n items."""
+    ups = rng.randint(1, 3)
+    return _item([rng.randint(0, 3), high], [2 ** (n.bit_length() + 1) - ups, ups])
+
+
+def _many(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[int]]]:
+    highs = rng.sample(range(16 * n, 32 * n), n)
+    yield [_rare(rng, n, high) for high in highs], [high - rng.randint(0, 9) for high in highs]
+
+
+def _copies(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[int]]]:
+    yield [_rare(rng, n, 64 * n)] * n, [64 * n - rng.randint(0, 1) for _ in range(n)]
+
+
+def _square(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[Fraction]]]:
+    items = [_rough(rng, n, rng.randint(1, 2 * n)) for _ in range(n)]
+    yield items, [item.values[rng.randrange(n)] for item in items]
+
+
+_LADDERS = (
+    Ladder("one item of {} values", _long, _SIZES),
+    Ladder("ironing over {} values", _cascades, _SIZES),
+    Ladder("{} items, all but two sure", _padded, (*range(5, 17), *_SIZES[5:])),
+    Ladder("two items of {} values", _pairs, _SIZES),
+    Ladder("{} items of two values", _many, _DOUBLINGS),
+    Ladder("{} copies of an item", _copies, _DOUBLINGS),
+    Ladder("{0} items of {0} values", _square, (4, 5, 6, 7, 8, 9, 10, 12, 17, 24, 33)),
+)
+_TOPS = {
+    "optimal_pricing": (1030, 1030, 1030, 12, 130, 130, 4),
+    "menu_revenue": (1030, 1030, 260, 66, 12, 12, 5),
+    "optimal_menu": (260, 130, 130, 9, 6, 6, 0),
+}
+"""The last rung of each ladder, where the exact answer is dear or the solver must be compiled."""
+_USUAL_TOPS = (1030, 1030, 1030, 1030, 1030, 1030, 33)
+
+
+def ladders(quantity: str) -> Iterator[Ladder]:
+    """Those for a quantity."""
+    for ladder, top in zip(_LADDERS, _TOPS.get(quantity, _USUAL_TOPS), strict=True):
+        yield ladder._replace(sizes=tuple(size for size in ladder.sizes if size <= top))
