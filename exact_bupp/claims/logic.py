@@ -8,13 +8,19 @@ comparison that is read may be undefined, the claim is open whatever its other p
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from exact_bupp.claims.language import Claim, Comparisons, Premise
 from exact_bupp.model.enclosures import Enclosed, Leaves, middle, separate
+from exact_bupp.model.expression import Expression
 
 TINY = Fraction(1, 10**12)
 LONG = 20_000  # bits
+
+Separate: TypeAlias = Callable[
+    [Expression, str, Expression, Leaves], tuple[bool | None, Enclosed | None, Enclosed | None]
+]
+"""How a comparison is decided, in the manner of `separate`."""
 
 
 class Outcome(NamedTuple):
@@ -52,14 +58,16 @@ def _magnitude(x: Fraction) -> int:
     return x.numerator.bit_length() - x.denominator.bit_length()
 
 
-def outcome(tree: Claim, value_of: Leaves, premise: Callable[[str], bool]) -> Outcome:
+def outcome(
+    tree: Claim, value_of: Leaves, premise: Callable[[str], bool], decide: Separate = separate
+) -> Outcome:
     """The truth of a claim."""
     if isinstance(tree, Comparisons):
-        return _chain(tree, value_of)
+        return _chain(tree, value_of, decide)
     if isinstance(tree, Premise):
         holds = premise(tree.text)
         return Outcome(holds, Fraction(-1 if holds else 1), tree.part)
-    first = outcome(tree.operands[0], value_of, premise)
+    first = outcome(tree.operands[0], value_of, premise, decide)
     if tree.word in ("not", "implies"):
         negated = None if first.holds is None else not first.holds
         vacuous = tree.word == "implies" and negated is True
@@ -67,7 +75,7 @@ def outcome(tree: Claim, value_of: Leaves, premise: Callable[[str], bool]) -> Ou
     decisive = tree.word != "and"
     if tree.word == "not" or first.holds is decisive or first.doubtful:
         return first
-    second = outcome(tree.operands[1], value_of, premise)
+    second = outcome(tree.operands[1], value_of, premise, decide)
     if second.doubtful:
         return second
     result = first if first.holds is None and second.holds is not decisive else second
@@ -79,13 +87,13 @@ def outcome(tree: Claim, value_of: Leaves, premise: Callable[[str], bool]) -> Ou
     return result
 
 
-def _chain(tree: Comparisons, value_of: Leaves) -> Outcome:
+def _chain(tree: Comparisons, value_of: Leaves, decide: Separate) -> Outcome:
     """The first comparison that is doubtful, or else fails, or else is open, or else the last."""
     found = []
     for part, (pair, relation) in enumerate(
         zip(pairwise(tree.sides), tree.relations, strict=True), tree.part
     ):
-        holds, left, right = separate(pair[0], relation, pair[1], value_of)
+        holds, left, right = decide(pair[0], relation, pair[1], value_of)
         near = Fraction(0)
         if left is not None and right is not None:
             near = violation(middle(left), relation, middle(right))

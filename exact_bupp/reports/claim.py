@@ -22,6 +22,7 @@ def claim_report(result: ClaimResult) -> Report:
     """The report of `claim`."""
     keys = "claim", "holds", "left", "relation", "right", "quantities", "premises", "vacuous"
     note = {"note": result.note} if result.note else {}
+    reason = {"reason": result.reason} if result.reason else {}
 
     def page() -> Iterator[Block]:
         verdict = {True: "Holds", False: "Violated", None: "Stopped, and undecided"}[result.holds]
@@ -48,7 +49,7 @@ def claim_report(result: ClaimResult) -> Report:
             yield claim_table(result)
         yield from note.values()
 
-    return Report(lambda: {key: getattr(result, key) for key in keys} | note, page)
+    return Report(lambda: {key: getattr(result, key) for key in keys} | reason | note, page)
 
 
 def which_sides(result: ClaimResult) -> Iterator[Block]:
