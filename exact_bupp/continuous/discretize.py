@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from math import ceil, floor, isqrt
+from math import ceil, floor, isqrt, lcm
 
+from exact_bupp.continuous.algebraic import Ends
 from exact_bupp.continuous.atoms import Atoms
 from exact_bupp.continuous.density import ZERO, Densities, Density
 from exact_bupp.continuous.real import ends
@@ -18,6 +19,9 @@ from exact_bupp.model.record import Record
 
 MAX_POINTS = 200_000
 _PRECISION = 10**15
+_ERROR_PRECISION = 10**80
+_MOST_BITS = 2**28
+"""Of an item's exact masses, over their common denominator."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -138,15 +142,34 @@ def _rounded(
     low = item._bulk[0]
     points = [k * step for k in range(floor(low / step), floor(high / step) + 2)]
     bounds = [item._survival_bounds(point) for point in points]
+    for value, mass in item._atoms.items():
+        if round_up and value % step == 0:  # an atom on the grid stays, so it is in no later cell
+            k = (value - points[0]) // step
+            bounds[k] = bounds[k][0] - mass, bounds[k][1] - mass
     if not item.bounded:
         bounds[-1] = ZERO, ZERO  # `_cut` accounts for what lies beyond
-    tails = [
-        a if a == b else Fraction(floor(max(a, ZERO) * _PRECISION), _PRECISION) for a, b in bounds
-    ]
-    tails = list(accumulate([Fraction(1), *tails[1:-1], ZERO], min))  # the ends take what is beyond
-    error = sum((max(b - t, t - a) for (a, b), t in zip(bounds, tails, strict=True)), ZERO)
+    inner = _short_tails(bounds[1:-1])
+    tails = list(accumulate([Fraction(1), *inner, ZERO], min))  # the ends take what is beyond
+    errors = (max(b - t, t - a) for (a, b), t in zip(bounds, tails, strict=True))
+    error = Fraction(sum(ceil(e * _ERROR_PRECISION) for e in errors), _ERROR_PRECISION)
     values = (point + step * round_up for point in points)
-    return Distribution(zip(values, (a - b for a, b in pairwise(tails)), strict=False)), error
+    masses = zip(values, (a - b for a, b in pairwise(tails)), strict=False)
+    return Distribution(masses), -Fraction(rounded(-error, 4, down=True))
+
+
+def _short_tails(bounds: list[Ends]) -> list[Fraction]:
+    """Rational tails stay as they are, unless their common denominator is too long to work with."""
+    rational = [a for a, b in bounds if a == b]
+    denominators = accumulate({tail.denominator for tail in rational}, lcm)
+    if all(common.bit_length() * len(bounds) <= _MOST_BITS for common in denominators):
+        return [a if a == b else _rounded_down(a, _PRECISION) for a, b in bounds]
+    least = min(filter(None, rational))  # which may be an atom that carries all the revenue
+    precision = _PRECISION * 10 ** min(-rounded(least).adjusted(), 60)
+    return [_rounded_down(a, precision) for a, _ in bounds]
+
+
+def _rounded_down(tail: Fraction, precision: int) -> Fraction:
+    return Fraction(max(tail.numerator * precision // tail.denominator, 0), precision)
 
 
 def root_above(number: Fraction) -> Fraction:
