@@ -8,7 +8,9 @@ from math import gcd
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy
-from flint import arb, ctx, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
+from flint import arb, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_poly
+
+from exact_bupp.model.precision import at_precision
 
 Poly: TypeAlias = fmpq_poly
 Irreducible: TypeAlias = tuple[int, ...]
@@ -74,9 +76,13 @@ def isolated_roots(factor: Irreducible) -> list[Ends]:
     whole = fmpz_poly(list(factor))
     if whole.degree() ** 2 * whole.height_bits() > _MOST_EFFORT:
         return list(_bisected_roots(fmpq_poly(whole)))
-    with ctx.workprec(_ROOT_BITS):
-        found: list[Any] = whole.complex_roots()  # a real root has no imaginary error
-        return sorted(ball_ends(root.real) for root, _ in found if root.imag.is_zero())
+    return _real_roots(whole)
+
+
+@at_precision(_ROOT_BITS)
+def _real_roots(whole: fmpz_poly) -> list[Ends]:
+    found: list[Any] = whole.complex_roots()  # a real root has no imaginary error
+    return sorted(ball_ends(root.real) for root, _ in found if root.imag.is_zero())
 
 
 def _bisected_roots(factor: Poly) -> Iterator[Ends]:

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left
 from fractions import Fraction
-from functools import cached_property
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -15,6 +14,7 @@ from exact_bupp.mechanisms.ironing import Ironing, iron
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.errors import InputError, Undecided
 from exact_bupp.model.numbers import to_text
+from exact_bupp.model.precision import cached_property
 
 
 class Atoms(Density):

@@ -1,14 +1,18 @@
 """Interval arithmetic on python-flint's balls: conversions, and where a rising function is 0."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from fractions import Fraction
+from typing import ParamSpec, TypeVar
 
-from flint import arb, arb_series, ctx
+from flint import arb, arb_series
 
 from exact_bupp.continuous.algebraic import Ends, fraction, lifted
 from exact_bupp.continuous.real import Scalar, enclosed, ends
 from exact_bupp.model.errors import Undecided
+from exact_bupp.model.precision import at_precision
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 BITS = 256
 ORDER = 14
@@ -18,15 +22,9 @@ _TINY = Fraction(1, 2**1000)
 _ROOT_BITS = 110
 
 
-@contextmanager
-def precisely(bits: int = BITS) -> Iterator[None]:
-    """A block with our precision and length of series, which in flint are global state."""
-    before = ctx.prec, ctx.cap
-    ctx.prec, ctx.cap = bits, ORDER + 1
-    try:
-        yield
-    finally:
-        ctx.prec, ctx.cap = before
+def precisely(bits: int = BITS) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """Everything that computes with balls runs within a function that has this decorator."""
+    return at_precision(bits, ORDER + 1)
 
 
 def ball(number: Scalar) -> arb:

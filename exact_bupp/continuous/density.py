@@ -4,7 +4,6 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from functools import cached_property
 from importlib import import_module
 from math import inf
 from typing import Any, NamedTuple, TypeAlias, cast
@@ -17,6 +16,7 @@ from exact_bupp.continuous.real import Given, Scalar, ends, scalar, settled
 from exact_bupp.model.display import html_facts, html_table
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.interface import BaseInstance
+from exact_bupp.model.precision import cached_property
 
 Floats: TypeAlias = NDArray[np.float64]
 Offers: TypeAlias = tuple[Scalar | None, ...]

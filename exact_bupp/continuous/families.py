@@ -1,7 +1,6 @@
 """The formulas of the named distributions. `named` makes them from what users give."""
 
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -19,6 +18,7 @@ from exact_bupp.continuous.ordering import larger, monotone
 from exact_bupp.continuous.real import Given, Scalar, ends, scalar
 from exact_bupp.continuous.smooth import Parametric, Smooth
 from exact_bupp.model.errors import InputError
+from exact_bupp.model.precision import cached_property
 
 _MOST_EXACT_BITS = 4000
 

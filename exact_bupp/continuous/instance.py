@@ -60,6 +60,8 @@ class ContinuousInstance(Densities):
     items: tuple[Density, ...]
     names: tuple[str, ...]
 
+    refusal = "this needs discrete items; `discretize` makes them"  # kept for release 0.1.0
+
     def __init__(
         self, items: Iterable[Density | Distribution | Masses], names: Iterable[str] | None = None
     ) -> None:

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 from flint import arb, arb_series
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from exact_bupp.continuous.balls import ball, series
 from exact_bupp.continuous.real import Given, Scalar, ends, settled
 from exact_bupp.model.numbers import ZERO
+from exact_bupp.model.precision import cached_property
 
 
 class Numerics(ABC):

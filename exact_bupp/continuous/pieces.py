@@ -3,7 +3,6 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from exact_bupp.continuous.density import ZERO, Density
 from exact_bupp.continuous.ordering import first_best
 from exact_bupp.continuous.polynomials import negative_points, solutions, value
 from exact_bupp.continuous.real import Given, Scalar, enclosed, ends, scalar, settled
+from exact_bupp.model.precision import cached_property
 
 
 class Piece(NamedTuple):

@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -23,6 +22,7 @@ from exact_bupp.continuous.polynomials import (
 from exact_bupp.continuous.real import Given, Scalar, scalar
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.numbers import Number, brief, exact, nonnegative, to_text
+from exact_bupp.model.precision import cached_property
 
 Spans: TypeAlias = list[tuple[Fraction, Fraction, Poly]]
 

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
-from functools import cached_property
 from itertools import count
 from math import inf, prod
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
@@ -32,6 +31,7 @@ from exact_bupp.continuous.algebraic import (
 from exact_bupp.model import formulas
 from exact_bupp.model.errors import Undecided
 from exact_bupp.model.numbers import Number, exact, rounded
+from exact_bupp.model.precision import cached_property
 from exact_bupp.optimum.deadline import Deadline, Stopped
 
 T = TypeVar("T")

@@ -22,6 +22,7 @@ from exact_bupp.mechanisms.rules import HALF, Pricing
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.interface import require
 from exact_bupp.model.numbers import Number, exact, rounded, whole
+from exact_bupp.model.precision import at_precision
 
 _MAX_GRID = 200_000
 _MAX_WORK = 2 * 10**10
@@ -122,9 +123,7 @@ def sampled_pricing(
             tuple(p * (1 - e + e * e) for p in point) for point in grid_pricings(instance, e)
         ]
         spread = max(candidates[-1]) / min(candidates[0])
-        needed = ceil(
-            4 * spread**2 / e**2 * ball_ends(arb(lifted(2 * len(candidates) / d)).log())[1]
-        )
+        needed = ceil(4 * spread**2 / e**2 * _log_above(2 * len(candidates) / d))
         drawn = needed if cap is None else min(needed, cap)
         if cap is None and needed * len(candidates) * len(instance) > _MAX_WORK:
             raise InputError(
@@ -145,6 +144,11 @@ def sampled_pricing(
         samples=drawn,
         confidence=(1 - d if needed else Fraction(1)) if proved else None,
     )
+
+
+@at_precision(53)
+def _log_above(number: Fraction) -> Fraction:
+    return ball_ends(arb(lifted(number)).log())[1]
 
 
 def _share(number: Number, name: str, bound: Fraction) -> Fraction:

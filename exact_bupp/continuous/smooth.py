@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from math import floor, log10
 from typing import Any, cast
 
@@ -27,6 +27,7 @@ from exact_bupp.continuous.ordering import monotone
 from exact_bupp.continuous.real import Given, Scalar, enclosed, ends, scalar
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.numbers import to_text
+from exact_bupp.model.precision import cached_property
 
 ONE = Fraction(1)
 
@@ -96,9 +97,9 @@ class Smooth(Parametric):
     def _accurate_area(self, value: Fraction) -> arb:
         """A formula may subtract nearly equal numbers, and then needs more digits."""
         for bits in (BITS, 4 * BITS, 16 * BITS):
-            with precisely(bits):
-                if (area := self._area_above(value)).rel_accuracy_bits() > BITS // 2:
-                    break
+            area = precisely(bits)(self._area_above)(value)
+            if area.rel_accuracy_bits() > BITS // 2:
+                break
         return area
 
     @cached_property
@@ -222,6 +223,7 @@ class Smooth(Parametric):
         return enclosed(self.low if unsure else least, most)
 
     @cached_property
+    @precisely()
     def ironed_intervals(self) -> tuple[IronedInterval, ...]:
         """A chord from the lowest value touches the revenue curve where phi equals its slope."""
         if self.regular:
@@ -230,12 +232,9 @@ class Smooth(Parametric):
         def slope(v: arb, tail: arb) -> arb:
             return (ball(self.low) - v * tail) / (1 - tail)
 
-        with precisely():
-            a, b = self._first_past(
-                lambda v: self._phi(v) - slope(ball(v), self._tail(v)), self.low
-            )
-            level = slope(ball(enclosed(a, b)), self._tail(a).union(self._tail(b)))
-            return (IronedInterval(self.low, enclosed(a, b), real(level)),)
+        a, b = self._first_past(lambda v: self._phi(v) - slope(ball(v), self._tail(v)), self.low)
+        level = slope(ball(enclosed(a, b)), self._tail(a).union(self._tail(b)))
+        return (IronedInterval(self.low, enclosed(a, b), real(level)),)
 
     def _levels(self) -> list[Scalar]:
         return [*(interval.level for interval in self.ironed_intervals), *self.breakpoints[1:]]
