@@ -30,7 +30,7 @@ def myerson_revenue(instance: Densities, seller_value: Scalar) -> Scalar:
     def reaching(level: Scalar) -> Scalar:
         return 1 - no_sale(instance, instance._virtual_prices(level))
 
-    if len(instance) == 1 and instance._is_proved and not instance._is_polynomial:
+    if len(instance) == 1 and not instance._is_polynomial:
         (price,) = instance._virtual_prices(nu)
         return instance._escaping if price is None else price * reaching(nu)
     linear = all(item._linear_inverse for item in instance)

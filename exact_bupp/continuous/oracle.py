@@ -5,18 +5,21 @@ bisection. A feature narrower than the table's spacing can be missed.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from exact_bupp.continuous.agreement import require_agreement
 from exact_bupp.continuous.density import ZERO, Density, Floats, IronedInterval, as_probability
-from exact_bupp.continuous.piecewise import support as checked_support
+from exact_bupp.continuous.from_scipy import Truncated
+from exact_bupp.continuous.piecewise import MAX_PIECES, support as checked_support
 from exact_bupp.continuous.real import Given, Scalar, estimated, scalar
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.numbers import Number
+from exact_bupp.model.precision import cached_property
 
 _NOISE = 1e-12
 
@@ -51,7 +54,8 @@ class Oracle(Density):
     Raises
     ------
     InputError
-        If the cdf does not run from 0 to 1 over the support.
+        If the cdf does not run from 0 to 1 over the support, or the density is not its slope. So
+        an item with an atom is refused.
 
     Examples
     --------
@@ -79,6 +83,7 @@ class Oracle(Density):
             raise InputError(
                 f"the cdf must run from 0 to 1 over the support, not {first} to {last}"
             )
+        require_agreement(self._table, self._float_survival, density)
 
     @classmethod
     def from_scipy(cls, frozen: Any, support: tuple[Number, Number] | None = None) -> Self:
@@ -87,7 +92,8 @@ class Oracle(Density):
         Parameters
         ----------
         frozen : scipy distribution
-            One with its parameters given, such as `scipy.stats.beta(2, 2)`.
+            One with its parameters given, such as `scipy.stats.beta(2, 2)`, or
+            `scipy.stats.Uniform(a=2, b=7)` in the newer interface.
         support : (number, number), optional
             Truncate it to these values.
 
@@ -99,25 +105,15 @@ class Oracle(Density):
         Raises
         ------
         InputError
-            If its values can be negative or are unbounded, or the support holds almost no mass.
+            If it is discrete or lacks its parameters, if its values can be negative or are
+            unbounded, or if the support holds almost no mass.
         """
-        if not all(hasattr(frozen, name) for name in ("cdf", "pdf", "ppf", "support")):
-            raise InputError(
-                "expected a frozen continuous distribution, such as scipy.stats.beta(2, 2)"
-            )
-        low, high = map(float, frozen.support() if support is None else map(scalar, support))
-        if low < 0 or high == math.inf:
-            raise InputError("values must be at least 0 and bounded; truncate with support=(a, b)")
-        below = float(frozen.cdf(low))
-        mass = float(frozen.cdf(high)) - below
-        if not mass > 1e-6:
-            raise InputError("the support holds too little of the distribution for floats")
-        return cls(
-            lambda v: (frozen.cdf(v) - below) / mass,
-            lambda v: frozen.pdf(v) / mass,
-            support or (low, high),
-            lambda rng, size: frozen.ppf(below + mass * rng.random(size)),
-        )
+        read = Truncated(frozen, support)
+        item = cls(read.cdf, read.density, read.support, read.sample)
+        if len(read.cuts) <= MAX_PIECES + 1:
+            item.breakpoints = read.cuts
+            del item._table  # which is made again, with them
+        return item
 
     def _float_survival(self, price: float) -> float:
         tail = 1 - float(self._cdf(price))
@@ -165,25 +161,41 @@ class Oracle(Density):
     def _point(self, value: float) -> Scalar:
         return estimated(value, float(self._core[1]))
 
-    def _maximiser(self, nu: float) -> float:
+    def _maximiser(self, nu: float, low: float, high: float) -> float:
+        """Of (v - nu) S(v), which is known to lie between two ironed intervals."""
         points, tails = self._table
-        k = int(np.argmax((points - nu) * tails))
+        first, last = np.searchsorted(points, sorted((low, high))).clip(0, len(points) - 1)
+        k = first + int(np.argmax((points[first : last + 1] - nu) * tails[first : last + 1]))
         if tails[k] == 0:
             k = max(int(np.argmax(tails == 0)), 1)
         near = points[max(k - 1, 0)], points[min(k + 1, len(points) - 1)]
-        return bisect(
-            lambda v: (v - nu) * float(self._density(v)) >= self._float_survival(v),
-            *map(float, near),
-        )
+        return self._summit(nu, *map(float, near))
+
+    def _summit(self, nu: float, low: float, high: float) -> float:
+        """Where (v - nu) S(v) stops rising. An end may be a pole, so it is not read."""
+        from scipy.optimize import brentq
+
+        def fall(v: float) -> float:
+            slope = (v - nu) * min(float(self._density(v)), 1e200) - self._float_survival(v)
+            return slope or 1e-300
+
+        inset = max((high - low) * 1e-14, math.ulp(high))
+        a, b = low + inset, high - inset
+        if a >= b or fall(a) > 0:
+            return low
+        return high if fall(b) < 0 else float(brentq(fall, a, b, xtol=inset, disp=False))
 
     def inverse(self, virtual_price: Given, *, round_up: bool = False) -> Scalar | None:
         nu = scalar(virtual_price)
         if nu >= self.high:
             return self.high if nu == self.high and not round_up else None
-        for low, high, level in self.ironed_intervals:
-            if nu == level:
-                return high if round_up else low
-        return self._point(max(self._maximiser(float(nu)), float(nu)))
+        ironed = self.ironed_intervals
+        k = bisect_left(ironed, nu, key=lambda interval: interval.level)
+        if k < len(ironed) and nu == ironed[k].level:
+            return ironed[k].high if round_up else ironed[k].low
+        low = ironed[k - 1].high if k else self.low
+        high = ironed[k].low if k < len(ironed) else self.high
+        return self._point(max(self._maximiser(*map(float, (nu, low, high))), float(nu)))
 
     @cached_property
     def ironed_intervals(self) -> tuple[IronedInterval, ...]:
@@ -200,7 +212,9 @@ class Oracle(Density):
                 k + 1 + int(np.argmin(np.where(tails[k] - tails[k + 1 :] > _NOISE, slopes, np.inf)))
             )
             if reach > k + 2:
-                yield self._bridge(k, reach)
+                gains = heights[k:reach] - slopes[reach - k - 1] * tails[k:reach]
+                if gains[0] - gains.min() > _NOISE / 100 * points[reach]:  # beyond the cdf's noise
+                    yield self._bridge(k, reach)
             k = reach
 
     def _bridge(self, first: int, last: int) -> IronedInterval:
@@ -210,22 +224,23 @@ class Oracle(Density):
         for _ in range(6):
             a, b = found
             nu = (a * tail(a) - b * tail(b)) / (tail(a) - tail(b))
-
-            def is_past(v: float, nu: float = nu) -> bool:
-                return (v - nu) * float(self._density(v)) >= tail(v)
-
             around = (
                 (points[max(k - 1, 0)], points[min(k + 1, len(points) - 1)]) for k in (first, last)
             )
-            found = [bisect(is_past, float(low), float(high)) for low, high in around]
+            found = [self._summit(nu, float(low), float(high)) for low, high in around]
         return IronedInterval(*map(self._point, (*found, nu)))
+
+    def _bends(self) -> list[Scalar]:
+        """With the virtual values on both sides of each jump of the density that is known."""
+        ironed = [(float(low), float(high)) for low, high, _ in self.ironed_intervals]
+        sides = (float(x) * side for x in self.breakpoints[1:-1] for side in (1 - 1e-13, 1 + 1e-13))
+        free = (v for v in sides if not any(a < v < b for a, b in ironed) and self.density(v))
+        return [*self._levels(), *map(self.virtual_value, free)]
 
     @cached_property
     def _rents(self) -> tuple[Floats, Floats]:
         """The table's points, and S / f there, short of the far tail where that is noise."""
         points, tails = self._table
-        if np.any(np.diff(tails) > 1e-9):
-            raise InputError("the cdf falls somewhere")
         kept = (tails > 1e-6) & (tails < 1)
         densities = np.array([float(self._density(v)) for v in points[kept].tolist()])
         return points[kept], tails[kept] / np.maximum(densities, 1e-200)

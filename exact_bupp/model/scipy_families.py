@@ -38,12 +38,24 @@ _ALIASES = {
 
 def is_scipy(thing: object) -> bool:
     """Whether it is a distribution in the manner of scipy, of whatever kind."""
-    return hasattr(type(thing), "pmf") or hasattr(type(thing), "pdf")
+    kind = thing if isinstance(thing, type) else type(thing)
+    return hasattr(kind, "pmf") or hasattr(kind, "pdf")
+
+
+def is_continuous(random: object) -> bool:
+    """In scipy's newer interface every distribution has both a `pdf` and a `pmf`."""
+    kinds = {kind.__name__ for kind in type(random).__mro__}
+    return not hasattr(random, "pmf") or bool(kinds & {"ContinuousDistribution", "Mixture"})
 
 
 def scipy_masses(random: Any) -> tuple[list[tuple[Fraction, Fraction]], bool]:
     """The (value, mass) pairs, and whether the masses are only in proportion."""
-    low, high = _support(random)
+    low, high = support_of(random)
+    if is_continuous(random):
+        raise InputError(
+            "this distribution is continuous; with exact_bupp.continuous, write"
+            " ContinuousInstance([Oracle.from_scipy(d, support=(low, high))])"
+        )
     family, parameters = _described(random)
     shift = exact(parameters.pop("loc", 0))
     unshifted = random.dist(**parameters) if shift else random
@@ -64,19 +76,16 @@ def scipy_masses(random: Any) -> tuple[list[tuple[Fraction, Fraction]], bool]:
     return [(k + shift, weight) for k, weight in zip(points, weights, strict=True)], whole
 
 
-def _support(random: Any) -> tuple[float, float]:
-    kinds = {kind.__name__ for kind in type(random).__mro__}
+def support_of(random: Any) -> tuple[float, float]:
+    """The least and greatest values of one distribution that has its parameters."""
     if not hasattr(random, "support"):
-        raise InputError("expected the distribution of one number")
-    if not hasattr(random, "pmf") or kinds & {"ContinuousDistribution", "Mixture"}:
-        raise InputError(
-            "this distribution is continuous; with exact_bupp.continuous, write"
-            " ContinuousInstance([Oracle.from_scipy(d, support=(low, high))])"
-        )
+        raise InputError("expected scipy's distribution of one number")
     try:
         low, high = random.support()
     except TypeError:
-        raise InputError("give the distribution its parameters, as in binom(10, 0.3)") from None
+        raise InputError(
+            "give the distribution its parameters, as in binom(10, 0.3) or beta(2, 2)"
+        ) from None
     if getattr(low, "ndim", 0) or getattr(high, "ndim", 0):
         raise InputError("its parameters are arrays; make one distribution for each item")
     if math.isnan(low) or math.isnan(high):
