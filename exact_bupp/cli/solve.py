@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import click
@@ -15,10 +14,12 @@ from exact_bupp.cli.terminal import DONE, STOPPED, show, status_line
 from exact_bupp.files.checkpoint import Checkpoint
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.interface import require
+from exact_bupp.model.numbers import exact
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.settings import METHODS
 from exact_bupp.optimum.solution import Progress, Solution, SolveFailed
 from exact_bupp.optimum.solve import optimal_pricing
+from exact_bupp.reports.gap import with_gap
 from exact_bupp.reports.layout import compact
 from exact_bupp.reports.report import Report
 from exact_bupp.reports.solution import solution_report
@@ -67,7 +68,12 @@ def solve_command(
         if explain:
             require(source.instance, DiscreteInstance, "a tree of indifferences")
         timed = TimedParts(deadline)
-        report = partial(solution_report, explain=explain, list_all=list_all, timed=timed)
+
+        def report(solution: Solution) -> Report:
+            found = solution_report(solution, explain=explain, list_all=list_all, timed=timed)
+            gap = exact(settings["gap"])
+            return with_gap(found, solution, gap, deadline) if gap else found
+
         with _keeping_the_best(report, form), status_line() as status:
             solution = optimal_pricing(
                 source.instance,

@@ -10,6 +10,7 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
+from exact_bupp.continuous.atoms import Atoms
 from exact_bupp.continuous.brackets.proved import (
     OVERTIME as _OVERTIME,
     Bracket,
@@ -56,6 +57,23 @@ def solve(instance: Densities, deadline: Deadline, settings: Settings) -> Soluti
     if settings.proof and found.proof is None:
         return replace(found, proof=bracket_around(found, settings.gap, deadline))
     return found
+
+
+def why_wide(instance: Densities) -> str | None:
+    """Why more time would not close the bracket on the optimum, if that is so."""
+    others = [
+        (name, item)
+        for name, item in zip(instance.names, instance, strict=True)
+        if not isinstance(item, Piecewise) and not item._escaping
+    ]
+    if others and any(not isinstance(item, Atoms) for item in instance if not item._escaping):
+        name, item = others[0]
+        what = "discrete" if isinstance(item, Atoms) else "not" if item.proved else "a black box"
+        return (
+            "a bracket can be narrowed at will only if every item is polynomial pieces, and"
+            f" {name} is {what}"
+        )
+    return None
 
 
 def bracket_around(found: Solution[Scalar], gap: Fraction, deadline: Deadline) -> Bracket:
