@@ -4,6 +4,7 @@ import math
 import random
 from fractions import Fraction as F
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -49,11 +50,64 @@ def drawn(seed):
     return rng, c.ContinuousInstance(items), twins
 
 
-def holds(number, value, width=1e-11):
-    """The tolerance is the quadrature's."""
+def holds(number, value, width=2e-13):
+    """The slack is scipy's own error. `test_with_no_slack` checks the digits beyond it."""
     low, high = ends(number)
     assert not getattr(number, "estimate", False) and high - low <= width
-    assert low - 1e-9 <= value <= high + 1e-9
+    assert low - 5e-12 <= value <= high + 5e-12
+
+
+mp = mpmath.mp.clone()
+mp.dps = 30
+
+# An item, its support, and a multiple of its survival before truncation.
+FORMULAS = {
+    "exponential": (c.exponential(0, 3, 2), 0, 3, lambda v: mp.exp(-2 * v) / 2),
+    "endless": (c.exponential(), 0, mp.inf, lambda v: mp.exp(-v)),
+    "normal": (c.normal(0, 4, 1, 1), 0, 4, lambda v: mp.ncdf(1 - v)),
+    "pareto": (c.pareto(1, 3, 9), 1, 9, lambda v: v**-3),
+    "beta": (c.beta(1, "5/2", 0, 2), 0, 2, lambda v: abs(2 - v) ** 2.5),
+}
+
+
+def precise(name):
+    """The item, the ends of its support, and its cdf and density to 30 digits."""
+    item, low, high, tail = FORMULAS[name]
+    first, last = tail(mp.mpf(low)), tail(mp.mpf(high))
+
+    def cdf(v):
+        return (first - tail(mp.mpf(min(max(v, low), high)))) / (first - last)
+
+    return item, [low, high], cdf, lambda v: mp.diff(cdf, v) if low < v < high else 0
+
+
+def inside(number, value):
+    low, high = ends(number)
+    assert low <= F(str(value)) <= high and high - low < 2e-13
+
+
+@pytest.mark.parametrize(
+    "names", [("exponential", "normal"), ("endless", "beta"), ("pareto", "exponential")]
+)
+def test_with_no_slack(names):
+    items, supports, (f, g), (df, dg) = zip(*map(precise, names), strict=True)
+    instance, cuts = c.ContinuousInstance(items), sorted({0, *supports[0], *supports[1]})
+    inside(bupp.welfare(instance), mp.quad(lambda t: 1 - f(t) * g(t), cuts))
+    second = mp.quad(lambda t: (1 - f(t)) * (1 - g(t)), cuts)
+    inside(c.VickreyAuction(instance, [0, 0]).revenue, second)
+    p, q = 1.25, 0.5
+    cuts = sorted({0, *(max(x - y, 0) for s, y in zip(supports, (p, q), strict=True) for x in s)})
+    paid = mp.quad(lambda u: p * df(p + u) * g(q + u) + q * dg(q + u) * f(p + u), cuts)
+    inside(bupp.revenue(instance, [p, q]), paid)
+
+
+def test_myersons_revenue_with_no_slack():
+    """A virtual value reaches t with probability exp(-1 - rate t), or (2 / 3t)^3 for Pareto's."""
+    e = mp.e
+    inside(bupp.myerson_revenue(bupp.load("Exp(1) x Exp(2)")), 3 / (2 * e) - 1 / (3 * e**2))
+    start = mp.mpf(2) / 3
+    rest = mp.quad(lambda t: 1 - (1 - (start / t) ** 3) * (1 - mp.exp(-1 - t)), [start, mp.inf])
+    inside(bupp.myerson_revenue(bupp.load("Pareto(1,3) x Exp(1)")), start + rest)
 
 
 @pytest.mark.parametrize("seed", range(21))
