@@ -6,7 +6,6 @@ for a certificate the claim is decided a second time, from only such enclosures.
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -14,7 +13,7 @@ from itertools import pairwise
 from math import prod
 from typing import Any, TypeAlias
 
-from exact_bupp.claims.claim import ClaimResult, settled
+from exact_bupp.claims.claim import ClaimResult, may_be_undefined, settled
 from exact_bupp.claims.language import (
     Claim,
     Comparisons,
@@ -23,7 +22,7 @@ from exact_bupp.claims.language import (
     premises_in,
     quantities_in,
 )
-from exact_bupp.claims.logic import outcome
+from exact_bupp.claims.logic import Outcome, Separate, outcome
 from exact_bupp.claims.quantities import OVERTIME, QUANTITIES, Evaluation, NotEvaluated
 from exact_bupp.claims.terms import term
 from exact_bupp.continuous.algebraic import Poly, poly
@@ -34,12 +33,23 @@ from exact_bupp.continuous.brackets.proved import (
     polynomial_items,
 )
 from exact_bupp.continuous.brackets.search import Search
-from exact_bupp.continuous.density import Densities
+from exact_bupp.continuous.density import ENDLESS, Densities
 from exact_bupp.continuous.piecewise import Piecewise
 from exact_bupp.continuous.polynomials import negative_points
 from exact_bupp.continuous.real import Scalar, enclosed, ends, is_estimate
-from exact_bupp.model.enclosures import Enclosed, Enclosure
+from exact_bupp.continuous.solve import why_wide
+from exact_bupp.model.enclosures import (
+    Enclosed,
+    Enclosure,
+    Leaves,
+    TooWide,
+    compare,
+    enclose,
+    ends as enclosed_ends,
+    separate,
+)
 from exact_bupp.model.errors import InputError, Undecided
+from exact_bupp.model.expression import Expression
 from exact_bupp.model.interface import refuse, require
 from exact_bupp.model.numbers import rounded
 from exact_bupp.optimum.deadline import Deadline, Stopped
@@ -51,6 +61,8 @@ CERTIFIED = ("optimal", "single", "menu", "myerson", "welfare", "n")
 
 _DIGITS = (4, 6, 9, 12, 15)
 _DEFAULT_SECONDS = 60
+_NARROW = Fraction(1, 10**10)
+"""Beyond this share of itself, an enclosure's width says more than the overlap of two sides."""
 
 Source: TypeAlias = Callable[[int], tuple[Enclosed, Any]]
 """A quantity as it is now known, written for so many digits, and any evidence for the checker."""
@@ -69,14 +81,18 @@ def decide_on_densities(text: str, evaluation: Evaluation, *, proof: bool) -> Cl
     start = ClaimResult(text, None, None, relation, None, {}, instance, premises=premises)
     quantities = _Quantities(evaluation)
     for name in sorted(names, key=lambda name: term(name).name == "optimal"):
-        with suppress(NotEvaluated, Undecided):
+        try:
             quantities.add(name)
+        except NotEvaluated:
+            continue
+        except Undecided as error:
+            start = replace(start, reason=f"No enclosure of {name} was found: {error}.")
     if rough := [name for name, number in quantities.numbers.items() if is_estimate(number)]:
         return replace(start, reason=f"Only an estimate is known of {', '.join(rough)}.")
     sources = {name: quantities.best(name) for name in names if name in quantities.numbers}
     if len(sources) < len(names):
         return replace(start, quantities={name: known(0)[0] for name, known in sources.items()})
-    result = _narrowed(start, tree, sources, quantities.unfinished(), evaluation.deadline)
+    result = _narrowed(start, tree, sources, quantities.unfinished(), quantities, _separate_sharply)
     return _with_proof(result, tree, quantities) if proof and result.holds is not None else result
 
 
@@ -87,7 +103,7 @@ def _with_proof(result: ClaimResult, tree: Claim, quantities: "_Quantities") -> 
     except InputError as error:
         return replace(result, lost_proof=str(error))
     searches = list(quantities.searches.values())
-    again = _narrowed(result, tree, sources, searches, quantities.evaluation.deadline)
+    again = _narrowed(result, tree, sources, searches, quantities, separate)
     if again.holds is None:
         why = "the enclosures that the checker can confirm did not separate the sides"
         return replace(result, lost_proof=why)
@@ -99,9 +115,11 @@ def _narrowed(
     tree: Claim,
     sources: dict[str, Source],
     searches: list[Search],
-    stop: Deadline,
+    quantities: "_Quantities",
+    decide: Separate,
 ) -> ClaimResult:
     """The searches take turns, and the claim is tried after each round."""
+    stop = quantities.evaluation.deadline
     deadline = Deadline(_DEFAULT_SECONDS if stop.remaining == math.inf else None, stop)
     result, levels, turn = replace(start, holds=None), list(_DIGITS), 1.0
     while levels:
@@ -113,7 +131,7 @@ def _narrowed(
         result = replace(result, quantities=values, evidence=evidence)
         try:
             with stop.interruptible(2 * OVERTIME):
-                found = outcome(tree, partial(_leaf, values), start.premises.__getitem__)
+                found = outcome(tree, partial(_leaf, values), start.premises.__getitem__, decide)
         except Stopped:
             return result
         result = settled(result, found)
@@ -122,9 +140,36 @@ def _narrowed(
         if deadline.is_set():
             break
         levels, turn = (levels[1:], turn) if all(reached) else (levels, 2 * turn)
-    how = "in the time allowed" if levels else "by their narrowest enclosures. They may be equal"
+    return replace(result, reason=_why_open(result, found, quantities, timed_out=bool(levels)))
+
+
+def _why_open(
+    result: ClaimResult, found: Outcome, quantities: "_Quantities", *, timed_out: bool
+) -> str:
     sides = links(result.claim)[result.link]
-    return replace(result, reason=f"The sides of {sides} could not be separated {how}.")
+    named = quantities_in(parse_claim(sides))
+    wide = list(filter(None, (quantities.wide_bracket(q, result.quantities[q]) for q in named)))
+    if found.doubtful:
+        return " ".join([may_be_undefined(result.claim, found), *wide])
+    how = " in the time allowed" if timed_out else ""
+    if not wide and not timed_out:
+        how = " by their narrowest enclosures. They may be equal"
+    return " ".join([f"The sides of {sides} could not be separated{how}.", *wide])
+
+
+def _separate_sharply(
+    left: Expression, relation: str, right: Expression, value_of: Leaves
+) -> tuple[bool | None, Enclosed | None, Enclosed | None]:
+    """`separate` widens the sides as a certificate states them, which can cost a wide one much."""
+    found = separate(left, relation, right, value_of)
+    if found[0] is not None:
+        return found
+    try:
+        sides = [enclosed_ends(enclose(side, value_of, 24)) for side in (left, right)]
+    except TooWide:
+        return found
+    first, second = (_outward(a, b, 13 if b - a > _NARROW * abs(b) else 26) for a, b in sides)
+    return compare(first, relation, second), first, second
 
 
 def _leaf(values: dict[str, Enclosed], name: str, _: int) -> Enclosed:
@@ -147,7 +192,12 @@ class _Quantities:
     def add(self, name: str) -> None:
         """Compute a quantity, or for an optimum a first bracket."""
         if term(name).name != "optimal":
-            self.numbers[name] = self.evaluation.in_time(name)
+            if (number := self.evaluation.in_time(name)) is ENDLESS:
+                raise InputError(
+                    f"{name} is infinite here, since an equal-revenue item with no upper end has an"
+                    " infinite mean. A claim compares finite numbers; give the item an upper end"
+                )
+            self.numbers[name] = number
             return
         deadline, items = self.evaluation.deadline, polynomial_items(self._instance(name))
         gap, seconds = (Fraction(1, 20), 5) if items else (Fraction(0), 10)
@@ -166,6 +216,17 @@ class _Quantities:
     def unfinished(self) -> list[Search]:
         """The searches for the optima that are not known exactly."""
         return [search for name, search in self.searches.items() if name not in self._exact]
+
+    def wide_bracket(self, name: str, known: Enclosed) -> str | None:
+        """A sentence on a quantity that is not known to many digits."""
+        low, high = enclosed_ends(known)
+        if high - low <= _NARROW * high:
+            return None
+        words = f"The bracket on {name} is wide: it lies {_outward(low, high, 13)}"
+        why = why_wide(self._instance(name)) if term(name).name == "optimal" else None
+        if why is None and name not in self.searches:
+            why = "no narrower enclosure of it is available for these items"
+        return f"{words}. That is because {why}." if why else f"{words}."
 
     def best(self, name: str) -> Source:
         """All that is known of a quantity."""

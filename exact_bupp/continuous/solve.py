@@ -61,18 +61,16 @@ def solve(instance: Densities, deadline: Deadline, settings: Settings) -> Soluti
 
 def why_wide(instance: Densities) -> str | None:
     """Why more time would not close the bracket on the optimum, if that is so."""
-    others = [
-        (name, item)
-        for name, item in zip(instance.names, instance, strict=True)
-        if not isinstance(item, Piecewise) and not item._escaping
-    ]
-    if others and any(not isinstance(item, Atoms) for item in instance if not item._escaping):
-        name, item = others[0]
-        what = "discrete" if isinstance(item, Atoms) else "not" if item.proved else "a black box"
-        return (
-            "a bracket can be narrowed at will only if every item is polynomial pieces, and"
-            f" {name} is {what}"
-        )
+    searched = [row for row in zip(instance.names, instance, strict=True) if not row[1]._escaping]
+    if all(isinstance(item, Atoms) for _, item in searched):
+        return None
+    for name, item in searched:
+        if not isinstance(item, Piecewise) and (len(searched) > 1 or not item.proved):
+            what = "not" if item.proved else "a black box"
+            return (
+                "the optimum can be enclosed at will only if every item is polynomial pieces, and"
+                f" {name} is {'discrete' if isinstance(item, Atoms) else what}"
+            )
     return None
 
 

@@ -120,3 +120,35 @@ def test_a_verdict_beyond_the_checker_says_so(items, claim, cause):
     assert result.holds
     with pytest.raises(bupp.InputError, match=cause):
         bupp.certificate(result)
+
+
+@pytest.mark.parametrize(
+    ("text", "claim", "cause", "low", "high"),
+    [
+        ("Exp(1) x Exp(2)", "optimal <= 0.48", "item 1 is not", 0.45, 0.51),
+        ("U[0,1] x {1/3,1}", "optimal <= myerson", "item 2 is discrete", 0.5, 0.7),
+    ],
+)
+def test_a_wide_bracket_is_named_as_the_reason(text, claim, cause, low, high, cli):
+    ran = cli("claim", text, claim, "--json")
+    reason, left = ran.json["reason"], ran.json["left"]
+    assert ran.code == 3 and "bracket on optimal is wide" in reason and cause in reason
+    assert "equal" not in reason
+    assert low < F(left["lower"]) < F(left["upper"]) < high
+
+
+def test_a_wide_bracket_decides_what_lies_outside_it():
+    """Myerson's revenue is 3/(2e) - 1/(3e^2), or 0.5067."""
+    assert bupp.claim(bupp.load("Exp(1) x Exp(2)"), "0.45 < optimal < 0.507").holds
+
+
+def test_only_the_open_comparison_gives_the_reason():
+    claim = "optimal < 9 and welfare[1] == 1"
+    result = bupp.claim(bupp.load("Exp(1) x Exp(2)"), claim)
+    assert result.holds is None and "may be equal" in result.reason
+
+
+def test_an_infinite_quantity_is_refused_in_words(cli):
+    ran = cli("claim", "ER(1) x U[0,1]", "optimal <= welfare")
+    assert ran.code == 2 and "welfare is infinite" in ran.err
+    assert cli("claim", "ER(1) x U[0,1]", "optimal > welfare[2]").code == 0

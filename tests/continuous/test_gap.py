@@ -9,6 +9,7 @@ import pytest
         (["Exp(1) x Exp(2)", "--gap", "1e-4"], "item 1 is not"),
         (["U[0,1] x {1/3,1}", "--gap", "1e-4"], "item 2 is discrete"),
         (["ER(1) x U[0,1]", "--gap", "1e-30"], "supremum"),
+        (["ER(1) x Exp(1)", "--gap", "1e-30"], "supremum"),
         (["U[0,1]^3", "--gap", "1e-9", "--time-limit", 0], "time ended"),
         (["{1,2,5} x {1,3,4}", "--gap", "1e-9", "--time-limit", 0], "time ended"),
     ],
