@@ -58,7 +58,7 @@ def dual_bound(market: Market, flows: object) -> Fraction:
     """Lemma V8: what no menu exceeds, given flows [from profile, to profile, amount]."""
     if not isinstance(flows, list):
         raise Rejected("the flows must be a list")
-    count = prod(map(len, market.atoms)) if market.items else len(market.types)
+    count = len(market.rows) if isinstance(market, JointMarket) else prod(map(len, market.atoms))
     afford_work("the instance", count, "profiles")
     size, bits = len(market.root[0]), 2 * market.mass.bit_length() + market.bits
     afford("the table of profiles", count * (size + 3), bits, each=130)

@@ -14,7 +14,7 @@ from typing import Any, ClassVar, Self, TypeAlias
 
 from exact_bupp.model.errors import InputError
 from exact_bupp.model.expression import EXACT, RELATIONS, Expression, Undefined, fold
-from exact_bupp.model.numbers import rounded
+from exact_bupp.model.numbers import rounded, to_text
 
 PLACES = (12, 24, 48, 96, 192, 384, 768)
 """The decimal places to which the sides of a comparison are computed, in turn."""
@@ -32,6 +32,13 @@ class Enclosure:
 
     def __float__(self) -> float:
         return float(rounded(middle(self), 17))
+
+    def __repr__(self) -> str:
+        """That of a dataclass, but for ends of any length."""
+        low, high = (
+            f"Fraction({to_text(end.numerator)}, {to_text(end.denominator)})" for end in ends(self)
+        )
+        return f"Enclosure(lower={low}, upper={high})"
 
     def __str__(self) -> str:
         digits = 13
@@ -130,14 +137,16 @@ def _spanning(bits: int, *numbers: Fraction) -> Enclosed:
 
 def _ball(bits: int, function: str, x: Fraction | None = None) -> tuple[Fraction, Fraction]:
     """Proved bounds from flint, whose precision decides only how near they are."""
-    from flint import arb, ctx, fmpq
+    from flint import arb, fmpq
 
-    with ctx.workprec(bits + (2 * ceil(x) if function == "exp" and x and x > 0 else 0)):
+    from exact_bupp.model.precision import at_precision
+
+    @at_precision(bits + (2 * ceil(x) if function == "exp" and x and x > 0 else 0))
+    def computed() -> tuple[Any, Any]:
         ball = arb.pi() if x is None else getattr(arb(fmpq(x.numerator, x.denominator)), function)()
-        centre, radius = (
-            int(mantissa) * Fraction(2) ** int(exponent)
-            for mantissa, exponent in (ball.mid().man_exp(), ball.rad().man_exp())
-        )
+        return ball.mid().man_exp(), ball.rad().man_exp()
+
+    centre, radius = (int(mantissa) * Fraction(2) ** int(power) for mantissa, power in computed())
     return centre - radius, centre + radius
 
 

@@ -126,6 +126,7 @@ def test_what_version_2_added_is_rejected_in_version_1(certificate):
 def test_huge_sides_are_decided_and_certified(text):
     result = bupp.claim(ONE_COIN, text)
     assert result.holds and bupp.verify(bupp.certificate(result))
+    assert "Enclosure(lower=Fraction(" in repr(result)
 
 
 def test_a_huge_side_is_where_logarithms_put_it():
