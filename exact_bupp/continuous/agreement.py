@@ -77,7 +77,8 @@ def require_agreement(table: tuple[Floats, Floats], survival: Function, density:
         return 0 if abs(missing) <= _ROUNDING or c.is_pole else missing * weight(c)
 
     spans = zip(pairwise(points.tolist()), pairwise(tails.tolist()), strict=True)
-    cells, unsettled = [], [cell(*ends, *sides) for ends, sides in spans]
+    cells: list[_Cell] = []
+    unsettled = [cell(*ends, *sides) for ends, sides in spans]
     while unsettled:
         halved: list[_Cell] = []
         for c in unsettled:

@@ -37,7 +37,7 @@ class Truncated:
         first, last = support_of(random)
         if not is_continuous(random):
             raise InputError("this distribution is discrete; pass it as an item, as it is")
-        self._quantile = getattr(random, "ppf", None) or getattr(random, "icdf", None)
+        self._quantile: Any = getattr(random, "ppf", None) or getattr(random, "icdf", None)
         if self._quantile is None or not hasattr(random, "cdf"):
             raise InputError("expected a continuous distribution, such as scipy.stats.beta(2, 2)")
         if support is None and (last == math.inf or first < -_ROUNDING * (last - first)):
@@ -88,7 +88,8 @@ class Truncated:
     def _at(self, value: float, which: int, function: Callable[[float], Any]) -> float:
         low, high, series = self._panels[bisect_right(self._starts, value) - 1]
         if not (series and low <= value <= high):
-            return float(function(value))
+            with np.errstate(all="ignore"):  # at a pole
+                return float(function(value))
         x, last, before = (2 * value - low - high) / (high - low), 0.0, 0.0
         for coefficient in series[which]:  # Clenshaw's recurrence
             last, before = coefficient + 2 * x * last - before, last
@@ -104,7 +105,8 @@ class Truncated:
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         """Independent values."""
-        return np.maximum(self._quantile(self._below + self._mass * rng.random(size)), 0.0)
+        draws = self._quantile(self._below + self._mass * rng.random(size))
+        return np.asarray(draws, float).clip(0)
 
 
 def _jumps(random: Any) -> list[float]:
