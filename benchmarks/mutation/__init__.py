@@ -32,7 +32,7 @@ def styles(quantity: str) -> list[ModuleType]:
 def caught(function: Callable[..., Any], quantity: str) -> bool:
     """Whether a default `check` fails. This stops at the first failure, and does not shrink it."""
     session = Session(function, quantity, Form(), Fraction(TOLERANCE), None)
-    session.patience, trials = 5, []
+    session.patience, trials = 3, []
     for trial in map(session.run, ordinary(quantity, 0, 200)):
         if trial.failed:
             return True

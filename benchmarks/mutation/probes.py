@@ -37,17 +37,20 @@ def _item(rng: random.Random, k: int, n: int, unit: float) -> Any:
 
 def _inputs(quantity: str, most_profiles: int) -> Iterator[tuple[Any, ...]]:
     rng = random.Random(f"probes {quantity}")
-    for number in range(_PROBES):
+    dear = quantity.startswith(("optimal", "menu"))
+    count = _PROBES // 2 if dear else _PROBES
+    for number in range(count):
         unit = 2.0 ** rng.choice([0, 0, rng.randint(-80, 80)])
         n, k = rng.randint(1, 4), rng.randint(1, 4)
-        if number >= _PROBES // 2:
-            large = round(2 ** rng.uniform(2, 8.5))
+        if number >= count // 2:
+            large = round(2 ** rng.uniform(2, 7 if dear else 8.5))
             n, k = rng.choice([(large, 2), (1, large), (2, large)])
+        most = k if n == 1 else 4 if dear and n > 5 else most_profiles
         items: list[Any] = []
         alike, profiles = rng.choice([0, 0, 0.5, 1]), 1
         for _ in range(n):
             item = items[-1] if items and rng.random() < alike else _item(rng, k, n, unit)
-            if profiles * len(item[0]) > most_profiles:
+            if profiles * len(item[0]) > most:
                 item = _item(rng, 1, n, unit)
             items.append(item)
             profiles *= len(item[0])
@@ -93,7 +96,7 @@ class Probes:
         """A crash is a difference, and so is a call that does not end."""
         for given, want in self._known:
             try:
-                got = _worth(self._quantity, given[0], within(5, partial(mutant, *given)))
+                got = _worth(self._quantity, given[0], within(3, partial(mutant, *given)))
             except Exception:
                 return True
             floor = 1e-9 * min((v for d in given[0] for v in d[0] if v), default=0)

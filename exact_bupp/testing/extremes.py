@@ -1,6 +1,6 @@
 """Small cases with extreme numbers: scales, near ties and tiny masses.
 
-Doubles hold the near ties exactly, and none is narrower than 2^-36 of the greatest value. So code
+Doubles hold the near ties exactly, and none is narrower than about 2^-36, relatively. So code
 may settle ties with a relative slack of 1e-12, but not with a wider or an absolute one.
 """
 
@@ -22,7 +22,7 @@ def extremes(quantity: str, seed: int, tolerance: Fraction) -> Iterator[Case]:
     plain = [case for case in corpus() if "tiny" not in case.name and "solver" not in case.name]
     drawn = list(fresh(seed, 30, small=True))
     powers = [-20, 20, -45, 45, -70, 70, *([] if is_single(tolerance) else [-200, 200])]
-    gaps = [12, 20, 26, *([31, 36] if quantity in PRICED else [])]
+    gaps = [12, 20, 26, 31, 36]
     rarities = [12, 20, 27, 34, 40, 45, 50]
     if quantity == "optimal_menu":  # each case takes two linear programs
         gaps, plain, drawn = [12], plain[::4], drawn[:4]
@@ -32,7 +32,8 @@ def extremes(quantity: str, seed: int, tolerance: Fraction) -> Iterator[Case]:
     for gap in gaps:
         if _TWO**-gap >= tolerance / 100 and not is_single(tolerance):
             yield from _near_ties(gap)
-            yield from (_nudged(rng, case, gap) for case in drawn)
+            if gap <= 26 or quantity in PRICED:  # virtual values can come closer than the values
+                yield from (_nudged(rng, case, gap) for case in drawn)
     for rarity in rarities:
         yield from _jackpots(rarity, quantity)
 
@@ -90,7 +91,7 @@ def _jackpots(rarity: int, quantity: str) -> Iterator[Case]:
     if rarity <= 45:  # products of the masses are rounded, but by much less than this one
         yield Case([{0: 1 - mass, prize: mass}] * 3, [prize, prize / 2, prize], name)
     if rarity <= 34 or (rarity <= 45 and not quantity.endswith("_pricing")):
-        pair = [{1: _HALF, 3: _HALF}, {1: 1 - mass, 4 * prize: mass}]
+        pair = [Distribution([1, 3]), Distribution({1: 1 - mass, 4 * prize: mass})]
         yield Case(pair, [2, 2 * prize], name)
         yield Case(pair[::-1], [2 * prize, 2], name)
     if rarity <= 34:

@@ -68,8 +68,9 @@ def _cascades(rng: random.Random, k: int) -> Iterator[tuple[list[Distribution], 
 
 
 def _pairs(rng: random.Random, k: int) -> Iterator[tuple[list[Distribution], list[Fraction]]]:
-    items = [_rough(rng, k, rng.randint(1, 2 * k)) for _ in range(2)]
-    yield items, [item.values[rng.randrange(k // 2)] for item in items]
+    for start in (rng.randint(1, 2 * k), 4 * k):
+        items = [_rough(rng, k, start), _rough(rng, k, rng.randint(1, 2 * k))]
+        yield items, [item.values[rng.randrange(k // 2)] for item in items]
 
 
 def _padded(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[int]]]:
@@ -81,6 +82,9 @@ def _padded(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], li
         items[other], prices[other] = _item([2, 150], [1, 1]), 90
         items[-1], prices[-1] = _item([3, 230], [3, 1]), 20
         yield items, prices
+    # The best prices for the last two are 180 and 120, and the first of these is no value.
+    cheap = [_item([rng.randint(1, 30)], [1]) for _ in range(n - 2)]
+    yield [*cheap, _item([40, 200], [1, 1]), _item([120, 140], [1, 1])], [*[9] * (n - 2), 180, 120]
 
 
 def _rare(rng: random.Random, n: int, high: int) -> Distribution:
@@ -94,8 +98,16 @@ def _many(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list
     yield [_rare(rng, n, high) for high in highs], [high - rng.randint(0, 9) for high in highs]
 
 
+def _rivals(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[int]]]:
+    """The low values sell too, so monopoly prices are not best."""
+    lows = [rng.randint(8, 40) for _ in range(n)]
+    items = [_item([v, v + rng.randint(1, 60)], [rng.randint(2, n), 1]) for v in lows]
+    yield items, [v - rng.randint(0, 3) for v in lows]
+
+
 def _copies(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[int]]]:
     yield [_rare(rng, n, 64 * n)] * n, [64 * n - rng.randint(0, 1) for _ in range(n)]
+    yield [_item([4, 7], [n, 1])] * n, [4, *(rng.randint(4, 7) for _ in range(n - 1))]
 
 
 def _square(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[Fraction]]]:
@@ -109,16 +121,17 @@ _LADDERS = (
     Ladder("{} items, all but two sure", _padded, (*range(5, 17), *_SIZES[5:])),
     Ladder("two items of {} values", _pairs, _SIZES),
     Ladder("{} items of two values", _many, _DOUBLINGS),
+    Ladder("{} close rivals", _rivals, _DOUBLINGS),
     Ladder("{} copies of an item", _copies, _DOUBLINGS),
     Ladder("{0} items of {0} values", _square, (4, 5, 6, 7, 8, 9, 10, 12, 17, 24, 33)),
 )
 _TOPS = {
-    "optimal_pricing": (1030, 1030, 1030, 12, 130, 130, 4),
-    "menu_revenue": (1030, 1030, 260, 66, 12, 12, 5),
-    "optimal_menu": (260, 130, 130, 9, 6, 6, 0),
+    "optimal_pricing": (1030, 1030, 1030, 130, 130, 14, 47, 5),
+    "menu_revenue": (1030, 1030, 260, 66, 12, 12, 12, 5),
+    "optimal_menu": (260, 130, 130, 9, 6, 5, 5, 0),
 }
-"""The last rung of each ladder, where the exact answer is dear or the solver must be compiled."""
-_USUAL_TOPS = (1030, 1030, 1030, 1030, 1030, 1030, 33)
+"""The last rung of each ladder, where the exact answer is dear."""
+_USUAL_TOPS = (1030, 1030, 1030, 1030, 1030, 130, 1030, 33)
 
 
 def ladders(quantity: str) -> Iterator[Ladder]:

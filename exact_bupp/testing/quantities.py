@@ -177,6 +177,12 @@ def _meant(case: Case, got: list[float | None], tolerance: Fraction) -> Prices:
     return tuple(None if p is None else read(p) for p in got)
 
 
+def _optimal_prices(instance: Instance) -> Prices:
+    """Nearly every case is solved in less time than it takes to compile the solver."""
+    quick = optimal_pricing(instance, kernel=False, time_limit=2)
+    return (quick if quick.status == "optimal" else optimal_pricing(instance)).prices
+
+
 DEFINITIONS: dict[str, Quantity] = {
     "revenue": _Revenue(lambda case: revenue(case.instance, case.prices)),
     "myerson_revenue": Number(lambda case: myerson_revenue(case.instance)),
@@ -184,7 +190,7 @@ DEFINITIONS: dict[str, Quantity] = {
     "ironed_virtual_values": _Slopes("ironed_virtual_values"),
     "monopoly_prices": _Monopoly(lambda market: tuple(iron(d).monopoly_price for d in market)),
     "virtual_pricing": _Virtual(lambda market: virtual_pricing(market).prices),
-    "optimal_pricing": _Pricing(lambda market: optimal_pricing(market).prices),
+    "optimal_pricing": _Pricing(_optimal_prices),
     "menu_revenue": MenuRevenue(),
     "optimal_menu": OptimalMenu(),
 }
