@@ -85,6 +85,8 @@ def _padded(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], li
     # The best prices for the last two are 180 and 120, and the first of these is no value.
     cheap = [_item([rng.randint(1, 30)], [1]) for _ in range(n - 2)]
     yield [*cheap, _item([40, 200], [1, 1]), _item([120, 140], [1, 1])], [*[9] * (n - 2), 180, 120]
+    # Sure copies, of which the last is the cheapest.
+    yield [_item([9], [1])] * n, [*[8] * (n - 1), 7]
 
 
 def _rare(rng: random.Random, n: int, high: int) -> Distribution:

@@ -151,11 +151,12 @@ class CheckReport(Record):
                     f"  every wrong value, and the answers to {self.predicted} fresh cases,"
                     f" fit the convention: {failure.convention}"
                 )
-            yield f"  case      {source(failure.case, with_prices=self.quantity in PRICED)}"
+            case = source(failure.case, with_prices=self.quantity in PRICED)
+            yield f"  case      {shorten(case, 1000)}"
             if self.quantity == "menu_revenue":
                 menu = [(entry.allocation, entry.price) for entry in failure.case.menu]
-                yield f"  menu      {_exactly(menu)}"
-            yield f"  expected  {_exactly(failure.expected)}"
+                yield f"  menu      {shorten(_exactly(menu), 1000)}"
+            yield f"  expected  {shorten(_exactly(failure.expected), 1000)}"
             if failure.got is not None:
                 yield f"  got       {shorten(_exactly(failure.got), 1000)}"
             if failure.cost is not None:
@@ -174,7 +175,7 @@ def coverage(cases: Sequence[Case]) -> dict[str, int | Fraction]:
     return {
         "items": max(len(case.instance) for case in cases),
         "values": max(len(item.values) for item in items),
-        "profiles": max(case.instance._profile_count() for case in cases),
+        "profiles": Fraction(max(case.instance._profile_count() for case in cases)),
         "least_probability": min(Fraction(min(d.weights), sum(d.weights)) for d in items),
         "least_value": min((v for d in items for v in d.values[:2] if v), default=Fraction(0)),
         "greatest_value": max(item.values[-1] for item in items),

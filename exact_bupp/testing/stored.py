@@ -13,6 +13,7 @@ from exact_bupp.model.choice import revenue
 from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.menu import menu_sales
 from exact_bupp.model.numbers import to_text
+from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.testing.case import Case
 from exact_bupp.testing.forms import Form
 from exact_bupp.testing.quantities import DEFINITIONS
@@ -22,6 +23,8 @@ VERSION = 1
 
 _MOST_PROFILES = 64
 """A larger case is stored without the answers about menus, which could take long."""
+_SECONDS = 10
+"""For the optimal pricing of a larger case."""
 
 
 def cases_document(cases: Iterable[Case]) -> dict[str, Any]:
@@ -29,14 +32,17 @@ def cases_document(cases: Iterable[Case]) -> dict[str, Any]:
     entries = []
     for case in cases:
         small = case.instance._profile_count() <= _MOST_PROFILES
+        omitted = [] if small else ["menu_revenue", "optimal_menu"]
+        if not small and optimal_pricing(case.instance, time_limit=_SECONDS).status != "optimal":
+            omitted.append("optimal_pricing")
         answers: dict[str, Any] = {
-            name: quantity.answer(case) if small or "menu" not in name else None
+            name: None if name in omitted else quantity.answer(case)
             for name, quantity in DEFINITIONS.items()
         }
         best = answers["optimal_menu"]
         answers["optimal_menu_revenue"] = menu_sales(case.instance, best).revenue if small else None
         for name in ("virtual_pricing", "optimal_pricing"):
-            answers[f"{name}_revenue"] = revenue(case.instance, answers[name])
+            answers[f"{name}_revenue"] = answers[name] and revenue(case.instance, answers[name])
         entries.append(
             {
                 "name": case.name,
