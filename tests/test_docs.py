@@ -1,7 +1,8 @@
 """The examples in the README and the manual run, and print what they show.
 
 In a `console` block, `$ cat NAME` makes that file from the lines below it, and `...` in the output
-stands for any text. `pycon` blocks are doctests.
+stands for any text. A command must exit 0, unless a comment such as `# exits 1` follows it. `pycon`
+blocks are doctests.
 """
 
 import ast
@@ -48,6 +49,7 @@ def test_examples(page, cli):
             assert not result.failed, "".join(said)
             names = test.globs
         for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
+            command, _, code = command.partition("  # exits ")
             program, *arguments = shlex.split(command)
             if program == "cat":
                 Path(*arguments).write_text(shown, "utf-8")
@@ -57,6 +59,7 @@ def test_examples(page, cli):
             printed, shown = (" ".join(text.split()) for text in (ran.err + ran.out, shown))
             pattern = ".*".join(map(re.escape, re.split(r" ?\.\.\.(?!\.) ?", shown)))
             assert re.fullmatch(pattern, printed), ran.err + ran.out
+            assert ran.code == int(code or 0), command
 
 
 @pytest.mark.parametrize("page", PAGES, ids=title)
