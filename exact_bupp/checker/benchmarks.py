@@ -121,10 +121,11 @@ def splits(kinds: list[int], count: int) -> set[tuple[tuple[int, ...], ...]]:
     found: set[tuple[tuple[int, ...], ...]] = {((),) * count}
     for placed, kind in enumerate(sorted(kinds), 1):
         earlier, found = found, set()
-        for groups, k in product(earlier, range(count)):
-            new = tuple(sorted((*groups[:k], (*groups[k], kind), *groups[k + 1 :])))
-            if new.count(()) <= len(kinds) - placed:
-                found.add(new)
+        for groups in earlier:
+            for k in map(groups.index, set(groups)):  # equal groups give the same split
+                new = tuple(sorted((*groups[:k], (*groups[k], kind), *groups[k + 1 :])))
+                if new.count(()) <= len(kinds) - placed:
+                    found.add(new)
             afford_work("few_prices", len(found), "groupings")
     return found
 
@@ -151,7 +152,9 @@ def prove_few_prices(
         split = tuple(sorted(tuple(sorted(kinds[i] for i in group)) for group in groups))
         require(split in missing, "few_prices: a grouping is repeated, or has the wrong size")
         missing.remove(split)
-        merged = Market([greatest([market.items[i] for i in group]) for group in groups])
+        merged = Market(
+            [greatest([market.items[i] for i in group]) for group in groups], "the merged"
+        )
         prove_ceiling(merged, earned, steps, workers)
     require(not missing, "few_prices: a grouping is left out")
     return earned

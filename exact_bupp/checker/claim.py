@@ -54,7 +54,7 @@ def made_of(market: Market, chosen: list[int]) -> Market:
     """The instance of these items. A repeat is an independent copy."""
     if not isinstance(market, JointMarket):
         afford("the chosen items", sum(len(market.items[i]) for i in chosen), each=50)
-        return Market([market.items[i] for i in chosen])
+        return Market([market.items[i] for i in chosen], "the chosen")
     require(len(set(chosen)) == len(chosen), "correlated items have no independent copies")
     bits = market.bits + length([market.unit])
     afford("the chosen items", len(market.rows) * len(chosen), bits, each=130)
@@ -63,7 +63,7 @@ def made_of(market: Market, chosen: list[int]) -> Market:
         kept = tuple(values[i] * market.unit for i in chosen)
         masses[kept] = masses.get(kept, 0) + Fraction(weight, market.mass)
     types = [({i: v for i, v in enumerate(kept) if v}, masses[kept]) for kept in sorted(masses)]
-    return JointMarket(len(chosen), types)
+    return JointMarket(len(chosen), types, "the chosen")
 
 
 def pieces(text: str) -> tuple[Any, ...]:

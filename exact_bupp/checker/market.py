@@ -46,10 +46,10 @@ def unit_of(numbers: list[Fraction]) -> Fraction:
 
 
 class Market:
-    """Independent items."""
+    """Independent items. One made from another has a `role`, so that both stay counted."""
 
-    def __init__(self, items: list[Item]) -> None:
-        self.items = items
+    def __init__(self, items: list[Item], role: str = "the") -> None:
+        self.items, self.role = items, role
         self.unit = unit_of([value for item in items for value, _ in item])
         self.masses = [common_denominator([mass for _, mass in item]) for item in items]
         self.mass = prod(self.masses)
@@ -73,8 +73,8 @@ class Market:
         """Count the memory of the values and weights in integers, and of a pass over the cases."""
         self.count = len(values)
         self.bits = int(max(values, default=0) / self.unit).bit_length()
-        afford("the values", 4 * self.count, self.bits, each=70)
-        afford("the weights", 2, self.weight_bits)
+        afford(f"{self.role} values", 4 * self.count, self.bits, each=70)
+        afford(f"{self.role} weights", 2, self.weight_bits)
 
     def cases(self, box: Box, slack: int) -> Iterator[Case]:
         """Partition the profiles by what the buyer does at the box's top corner (Lemma V3).
@@ -149,8 +149,8 @@ class Market:
 class JointMarket(Market):
     """A list of types. Each is a case of its own, and no items count as identical."""
 
-    def __init__(self, size: int, types: list[Type]) -> None:
-        self.items, self.identical = [], []
+    def __init__(self, size: int, types: list[Type], role: str = "the") -> None:
+        self.items, self.identical, self.role = [], [], role
         self.unit = unit_of([value for values, _ in types for value in values.values()])
         self.mass = common_denominator([mass for _, mass in types])
         self.weight_bits = len(types) * self.mass.bit_length()
@@ -171,7 +171,7 @@ class JointMarket(Market):
     def types(self) -> list[tuple[list[int], int]]:
         """Each type's value for every item, and its weight."""
         items = range(len(self.root[0]))
-        afford("the table of the types' values", len(items) * len(self.rows), each=20)
+        afford(f"{self.role} types' table of values", len(items) * len(self.rows), each=20)
         return [([values.get(i, 0) for i in items], weight) for values, weight in self.rows]
 
     @cached_property

@@ -13,7 +13,9 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.checker import check, cost
-from tests.checker.hogs import COIN, HOGS, bounds, claim, item
+from exact_bupp.checker.claim import quantity
+from exact_bupp.checker.pricing import read_market
+from tests.checker.hogs import COIN, HOGS, about, bounds, claim, item, sparse, uneven
 from tests.checker.test_not_checked import command, has_ended  # noqa: F401
 from tests.processes import wait_until
 
@@ -95,3 +97,22 @@ def test_a_script_without_the_guard_is_told_of_it(tmp_path):
     )
     ran = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=60)
     assert 'if __name__ == "__main__":' in ran.stdout and "memory" not in ran.stdout
+
+
+@pytest.mark.parametrize("instance", [[uneven(1500), item([0, 1, 10**6])], sparse(400)])
+def test_an_instance_stays_counted_while_one_made_from_it_is_used(instance):
+    with cost.allowing(cost.MAX_BYTES):
+        whole = read_market(bounds(instance, [])["instance"])
+        before = dict(cost.BUDGET.get().held)
+        assert quantity(whole, "n[2]", "1", None, 1) == 1
+        after = cost.BUDGET.get().held
+    assert all(after[what] >= before[what] for what in ("the values", "the weights"))
+
+
+def test_open_boxes_do_not_get_the_room_of_the_instance(monkeypatch):
+    monkeypatch.setattr(cost, "MAX_BYTES", 8 * 10**6)  # the weights count 4 MB, and the boxes 6
+    steps = ["take 0", *(f"split 0 {t}" for t in range(1700))]
+    name = f"optimal{[2] * 200}"
+    proof = {"prices": [None] * 200, "proof": steps}
+    certificate = about(name, [uneven(2000), item([0, 1, 10**6])], proof=proof)
+    assert "past 8 MB of memory" in check(certificate).reason
