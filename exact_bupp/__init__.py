@@ -10,6 +10,11 @@ exported here are the public interface; the modules behind them may be rearrange
 (Fraction(11, 9), True)
 """
 
+import sys
+
 import lazy_loader
 
+from exact_bupp.moved import StandIns
+
+sys.meta_path.append(StandIns())
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

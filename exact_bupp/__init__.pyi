@@ -1,9 +1,10 @@
 """The public names. Each is imported on first use, so that a small job pays only for its own."""
 
+from .arithmetic.numbers import exact as exact, to_text as to_text
 from .checker import Verdict as Verdict
 from .claims.claim import ClaimResult as ClaimResult, claim as claim
-from .claims.family import Family as Family
-from .claims.limit import Limit as Limit, limit as limit
+from .claims.families.family import Family as Family
+from .claims.families.limit import Limit as Limit, limit as limit
 from .claims.quantities import Quantities as Quantities
 from .claims.statement import (
     Comparison as Comparison,
@@ -13,6 +14,7 @@ from .claims.statement import (
 )
 from .counterexamples.result import SearchProgress as SearchProgress, SearchResult as SearchResult
 from .counterexamples.search import search as search
+from .errors import InputError as InputError, InputWarning as InputWarning
 from .files.catalogue import cases as cases
 from .files.certificates import certificate as certificate, verify as verify
 from .files.checkpoint import Checkpoint as Checkpoint
@@ -31,11 +33,9 @@ from .mechanisms.tabulated import Regret as Regret
 from .mechanisms.vickrey import VickreyAuction as VickreyAuction
 from .model.choice import Sales as Sales, choice as choice, revenue as revenue, sales as sales
 from .model.distribution import Distribution as Distribution
-from .model.errors import InputError as InputError, InputWarning as InputWarning
 from .model.instance import Instance as Instance
 from .model.joint import JointInstance as JointInstance
-from .model.menu import Lottery as Lottery, MenuSales as MenuSales, menu_sales as menu_sales
-from .model.numbers import exact as exact, to_text as to_text
+from .model.menus.menu import Lottery as Lottery, MenuSales as MenuSales, menu_sales as menu_sales
 from .optimum.indifference import (
     Indifference as Indifference,
     indifference_tree as indifference_tree,

@@ -70,7 +70,7 @@ def file(tmp_path):
 def endless(monkeypatch):
     """A step that only an interruption ends. For a time limit, no other step takes any time."""
     clock = SimpleNamespace(now=0.0, running=True, sleep=time.sleep, monotonic=lambda: clock.now)
-    monkeypatch.setattr("exact_bupp.optimum.deadline.time", clock)
+    monkeypatch.setattr("exact_bupp.runtime.deadline.time", clock)
 
     def step(*_):
         while clock.running:

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from exact_bupp.arithmetic.enclosures import Enclosed
+from exact_bupp.arithmetic.numbers import Number, exact
 from exact_bupp.claims.language import (
     Comparisons,
     links,
@@ -17,14 +19,12 @@ from exact_bupp.claims.logic import Outcome, outcome
 from exact_bupp.claims.quantities import OVERTIME, Evaluation, Evidence, NotEvaluated, entry_of
 from exact_bupp.claims.terms import sense_note, term
 from exact_bupp.claims.typesetting import claim_formula
+from exact_bupp.errors import at
 from exact_bupp.model.display import Math
-from exact_bupp.model.enclosures import Enclosed
-from exact_bupp.model.errors import at
 from exact_bupp.model.interface import AnyInstance, checked
-from exact_bupp.model.menu import Lottery
-from exact_bupp.model.numbers import Number, exact
+from exact_bupp.model.menus.menu import Lottery
 from exact_bupp.model.record import Record
-from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
+from exact_bupp.runtime.deadline import Deadline, Stopped, StopSignal
 
 
 @dataclass(frozen=True, repr=False)

@@ -13,6 +13,21 @@ from itertools import pairwise
 from math import prod
 from typing import Any, TypeAlias
 
+from exact_bupp.arithmetic.algebraic import Poly, poly
+from exact_bupp.arithmetic.enclosures import (
+    Enclosed,
+    Enclosure,
+    Leaves,
+    TooWide,
+    compare,
+    enclose,
+    ends as enclosed_ends,
+    separate,
+)
+from exact_bupp.arithmetic.expression import Expression
+from exact_bupp.arithmetic.numbers import rounded
+from exact_bupp.arithmetic.polynomials import negative_points
+from exact_bupp.arithmetic.real import Scalar, enclosed, ends, is_estimate
 from exact_bupp.claims.claim import ClaimResult, may_be_undefined, settled
 from exact_bupp.claims.language import (
     Claim,
@@ -25,35 +40,20 @@ from exact_bupp.claims.language import (
 from exact_bupp.claims.logic import Outcome, Separate, outcome
 from exact_bupp.claims.quantities import OVERTIME, QUANTITIES, Evaluation, NotEvaluated
 from exact_bupp.claims.terms import term
-from exact_bupp.continuous.algebraic import Poly, poly
-from exact_bupp.continuous.brackets.proved import (
+from exact_bupp.continuous.items.density import ENDLESS, Densities
+from exact_bupp.continuous.items.piecewise import Piecewise
+from exact_bupp.continuous.optimum.brackets.proved import (
     bracket_of,
     certifiable_items,
     checked_myerson,
     polynomial_items,
 )
-from exact_bupp.continuous.brackets.search import Search
-from exact_bupp.continuous.density import ENDLESS, Densities
-from exact_bupp.continuous.piecewise import Piecewise
-from exact_bupp.continuous.polynomials import negative_points
-from exact_bupp.continuous.real import Scalar, enclosed, ends, is_estimate
-from exact_bupp.continuous.solve import why_wide
-from exact_bupp.model.enclosures import (
-    Enclosed,
-    Enclosure,
-    Leaves,
-    TooWide,
-    compare,
-    enclose,
-    ends as enclosed_ends,
-    separate,
-)
-from exact_bupp.model.errors import InputError, Undecided
-from exact_bupp.model.expression import Expression
+from exact_bupp.continuous.optimum.brackets.search import Search
+from exact_bupp.continuous.optimum.solve import why_wide
+from exact_bupp.errors import InputError, Undecided
 from exact_bupp.model.interface import refuse, require
-from exact_bupp.model.numbers import rounded
-from exact_bupp.optimum.deadline import Deadline, Stopped
 from exact_bupp.optimum.solve import optimal_pricing
+from exact_bupp.runtime.deadline import Deadline, Stopped
 
 DEFINED = ("optimal", "menu", "myerson", "vickrey", "welfare", "n")
 """With the pricing rules, the names that continuous items have."""

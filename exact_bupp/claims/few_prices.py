@@ -9,10 +9,10 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
+from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.model.choice import maxima
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
 from exact_bupp.optimum.solution import Solution

@@ -10,11 +10,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias, cast
 
-from exact_bupp.claims.quantities import entries
-from exact_bupp.claims.terms import Term, term
-from exact_bupp.mechanisms.premises import PREMISES
-from exact_bupp.model.errors import InputError, at, quote
-from exact_bupp.model.expression import (
+from exact_bupp.arithmetic.expression import (
     NAME,
     RELATIONS,
     SPELLINGS,
@@ -24,8 +20,12 @@ from exact_bupp.model.expression import (
     Parser,
     names_in,
 )
+from exact_bupp.arithmetic.numbers import to_text
+from exact_bupp.claims.quantities import entries
+from exact_bupp.claims.terms import Term, term
+from exact_bupp.errors import InputError, at, quote
+from exact_bupp.mechanisms.premises import PREMISES
 from exact_bupp.model.instance import MAX_ITEMS
-from exact_bupp.model.numbers import to_text
 
 CONSTANTS = ("e", "pi")
 REAL_FUNCTIONS = ("sqrt", "log", "exp")

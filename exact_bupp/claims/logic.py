@@ -10,9 +10,9 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
+from exact_bupp.arithmetic.enclosures import Enclosed, Leaves, middle, separate
+from exact_bupp.arithmetic.expression import Expression
 from exact_bupp.claims.language import Claim, Comparisons, Premise
-from exact_bupp.model.enclosures import Enclosed, Leaves, middle, separate
-from exact_bupp.model.expression import Expression
 
 TINY = Fraction(1, 10**12)
 LONG = 20_000  # bits

@@ -7,8 +7,10 @@ from fractions import Fraction
 from functools import cache, cached_property, partial
 from typing import Any, TypeAlias
 
+from exact_bupp.arithmetic.numbers import whole
 from exact_bupp.claims.few_prices import FewPrices, few_prices, groupings
 from exact_bupp.claims.terms import Term, made_of, term
+from exact_bupp.errors import InputError, at
 from exact_bupp.mechanisms import benchmarks
 from exact_bupp.mechanisms.entry import Entry
 from exact_bupp.mechanisms.maximum import welfare
@@ -17,17 +19,15 @@ from exact_bupp.mechanisms.premises import PREMISES
 from exact_bupp.mechanisms.rules import RULES, price
 from exact_bupp.mechanisms.vickrey import VickreyAuction
 from exact_bupp.model.display import html_facts
-from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import MAX_ITEMS, Instance
 from exact_bupp.model.interface import require
-from exact_bupp.model.menu import Lottery, as_menu, menu_sales
-from exact_bupp.model.numbers import whole
+from exact_bupp.model.menus.menu import Lottery, as_menu, menu_sales
 from exact_bupp.model.profiles import DiscreteInstance
-from exact_bupp.optimum.deadline import Deadline, Stopped
 from exact_bupp.optimum.lotteries.menus import MenuSolution, solve_menu
 from exact_bupp.optimum.run import Run
 from exact_bupp.optimum.settings import Settings
 from exact_bupp.optimum.solution import Solution, SolveFailed
+from exact_bupp.runtime.deadline import Deadline, Stopped
 
 OVERTIME = 0.4
 """The seconds past a stop in which a quick computation may still finish."""

@@ -7,10 +7,10 @@ from math import isclose
 from numbers import Rational
 from typing import Any, Generic, NamedTuple, cast
 
+from exact_bupp.arithmetic.expression import RELATIONS
+from exact_bupp.arithmetic.numbers import N, exact
+from exact_bupp.errors import InputError, Undecided
 from exact_bupp.model.display import Shown, html_facts
-from exact_bupp.model.errors import InputError, Undecided
-from exact_bupp.model.expression import RELATIONS
-from exact_bupp.model.numbers import N, exact
 from exact_bupp.model.record import Record
 
 _ESTIMATES_AGREE = 1e-6

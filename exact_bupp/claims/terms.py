@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE, PREMISES, SHAPES
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.joint import JointInstance
 
 

@@ -1,5 +1,7 @@
 """A claim, or a side of one, as a TeX formula."""
 
+from exact_bupp.arithmetic import tex as formulas
+from exact_bupp.arithmetic.tex_trees import typeset
 from exact_bupp.claims.language import (
     Claim,
     Comparisons,
@@ -10,8 +12,6 @@ from exact_bupp.claims.language import (
     parse_quantity,
 )
 from exact_bupp.claims.terms import term
-from exact_bupp.model import formulas
-from exact_bupp.model.typesetting import typeset
 
 _CONNECTIVES = {"and": r"\land", "or": r"\lor", "implies": r"\Rightarrow"}
 _LONGEST_SUBSCRIPT = 8

@@ -6,11 +6,11 @@ import click
 
 from exact_bupp.cli import options
 from exact_bupp.cli.terminal import DONE, show
+from exact_bupp.errors import InputError, at
 from exact_bupp.mechanisms.auction import Auction
 from exact_bupp.mechanisms.myerson import MyersonAuction
 from exact_bupp.mechanisms.pricing_auction import PricingAuction
 from exact_bupp.mechanisms.vickrey import VickreyAuction
-from exact_bupp.model.errors import InputError, at
 from exact_bupp.reports.layout import amount
 from exact_bupp.reports.report import Report, Table
 

@@ -10,7 +10,7 @@ from exact_bupp.cli.terminal import DONE, NO, STOPPED, show
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.reports.report import Lines, Report
 from exact_bupp.testing import QUANTITIES, Failure, Program, check, corpus, save_cases
-from exact_bupp.testing.corpus import generated
+from exact_bupp.testing.cases.corpus import generated
 from exact_bupp.testing.forms import SAMPLES
 from exact_bupp.testing.running import TOLERANCE
 from exact_bupp.testing.stored import cases_document

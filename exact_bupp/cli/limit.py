@@ -8,14 +8,14 @@ from typing import Any
 
 import click
 
-from exact_bupp.claims.family import Family
+from exact_bupp.arithmetic.expression import NAME, parse_expression
+from exact_bupp.arithmetic.tex import name
+from exact_bupp.arithmetic.tex_trees import typeset
+from exact_bupp.claims.families.family import Family
 from exact_bupp.cli import options
 from exact_bupp.cli.terminal import DONE, STOPPED, show
+from exact_bupp.errors import InputError
 from exact_bupp.files.loading import blaming
-from exact_bupp.model.errors import InputError
-from exact_bupp.model.expression import NAME, parse_expression
-from exact_bupp.model.formulas import name
-from exact_bupp.model.typesetting import typeset
 from exact_bupp.reports.layout import closed_form, figure, formula, phrase, sign
 from exact_bupp.reports.report import Report, Table
 
@@ -32,7 +32,7 @@ def limit_command(source: options.Source, expression: str, prices: str | None, f
     \b
     Example: exact-bupp limit lemma-21 "revenue / single" --prices 1,n,...
     """
-    from exact_bupp.claims.limit import limit
+    from exact_bupp.claims.families.limit import limit
 
     family = source.content
     with blaming(source.file), _long_integers():

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from types import FrameType
 
-from exact_bupp.optimum.deadline import GRACE, Deadline
+from exact_bupp.runtime.deadline import GRACE, Deadline
 
 SIGNALLED = threading.Event()
 """Whether the process was asked to end."""

@@ -14,8 +14,8 @@ import click
 
 from exact_bupp.cli.limits import SIGNALLED, abort, on_signals
 from exact_bupp.cli.terminal import BAD_INPUT, DONE, STOPPED, prepare_streams, relaying, say, write
-from exact_bupp.model.errors import InputError, cause
-from exact_bupp.optimum.deadline import BACKGROUND, POLL_SECONDS, Stopped
+from exact_bupp.errors import InputError, cause
+from exact_bupp.runtime.deadline import BACKGROUND, POLL_SECONDS, Stopped
 
 _LOOKUP_SECONDS = 0.6
 """About as long as it takes to learn whether the compiled code is in the cache."""
@@ -130,7 +130,7 @@ def main() -> None:
 
 def _hand_over(threads: list[threading.Thread]) -> None:
     """If the time ran out while compiling, let that finish, or short runs would never have it."""
-    if (cache := sys.modules.get("exact_bupp.optimum.code_cache")) is None:
+    if (cache := sys.modules.get("exact_bupp.runtime.code_cache")) is None:
         return
     until = time.monotonic() + _LOOKUP_SECONDS
     while not cache.compiling and time.monotonic() < until and any(t.is_alive() for t in threads):

@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from exact_bupp.claims.family import Family, counts, member_prices, settle
+from exact_bupp.arithmetic.numbers import nonnegative
+from exact_bupp.claims.families.family import Family, counts, member_prices, settle
+from exact_bupp.errors import InputError, at, quote
 from exact_bupp.files.catalogue import cases
 from exact_bupp.files.files import require_writable
 from exact_bupp.files.loading import blaming, fixed, read
 from exact_bupp.files.options import HIDDEN, Reading
 from exact_bupp.files.spelling import DATE_ORDERS, DECIMALS
 from exact_bupp.model.choice import Prices
-from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.instance import exact_prices
-from exact_bupp.model.menu import Lottery, as_menu
-from exact_bupp.model.numbers import nonnegative
+from exact_bupp.model.menus.menu import Lottery, as_menu
 from exact_bupp.reports.report import FORMS
 
 if TYPE_CHECKING:

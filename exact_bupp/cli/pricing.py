@@ -8,12 +8,12 @@ import click
 from exact_bupp.cli import options
 from exact_bupp.cli.limits import limited
 from exact_bupp.cli.terminal import DONE, say, show
+from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.rules import CONTINUOUS_ONLY, RULES, Pricing, price
 from exact_bupp.model.choice import sales
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
-from exact_bupp.model.menu import menu_sales
+from exact_bupp.model.menus.menu import menu_sales
 from exact_bupp.reports.menus import menu_sales_report
 from exact_bupp.reports.pricing import ironing_report, pricing_report, sales_report
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from exact_bupp.arithmetic.numbers import rounded
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.limits import limited
@@ -13,7 +14,6 @@ from exact_bupp.counterexamples.search import DEFAULT_SECONDS, ENGINES, search
 from exact_bupp.files.checkpoint import Checkpoint
 from exact_bupp.files.options import Reading
 from exact_bupp.files.saving import save
-from exact_bupp.model.numbers import rounded
 from exact_bupp.reports.claim import glossary
 from exact_bupp.reports.search import search_report
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import click
 
+from exact_bupp.arithmetic.numbers import exact
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.limits import limited
 from exact_bupp.cli.terminal import DONE, STOPPED, show, status_line
+from exact_bupp.errors import InputError
 from exact_bupp.files.checkpoint import Checkpoint
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.interface import require
-from exact_bupp.model.numbers import exact
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.settings import METHODS
 from exact_bupp.optimum.solution import Progress, Solution, SolveFailed

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
+from exact_bupp.errors import InputError, InputWarning, cause
 from exact_bupp.model.display import printable
-from exact_bupp.model.errors import InputError, InputWarning, cause
 from exact_bupp.reports.report import Report
 
 DONE, NO, BAD_INPUT, STOPPED = range(4)

@@ -7,15 +7,22 @@ The functions and auctions of `exact_bupp` take a `ContinuousInstance` as they t
 2*sqrt(3)/9
 """
 
-from exact_bupp.continuous.density import Density, IronedInterval
+from exact_bupp.arithmetic.real import Real
 from exact_bupp.continuous.discretize import Discretization, discretize
-from exact_bupp.continuous.halving import half_virtual_price
 from exact_bupp.continuous.instance import ContinuousInstance
-from exact_bupp.continuous.named import beta, equal_revenue, exponential, normal, pareto, uniform
-from exact_bupp.continuous.oracle import Oracle
-from exact_bupp.continuous.piecewise import Piecewise
-from exact_bupp.continuous.real import Real
-from exact_bupp.continuous.sampled import SampledPricing, sampled_pricing
+from exact_bupp.continuous.items.density import Density, IronedInterval
+from exact_bupp.continuous.items.named import (
+    beta,
+    equal_revenue,
+    exponential,
+    normal,
+    pareto,
+    uniform,
+)
+from exact_bupp.continuous.items.oracle import Oracle
+from exact_bupp.continuous.items.piecewise import Piecewise
+from exact_bupp.continuous.rules.half_sale import half_virtual_price
+from exact_bupp.continuous.rules.sampled import SampledPricing, sampled_pricing
 from exact_bupp.mechanisms.myerson import MyersonAuction
 from exact_bupp.mechanisms.vickrey import VickreyAuction
 

@@ -5,16 +5,16 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import ceil, floor, isqrt, lcm
 
-from exact_bupp.continuous.algebraic import Ends
-from exact_bupp.continuous.atoms import Atoms
-from exact_bupp.continuous.density import ZERO, Densities, Density
-from exact_bupp.continuous.real import ends
+from exact_bupp.arithmetic.algebraic import Ends
+from exact_bupp.arithmetic.numbers import Number, exact, rounded
+from exact_bupp.arithmetic.real import ends
+from exact_bupp.continuous.items.atoms import Atoms
+from exact_bupp.continuous.items.density import ZERO, Densities, Density
+from exact_bupp.errors import InputError, at
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
-from exact_bupp.model.numbers import Number, exact, rounded
 from exact_bupp.model.record import Record
 
 MAX_POINTS = 200_000

@@ -4,19 +4,19 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from exact_bupp.continuous.atoms import Atoms
-from exact_bupp.continuous.auctions import myerson_revenue, vickrey_revenue
-from exact_bupp.continuous.density import MAX_ITEMS, Densities, Density, Offers, no_sale
-from exact_bupp.continuous.escape import optimum
-from exact_bupp.continuous.integrals import revenue_of, sales_of, welfare_of
-from exact_bupp.continuous.menus import menu_sales_of
-from exact_bupp.continuous.real import Real, Scalar, ends, settled
-from exact_bupp.continuous.rules import pricing_of
+from exact_bupp.arithmetic.numbers import brief, nonnegative
+from exact_bupp.arithmetic.real import Real, Scalar, ends, settled
+from exact_bupp.continuous.integrals.auctions import myerson_revenue, vickrey_revenue
+from exact_bupp.continuous.integrals.menus import menu_sales_of
+from exact_bupp.continuous.integrals.sales import revenue_of, sales_of, welfare_of
+from exact_bupp.continuous.items.atoms import Atoms
+from exact_bupp.continuous.items.density import MAX_ITEMS, Densities, Density, Offers, no_sale
+from exact_bupp.continuous.optimum.escape import optimum
+from exact_bupp.continuous.rules.pricing import pricing_of
+from exact_bupp.errors import InputError, at
 from exact_bupp.model.distribution import Distribution, Masses
-from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import named, named_items
 from exact_bupp.model.interface import Tabulated, refuse
-from exact_bupp.model.numbers import brief, nonnegative
 
 
 @dataclass(frozen=True, init=False)

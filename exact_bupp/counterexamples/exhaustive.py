@@ -16,7 +16,7 @@ from exact_bupp.counterexamples.space import Space
 from exact_bupp.mechanisms.premises import PREMISES
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
-from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.runtime.deadline import Deadline
 
 Items: TypeAlias = tuple[Distribution, ...]
 

@@ -10,6 +10,16 @@ from math import isfinite, log
 from numbers import Rational, Real
 from typing import NamedTuple, TypeAlias, TypeVar, cast
 
+from exact_bupp.arithmetic.enclosures import Enclosed, ends, middle, narrowing
+from exact_bupp.arithmetic.expression import (
+    ARITHMETIC,
+    RELATIONS,
+    Apply,
+    Expression,
+    Undefined,
+    names_in,
+)
+from exact_bupp.arithmetic.numbers import exact, rounded
 from exact_bupp.claims.claim import ClaimResult, settled, undecided
 from exact_bupp.claims.language import (
     Claim,
@@ -27,20 +37,10 @@ from exact_bupp.claims.logic import TINY, Outcome, outcome, violation
 from exact_bupp.claims.quantities import OVERTIME, Evaluation, NotEvaluated, entries, entry_of
 from exact_bupp.claims.statement import Comparison
 from exact_bupp.claims.terms import Term, sense_note, term
-from exact_bupp.model.enclosures import Enclosed, ends, middle, narrowing
-from exact_bupp.model.errors import InputError
-from exact_bupp.model.expression import (
-    ARITHMETIC,
-    RELATIONS,
-    Apply,
-    Expression,
-    Undefined,
-    names_in,
-)
+from exact_bupp.errors import InputError
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.numbers import exact, rounded
-from exact_bupp.optimum.deadline import Deadline, Stopped
 from exact_bupp.paper.audit import Finding
+from exact_bupp.runtime.deadline import Deadline, Stopped
 
 T = TypeVar("T")
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from exact_bupp.counterexamples.goal import Goal, Judged, Skip
-from exact_bupp.model.errors import TooLarge
+from exact_bupp.errors import TooLarge
 from exact_bupp.model.instance import Instance
-from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.runtime.deadline import Deadline
 
 
 class Counting(Protocol):

@@ -19,20 +19,20 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
+from exact_bupp.arithmetic.expression import names_in
 from exact_bupp.claims.terms import term
-from exact_bupp.counterexamples import stochastic
-from exact_bupp.counterexamples.climbing import Climb, Foothold, can_climb
+from exact_bupp.counterexamples.annealing import chains as stochastic
+from exact_bupp.counterexamples.annealing.chains import Runner, Sketch, settle, sketch_of
+from exact_bupp.counterexamples.climbing.climb import Climb, Foothold, can_climb
 from exact_bupp.counterexamples.exhaustive import members
 from exact_bupp.counterexamples.goal import Goal, Skip
 from exact_bupp.counterexamples.history import History
 from exact_bupp.counterexamples.space import Space
-from exact_bupp.counterexamples.stochastic import Runner, Sketch, settle, sketch_of
+from exact_bupp.errors import InputError
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.errors import InputError
-from exact_bupp.model.expression import names_in
 from exact_bupp.model.instance import Instance
-from exact_bupp.optimum.deadline import Deadline, Stopped
-from exact_bupp.optimum.workers import cluster, threads
+from exact_bupp.runtime.deadline import Deadline, Stopped
+from exact_bupp.runtime.workers import cluster, threads
 
 State: TypeAlias = dict[str, Any]
 Task: TypeAlias = Runner | Climb

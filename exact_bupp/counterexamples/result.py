@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from exact_bupp.arithmetic.enclosures import Enclosed
 from exact_bupp.claims.claim import ClaimResult
-from exact_bupp.model.enclosures import Enclosed
-from exact_bupp.model.errors import InputError
+from exact_bupp.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.record import Record
 from exact_bupp.paper.audit import Finding

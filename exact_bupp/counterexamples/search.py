@@ -4,22 +4,22 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Literal
 
+from exact_bupp.arithmetic.numbers import Number, whole
 from exact_bupp.claims.quantities import OVERTIME
 from exact_bupp.claims.statement import Statement
 from exact_bupp.counterexamples.exhaustive import cover
 from exact_bupp.counterexamples.goal import Objective, Skip
 from exact_bupp.counterexamples.history import History
 from exact_bupp.counterexamples.result import SearchFailed, SearchProgress, SearchResult
-from exact_bupp.counterexamples.simplifier import Simplifier
+from exact_bupp.counterexamples.shrinking.simplifier import Simplifier
 from exact_bupp.counterexamples.space import Space
 from exact_bupp.counterexamples.start import admitted, whole_start
 from exact_bupp.counterexamples.statements import goal_of
+from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.numbers import Number, whole
-from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
-from exact_bupp.optimum.workers import cores
+from exact_bupp.runtime.deadline import Deadline, Stopped, StopSignal
+from exact_bupp.runtime.workers import cores
 
 if TYPE_CHECKING:
     from exact_bupp.counterexamples.hunt import Store

@@ -6,8 +6,8 @@ from typing import Any
 
 from exact_bupp.counterexamples.goal import Goal
 from exact_bupp.counterexamples.space import Space
+from exact_bupp.errors import InputError
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
 

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 
+from exact_bupp.arithmetic.expression import NAME, Undefined
 from exact_bupp.claims.claim import ClaimResult, claim
 from exact_bupp.claims.quantities import OVERTIME, NotEvaluated, entries
 from exact_bupp.claims.statement import Comparison, Statement
 from exact_bupp.counterexamples.goal import VACUOUS, Goal, Judged, Objective, Skip, with_chain
-from exact_bupp.model.errors import InputError, quote
-from exact_bupp.model.expression import NAME, Undefined
+from exact_bupp.errors import InputError, quote
 from exact_bupp.model.instance import Instance
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.paper import CLAIMS, STATEMENTS
 from exact_bupp.paper.audit import Finding, examine, find, similar_ids
 from exact_bupp.paper.discrete import DiscreteNotation
 from exact_bupp.paper.notation import IDENTICAL, REGULAR
+from exact_bupp.runtime.deadline import Deadline
 
 _SIGNS = set("<=>≤≥≠([")
 """Text with one of these was meant as a claim."""

@@ -8,6 +8,8 @@ from math import inf
 from typing import Any, TypeAlias
 
 from exact_bupp import checker
+from exact_bupp.arithmetic.enclosures import Enclosed, Enclosure
+from exact_bupp.arithmetic.numbers import Number, nonnegative, to_text, whole
 from exact_bupp.checker import Verdict
 from exact_bupp.checker.reading import content
 from exact_bupp.checker.size import megabytes_for_numbers
@@ -17,21 +19,19 @@ from exact_bupp.claims.few_prices import FewPrices
 from exact_bupp.claims.language import is_plain, parse_claim, respelled
 from exact_bupp.claims.quantities import Evidence
 from exact_bupp.counterexamples.result import SearchResult
+from exact_bupp.errors import InputError, InputWarning, at
 from exact_bupp.files.files import PathLike, label, reading
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.files.joint_json import menu_document
 from exact_bupp.files.verifying import proved
-from exact_bupp.model.enclosures import Enclosed, Enclosure
-from exact_bupp.model.errors import InputError, InputWarning, at
 from exact_bupp.model.interface import AnyInstance, checked, require
-from exact_bupp.model.numbers import Number, nonnegative, to_text, whole
 from exact_bupp.model.profiles import DiscreteInstance
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.lotteries.menus import MenuSolution
 from exact_bupp.optimum.proof import MYERSON
 from exact_bupp.optimum.solution import Solution
 from exact_bupp.optimum.solve import optimal_pricing
-from exact_bupp.optimum.workers import cores
+from exact_bupp.runtime.deadline import Deadline
+from exact_bupp.runtime.workers import cores
 
 FORMAT = "exact-bupp-certificate"
 
@@ -114,15 +114,15 @@ def lazy_certificate(result: Certifiable) -> dict[str, Any]:
 def _instance(instance: AnyInstance, *, zeros: bool) -> dict[str, Any]:
     if checked(instance).discrete:
         return instance_document(instance, zeros=zeros)
-    from exact_bupp.continuous.brackets.proved import densities_document
     from exact_bupp.continuous.instance import ContinuousInstance
+    from exact_bupp.continuous.optimum.brackets.proved import densities_document
 
     return densities_document(require(instance, ContinuousInstance, "a certificate"))
 
 
 def _density_bounds(solution: Solution[Any]) -> dict[str, Any]:
-    from exact_bupp.continuous.brackets.proved import Bracket, certifiable_items
-    from exact_bupp.continuous.solve import bracket_around
+    from exact_bupp.continuous.optimum.brackets.proved import Bracket, certifiable_items
+    from exact_bupp.continuous.optimum.solve import bracket_around
 
     certifiable_items(solution.instance)
     if not isinstance(bracket := solution.proof, Bracket):

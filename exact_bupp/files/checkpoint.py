@@ -11,17 +11,17 @@ from functools import cache, partial
 from pathlib import Path
 from typing import IO, Any
 
+from exact_bupp.arithmetic.numbers import brief, exact, to_text
+from exact_bupp.errors import InputError, at, cause
 from exact_bupp.files.files import PathLike, label, read_bytes, require_writable, writing
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.model.display import Shown
-from exact_bupp.model.errors import InputError, at, cause
-from exact_bupp.model.numbers import brief, exact, to_text
 from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Box, Point
-from exact_bupp.optimum.locks import file_lock
 from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof
 from exact_bupp.optimum.run import Run
 from exact_bupp.optimum.tasks import Bundle, Ceiling
+from exact_bupp.runtime.locks import file_lock
 
 FORMAT = "exact-bupp-checkpoint"
 SEARCH_FORMAT = "exact-bupp-search-checkpoint"

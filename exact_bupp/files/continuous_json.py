@@ -7,17 +7,17 @@ import re
 from difflib import get_close_matches
 from typing import Any
 
+from exact_bupp.arithmetic.numbers import whole
 from exact_bupp.continuous import ContinuousInstance, Density, Piecewise, beta
-from exact_bupp.continuous.density import MAX_ITEMS
-from exact_bupp.continuous.named import NAMED
+from exact_bupp.continuous.items.density import MAX_ITEMS
+from exact_bupp.continuous.items.named import NAMED
+from exact_bupp.errors import InputError, at, quote
 from exact_bupp.files.instance_json import NOTES, TOP_KEYS, discrete_items, item_name, item_place
 from exact_bupp.files.json_numbers import NumberReader
 from exact_bupp.files.options import Reading
 from exact_bupp.files.strict_json import array, fields, required, scalar
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.instance import copy_names
-from exact_bupp.model.numbers import whole
 
 _ARGUMENTS = {"from": "low", "to": "high"}
 _OTHER_NAMES = {

@@ -14,7 +14,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
-from exact_bupp.model.errors import InputError, InputWarning, cause, quote
+from exact_bupp.errors import InputError, InputWarning, cause, quote
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

@@ -4,11 +4,11 @@ import re
 from fractions import Fraction
 from typing import Any
 
+from exact_bupp.arithmetic.expression import evaluate, parse_expression
+from exact_bupp.arithmetic.numbers import exact, whole
+from exact_bupp.errors import InputError, at, quote
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.errors import InputError, at, quote
-from exact_bupp.model.expression import evaluate, parse_expression
 from exact_bupp.model.instance import MAX_ITEMS, Instance
-from exact_bupp.model.numbers import exact, whole
 
 _NAMED = {
     "beta": ("beta", (2,), "Beta(alpha, beta)"),
@@ -66,7 +66,7 @@ def _number(text: str) -> Fraction:
 
 
 def _named(written: str, arguments: list[str]) -> Any:
-    from exact_bupp.continuous.named import NAMED
+    from exact_bupp.continuous.items.named import NAMED
 
     name, counts, form = _NAMED[written.lower()]
     if len(arguments) not in counts or not all(map(str.strip, arguments)):

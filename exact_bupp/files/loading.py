@@ -7,7 +7,9 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from exact_bupp.claims.family import Family, member
+from exact_bupp.arithmetic.numbers import Number
+from exact_bupp.claims.families.family import Family, member
+from exact_bupp.errors import InputError, at
 from exact_bupp.files import strict_json
 from exact_bupp.files.catalogue import case_files
 from exact_bupp.files.files import PathLike, decode, label, read_bytes
@@ -15,8 +17,6 @@ from exact_bupp.files.inline import is_inline, read_inline
 from exact_bupp.files.instance_json import TOP_KEYS, instance_body, read_family
 from exact_bupp.files.joint_json import read_joint
 from exact_bupp.files.options import Reading
-from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.numbers import Number
 
 if TYPE_CHECKING:
     from exact_bupp.files.tables.table import Table

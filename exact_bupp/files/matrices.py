@@ -7,12 +7,12 @@ import warnings
 from math import prod
 from typing import Any
 
+from exact_bupp.arithmetic.numbers import Budget
+from exact_bupp.errors import InputError, InputWarning, at, quote
 from exact_bupp.files.files import decode
 from exact_bupp.files.options import Reading
 from exact_bupp.files.spelling import Speller, decimal_marks, is_numeric
-from exact_bupp.model.errors import InputError, InputWarning, at, quote
-from exact_bupp.model.matrix import MAX_CELLS, Matrix, as_matrix
-from exact_bupp.model.numbers import Budget
+from exact_bupp.model.adapters.matrix import MAX_CELLS, Matrix, as_matrix
 
 _NPY, _ZIP = b"\x93NUMPY", b"PK\x03\x04"
 _PICKLE = re.compile(rb"\x80[\x02-\x08]")

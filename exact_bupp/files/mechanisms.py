@@ -5,17 +5,17 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from typing import Any
 
+from exact_bupp.errors import InputError, at
 from exact_bupp.files import strict_json
 from exact_bupp.files.files import label, read_bytes
 from exact_bupp.files.joint_json import read_menu
 from exact_bupp.files.matrices import content, text_matrix
 from exact_bupp.files.options import Reading
 from exact_bupp.mechanisms.tabulated import Regret, regret_of, tabulated_profiles
+from exact_bupp.model.adapters.matrix import as_matrix
 from exact_bupp.model.display import Listing
-from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.interface import AnyInstance
-from exact_bupp.model.matrix import as_matrix
-from exact_bupp.model.menu import Lottery, lotteries
+from exact_bupp.model.menus.menu import Lottery, lotteries
 
 
 def load_menu(

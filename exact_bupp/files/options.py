@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from exact_bupp.model.errors import InputError, quote
+from exact_bupp.errors import InputError, quote
 
 HIDDEN = ("skip", "read")
 

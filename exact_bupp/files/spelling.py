@@ -8,8 +8,8 @@ from datetime import date
 from fractions import Fraction
 from math import isfinite
 
-from exact_bupp.model.errors import InputError, quote
-from exact_bupp.model.numbers import exact
+from exact_bupp.arithmetic.numbers import exact
+from exact_bupp.errors import InputError, quote
 
 DECIMALS = ("point", "comma")
 DATE_ORDERS = ("month/day", "day/month")

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from itertools import islice
 from typing import Any
 
-from exact_bupp.model.errors import InputError, InputWarning, at, quote
+from exact_bupp.errors import InputError, InputWarning, at, quote
 
 MAX_PARTS = 5_000_000
 

@@ -7,15 +7,15 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
+from exact_bupp.arithmetic.numbers import ZERO, Budget, brief
+from exact_bupp.errors import InputError, at, quote
 from exact_bupp.files.options import Reading
 from exact_bupp.files.spelling import Speller, decimal_marks
 from exact_bupp.files.tables.account import Account, counted, some_lines
 from exact_bupp.files.tables.pairs import joint_instance
 from exact_bupp.files.tables.table import AS_ZERO, MAX_ROWS
-from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.instance import MAX_ITEMS, named
 from exact_bupp.model.joint import JointInstance
-from exact_bupp.model.numbers import ZERO, Budget, brief
 
 _MAX_BUYERS = 10**15
 

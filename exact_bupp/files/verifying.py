@@ -44,8 +44,8 @@ def _steps(document: Any) -> int:
 
 def _difference(certified: dict[str, Any], given: dict[str, Any]) -> str | None:
     """How two instances differ, as the checker reads them."""
-    from exact_bupp.model.errors import quote
-    from exact_bupp.model.labels import default_name
+    from exact_bupp.errors import quote
+    from exact_bupp.model.adapters.labels import default_name
 
     joint = "types" in given
     if joint != ("types" in certified):

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import TypeAlias
 
+from exact_bupp.arithmetic.numbers import Number, exact
+from exact_bupp.errors import InputError, at
 from exact_bupp.model.choice import Prices
-from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import as_prices, require
-from exact_bupp.model.numbers import Number, exact
 
 Offer: TypeAlias = tuple[Fraction, Fraction]
 """A price, and the probability that the item's value reaches it."""

@@ -8,11 +8,11 @@ from bisect import bisect_left, bisect_right
 from fractions import Fraction
 from itertools import pairwise
 
+from exact_bupp.arithmetic.numbers import Number, exact
+from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.model.display import Shown
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.errors import InputError
-from exact_bupp.model.numbers import Number, exact
 
 
 class RegularAnalogue(Shown):

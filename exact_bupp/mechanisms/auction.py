@@ -9,12 +9,12 @@ from functools import cached_property
 from math import prod
 from typing import Any, Generic, TypeAlias, cast
 
+from exact_bupp.arithmetic.numbers import N, weighted_sum
+from exact_bupp.model.adapters.labels import ForEachItem
 from exact_bupp.model.display import Shown
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import BaseInstance, as_prices, as_profile, require
-from exact_bupp.model.labels import ForEachItem
-from exact_bupp.model.numbers import N, weighted_sum
 from exact_bupp.model.record import Record
 from exact_bupp.model.rivals import rival_weights
 

@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import pairwise
 from math import prod
 
+from exact_bupp.arithmetic.numbers import in_units, weighted_sum
+from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.ironing import iron
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
-from exact_bupp.model.numbers import in_units, weighted_sum
 
 MAX_ITEMS = 1000
 MAX_STEPS = 2_000_000

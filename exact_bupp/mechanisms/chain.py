@@ -9,11 +9,11 @@ from bisect import bisect_left
 from fractions import Fraction
 from typing import NamedTuple
 
+from exact_bupp.arithmetic.numbers import order_keys
 from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.model.choice import Prices, no_sale
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import AnyInstance, require
-from exact_bupp.model.numbers import order_keys
 
 
 def virtual_prices(instance: Instance, virtual_price: Fraction) -> Prices:

@@ -19,7 +19,7 @@ class Entry:
     order_free: bool = False
     """Whether reordering the items leaves it unchanged."""
     scorer: str | None = None
-    """Its slot in `counterexamples/scoring.py`, by name, since importing that loads numba."""
+    """The name of its slot in the annealer's `scoring.py`, since importing that loads numba."""
     parameter: str | None = None
     """In words, the whole number that a claim gives it in parentheses, if it takes one."""
     searched: bool = False

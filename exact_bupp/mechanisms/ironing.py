@@ -13,12 +13,12 @@ from itertools import accumulate, pairwise
 from typing import TypeAlias, cast
 from weakref import WeakKeyDictionary
 
+from exact_bupp.arithmetic.numbers import N, Number, exact, in_units
+from exact_bupp.errors import InputError
 from exact_bupp.model.display import html_table
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import BaseInstance, IronedItem, checked, require
-from exact_bupp.model.numbers import N, Number, exact, in_units
 from exact_bupp.model.record import Record
 
 Point: TypeAlias = tuple[Fraction, Fraction]

@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
+from exact_bupp.arithmetic.numbers import N
 from exact_bupp.model.choice import maxima
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import BaseInstance, checked
-from exact_bupp.model.numbers import N
 
 
 def welfare(instance: BaseInstance[N]) -> N:

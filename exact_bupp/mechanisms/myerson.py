@@ -5,13 +5,13 @@ from functools import cached_property
 from math import prod
 from typing import cast
 
+from exact_bupp.arithmetic.numbers import N, Number, weighted_sum
+from exact_bupp.errors import at
 from exact_bupp.mechanisms.auction import Auction, Priority, Rival
 from exact_bupp.mechanisms.chain import Chain
 from exact_bupp.mechanisms.ironing import ironed_items
-from exact_bupp.model.errors import at
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import BaseInstance, checked, require
-from exact_bupp.model.numbers import N, Number, weighted_sum
 from exact_bupp.model.rivals import rival_weights
 
 

@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 from exact_bupp.mechanisms.auction import Auction, Priority, Rival
+from exact_bupp.model.adapters.labels import ForEachItem
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import as_prices, require
-from exact_bupp.model.labels import ForEachItem
 
 
 class PricingAuction(Auction[Fraction]):

@@ -7,15 +7,15 @@ from fractions import Fraction
 from functools import partial
 from typing import Generic, NamedTuple, cast
 
+from exact_bupp.arithmetic.numbers import N
+from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.chain import Chain, virtual_prices
 from exact_bupp.mechanisms.entry import Entry
 from exact_bupp.mechanisms.maximum import best_common_price
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.model.choice import Prices, no_sale, revenue
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import BaseInstance, checked, refuse, require
-from exact_bupp.model.numbers import N
 from exact_bupp.model.record import Record
 
 HALF = Fraction(1, 2)

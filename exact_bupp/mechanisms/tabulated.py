@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import isqrt
 
-from exact_bupp.model.errors import InputError, at
+from exact_bupp.arithmetic.numbers import ZERO, brief, weighted_sum
+from exact_bupp.errors import InputError, at
+from exact_bupp.model.adapters.matrix import Matrix, Repairs, columns_of
 from exact_bupp.model.interface import AnyInstance
-from exact_bupp.model.matrix import Matrix, Repairs, columns_of
-from exact_bupp.model.menu import MAX_COMPARISONS
-from exact_bupp.model.numbers import ZERO, brief, weighted_sum
-from exact_bupp.model.offers import Offers, points
+from exact_bupp.model.menus.menu import MAX_COMPARISONS
+from exact_bupp.model.menus.offers import Offers, points
 from exact_bupp.model.profiles import Profiles, profiles
 from exact_bupp.model.record import Record
 

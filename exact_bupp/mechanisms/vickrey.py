@@ -6,13 +6,13 @@ from functools import cached_property
 from math import prod
 from typing import cast
 
+from exact_bupp.arithmetic.numbers import N, order_keys, weighted_sum
 from exact_bupp.mechanisms.auction import Auction, Priority, Rival
 from exact_bupp.mechanisms.ironing import ironed_items
+from exact_bupp.model.adapters.labels import ForEachItem
 from exact_bupp.model.choice import Prices
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import BaseInstance, as_prices, checked, refuse, require
-from exact_bupp.model.labels import ForEachItem
-from exact_bupp.model.numbers import N, order_keys, weighted_sum
 
 
 class VickreyAuction(Auction[N]):

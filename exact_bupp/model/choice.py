@@ -10,10 +10,10 @@ from fractions import Fraction
 from math import prod
 from typing import Any, TypeAlias
 
+from exact_bupp.arithmetic.numbers import N, order_keys, weighted_sum
+from exact_bupp.model.adapters.labels import ForEachItem
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.interface import BaseInstance, Sales as Sales, as_prices, as_profile, checked
-from exact_bupp.model.labels import ForEachItem
-from exact_bupp.model.numbers import N, order_keys, weighted_sum
 from exact_bupp.model.rivals import rival_weights
 
 Prices: TypeAlias = tuple[Fraction | None, ...]

@@ -6,8 +6,8 @@ from html import escape
 from itertools import islice
 from typing import Any, TypeVar
 
-from exact_bupp.model import formulas
-from exact_bupp.model.numbers import rounded, to_text
+from exact_bupp.arithmetic import tex as formulas
+from exact_bupp.arithmetic.numbers import rounded, to_text
 
 T = TypeVar("T", bound="Shown")
 

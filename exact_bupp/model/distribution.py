@@ -8,10 +8,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Any, Self, TypeAlias
 
-from exact_bupp.model.display import html_table
-from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.foreign import masses_of, observations
-from exact_bupp.model.numbers import (
+from exact_bupp.arithmetic.numbers import (
     Number,
     brief,
     common_denominator,
@@ -21,6 +18,9 @@ from exact_bupp.model.numbers import (
     order_keys,
     to_text,
 )
+from exact_bupp.errors import InputError, at
+from exact_bupp.model.adapters.distributions import masses_of, observations
+from exact_bupp.model.display import html_table
 
 Masses: TypeAlias = Mapping[Any, Number] | Iterable[Any]
 

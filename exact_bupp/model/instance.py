@@ -8,14 +8,20 @@ from itertools import product
 from math import prod
 from typing import Any, TypeVar
 
-from exact_bupp.model.arrays import fields, is_frame, listed
+from exact_bupp.arithmetic.numbers import nonnegative, to_text, weighted_sum
+from exact_bupp.errors import InputError, InputWarning, at
+from exact_bupp.model.adapters.arrays import fields, is_frame, listed
+from exact_bupp.model.adapters.labels import (
+    ForEachItem,
+    by_name,
+    default_name,
+    entries,
+    numbers_for,
+)
 from exact_bupp.model.choice import Prices, buyer_weights, maxima, no_sale, payment, sold
 from exact_bupp.model.display import html_table
 from exact_bupp.model.distribution import Distribution, Masses
-from exact_bupp.model.errors import InputError, InputWarning, at
 from exact_bupp.model.interface import Sales, Tabulated
-from exact_bupp.model.labels import ForEachItem, by_name, default_name, entries, numbers_for
-from exact_bupp.model.numbers import nonnegative, to_text, weighted_sum
 from exact_bupp.model.profiles import DiscreteInstance, Profiles
 
 MAX_ITEMS = 100_000

@@ -14,18 +14,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, NoReturn, Protocol, TypeAlias, TypeVar
 
+from exact_bupp.arithmetic.numbers import N, nonnegative
+from exact_bupp.errors import InputError
+from exact_bupp.model.adapters.labels import ForEachItem, numbers_for
 from exact_bupp.model.display import html_table
-from exact_bupp.model.errors import InputError
-from exact_bupp.model.labels import ForEachItem, numbers_for
-from exact_bupp.model.numbers import N, nonnegative
 from exact_bupp.model.record import Record
 
 if TYPE_CHECKING:
     from exact_bupp.mechanisms.rules import Pricing
-    from exact_bupp.model.menu import Lottery, MenuSales
-    from exact_bupp.optimum.deadline import Deadline
+    from exact_bupp.model.menus.menu import Lottery, MenuSales
     from exact_bupp.optimum.settings import Settings
     from exact_bupp.optimum.solution import Solution
+    from exact_bupp.runtime.deadline import Deadline
 
 Kind = TypeVar("Kind")
 

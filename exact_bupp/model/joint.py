@@ -8,13 +8,13 @@ from itertools import islice
 from operator import neg
 from typing import TYPE_CHECKING, Any
 
-from exact_bupp.model.arrays import cells, is_frame, is_series, listed
+from exact_bupp.arithmetic.numbers import Number, in_units, nonnegative, to_text, weighted_sum
+from exact_bupp.errors import InputError, at
+from exact_bupp.model.adapters.arrays import cells, is_frame, is_series, listed
+from exact_bupp.model.adapters.labels import by_name, entries
 from exact_bupp.model.choice import Prices, favourite_among, sold
-from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import MAX_ITEMS, named
 from exact_bupp.model.interface import Sales, Tabulated
-from exact_bupp.model.labels import by_name, entries
-from exact_bupp.model.numbers import Number, in_units, nonnegative, to_text, weighted_sum
 from exact_bupp.model.profiles import DiscreteInstance, Profiles, Row, sparse
 
 _LARGE_TABLE = 4_000_000

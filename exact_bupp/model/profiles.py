@@ -5,9 +5,9 @@ from fractions import Fraction
 from itertools import compress, islice
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from exact_bupp.model.errors import TooLarge
+from exact_bupp.arithmetic.numbers import in_units, rounded
+from exact_bupp.errors import TooLarge
 from exact_bupp.model.interface import AnyInstance, BaseInstance, refuse, require
-from exact_bupp.model.numbers import in_units, rounded
 
 T = TypeVar("T", int, Fraction)
 Row: TypeAlias = tuple[tuple[int, ...], tuple[T, ...]]

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, fields
 from fractions import Fraction
 
+from exact_bupp.arithmetic.numbers import to_text
 from exact_bupp.model.display import Shown
-from exact_bupp.model.numbers import to_text
 
 
 @dataclass(frozen=True, repr=False)

@@ -11,8 +11,7 @@ from fractions import Fraction
 
 from exact_bupp.optimum.grid import Grid, Incumbent
 from exact_bupp.optimum.proof import Proof, version_of
-from exact_bupp.optimum.tasks import Bundle, Ceiling, Method, Result, Task
-from exact_bupp.optimum.workers import Workers
+from exact_bupp.optimum.tasks import Bundle, Ceiling, Method, Result, Task, Workers
 
 _MOST_UNDER_WAY = 256
 _BEST_FIRST_NUMBERS = 300_000

@@ -15,11 +15,11 @@ from math import floor, prod
 from operator import sub
 from typing import NamedTuple, TypeAlias
 
+from exact_bupp.arithmetic.numbers import in_units
 from exact_bupp.model.choice import Prices, favourite_among
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
-from exact_bupp.model.numbers import in_units
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.model.rivals import rival_weights
 

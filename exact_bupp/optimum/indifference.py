@@ -11,11 +11,11 @@ from fractions import Fraction
 from itertools import groupby
 from typing import TypeAlias
 
+from exact_bupp.model.adapters.labels import ForEachItem
 from exact_bupp.model.choice import Prices, favourite_among, ranked_atoms
 from exact_bupp.model.display import Listing
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import as_prices, require
-from exact_bupp.model.labels import ForEachItem
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.model.record import Record
 

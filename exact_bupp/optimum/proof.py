@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import IO
 
-from exact_bupp.model.errors import InputError, cause
-from exact_bupp.model.numbers import to_text
+from exact_bupp.arithmetic.numbers import to_text
+from exact_bupp.errors import InputError, cause
 
 ORDER = "order"
 MYERSON = "myerson"

@@ -7,27 +7,27 @@ from fractions import Fraction
 from math import floor
 from typing import cast
 
+from exact_bupp.arithmetic.numbers import rounded
+from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.chain import Chain
 from exact_bupp.mechanisms.maximum import welfare
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import Pricing, virtual_pricing
-from exact_bupp.model.errors import InputError
-from exact_bupp.model.numbers import rounded
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.boxes.local_search import chain_points
 from exact_bupp.optimum.boxes.method import BoxSearch, fits_kernel
 from exact_bupp.optimum.by_buyer.method import WELFARE_STEP, BuyerSearch, suits
 from exact_bupp.optimum.corridors.method import CorridorSearch, share_of_boxes, takes_over
-from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped
 from exact_bupp.optimum.exhaustive.vertices import vertices
 from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Grid, Incumbent, Point, ProductGrid, grid_of
 from exact_bupp.optimum.proof import CELLS, CORRIDORS, MYERSON, TWO_VALUES, Proof, version_of
 from exact_bupp.optimum.settings import Settings
 from exact_bupp.optimum.solution import Progress, ProofSteps, Solution, SolveFailed
-from exact_bupp.optimum.tasks import Ceiling, Method
+from exact_bupp.optimum.tasks import Ceiling, Method, Workers, dask_workers, local_workers
 from exact_bupp.optimum.two_values.candidates import two_value_optimum
-from exact_bupp.optimum.workers import Workers, cores, dask_workers, local_workers
+from exact_bupp.runtime.deadline import GRACE, Deadline, Stopped
+from exact_bupp.runtime.workers import cores
 
 # Loading the kernel takes longer than one task this small does in exact integers.
 _TINY_ATOMS = 25

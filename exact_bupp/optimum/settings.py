@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Protocol
 
-from exact_bupp.model.errors import InputError
+from exact_bupp.errors import InputError
 from exact_bupp.model.interface import AnyInstance, require
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.frontier import Frontier

@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import chain
 from typing import Generic, Literal
 
+from exact_bupp.arithmetic.numbers import N
+from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.rules import Pricing
 from exact_bupp.model.display import Rows
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.interface import BaseInstance
-from exact_bupp.model.numbers import N
 from exact_bupp.model.record import Record
 
 

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import cast
 
-from exact_bupp.model.errors import at
+from exact_bupp.arithmetic.numbers import N, Number, nonnegative, whole
+from exact_bupp.errors import at
 from exact_bupp.model.interface import BaseInstance, checked, require
-from exact_bupp.model.numbers import N, Number, nonnegative, whole
 from exact_bupp.model.profiles import DiscreteInstance
-from exact_bupp.optimum.deadline import Deadline, StopSignal
 from exact_bupp.optimum.run import Run
 from exact_bupp.optimum.settings import Settings, Store
 from exact_bupp.optimum.solution import Progress, Solution
+from exact_bupp.runtime.deadline import Deadline, StopSignal
 
 
 def optimal_pricing(

@@ -1,10 +1,14 @@
 """One bounded piece of the search. Its result depends on its input alone, wherever it runs."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from fractions import Fraction
-from typing import NamedTuple, Protocol
+from functools import partial
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.grid import Box, Grid, Incumbent, Point
+from exact_bupp.optimum.grid import Box, Grid, Incumbent, Point, grid_of
+from exact_bupp.runtime.deadline import Deadline
+from exact_bupp.runtime.workers import cluster, threads
 
 
 class Ceiling(NamedTuple):
@@ -65,3 +69,19 @@ class Method(Protocol):
 def run_task(grid: Grid, task: Task, deadline: Deadline | None = None) -> Result:
     """Do a task, here or on a worker."""
     return task.method.run(grid, task, deadline or Deadline())
+
+
+Workers: TypeAlias = Callable[[Task], Callable[[], Result]]
+"""Starts a task, and returns a function that waits for its result or raises `Stopped`."""
+
+
+def local_workers(grid: Grid, workers: int, deadline: Deadline) -> AbstractContextManager[Workers]:
+    """Threads, since the kernel holds no lock of the interpreter's."""
+    return threads(partial(run_task, grid), workers, deadline)
+
+
+def dask_workers(
+    instance: Any, address: str, deadline: Deadline
+) -> AbstractContextManager[Workers]:
+    """The grid is built on the cluster, and only once."""
+    return cluster(run_task, address, deadline, partial(grid_of, instance))

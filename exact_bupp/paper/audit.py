@@ -8,22 +8,22 @@ from functools import cached_property, partial
 from types import EllipsisType
 from typing import Any, Literal
 
+from exact_bupp.arithmetic.enclosures import compare, ends
+from exact_bupp.arithmetic.numbers import Number
 from exact_bupp.claims.claim import ClaimResult
 from exact_bupp.claims.language import parse_claim, premises_in
 from exact_bupp.claims.quantities import NotEvaluated, NotReached
 from exact_bupp.claims.statement import Comparison, Statement
 from exact_bupp.claims.terms import sense_note
+from exact_bupp.errors import InputError, Undecided, quote
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.model.display import html_table
-from exact_bupp.model.enclosures import compare, ends
-from exact_bupp.model.errors import InputError, Undecided, quote
 from exact_bupp.model.interface import AnyInstance, checked
-from exact_bupp.model.numbers import Number
 from exact_bupp.model.record import Record
-from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped, StopSignal
 from exact_bupp.paper import STATEMENTS
 from exact_bupp.paper.discrete import DiscreteNotation
 from exact_bupp.paper.notation import REGULAR, Notation
+from exact_bupp.runtime.deadline import GRACE, Deadline, Stopped, StopSignal
 
 SEARCH_SECONDS = 10
 """For the optimum, where no time limit is given."""
@@ -289,7 +289,7 @@ def _trial_of(result: ClaimResult) -> Comparison:
         return Comparison(Fraction(result.holds), "==", Fraction(1), known, (), outside)
     sides: list[Any] = [left, right]
     if not all(isinstance(side, Fraction) for side in sides):
-        from exact_bupp.continuous.real import enclosed
+        from exact_bupp.arithmetic.real import enclosed
 
         sides = [enclosed(*ends(side)) for side in sides]
     return Comparison(sides[0], result.relation, sides[1], known)

@@ -7,24 +7,24 @@ from functools import partial
 from math import prod
 from typing import Any
 
+from exact_bupp.arithmetic.numbers import ZERO
+from exact_bupp.arithmetic.ordering import larger
+from exact_bupp.arithmetic.real import Scalar
 from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, Hypothesis, Statement
 from exact_bupp.continuous import ContinuousInstance, Density, VickreyAuction
-from exact_bupp.continuous.density import Offers, no_sale
-from exact_bupp.continuous.enclosures import enclosed_surplus
-from exact_bupp.continuous.halving import crossing, half_floor
-from exact_bupp.continuous.integrals import degree_of, on_offer, revenue_of
-from exact_bupp.continuous.ordering import larger
-from exact_bupp.continuous.quadrature import integrate
-from exact_bupp.continuous.real import Scalar
-from exact_bupp.continuous.rules import is_regular
-from exact_bupp.continuous.solve import exact_optimum
+from exact_bupp.continuous.integrals.enclosures import enclosed_surplus
+from exact_bupp.continuous.integrals.quadrature import integrate
+from exact_bupp.continuous.integrals.sales import degree_of, on_offer, revenue_of
+from exact_bupp.continuous.items.density import Offers, no_sale
+from exact_bupp.continuous.optimum.solve import exact_optimum
+from exact_bupp.continuous.rules.half_sale import crossing, half_floor
+from exact_bupp.continuous.rules.pricing import is_regular
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.interface import require
-from exact_bupp.model.numbers import ZERO
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.paper import STATEMENTS
 from exact_bupp.paper.notation import REGULAR, General, Notation, Where, lazy, remembered
+from exact_bupp.runtime.deadline import Deadline
 
 _REGULAR = Hypothesis("every item has a density, and is regular", REGULAR.test)
 _NO_ESCAPE = Hypothesis("no revenue escapes to infinity", lambda m: not m.instance._escaping)

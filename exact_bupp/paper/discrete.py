@@ -7,6 +7,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+from exact_bupp.arithmetic.numbers import ZERO, brief
 from exact_bupp.claims.quantities import NotEvaluated, NotReached
 from exact_bupp.mechanisms.analogue import RegularAnalogue
 from exact_bupp.mechanisms.auction import Auction, Tightened, surplus
@@ -18,7 +19,6 @@ from exact_bupp.mechanisms.vickrey import VickreyAuction
 from exact_bupp.model.choice import Prices, revenue
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
-from exact_bupp.model.numbers import ZERO, brief
 from exact_bupp.paper.notation import Notation, T, Where, lazy, remembered
 
 _MAX_PAYMENT_TERMS = 100_000

@@ -16,6 +16,7 @@ from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any, Generic, TypeAlias, TypeVar, cast
 
+from exact_bupp.arithmetic.numbers import ZERO, N, Number, nonnegative
 from exact_bupp.claims.claim import ClaimResult, decide
 from exact_bupp.claims.quantities import Evaluation, Quantities
 from exact_bupp.claims.statement import Comparison, Hypothesis, Statement
@@ -25,9 +26,8 @@ from exact_bupp.mechanisms.myerson import MyersonAuction
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.choice import no_sale
 from exact_bupp.model.interface import as_prices, require
-from exact_bupp.model.numbers import ZERO, N, Number, nonnegative
 from exact_bupp.model.profiles import DiscreteInstance
-from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.runtime.deadline import Deadline
 
 T = TypeVar("T")
 

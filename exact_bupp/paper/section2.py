@@ -5,10 +5,10 @@ from fractions import Fraction
 from itertools import product
 from math import prod
 
+from exact_bupp.arithmetic.numbers import ZERO
 from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, statement
 from exact_bupp.mechanisms.auction import Auction
-from exact_bupp.model.numbers import ZERO
 from exact_bupp.paper.discrete import DiscreteNotation
 from exact_bupp.paper.notation import REGULAR, Notation, general
 

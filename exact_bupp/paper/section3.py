@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from math import factorial
 
+from exact_bupp.arithmetic.numbers import ZERO
 from exact_bupp.claims.statement import Comparison, Hypothesis, statement
 from exact_bupp.mechanisms.rules import HALF, IDENTICAL_RATIO
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.numbers import ZERO
 from exact_bupp.paper.discrete import DiscreteNotation
 from exact_bupp.paper.notation import HALF_OR_RESERVE, IDENTICAL, REGULAR, Notation, Where, general
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
+from exact_bupp.arithmetic.numbers import ZERO, N
 from exact_bupp.claims.statement import Comparison, statement
 from exact_bupp.mechanisms.accounting import Offer, offers, q_of_offers
 from exact_bupp.mechanisms.maximum import welfare
@@ -12,13 +13,12 @@ from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.choice import Prices
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.numbers import ZERO, N
 from exact_bupp.paper.discrete import DiscreteNotation, spread
 from exact_bupp.paper.notation import HALF_OR_RESERVE, REGULAR, Notation, Where, general
 from exact_bupp.paper.section2 import no_auction_beats_myerson
 
 if TYPE_CHECKING:  # these load sympy
-    from exact_bupp.continuous.real import Scalar
+    from exact_bupp.arithmetic.real import Scalar
     from exact_bupp.paper.densities import DensityNotation
 
 

@@ -7,17 +7,17 @@ from math import ceil, comb
 from operator import truediv
 from typing import TYPE_CHECKING
 
+from exact_bupp.arithmetic.numbers import ZERO, in_units
 from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, Hypothesis, Statement, statement
 from exact_bupp.mechanisms.accounting import discount
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.choice import Prices, sales
-from exact_bupp.model.numbers import ZERO, in_units
 from exact_bupp.paper.discrete import DiscreteNotation
 from exact_bupp.paper.notation import REGULAR, Check, Notation, general
 
 if TYPE_CHECKING:  # these load sympy
-    from exact_bupp.continuous.real import Scalar
+    from exact_bupp.arithmetic.real import Scalar
     from exact_bupp.paper.densities import DensityNotation
 
 _GRID_EPSILON = Fraction(1, 10)
@@ -78,7 +78,7 @@ _DENSITIES = Hypothesis("the items have regular densities", lambda _: False)
 
 
 def _a_grid_pricing_is_close(m: "DensityNotation") -> Iterator["Comparison[Scalar]"]:
-    from exact_bupp.continuous.sampled import grid_pricings
+    from exact_bupp.continuous.rules.sampled import grid_pricings
 
     if m.chi(m.r(ZERO)) >= HALF:
         yield Comparison(ZERO, "<=", ZERO, outside="it assumes that chi(r(0)) < 1/2")
@@ -92,7 +92,7 @@ def _a_grid_pricing_is_close(m: "DensityNotation") -> Iterator["Comparison[Scala
 
 
 def _sampling_approximates(m: "DensityNotation") -> Iterator["Comparison[Scalar]"]:
-    from exact_bupp.continuous.sampled import sampled_pricing
+    from exact_bupp.continuous.rules.sampled import sampled_pricing
 
     if m.regular:
         e = _GRID_EPSILON

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, cast
 
+from exact_bupp.arithmetic.expression import RELATIONS
 from exact_bupp.claims.statement import Comparison
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE
-from exact_bupp.model.expression import RELATIONS
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.paper.audit import Finding
 from exact_bupp.reports.layout import amount, compact, counted, phrase, sign
 from exact_bupp.reports.notation import notation
 from exact_bupp.reports.report import Block, Report, Table
 from exact_bupp.reports.timed import AlgebraicReport
+from exact_bupp.runtime.deadline import Deadline
 
 # In a spreadsheet, a cell that starts with = is a formula.
 _WORDS = {relation: relation for relation in RELATIONS} | {"==": "equals"}

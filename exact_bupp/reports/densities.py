@@ -6,11 +6,11 @@ from typing import Any
 
 import sympy
 
+from exact_bupp.arithmetic.algebraic import symbolic
+from exact_bupp.arithmetic.real import settled
 from exact_bupp.continuous import Density, Piecewise
-from exact_bupp.continuous.algebraic import symbolic
-from exact_bupp.continuous.atoms import Atoms
-from exact_bupp.continuous.density import Densities
-from exact_bupp.continuous.real import settled
+from exact_bupp.continuous.items.atoms import Atoms
+from exact_bupp.continuous.items.density import Densities
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.model.interface import AnyInstance, require
 from exact_bupp.reports.layout import amount, closed_form, figure, phrase

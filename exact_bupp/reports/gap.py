@@ -5,10 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from exact_bupp.model.numbers import rounded
-from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.arithmetic.numbers import rounded
 from exact_bupp.optimum.solution import Solution
 from exact_bupp.reports.report import Block, Report
+from exact_bupp.runtime.deadline import Deadline
 
 
 def with_gap(report: Report, solution: Solution[Any], gap: Fraction, deadline: Deadline) -> Report:
@@ -37,7 +37,7 @@ def _cause(solution: Solution[Any], deadline: Deadline) -> str:
     causes = ["the time ended, or the search was stopped"] if deadline.is_set() else []
     if instance.discrete:
         return causes[0] if causes else "the search ended early"
-    from exact_bupp.continuous.solve import why_wide
+    from exact_bupp.continuous.optimum.solve import why_wide
 
     if wide := why_wide(instance):
         causes.append(wide)

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 
+from exact_bupp.arithmetic.expression import parse_expression
+from exact_bupp.arithmetic.tex_trees import typeset
 from exact_bupp.files.instance_json import instance_document, is_written_sparsely
 from exact_bupp.files.tables.names import cell_for
-from exact_bupp.model.expression import parse_expression
 from exact_bupp.model.interface import AnyInstance
-from exact_bupp.model.typesetting import typeset
 from exact_bupp.reports.layout import figure, formula, phrase
 from exact_bupp.reports.report import Report, Table
 

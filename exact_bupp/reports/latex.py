@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from exact_bupp.model.formulas import WIDEST, Typeset, piece_widths, rational, scientific
+from exact_bupp.arithmetic.tex import WIDEST, Typeset, piece_widths, rational, scientific
 from exact_bupp.reports.latex_text import NON_LATIN, escaped, word_widths
 from exact_bupp.reports.layout import Block, Figure, Formula, Lines, Phrase, Table, decimal
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from exact_bupp.model import formulas
-from exact_bupp.model.enclosures import Enclosure
-from exact_bupp.model.formulas import SIGNS, Typeset, scientific
-from exact_bupp.model.numbers import rounded, to_text
+from exact_bupp.arithmetic import tex as formulas
+from exact_bupp.arithmetic.enclosures import Enclosure
+from exact_bupp.arithmetic.numbers import rounded, to_text
+from exact_bupp.arithmetic.tex import SIGNS, Typeset, scientific
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
+from exact_bupp.arithmetic.numbers import rounded, to_text
 from exact_bupp.model.display import printable
-from exact_bupp.model.numbers import rounded, to_text
 from exact_bupp.reports.latex import latex
 from exact_bupp.reports.layout import Block, Figure, Lines, Table
 

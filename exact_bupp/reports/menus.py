@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
+from exact_bupp.arithmetic.numbers import rounded
+from exact_bupp.arithmetic.tex import scientific
 from exact_bupp.mechanisms.tabulated import Regret
-from exact_bupp.model.formulas import scientific
-from exact_bupp.model.menu import Lottery, MenuSales
-from exact_bupp.model.numbers import rounded
+from exact_bupp.model.menus.menu import Lottery, MenuSales
 from exact_bupp.optimum.lotteries.menus import MenuSolution
 from exact_bupp.reports.layout import amount, compact, counted, figure, formula, phrase
 from exact_bupp.reports.report import Block, Report, Table

@@ -2,7 +2,7 @@
 
 import re
 
-from exact_bupp.model.formulas import SIGNS
+from exact_bupp.arithmetic.tex import SIGNS
 from exact_bupp.reports.layout import formula, phrase
 
 _TERM = r"(?:chi|nu|phi|max|min|log|sum|bar|[A-Za-z](?![A-Za-z])|[-+=<>^_/()\[\],.'\d])"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, is_dataclass
 from fractions import Fraction
 from typing import Any
 
-from exact_bupp.model.numbers import to_text
+from exact_bupp.arithmetic.numbers import to_text
 from exact_bupp.reports.layout import Block, Lines, Table
 from exact_bupp.reports.markup import WRITERS
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from exact_bupp.optimum.deadline import GRACE, Deadline, Stopped
 from exact_bupp.reports.report import Report
+from exact_bupp.runtime.deadline import GRACE, Deadline, Stopped
 
 T = TypeVar("T")
 
@@ -35,7 +35,7 @@ class AlgebraicReport(Report):
     deadline: Deadline = field(default_factory=Deadline)
 
     def render(self, form: str) -> str:
-        from exact_bupp.continuous.real import closed_forms_within
+        from exact_bupp.arithmetic.real import closed_forms_within
 
         with closed_forms_within(self.deadline) as missed:
             text = super().render(form)

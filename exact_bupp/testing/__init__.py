@@ -8,7 +8,7 @@
 """
 
 from exact_bupp.testing.case import Case
-from exact_bupp.testing.corpus import corpus
+from exact_bupp.testing.cases.corpus import corpus
 from exact_bupp.testing.crashes import Skip
 from exact_bupp.testing.program import Program
 from exact_bupp.testing.quantities import QUANTITIES

@@ -6,13 +6,13 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from exact_bupp.arithmetic.numbers import Number, in_units, to_text
+from exact_bupp.errors import InputError
 from exact_bupp.model.display import Shown
 from exact_bupp.model.distribution import Distribution, Masses
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import as_profile
-from exact_bupp.model.menu import Lottery
-from exact_bupp.model.numbers import Number, in_units, to_text
+from exact_bupp.model.menus.menu import Lottery
 from exact_bupp.testing.forms import Form
 
 PRICED = ("revenue", "menu_revenue")

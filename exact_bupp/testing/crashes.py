@@ -5,7 +5,7 @@ import signal
 import traceback
 from pathlib import Path
 
-from exact_bupp.model.errors import shorten
+from exact_bupp.errors import shorten
 
 _WIDTH = 200
 _CAUSE = re.compile(r"(?!\s).*?(error|exception|panic|fatal|fault|abort)", re.IGNORECASE)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from exact_bupp.testing.case import Case, survives_floats
+from exact_bupp.testing.cases.corpus import fresh
 from exact_bupp.testing.conventions import Convention, conventions
-from exact_bupp.testing.corpus import fresh
 from exact_bupp.testing.session import Session, Trial
 
 _CANDIDATES = 2000

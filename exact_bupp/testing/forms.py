@@ -9,8 +9,8 @@ from itertools import product
 from math import lcm, prod
 from typing import TYPE_CHECKING, Any
 
+from exact_bupp.arithmetic.numbers import to_text
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.numbers import to_text
 
 if TYPE_CHECKING:
     from exact_bupp.testing.case import Case

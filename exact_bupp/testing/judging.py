@@ -10,9 +10,9 @@ from functools import lru_cache
 from numbers import Real
 from typing import Any, Literal, NamedTuple
 
-from exact_bupp.model.errors import InputError, quote, shorten
+from exact_bupp.arithmetic.numbers import exact, rounded, to_text
+from exact_bupp.errors import InputError, quote, shorten
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.numbers import exact, rounded, to_text
 from exact_bupp.testing.case import Case
 from exact_bupp.testing.precision import near, revenue_noise
 

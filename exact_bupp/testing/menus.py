@@ -11,11 +11,11 @@ from functools import lru_cache
 from operator import mul
 from typing import Any, TypeAlias
 
-from exact_bupp.model.errors import InputError
+from exact_bupp.arithmetic.numbers import ZERO, exact
+from exact_bupp.errors import InputError
+from exact_bupp.model.adapters.matrix import Repairs
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.matrix import Repairs
-from exact_bupp.model.menu import Lottery, menu_sales
-from exact_bupp.model.numbers import ZERO, exact
+from exact_bupp.model.menus.menu import Lottery, menu_sales
 from exact_bupp.model.profiles import profiles
 from exact_bupp.optimum.lotteries.menus import optimal_menu
 from exact_bupp.reports.layout import compact

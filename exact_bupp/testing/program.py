@@ -12,8 +12,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO, Any, cast
 
+from exact_bupp.errors import InputError, quote
 from exact_bupp.model.display import Shown
-from exact_bupp.model.errors import InputError, quote
 from exact_bupp.testing import reaper
 from exact_bupp.testing.crashes import Breakdown, Skip, ending, last_words
 

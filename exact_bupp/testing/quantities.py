@@ -6,13 +6,13 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+from exact_bupp.arithmetic.numbers import exact, in_units, to_text
 from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import Prices, revenue
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.numbers import exact, in_units, to_text
 from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.reports.layout import compact
 from exact_bupp.testing.case import Case, survives_floats

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from exact_bupp.model.errors import shorten
-from exact_bupp.model.numbers import rounded, to_text
+from exact_bupp.arithmetic.numbers import rounded, to_text
+from exact_bupp.errors import shorten
 from exact_bupp.model.record import Record
 from exact_bupp.testing.case import PRICED, Case, source
 from exact_bupp.testing.forms import MAX_SAMPLES

@@ -9,21 +9,21 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from exact_bupp.counterexamples.shrinking import shrink, size
+from exact_bupp.arithmetic import numbers
+from exact_bupp.arithmetic.numbers import Number, in_units, nonnegative, to_text, whole
+from exact_bupp.counterexamples.shrinking.steps import shrink, size
+from exact_bupp.errors import InputError, at
 from exact_bupp.files.files import PathLike
-from exact_bupp.model import numbers
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.errors import InputError, at
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.numbers import Number, in_units, nonnegative, to_text, whole
 from exact_bupp.testing.case import PRICED, Case, source
+from exact_bupp.testing.cases.schedule import harder, ordinary
 from exact_bupp.testing.conventions import Convention
 from exact_bupp.testing.diagnosis import diagnose, fits
 from exact_bupp.testing.forms import SAMPLES, Form
 from exact_bupp.testing.program import Program
 from exact_bupp.testing.quantities import DEFINITIONS
 from exact_bupp.testing.report import CheckReport, Failure, coverage
-from exact_bupp.testing.schedule import harder, ordinary
 from exact_bupp.testing.session import UNJUDGED, Implementation, Session, Trial
 from exact_bupp.testing.stored import load_cases
 

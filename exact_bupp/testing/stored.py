@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
+from exact_bupp.arithmetic.numbers import to_text
+from exact_bupp.errors import InputError, at
 from exact_bupp.files import strict_json
 from exact_bupp.files.files import PathLike, decode, label, read_bytes, writing
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.files.joint_json import menu_document
 from exact_bupp.files.loading import load
 from exact_bupp.model.choice import revenue
-from exact_bupp.model.errors import InputError, at
-from exact_bupp.model.menu import menu_sales
-from exact_bupp.model.numbers import to_text
+from exact_bupp.model.menus.menu import menu_sales
 from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.testing.case import Case
 from exact_bupp.testing.forms import Form

@@ -13,8 +13,8 @@ from exact_bupp.checker.reading import Rejected
 from exact_bupp.files.instance_json import instance_document
 from exact_bupp.optimum.boxes.bounds import BoundB, BoundC
 from exact_bupp.optimum.boxes.compiled import CompiledEngine
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Box, Incumbent, grid_of
+from exact_bupp.runtime.deadline import Deadline
 from tests import brute
 
 

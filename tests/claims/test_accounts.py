@@ -8,7 +8,7 @@ import pytest
 import exact_bupp as bupp
 from exact_bupp import Comparison
 from exact_bupp.claims import quantities
-from exact_bupp.counterexamples import annealer
+from exact_bupp.counterexamples.annealing import annealer
 from tests import brute, processes
 
 # One item that is surely worth 0, 1, 2, 3 or 4.

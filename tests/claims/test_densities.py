@@ -6,8 +6,8 @@ from fractions import Fraction as F
 import pytest
 
 import exact_bupp as bupp
+from exact_bupp.arithmetic.enclosures import ends
 from exact_bupp.continuous import ContinuousInstance, Oracle, Piecewise, normal, uniform
-from exact_bupp.model.enclosures import ends
 from tests import quadrature
 
 MENU = [["1/2", "1/2", "21/10"], [1, 0, "23/10"], [0, 1, "23/10"]]

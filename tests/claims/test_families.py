@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 import exact_bupp as bupp
-from exact_bupp.claims.asymptotics import limit_of
+from exact_bupp.claims.families.asymptotics import limit_of
 
 
 def family(*items, parameters=("n",)):

@@ -8,9 +8,9 @@ import mpmath
 import pytest
 
 import exact_bupp as bupp
+from exact_bupp.arithmetic.enclosures import Enclosure, enclose
 from exact_bupp.checker import intervals
 from exact_bupp.claims.language import parse_quantity
-from exact_bupp.model.enclosures import Enclosure, enclose
 
 MARKET = bupp.load("{1: 2/3, 2: 1/3} x {1, 5}")
 TRUTHS = {True: "1 < 2", False: "dominates(1, 2)", None: "sqrt(2)^2 == 2"}

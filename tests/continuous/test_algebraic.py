@@ -2,7 +2,7 @@ from fractions import Fraction as F
 
 import pytest
 
-from exact_bupp.continuous import algebraic
+from exact_bupp.arithmetic import algebraic
 
 
 @pytest.mark.parametrize("effort", [0, 10**6])

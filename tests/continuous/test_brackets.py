@@ -7,10 +7,11 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp import continuous as c
-from exact_bupp.continuous import ContinuousInstance, solve
-from exact_bupp.continuous.real import closed_forms_within, enclosed, estimated
-from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.arithmetic.real import closed_forms_within, enclosed, estimated
+from exact_bupp.continuous import ContinuousInstance
+from exact_bupp.continuous.optimum import solve
 from exact_bupp.reports.layout import compact, quotient, ratio
+from exact_bupp.runtime.deadline import Deadline
 
 
 def equal_revenue(*supports):
@@ -76,7 +77,7 @@ def test_the_ratios_of_two_humps_keep_their_closed_forms():
 
 
 def test_a_closed_form_out_of_time_is_enclosed_and_found_later(monkeypatch):
-    monkeypatch.setattr("exact_bupp.continuous.real._OVERTIME", 0)
+    monkeypatch.setattr("exact_bupp.arithmetic.real._OVERTIME", 0)
     number = c.Piecewise([(0, 1, "2*v")]).monopoly_price + 1
     with closed_forms_within(Deadline(0)) as missed:
         assert str(number).startswith("between 1.57735026918962 and")
@@ -109,7 +110,7 @@ def test_a_slow_myerson_revenue_does_not_starve_the_boxes(monkeypatch, endless):
 
 
 def test_the_boxes_report_their_progress(monkeypatch):
-    monkeypatch.setattr("exact_bupp.optimum.deadline.REPORT_EVERY", 0)
+    monkeypatch.setattr("exact_bupp.runtime.deadline.REPORT_EVERY", 0)
     seen = []
     instance = ContinuousInstance([c.uniform(0, 1)] * 3)
     found = bupp.optimal_pricing(instance, gap="1e-4", progress=seen.append)

@@ -9,8 +9,8 @@ import sympy
 
 import exact_bupp as bupp
 from exact_bupp import continuous as c
+from exact_bupp.arithmetic.real import ends
 from exact_bupp.continuous import ContinuousInstance, Piecewise, uniform
-from exact_bupp.continuous.real import ends
 
 sqrt = sympy.sqrt
 UNIT = ContinuousInstance([uniform(0, 1)] * 2)

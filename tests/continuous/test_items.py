@@ -8,7 +8,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp import continuous as c
-from exact_bupp.continuous.real import ends, estimated
+from exact_bupp.arithmetic.real import ends, estimated
 
 
 def near(number, value):

@@ -9,8 +9,8 @@ from scipy import stats
 
 import exact_bupp as bupp
 from exact_bupp import continuous as c
-from exact_bupp.continuous import menu_boxes, menus
-from exact_bupp.continuous.real import ends
+from exact_bupp.arithmetic.real import ends
+from exact_bupp.continuous.integrals import menu_boxes, menus
 
 TEXTBOOK = [["1/2", "1/2", "21/10"], [1, 0, "23/10"], [0, 1, "23/10"]]
 POLYNOMIAL = [

@@ -8,15 +8,16 @@ import pytest
 from scipy.optimize import minimize
 
 import exact_bupp as bupp
+from exact_bupp.arithmetic.algebraic import fraction
 from exact_bupp.checker import densities, slopes as checked
 from exact_bupp.checker.brackets import prove_upper
-from exact_bupp.continuous import ContinuousInstance, normal, solve, uniform
-from exact_bupp.continuous.algebraic import fraction
-from exact_bupp.continuous.brackets.proved import densities_document
-from exact_bupp.continuous.brackets.search import Search
-from exact_bupp.continuous.brackets.slopes import Box, Slopes, grid_revenue
-from exact_bupp.continuous.brackets.stretches import GridItem
-from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.continuous import ContinuousInstance, normal, uniform
+from exact_bupp.continuous.optimum import solve
+from exact_bupp.continuous.optimum.brackets.proved import densities_document
+from exact_bupp.continuous.optimum.brackets.search import Search
+from exact_bupp.continuous.optimum.brackets.slopes import Box, Slopes, grid_revenue
+from exact_bupp.continuous.optimum.brackets.stretches import GridItem
+from exact_bupp.runtime.deadline import Deadline
 from tests import quadrature
 
 

@@ -9,9 +9,9 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp import continuous as c
-from exact_bupp.continuous.real import ends
-from exact_bupp.model.precision import at_precision
-from exact_bupp.optimum.deadline import Deadline, Stopped
+from exact_bupp.arithmetic.precision import at_precision
+from exact_bupp.arithmetic.real import ends
+from exact_bupp.runtime.deadline import Deadline, Stopped
 
 JOBS = [
     lambda: ends(bupp.welfare(bupp.load("Exp(1) x Exp(2)"))),

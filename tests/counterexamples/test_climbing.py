@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.counterexamples.growth import Outline, changed
-from exact_bupp.counterexamples.slopes import slopes_of
+from exact_bupp.counterexamples.climbing.growth import Outline, changed
+from exact_bupp.counterexamples.climbing.slopes import slopes_of
 from exact_bupp.counterexamples.space import Space
-from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.runtime.deadline import Deadline
 from tests import brute
 
 RATIO = "myerson / optimal"

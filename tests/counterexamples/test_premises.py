@@ -7,7 +7,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.counterexamples.goal import Goal
-from exact_bupp.counterexamples.shrinking import size
+from exact_bupp.counterexamples.shrinking.steps import size
 from exact_bupp.counterexamples.space import Space
 from tests import brute
 

@@ -8,13 +8,13 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.claims.quantities import entries
-from exact_bupp.counterexamples import annealer
+from exact_bupp.counterexamples.annealing import annealer
+from exact_bupp.counterexamples.annealing.chains import Runner, Sketch, sketch_of
 from exact_bupp.counterexamples.goal import Goal
 from exact_bupp.counterexamples.history import History
-from exact_bupp.counterexamples.shrinking import shrink, size
+from exact_bupp.counterexamples.shrinking.steps import shrink, size
 from exact_bupp.counterexamples.space import Space, has_monotone_hazard_rate
-from exact_bupp.counterexamples.stochastic import Runner, Sketch, sketch_of
-from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.runtime.deadline import Deadline
 from tests import brute
 
 

@@ -5,7 +5,7 @@ from fractions import Fraction as F
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.counterexamples.shrinking import size
+from exact_bupp.counterexamples.shrinking.steps import size
 from exact_bupp.paper import CLAIMS, STATEMENTS
 
 TINY = {"items": 2, "support": 2, "engine": "exhaustive", "max_value": 2, "max_denominator": 2}

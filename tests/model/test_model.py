@@ -5,7 +5,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp import Distribution, InputError, Instance
-from exact_bupp.model.numbers import order_keys
+from exact_bupp.arithmetic.numbers import order_keys
 from tests import brute
 
 

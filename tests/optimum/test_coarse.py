@@ -14,8 +14,8 @@ from exact_bupp.checker.coarse import coarse_step
 from exact_bupp.checker.reading import Rejected
 from exact_bupp.optimum.boxes import coarse, method
 from exact_bupp.optimum.boxes.compiled import CompiledEngine
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Box, Incumbent, grid_of
+from exact_bupp.runtime.deadline import Deadline
 from tests import brute
 from tests.checker.test_bounds import scores, setting
 from tests.optimum.test_solve import EVERY_WAY, StopAfter, agree

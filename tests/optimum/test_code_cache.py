@@ -8,9 +8,9 @@ import pytest
 
 resource = pytest.importorskip("resource")
 
-INNER = "from exact_bupp.optimum.jit import helper\n@helper\ndef inner(x):\n    return x + {}\n"
+INNER = "from exact_bupp.runtime.jit import helper\n@helper\ndef inner(x):\n    return x + {}\n"
 OUTER = """
-from exact_bupp.optimum.jit import compiled
+from exact_bupp.runtime.jit import compiled
 from inner import inner
 @compiled
 def outer(x):

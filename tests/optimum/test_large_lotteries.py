@@ -11,9 +11,9 @@ from scipy.optimize import linprog
 
 import exact_bupp as bupp
 from exact_bupp import Distribution, Instance
-from exact_bupp.optimum.deadline import Stopped
 from exact_bupp.optimum.lotteries import interior, shortening, solving
 from exact_bupp.optimum.lotteries.program import MenuProgram
+from exact_bupp.runtime.deadline import Stopped
 from tests import brute
 
 

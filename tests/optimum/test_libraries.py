@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.optimum import locks
-from exact_bupp.optimum.highs import LinearProgram
 from exact_bupp.optimum.lotteries import solving
+from exact_bupp.runtime import locks
+from exact_bupp.runtime.highs import LinearProgram
 
 
 def square():

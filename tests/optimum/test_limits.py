@@ -8,7 +8,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.optimum import run
-from exact_bupp.optimum.deadline import Deadline, Stopped
+from exact_bupp.runtime.deadline import Deadline, Stopped
 from tests import brute
 
 

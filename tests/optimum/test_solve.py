@@ -7,9 +7,9 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp import Distribution, Instance
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.exhaustive.vertices import vertices
 from exact_bupp.optimum.grid import grid_of
+from exact_bupp.runtime.deadline import Deadline
 from tests import brute
 
 

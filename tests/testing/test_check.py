@@ -17,8 +17,8 @@ from exact_bupp.testing import (
     load_cases,
     strategies,
 )
-from exact_bupp.testing.corpus import generated
-from exact_bupp.testing.extremes import extremes
+from exact_bupp.testing.cases.corpus import generated
+from exact_bupp.testing.cases.extremes import extremes
 from tests.testing.floats import Floats
 
 ORDINARY = [*corpus(), *generated(0, 200, 4)]

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 import exact_bupp as bupp
 from exact_bupp.testing import Case, Program, check
-from exact_bupp.testing.corpus import generated
+from exact_bupp.testing.cases.corpus import generated
 
 GAIN = Case(bupp.load("lottery-beats-pricing-identical"))
 

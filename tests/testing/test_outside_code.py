@@ -13,7 +13,7 @@ import pytest
 
 from exact_bupp import InputError
 from exact_bupp.testing import Case, Program, Skip, assert_agrees, check, corpus, save_cases
-from exact_bupp.testing.corpus import generated
+from exact_bupp.testing.cases.corpus import generated
 from exact_bupp.testing.crashes import last_words
 from tests.testing.floats import Floats
 

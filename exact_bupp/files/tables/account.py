@@ -4,7 +4,7 @@ import logging
 import warnings
 from collections.abc import Iterable, Sequence
 
-from exact_bupp.model.errors import InputWarning, quote
+from exact_bupp.errors import InputWarning, quote
 
 LOGGER = logging.getLogger("exact_bupp.tables")
 

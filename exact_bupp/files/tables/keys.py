@@ -8,6 +8,7 @@ from collections import Counter
 from itertools import combinations, groupby
 from math import comb, isclose
 
+from exact_bupp.errors import InputError
 from exact_bupp.files.tables.names import (
     MASSES,
     NO_MASS,
@@ -17,7 +18,6 @@ from exact_bupp.files.tables.names import (
     suggests_items,
 )
 from exact_bupp.files.tables.table import Table
-from exact_bupp.model.errors import InputError
 
 _WIDEST = 12
 """A table with more columns of numbers has a column for each item."""

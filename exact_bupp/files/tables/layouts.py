@@ -6,6 +6,7 @@ A new one is a module beside `long` and `wide`, and a branch in `_layout`.
 
 from collections.abc import Callable
 
+from exact_bupp.errors import InputError
 from exact_bupp.files.tables.account import counted, some_names
 from exact_bupp.files.tables.curves import read_curves
 from exact_bupp.files.tables.keys import doubt_keys
@@ -14,7 +15,6 @@ from exact_bupp.files.tables.names import plain
 from exact_bupp.files.tables.pairs import doubt_observations, lists_pairs, read_pairs
 from exact_bupp.files.tables.table import Table
 from exact_bupp.files.tables.wide import read_wide
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.interface import AnyInstance
 
 

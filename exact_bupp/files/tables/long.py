@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import cast
 
+from exact_bupp.arithmetic.numbers import weighted_sum
+from exact_bupp.errors import InputError, at, quote
 from exact_bupp.files.tables.account import line_list
 from exact_bupp.files.tables.masses import (
     Atoms,
@@ -25,9 +27,7 @@ from exact_bupp.files.tables.names import is_verbatim, name_in, suggests_a_label
 from exact_bupp.files.tables.summaries import leave_out_summaries
 from exact_bupp.files.tables.table import UNREADABLE, Table
 from exact_bupp.model.distribution import Distribution
-from exact_bupp.model.errors import InputError, at, quote
 from exact_bupp.model.instance import MAX_ITEMS, Instance
-from exact_bupp.model.numbers import weighted_sum
 
 
 def read_long(table: Table) -> tuple[Instance, str]:

@@ -13,9 +13,9 @@ from functools import cache
 from itertools import product
 from xml.parsers import expat
 
+from exact_bupp.errors import InputError
 from exact_bupp.files.spelling import currency_in
 from exact_bupp.files.tables.table import UNREADABLE
-from exact_bupp.model.errors import InputError
 
 MAX_CELLS = 6_000_000
 

@@ -6,6 +6,8 @@ from itertools import pairwise
 from math import factorial, prod
 from typing import TypeAlias
 
+from exact_bupp.arithmetic.numbers import brief
+from exact_bupp.errors import InputError
 from exact_bupp.files.tables.names import (
     LIKE_A_COUNT,
     LIKE_A_SHARE,
@@ -17,8 +19,6 @@ from exact_bupp.files.tables.names import (
 )
 from exact_bupp.files.tables.summaries import agrees
 from exact_bupp.files.tables.table import Table
-from exact_bupp.model.errors import InputError
-from exact_bupp.model.numbers import brief
 
 Atoms: TypeAlias = list[tuple[Fraction, Fraction | int]]
 

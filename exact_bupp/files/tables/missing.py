@@ -3,9 +3,9 @@
 import re
 from heapq import nlargest
 
+from exact_bupp.errors import InputError, quote
 from exact_bupp.files.tables.account import counted
 from exact_bupp.files.tables.table import MISSING, Table
-from exact_bupp.model.errors import InputError, quote
 
 
 def leave_out_missing(table: Table, values: list[int], mass: int | None) -> None:

@@ -6,6 +6,7 @@ from enum import IntEnum
 from itertools import pairwise
 from statistics import fmean, median
 
+from exact_bupp.errors import InputError
 from exact_bupp.files.spelling import is_numeric
 from exact_bupp.files.tables.masses import named_masses
 from exact_bupp.files.tables.names import (
@@ -22,7 +23,6 @@ from exact_bupp.files.tables.names import (
 from exact_bupp.files.tables.sizes import doubt_masses
 from exact_bupp.files.tables.summaries import agrees
 from exact_bupp.files.tables.table import Table
-from exact_bupp.model.errors import InputError
 
 _STATISTICS: dict[str | None, Callable[[list[float]], float]]
 _STATISTICS = {"mean": fmean, "median": median, "max": max, "min": min}

@@ -6,12 +6,12 @@ from dataclasses import replace
 from itertools import islice
 from typing import TypeAlias
 
+from exact_bupp.errors import InputError
 from exact_bupp.files.options import Reading
 from exact_bupp.files.spelling import is_numeric
 from exact_bupp.files.tables.account import some_lines
 from exact_bupp.files.tables.names import plain, suggests_a_label
 from exact_bupp.files.tables.table import MISSING, Table, Traits
-from exact_bupp.model.errors import InputError
 
 Row: TypeAlias = tuple[int, list[str]]
 Rows: TypeAlias = Callable[[], Iterator[Row]]

@@ -4,6 +4,7 @@ import re
 from statistics import fmean
 from typing import NoReturn
 
+from exact_bupp.errors import InputError
 from exact_bupp.files.tables.names import (
     GROUP,
     LIKE_A_COUNT,
@@ -16,7 +17,6 @@ from exact_bupp.files.tables.names import (
 )
 from exact_bupp.files.tables.summaries import agrees
 from exact_bupp.files.tables.table import Table
-from exact_bupp.model.errors import InputError
 
 _FEW = 12
 

@@ -13,10 +13,10 @@ from itertools import pairwise
 from math import isclose, nan
 from typing import NamedTuple
 
+from exact_bupp.errors import InputError
 from exact_bupp.files.tables.account import line_list
 from exact_bupp.files.tables.names import EVERYONE, OTHER_STATISTIC, SUMMARY, is_verbatim, plain
 from exact_bupp.files.tables.table import UNREADABLE, Table
-from exact_bupp.model.errors import InputError
 
 _EITHER = ("sum", "mean")
 _BEYOND_CHANCE = 8

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
+from exact_bupp.errors import InputError
 from exact_bupp.files.options import Reading
 from exact_bupp.files.tables.sheet import Sheet
 from exact_bupp.files.tables.table import MAX_ROWS, Table, Traits
-from exact_bupp.model.errors import InputError
 
 MAX_LINE = 2_000_000
 

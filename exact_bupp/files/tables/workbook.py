@@ -8,6 +8,8 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import product
 
+from exact_bupp.arithmetic.numbers import to_text
+from exact_bupp.errors import InputError, quote
 from exact_bupp.files.options import Reading
 from exact_bupp.files.tables.account import some_names
 from exact_bupp.files.tables.marks import (
@@ -19,8 +21,6 @@ from exact_bupp.files.tables.marks import (
 )
 from exact_bupp.files.tables.sheet import Sheet
 from exact_bupp.files.tables.table import MAX_ROWS, UNREADABLE, Table, Traits
-from exact_bupp.model.errors import InputError, quote
-from exact_bupp.model.numbers import to_text
 
 MAX_UNPACKED = 300 * 10**6
 

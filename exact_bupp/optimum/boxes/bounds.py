@@ -12,8 +12,8 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from math import prod
 
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Box, Buyers, Grid
+from exact_bupp.runtime.deadline import Deadline
 
 
 class Bound(ABC):

@@ -12,10 +12,10 @@ from exact_bupp.optimum import proof
 from exact_bupp.optimum.boxes import kernel
 from exact_bupp.optimum.boxes.coarse import CoarseGrid
 from exact_bupp.optimum.boxes.search import ExactEngine, Tree
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Box, Grid, Incumbent, JointGrid, ProductGrid
-from exact_bupp.optimum.jit import is_loaded
 from exact_bupp.optimum.tasks import Ceiling
+from exact_bupp.runtime.deadline import Deadline
+from exact_bupp.runtime.jit import is_loaded
 
 _SLOW_ATOMS = 3000
 

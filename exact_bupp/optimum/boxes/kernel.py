@@ -30,7 +30,7 @@ from exact_bupp.optimum.boxes.float_bounds import (
     new_scratch,
     survivors,
 )
-from exact_bupp.optimum.jit import compiled, helper
+from exact_bupp.runtime.jit import compiled, helper
 
 __all__ = ["BOUND_B", "BOUND_C", "DEPTH", "HALT", "MAX_BUCKETS", "NODES"]
 __all__ += ["Floats", "Ints", "Market", "Scratch", "new_scratch"]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from exact_bupp.optimum.boxes.coarse import CoarseGrid
 from exact_bupp.optimum.boxes.local_search import climb
 from exact_bupp.optimum.boxes.search import Engine, ExactEngine, Tree
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Grid, Incumbent
 from exact_bupp.optimum.tasks import Bundle, Result, Task
+from exact_bupp.runtime.deadline import Deadline
 
 _MOST_CLIMBS = 6
 _FEWEST_CELLS = 2**20

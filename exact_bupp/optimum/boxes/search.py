@@ -5,9 +5,9 @@ from typing import Protocol
 
 from exact_bupp.optimum import proof
 from exact_bupp.optimum.boxes.bounds import Bound, BoundB, BoundC
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Box, Grid, Incumbent
 from exact_bupp.optimum.tasks import Ceiling
+from exact_bupp.runtime.deadline import Deadline
 
 
 class Tree:

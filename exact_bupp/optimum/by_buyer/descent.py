@@ -11,8 +11,8 @@ from typing import NamedTuple
 from numba import uint64 as index  # which spares numba its test for a negative one
 
 from exact_bupp.optimum.by_buyer.arrays import Cells, Floats, Ints, Market, Options, Wholes
-from exact_bupp.optimum.fast_floats import fast_exp, fast_log
-from exact_bupp.optimum.jit import compiled, inlined
+from exact_bupp.runtime.fast_floats import fast_exp, fast_log
+from exact_bupp.runtime.jit import compiled, inlined
 
 _LEAST = 1e-140
 """No chance falls below this, so no product underflows."""

@@ -6,10 +6,10 @@ from functools import cache
 from typing import cast
 
 from exact_bupp.model.joint import JointInstance
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Grid, Incumbent, JointGrid
 from exact_bupp.optimum.proof import CELLS
 from exact_bupp.optimum.tasks import Bundle, Ceiling, Result, Task
+from exact_bupp.runtime.deadline import Deadline
 
 WELFARE_STEP = f"{CELLS} 1 1 |"
 """Without multipliers, each buyer is charged at most her greatest value."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from exact_bupp.optimum.by_buyer.arrays import Cells, Ints, Market, Options, Wholes, exactly, zeros
-from exact_bupp.optimum.jit import compiled
+from exact_bupp.runtime.jit import compiled
 
 
 def options_in(market: Market, cells: Cells) -> Options:

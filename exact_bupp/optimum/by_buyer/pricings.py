@@ -1,7 +1,7 @@
 """Moves from one pricing to a better one. The prices are exact, and the revenues are floats."""
 
 from exact_bupp.optimum.by_buyer.arrays import Floats, Ints, Market, Wholes
-from exact_bupp.optimum.jit import compiled, portable
+from exact_bupp.runtime.jit import compiled, portable
 
 
 @portable

@@ -14,8 +14,8 @@ from exact_bupp.optimum.by_buyer.arrays import (
     market_of,
     wholes,
 )
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import JointGrid
+from exact_bupp.runtime.deadline import Deadline
 
 _INTERPRETER_SLOWDOWN = 50
 

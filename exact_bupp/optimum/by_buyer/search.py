@@ -11,9 +11,9 @@ from exact_bupp.optimum.by_buyer.problem import Effort, Problem
 from exact_bupp.optimum.by_buyer.regions import Regions
 from exact_bupp.optimum.by_buyer.relaxation import Relaxation
 from exact_bupp.optimum.by_buyer.steps import cells_step, restored
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Box, Incumbent, JointGrid
 from exact_bupp.optimum.tasks import Bundle, Ceiling, Result, Task
+from exact_bupp.runtime.deadline import Deadline
 
 _DEEP = 3
 """A tree is expected to be large if the gap is this many times the gain of the best split."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import cast
 
 from exact_bupp.optimum.boxes.method import BoxSearch
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Grid, Incumbent, ProductGrid
 from exact_bupp.optimum.tasks import Result, Task
+from exact_bupp.runtime.deadline import Deadline
 
 _FEWEST_ITEMS, _MOST_ITEMS = 4, 150
 _MOST_BITS = 900

@@ -7,8 +7,8 @@ import numpy as np
 
 from exact_bupp.optimum.corridors.node import WEIGHT_BITS, Node, Plane
 from exact_bupp.optimum.corridors.tables import HAZARD_UNIT, Array, Floats, Laws, Rows, Tables
-from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.highs import LinearProgram
+from exact_bupp.runtime.deadline import Deadline
+from exact_bupp.runtime.highs import LinearProgram
 
 _ROUNDS_OF_PLANES = 7
 _PENALTY = 200.0

@@ -11,9 +11,9 @@ from exact_bupp.optimum.corridors.node import Node
 from exact_bupp.optimum.corridors.program import Program
 from exact_bupp.optimum.corridors.refining import first_node, fitted, refined
 from exact_bupp.optimum.corridors.tables import HAZARD_UNIT, Array, Floats, laws_of
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Box, Incumbent, ProductGrid
 from exact_bupp.optimum.tasks import Bundle, Ceiling, Result, Task
+from exact_bupp.runtime.deadline import Deadline
 
 _PROGRESS = 0.75
 """A node is narrowed again if its gap or its corridors fell to this part."""

@@ -10,8 +10,8 @@ gives each exactly once and needs no memory of those already seen.
 from collections.abc import Iterator
 from itertools import product
 
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Grid, Point
+from exact_bupp.runtime.deadline import Deadline
 
 
 def vertices(grid: Grid, deadline: Deadline) -> Iterator[Point]:

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from flint import fmpq
 
-from exact_bupp.optimum.deadline import Deadline
+from exact_bupp.runtime.deadline import Deadline
 
 Row: TypeAlias = dict[int, fmpq]
 

@@ -14,10 +14,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.lotteries.background import in_background
 from exact_bupp.optimum.lotteries.pairs import Floats
 from exact_bupp.optimum.lotteries.program import MenuProgram
+from exact_bupp.runtime.background import in_background
+from exact_bupp.runtime.deadline import Deadline
 
 _ROUGH, _FINE = 1e-6, 1e-10
 _BASIC = 1e-4

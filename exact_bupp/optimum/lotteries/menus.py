@@ -7,14 +7,14 @@ from itertools import accumulate, compress
 from math import comb, prod
 from typing import TYPE_CHECKING, Literal
 
-from exact_bupp.model.errors import TooLarge
+from exact_bupp.arithmetic.numbers import Number
+from exact_bupp.errors import TooLarge
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import require
-from exact_bupp.model.menu import Lottery, menu_sales
-from exact_bupp.model.numbers import Number
+from exact_bupp.model.menus.menu import Lottery, menu_sales
 from exact_bupp.model.profiles import DiscreteInstance, Profiles, profiles
 from exact_bupp.model.record import Record
-from exact_bupp.optimum.deadline import Deadline, Stopped, StopSignal
+from exact_bupp.runtime.deadline import Deadline, Stopped, StopSignal
 
 if TYPE_CHECKING:
     from exact_bupp.optimum.lotteries.program import MenuProgram

@@ -15,13 +15,13 @@ from typing import TypeVar
 import numpy as np
 from flint import fmpq
 
-from exact_bupp.model.menu import Lottery
-from exact_bupp.model.offers import Offers
+from exact_bupp.model.menus.menu import Lottery
+from exact_bupp.model.menus.offers import Offers
 from exact_bupp.model.profiles import Profiles
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.lotteries.basis import ONE, ZERO, Row
 from exact_bupp.optimum.lotteries.pairs import Floats, Pair, Pairs
 from exact_bupp.optimum.lotteries.simplex import Program
+from exact_bupp.runtime.deadline import Deadline
 
 T = TypeVar("T")
 

@@ -6,12 +6,12 @@ from threading import Event
 import numpy as np
 from flint import fmpq
 
-from exact_bupp.optimum.deadline import Deadline
-from exact_bupp.optimum.highs import FloatSolution, LinearProgram
-from exact_bupp.optimum.lotteries.background import in_background
 from exact_bupp.optimum.lotteries.basis import ONE, ZERO, Row
 from exact_bupp.optimum.lotteries.pairs import Floats
 from exact_bupp.optimum.lotteries.simplex import Program, Vertex, as_float
+from exact_bupp.runtime.background import in_background
+from exact_bupp.runtime.deadline import Deadline
+from exact_bupp.runtime.highs import FloatSolution, LinearProgram
 
 _CAP = fmpq(10**5)
 _DEVEX = 1

@@ -8,9 +8,9 @@ tree absorb the rounding. The result is checked exactly.
 
 from flint import fmpq
 
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.lotteries.basis import ONE, ZERO, Basis, Row
 from exact_bupp.optimum.lotteries.simplex import Program, Vertex
+from exact_bupp.runtime.deadline import Deadline
 
 _SHORT = 256
 """Bits in a dual, on average, that are not worth shortening."""

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.lotteries.basis import ZERO, Basis, Row, dot
 from exact_bupp.optimum.lotteries.pairs import Floats
+from exact_bupp.runtime.deadline import Deadline
 
 _REFACTOR_AFTER = 40
 

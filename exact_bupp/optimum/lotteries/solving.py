@@ -4,11 +4,11 @@ import sys
 
 from flint import fmpq
 
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.lotteries.program import MenuProgram
 from exact_bupp.optimum.lotteries.proposer import Proposer
 from exact_bupp.optimum.lotteries.shortening import shortened
 from exact_bupp.optimum.lotteries.simplex import Vertex
+from exact_bupp.runtime.deadline import Deadline
 
 LARGE = 1024
 """Past so many classes, the interior-point method goes first."""

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq
 
-from exact_bupp.model.menu import Lottery
+from exact_bupp.model.menus.menu import Lottery
 from exact_bupp.optimum.lotteries.pairs import Floats
 from exact_bupp.optimum.lotteries.program import MenuProgram, fraction
 

@@ -8,8 +8,8 @@ higher top and a wider gap, so that they just hold their buyers against it.
 from fractions import Fraction
 from typing import NamedTuple
 
-from exact_bupp.optimum.deadline import Deadline
 from exact_bupp.optimum.grid import Point, ProductGrid
+from exact_bupp.runtime.deadline import Deadline
 
 
 class _Item(NamedTuple):

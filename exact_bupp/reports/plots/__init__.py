@@ -7,14 +7,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from exact_bupp.arithmetic.numbers import Number
+from exact_bupp.errors import InputError, InputWarning, quote
 from exact_bupp.files.files import PathLike, label, writing
-from exact_bupp.model.errors import InputError, InputWarning, quote
 from exact_bupp.model.interface import AnyInstance, checked
-from exact_bupp.model.menu import Menu, as_menu
-from exact_bupp.model.numbers import Number
-from exact_bupp.optimum.deadline import GRACE, Deadline
+from exact_bupp.model.menus.menu import Menu, as_menu
 from exact_bupp.optimum.solution import Solution
 from exact_bupp.optimum.solve import optimal_pricing
+from exact_bupp.runtime.deadline import GRACE, Deadline
 
 KINDS = ("curves", "regions", "landscape")
 SEARCH_SECONDS = 20

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from exact_bupp.errors import InputWarning
 from exact_bupp.mechanisms.ironing import Ironing, ironed_items
-from exact_bupp.model.errors import InputWarning
 from exact_bupp.reports.plots.scales import FEW_VALUES, Scale, least_of_interest, scale
 from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, Picture, caption
 

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from exact_bupp.model.menu import Lottery, offers_of
-from exact_bupp.model.polytopes import Polytope, box, regions
+from exact_bupp.model.menus.menu import Lottery, offers_of
+from exact_bupp.model.menus.polytopes import Polytope, box, regions
 from exact_bupp.reports.plots.pairs import Buyers, mark_buyers
 from exact_bupp.reports.plots.scales import Scale
 from exact_bupp.reports.plots.style import BLUE, ORANGE, VERMILION, Picture, caption

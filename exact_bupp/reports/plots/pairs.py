@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from exact_bupp.arithmetic.numbers import Number
+from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.ironing import ironed_items
 from exact_bupp.mechanisms.rules import virtual_pricing
-from exact_bupp.model.errors import InputError
 from exact_bupp.model.instance import exact_prices
-from exact_bupp.model.numbers import Number
 from exact_bupp.optimum.solution import Solution
 from exact_bupp.reports.plots.scales import FEW_VALUES, Scale, least_of_interest, scale
 from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, VERMILION, Picture, caption

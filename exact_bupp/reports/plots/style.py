@@ -9,8 +9,8 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
+from exact_bupp.errors import InputWarning, quote, shorten
 from exact_bupp.model.display import printable
-from exact_bupp.model.errors import InputWarning, quote, shorten
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, VERMILION, GREY = "#0072b2", "#e69f00", "#d55e00", "#777777"

@@ -1,0 +1,1 @@
+"""Exact numbers, expressions, polynomials, and real numbers that are known to lie in intervals."""

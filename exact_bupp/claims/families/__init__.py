@@ -1,0 +1,1 @@
+"""Instances with parameters, their closed forms, and their limits."""

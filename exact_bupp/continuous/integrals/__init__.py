@@ -1,0 +1,1 @@
+"""What prices, menus and auctions earn on continuous items."""

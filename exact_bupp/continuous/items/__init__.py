@@ -1,0 +1,1 @@
+"""The kinds of continuous item, and what each can answer about itself."""

@@ -1,0 +1,1 @@
+"""The optimal pricing of continuous items, exact or in a bracket."""

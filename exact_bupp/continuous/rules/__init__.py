@@ -1,0 +1,1 @@
+"""The paper's pricing rules for continuous items."""

@@ -1,0 +1,112 @@
+"""The pricing rules for continuous items."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import pairwise
+from math import prod
+
+import numpy as np
+
+from exact_bupp.arithmetic.algebraic import X, poly
+from exact_bupp.arithmetic.ordering import larger, near_best
+from exact_bupp.arithmetic.polynomials import roots
+from exact_bupp.arithmetic.real import Real, Scalar, estimated, settled
+from exact_bupp.continuous.integrals.sales import revenue_of
+from exact_bupp.continuous.items.density import ZERO, Densities, Offers, no_sale, settled_prices
+from exact_bupp.continuous.items.oracle import bisect
+from exact_bupp.continuous.rules.common_price import common_price_candidates
+from exact_bupp.continuous.rules.half_sale import cdf_near, crossing, half_floor
+from exact_bupp.continuous.rules.sampled import sampled_pricing
+from exact_bupp.errors import InputError
+from exact_bupp.mechanisms.myerson import myerson_revenue
+from exact_bupp.mechanisms.rules import HALF, IDENTICAL_RATIO, Pricing
+from exact_bupp.model.interface import refuse
+
+Proposal = tuple[list[Offers], Fraction | None]
+
+
+def is_regular(instance: Densities) -> bool:
+    """The paper's hypothesis: a density, and virtual values that never fall."""
+    return all(item.regular and not item.top_mass for item in instance._kinds)
+
+
+def _proved_regular(instance: Densities) -> bool:
+    return all(item.proved for item in instance) and is_regular(instance)
+
+
+def _prophet(instance: Densities) -> Proposal:
+    myerson = myerson_revenue(instance)
+    if isinstance(myerson, Real) and not myerson.estimate and myerson.exact is None:
+        # Any nu earns at least min(nu, Myerson - nu), so a known nu just below half will do.
+        lower, upper = myerson.lower, myerson.upper
+        return [instance._virtual_prices(lower / 2)], Fraction(
+            int(2 * upper / lower * 10**6) + 1, 10**6
+        )
+    return [instance._virtual_prices(myerson / 2)], Fraction(2)
+
+
+def _single(instance: Densities) -> Proposal:
+    def earned(p: Scalar) -> Scalar:
+        return p * (1 - no_sale(instance, (p,) * len(instance)))
+
+    cuts = sorted({point for item in instance._kinds for point in item.breakpoints})
+    candidates: list[Scalar] = list(cuts)
+    if len(instance) == 1 and instance._is_proved:
+        candidates = [instance.items[0].monopoly_price]
+    elif instance._is_algebraic:
+        for a, b in pairwise(cuts):
+            unsold = prod((cdf_near(item, (a + b) / 2) for item in instance), start=poly(1))
+            candidates += roots((X * (1 - unsold)).derivative(), a, b)
+    elif instance._is_proved and (proved := common_price_candidates(instance)):
+        candidates = proved
+    else:
+        grid = np.unique(np.concatenate([item._table[0] for item in instance._kinds]))
+        k = int(np.argmax(grid * (1 - prod(1 - item._survivals(grid) for item in instance))))
+        low, high = float(grid[max(k - 20, 0)]), float(grid[min(k + 20, len(grid) - 1)])
+
+        def falling(p: float) -> bool:
+            cdfs = [float(item.cdf(p)) for item in instance]
+            rise = sum(
+                float(d.density(p)) * prod(cdfs[:i] + cdfs[i + 1 :]) for i, d in enumerate(instance)
+            )
+            return p * rise >= 1 - prod(cdfs)
+
+        candidates.append(estimated(bisect(falling, low, high)))
+    best = near_best(sorted(candidates, key=float), earned)
+    return [(best,) * len(instance)], IDENTICAL_RATIO if len(instance._kinds) == 1 else None
+
+
+def _one_in_n(instance: Densities) -> Proposal:
+    if len(instance._kinds) > 1:
+        raise InputError("the rule one-in-n, of Theorem 20, is for identical items")
+    item = instance.items[0]
+    common = larger(item.monopoly_price, item.price(Fraction(1, len(instance))))
+    return [(common,) * len(instance)], IDENTICAL_RATIO if _proved_regular(instance) else None
+
+
+def _reserve(instance: Densities) -> Proposal:
+    reserves = instance._virtual_prices(ZERO)
+    return [reserves], Fraction(2) if no_sale(instance, reserves) >= HALF else None
+
+
+CONTINUOUS_RULES: dict[str, Callable[[Densities], Proposal]] = {
+    "virtual": lambda instance: (crossing(instance)[1], Fraction(3)),
+    "prophet": _prophet,
+    "single": _single,
+    "one-in-n": _one_in_n,
+    "reserve": _reserve,
+    "reserve-floor": lambda m: (half_floor(m), Fraction(6) if _proved_regular(m) else None),
+}
+
+
+def pricing_of(instance: Densities, rule: str) -> Pricing[Scalar]:
+    """The pricing of the rule of that name."""
+    if rule == "sampled":
+        return sampled_pricing(instance)
+    if rule not in CONTINUOUS_RULES:
+        refuse(instance, f"the rule {rule}")
+    proposals, guarantee = CONTINUOUS_RULES[rule](instance)
+    earned, prices = near_best([(revenue_of(instance, p), p) for p in proposals], lambda c: c[0])
+    guarantee = None if instance._escaping else guarantee  # each proof assumes that none does
+    unsold = settled(no_sale(instance, prices))
+    return Pricing(rule, settled_prices(prices), settled(earned), unsold, guarantee)

@@ -1,0 +1,1 @@
+"""Simulated annealing in floats, which proposes instances."""

@@ -1,0 +1,1 @@
+"""Improving a good instance: polishing its numbers, and changing its shape."""

@@ -1,0 +1,94 @@
+"""The last stage of a search: make what it found small enough to read."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from exact_bupp.counterexamples.exhaustive import cover
+from exact_bupp.counterexamples.goal import Goal, Judged, Skip
+from exact_bupp.counterexamples.history import History
+from exact_bupp.counterexamples.shrinking.steps import roundings, shrink, size
+from exact_bupp.counterexamples.space import Space
+from exact_bupp.model.instance import Instance
+from exact_bupp.runtime.deadline import Deadline
+
+_SMALLER_SPACE_STEPS = 30_000
+_TINY_INSTANCES = 2000
+_ROUNDING_LOSS = Fraction(1, 10**5)
+
+
+class Simplifier:
+    """Shrinks a counterexample, or rounds a maximiser at a tiny loss. `best` is always usable."""
+
+    def __init__(
+        self, best: Judged, goal: Goal, space: Space, deadline: Deadline, floor: Judged | None
+    ) -> None:
+        self.best, self._goal, self._space, self._deadline = best, goal, space, deadline
+        self._least = best.score - abs(best.score) * _ROUNDING_LOSS
+        self._least = max(self._least, floor.score) if floor else self._least
+
+    def run(self, *, anneal: bool) -> None:
+        """With `anneal`, smaller classes are searched afresh as well."""
+        self._deadline.check()
+        if not self._goal.refuting:
+            any(map(self._keeps, roundings(self.best.instance)))
+            return
+        self._shrink(300)
+        if anneal and not self._goal.has_scorer and size(self.best.instance)[2] > 9:
+            self._try_tiny_numbers()
+        while anneal and any(map(self._refuted_in, self._smaller_spaces())):
+            self._shrink(300)
+        self._shrink(4000)
+
+    def _try_tiny_numbers(self) -> None:
+        """Where every score is exact, listing the tiny instances is cheaper than annealing."""
+        space = replace(
+            self._space,
+            items=len(self.best.instance),
+            max_value=min(self._space.max_value, 4),
+            max_denominator=min(self._space.max_denominator, 2),
+        )
+        history = History(self._goal, self._deadline, _TINY_INSTANCES)
+        cover(space, history)
+        if history.refuted and history.best is not None:
+            self._keeps(history.best.instance)
+
+    def _shrink(self, attempts: int) -> None:
+        shrink(self.best.instance, self._keeps, attempts, self._deadline, self._space.conform)
+
+    def _keeps(self, instance: Instance) -> bool:
+        self._deadline.check()
+        if instance not in self._space or size(instance) >= size(self.best.instance):
+            return False
+        judged = self._goal.judge(instance, self._deadline)
+        if isinstance(judged, Skip):
+            return False
+        if judged.refutes if self._goal.refuting else judged.score >= self._least:
+            self.best = judged
+            return True
+        return False
+
+    def _smaller_spaces(self) -> Iterator[Space]:
+        """Where greedy steps are stuck, a fresh search of a smaller class often is not."""
+        instance = self.best.instance
+        support, height = max(len(item.values) for item in instance), size(instance)[2]
+        here = replace(self._space, items=len(instance), support=support)
+        if here.items > here.least:
+            yield replace(here, items=here.items - 1)
+        if support > 1:
+            yield replace(here, support=support - 1)
+        for bound in sorted({9, 30, 99, 999, height * 3 // 4, height - 1}):
+            if 0 < bound < height:
+                yield replace(
+                    here,
+                    max_value=min(bound, here.max_value),
+                    max_denominator=min(bound, here.max_denominator),
+                )
+
+    def _refuted_in(self, space: Space) -> bool:
+        from exact_bupp.counterexamples.hunt import Hunt
+
+        budget = _SMALLER_SPACE_STEPS // (1 if self._goal.has_scorer else 100)
+        history = History(self._goal, self._deadline, budget)
+        Hunt(space, history, "smaller", self.best.instance, climbing=False).run()
+        return history.refuted and history.best is not None and self._keeps(history.best.instance)

@@ -1,0 +1,1 @@
+"""Menus of lotteries, and which entry a buyer takes."""

@@ -1,0 +1,1 @@
+"""What long computations share: deadlines, workers, locks, compiling, and the float solver."""
