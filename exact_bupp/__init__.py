@@ -16,5 +16,7 @@ import lazy_loader
 
 from exact_bupp.moved import StandIns
 
+__version__ = "0.3.0"
+
 sys.meta_path.append(StandIns())
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

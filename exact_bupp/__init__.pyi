@@ -45,3 +45,5 @@ from .optimum.solution import Progress as Progress, Solution as Solution
 from .optimum.solve import optimal_pricing as optimal_pricing
 from .paper.audit import Finding as Finding, audit as audit
 from .reports.plots import plot as plot
+
+__version__: str

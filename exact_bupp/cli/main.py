@@ -12,6 +12,7 @@ from importlib import import_module
 
 import click
 
+from exact_bupp import __version__
 from exact_bupp.cli.limits import SIGNALLED, abort, on_signals
 from exact_bupp.cli.terminal import BAD_INPUT, DONE, STOPPED, prepare_streams, relaying, say, write
 from exact_bupp.errors import InputError, cause
@@ -59,7 +60,7 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="exact-bupp", message="exact-bupp %(version)s")
+@click.version_option(__version__, message="exact-bupp %(version)s")
 def commands() -> None:
     """Exact, certified pricing for one buyer who wants at most one of n items.
 
@@ -105,13 +106,21 @@ def _stopped(why: str) -> int:
     return STOPPED
 
 
+class _NoBlasForNumba:
+    """Fails numba's test for BLAS, which imports half of scipy. Other imports are as usual."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> None:
+        callers = (frame.f_code.co_name for frame, _ in traceback.walk_stack(sys._getframe()))
+        if name == "scipy.linalg" and "_check_blas" in callers:
+            raise ImportError("no compiled code of this command uses BLAS")
+
+
 def main() -> None:
     """The entry point."""
     prepare_streams()
-    # No command gains from BLAS threads. Idle ones would only slow its start, and so would
-    # numba's test for BLAS, which imports half of scipy.
+    # No command gains from BLAS threads, and idle ones would only slow its start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
+    sys.meta_path.insert(0, _NoBlasForNumba())
     # Exact numbers form no cycles, so frequent collections would only walk them again and again.
     gc.set_threshold(200_000, 50, 50)
     # Dask logs a traceback for each failure that we report in a line.

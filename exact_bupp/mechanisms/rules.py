@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from typing import Generic, NamedTuple, cast
+from typing import Any, Generic, NamedTuple, Protocol, cast, runtime_checkable
 
 from exact_bupp.arithmetic.numbers import N
 from exact_bupp.errors import InputError
@@ -54,6 +54,13 @@ class Pricing(Record, Generic[N]):
     guarantee: Fraction | None
 
 
+@runtime_checkable
+class HasRules(Protocol):
+    """A kind of instance that is not discrete, and has its own versions of the rules."""
+
+    def _price(self, rule: str) -> Pricing[Any]: ...
+
+
 def price(instance: BaseInstance[N], rule: str = "virtual") -> Pricing[N]:
     """Price the items by a rule, in polynomial time.
 
@@ -89,7 +96,7 @@ def price(instance: BaseInstance[N], rule: str = "virtual") -> Pricing[N]:
     if name not in known:
         raise InputError(f"the rule must be one of {', '.join(known)}, not {rule!r}")
     if not checked(instance).discrete:
-        return instance._price(name)
+        return require(instance, HasRules, f"the rule {name}")._price(name)
     return cast(Pricing[N], _price(require(instance, Instance, f"the rule {name}"), name))
 
 

@@ -6,26 +6,20 @@ refused, by `refuse`. Nothing has to be registered, and no other module has to k
 A function that is written for one kind says so in a line, with `require`. A function that takes
 every kind calls the instance's method. The exception is the paper's mathematics on discrete items,
 which lives in the layers above this one: there a function works on a discrete instance itself, and
-calls the method for any other.
+calls the method for any other. Three such methods return what this layer cannot name, so each is a
+protocol beside its result: `SellsMenus`, `HasRules` and `HasOptimum`.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, NoReturn, Protocol, TypeAlias, TypeVar
+from typing import Any, ClassVar, Generic, NoReturn, Protocol, TypeAlias, TypeVar
 
 from exact_bupp.arithmetic.numbers import N, nonnegative
 from exact_bupp.errors import InputError
 from exact_bupp.model.adapters.labels import ForEachItem, numbers_for
 from exact_bupp.model.display import html_table
 from exact_bupp.model.record import Record
-
-if TYPE_CHECKING:
-    from exact_bupp.mechanisms.rules import Pricing
-    from exact_bupp.model.menus.menu import Lottery, MenuSales
-    from exact_bupp.optimum.settings import Settings
-    from exact_bupp.optimum.solution import Solution
-    from exact_bupp.runtime.deadline import Deadline
 
 Kind = TypeVar("Kind")
 
@@ -140,15 +134,6 @@ class BaseInstance(Generic[N]):
 
     def _vickrey_revenue(self, reserves: tuple[N | None, ...]) -> N:
         refuse(self, "the Vickrey auction")
-
-    def _menu_sales(self, menu: "tuple[Lottery, ...]") -> "MenuSales[N]":
-        refuse(self, "a menu")
-
-    def _price(self, rule: str) -> "Pricing[N]":
-        refuse(self, f"the rule {rule}")
-
-    def _optimal_pricing(self, deadline: "Deadline", settings: "Settings") -> "Solution[N]":
-        refuse(self, "the optimal pricing")
 
 
 AnyInstance: TypeAlias = BaseInstance[Any]

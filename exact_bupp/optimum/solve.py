@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import cast
+from typing import Any, Protocol, cast, runtime_checkable
 
 from exact_bupp.arithmetic.numbers import N, Number, nonnegative, whole
 from exact_bupp.errors import at
@@ -12,6 +12,13 @@ from exact_bupp.optimum.run import Run
 from exact_bupp.optimum.settings import Settings, Store
 from exact_bupp.optimum.solution import Progress, Solution
 from exact_bupp.runtime.deadline import Deadline, StopSignal
+
+
+@runtime_checkable
+class HasOptimum(Protocol):
+    """A kind of instance that is not discrete, and has its own way to the optimal pricing."""
+
+    def _optimal_pricing(self, deadline: Deadline, settings: Settings) -> Solution[Any]: ...
 
 
 def optimal_pricing(
@@ -85,7 +92,8 @@ def optimal_pricing(
     settings.require_support(instance)
     deadline = Deadline(time_limit, stop)
     if not checked(instance).discrete:
-        return instance._optimal_pricing(deadline, settings)
+        own = require(instance, HasOptimum, "the optimal pricing")
+        return own._optimal_pricing(deadline, settings)
     run = Run(require(instance, DiscreteInstance, "the optimal pricing"), deadline, settings)
     if progress is not None:
         deadline.report = lambda: progress(run.progress())

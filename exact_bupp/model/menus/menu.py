@@ -7,14 +7,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any, Generic, TypeAlias
+from typing import Any, Generic, Protocol, TypeAlias, runtime_checkable
 
 from exact_bupp.arithmetic.numbers import ZERO, N, Number, brief, exact, nonnegative, weighted_sum
 from exact_bupp.errors import InputError, at
 from exact_bupp.model.adapters.arrays import is_frame, listed
 from exact_bupp.model.adapters.labels import Labelled, by_name, entries as entries_of
 from exact_bupp.model.adapters.matrix import Matrix, Repairs, as_matrix, columns_of
-from exact_bupp.model.interface import AnyInstance, BaseInstance, checked
+from exact_bupp.model.interface import AnyInstance, BaseInstance, checked, require
 from exact_bupp.model.menus.offers import Offers, points
 from exact_bupp.model.profiles import profiles
 from exact_bupp.model.record import Record
@@ -116,6 +116,13 @@ class MenuSales(Record, Generic[N]):
     sale_probabilities: tuple[N, ...]
 
 
+@runtime_checkable
+class SellsMenus(Protocol):
+    """A kind of instance that is not discrete, and knows what a menu sells on it."""
+
+    def _menu_sales(self, menu: tuple[Lottery, ...]) -> MenuSales[Any]: ...
+
+
 def lotteries(matrix: Matrix) -> tuple[Lottery, ...]:
     """A lottery for each row: its allocation, and then its price. Rounding is repaired."""
     matrix, repairs, menu = matrix.price_last(), Repairs(matrix.rounding), []
@@ -202,7 +209,9 @@ def menu_sales(instance: BaseInstance[N], menu: Menu) -> MenuSales[N]:
     Fraction(213, 100)
     """
     entries = as_menu(instance, menu)
-    return _by_profile(instance, entries) if instance.discrete else instance._menu_sales(entries)
+    if instance.discrete:
+        return _by_profile(instance, entries)
+    return require(instance, SellsMenus, "a menu")._menu_sales(entries)
 
 
 def _by_profile(instance: AnyInstance, menu: tuple[Lottery, ...]) -> MenuSales[Any]:

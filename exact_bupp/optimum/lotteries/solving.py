@@ -1,7 +1,5 @@
 """From floats to a vertex that is exactly optimal, and violates no incentive row."""
 
-import sys
-
 from flint import fmpq
 
 from exact_bupp.optimum.lotteries.program import MenuProgram
@@ -14,15 +12,12 @@ LARGE = 1024
 """Past so many classes, the interior-point method goes first."""
 
 _REFINEMENTS = 30
-_BLAS = "scipy.linalg.cython_blas"
 
 
 def optimum(model: MenuProgram, deadline: Deadline) -> tuple[list[fmpq], dict[int, fmpq]]:
     """The point, and the duals of its tight rows."""
     proposer, near = Proposer(model.program, deadline), None
     if len(model.representatives) > LARGE:
-        if sys.modules.get(_BLAS, True) is None:  # the command hides it from numba; scipy needs it
-            del sys.modules[_BLAS]
         from exact_bupp.optimum.lotteries.interior import nearly_optimal
 
         if (near := nearly_optimal(model, deadline)) is not None:
