@@ -19,7 +19,7 @@ from exact_bupp.model.display import Shown
 from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Box, Point
 from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof
-from exact_bupp.optimum.run import Run
+from exact_bupp.optimum.settings import Resumable
 from exact_bupp.optimum.tasks import Bundle, Ceiling
 from exact_bupp.runtime.locks import file_lock
 
@@ -39,7 +39,7 @@ def _sealed(state: dict[str, Any]) -> bytes:
     return json.dumps(state | {"checksum": _digest(state)}).encode()
 
 
-def _fingerprint(run: Run, version: int) -> str:
+def _fingerprint(run: Resumable, version: int) -> str:
     """Of the distributions alone, so that renaming an item loses nothing."""
     document = instance_document(run.instance, zeros=version == 1)
     items = [[item["values"], item["probabilities"]] for item in document.get("items", ())]
@@ -84,7 +84,7 @@ class Checkpoint(Shown):
         self._path, self._beside = Path(label(path)), Path(f"{label(path)}.proof")
 
     @contextmanager
-    def _resume(self, run: Run) -> Iterator[Frontier]:
+    def _resume(self, run: Resumable) -> Iterator[Frontier]:
         with self._locked():
             yield self._frontier(run)
 
@@ -126,7 +126,7 @@ class Checkpoint(Shown):
                 raise InputError(f"{self._path}: cannot lock it: {cause(error)}") from None
             yield
 
-    def _frontier(self, run: Run) -> Frontier:
+    def _frontier(self, run: Resumable) -> Frontier:
         self._instance, self._due = cache(partial(_fingerprint, run)), 0.0
         self._hash, self._hashed = hashlib.sha256(), 0
         with self._reading():
@@ -168,7 +168,7 @@ class Checkpoint(Shown):
             raise InputError(_DAMAGED)
         return state
 
-    def _restored(self, run: Run, state: dict[str, Any]) -> Frontier:
+    def _restored(self, run: Resumable, state: dict[str, Any]) -> Frontier:
         if state["instance"] != self._instance(state["version"]):
             raise InputError("this is the checkpoint of another instance, and is left as it is")
         if (gap := exact(state["gap"])) > run.best.gap:
@@ -205,7 +205,7 @@ class Checkpoint(Shown):
             self._hashed += len(chunk)
         return self._hash.hexdigest()
 
-    def _keep(self, run: Run, *, now: bool) -> None:
+    def _keep(self, run: Resumable, *, now: bool) -> None:
         started, frontier = time.monotonic(), run.frontier
         if not now and started < self._due:
             return

@@ -92,7 +92,7 @@ class RegularAnalogue(Shown):
             return self._corners[0] if p == self.breakpoints[-1] else Fraction(0)
         if p < self.breakpoints[0]:
             return Fraction(1)
-        slope, intercept = self._line_from(p)
+        slope, intercept = self._hull_segment_at(p)
         return intercept / (p - slope)
 
     def density(self, value: Number) -> Fraction:
@@ -111,7 +111,7 @@ class RegularAnalogue(Shown):
         v = exact(value)
         if not self.breakpoints[0] <= v < self.breakpoints[-1]:
             return Fraction(0)
-        slope, intercept = self._line_from(v)
+        slope, intercept = self._hull_segment_at(v)
         return intercept / (v - slope) ** 2
 
     def virtual_value(self, value: Number) -> Fraction:
@@ -137,5 +137,5 @@ class RegularAnalogue(Shown):
             raise InputError("the value is outside the support")
         return v if v == self.breakpoints[-1] else v - self.survival(v) / self.density(v)
 
-    def _line_from(self, value: Fraction) -> tuple[Fraction, Fraction]:
+    def _hull_segment_at(self, value: Fraction) -> tuple[Fraction, Fraction]:
         return self._lines[-bisect_right(self.breakpoints, value)]

@@ -16,7 +16,7 @@ MAX_ITEMS = 1000
 MAX_STEPS = 2_000_000
 
 
-def _admit(name: str, instance: Instance, steps: int, what: str) -> None:
+def _require_small(name: str, instance: Instance, steps: int, what: str) -> None:
     if len(instance) > MAX_ITEMS:
         raise InputError(f"{name} has a limit of {MAX_ITEMS:,} items, not {len(instance):,}")
     if steps > MAX_STEPS:
@@ -28,7 +28,7 @@ def admit_duality(instance: Instance) -> None:
     values = {value for item in require(instance, Instance, "duality") for value in item.values}
     atoms = sum(len(item.values) for item in set(instance))
     steps = len(instance) * (len(values) + atoms)
-    _admit("duality", instance, steps, "the items times their values and ironed values")
+    _require_small("duality", instance, steps, "the items times their values and ironed values")
 
 
 def duality(instance: Instance) -> Fraction:
@@ -73,7 +73,7 @@ def admit_sequential(instance: Instance) -> None:
     """Refuse an instance on which `sequential` would take too long."""
     copies = Counter(require(instance, Instance, "sequential"))
     steps = prod(count + 1 for count in copies.values()) * sum(len(d.values) for d in copies)
-    _admit("sequential", instance, steps, "the different sets of items times their values")
+    _require_small("sequential", instance, steps, "the different sets of items times their values")
 
 
 def sequential(instance: Instance) -> Fraction:

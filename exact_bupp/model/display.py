@@ -40,7 +40,7 @@ class Listing(tuple[T, ...]):
     """A tuple of results, which a notebook shows as one table."""
 
     def _repr_html_(self) -> str:
-        return _listing(self) if self else html_table([["none"]])
+        return _table_of_results(self) if self else html_table([["none"]])
 
 
 class Rows(list[Sequence[object]]):
@@ -65,20 +65,20 @@ def html_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> 
     if len(shown) > _MOST_ROWS:
         shown[-1] = ["..."]
     left = 'style="text-align:left"'
-    lines = ["".join(f"<th {left}>{_html(cell)}</th>" for cell in header)] * bool(header)
-    lines += ["".join(f"<td {left}>{_html(cell)}</td>" for cell in row) for row in shown]
+    lines = ["".join(f"<th {left}>{_cell_html(cell)}</th>" for cell in header)] * bool(header)
+    lines += ["".join(f"<td {left}>{_cell_html(cell)}</td>" for cell in row) for row in shown]
     # The classes keep MathJax from reading a name between dollar signs as a formula.
     return (
         f'<table class="tex2jax_ignore mathjax_ignore"><tr>{"</tr><tr>".join(lines)}</tr></table>'
     )
 
 
-def _listing(results: Sequence[Shown]) -> str:
+def _table_of_results(results: Sequence[Shown]) -> str:
     header = [label.replace("_", " ") for label in results[0]._facts()]
     return html_table((list(result._facts().values()) for result in results), header)
 
 
-def _html(thing: Any) -> str:
+def _cell_html(thing: Any) -> str:
     if isinstance(thing, Fraction):
         if len(text := to_text(thing)) <= _LONGEST:
             return text
@@ -87,21 +87,21 @@ def _html(thing: Any) -> str:
     if thing is None or isinstance(thing, bool):
         return {None: "none", True: "yes", False: "no"}[thing]
     if isinstance(thing, int):
-        return _html(Fraction(thing))
+        return _cell_html(Fraction(thing))
     if isinstance(thing, Math):
         tex = escape(formulas.Typeset(thing).inline())
         return f'<span class="tex2jax_process mathjax_process">\\({tex}\\)</span>'
     if hasattr(thing, "free_symbols"):  # an expression of sympy
-        return _html(Math(formulas.symbolic(thing)))
+        return _cell_html(Math(formulas.symbolic(thing)))
     if hasattr(thing, "_repr_latex_"):
-        return _html(Math(thing._repr_latex_().strip("$")))
+        return _cell_html(Math(thing._repr_latex_().strip("$")))
     if hasattr(thing, "_repr_html_"):
         return str(thing._repr_html_())
     if isinstance(thing, Mapping):
         return html_table(thing.items())
     if isinstance(thing, tuple | list):
         if thing and all(isinstance(entry, Shown) for entry in thing):
-            return _listing(thing)
+            return _table_of_results(thing)
         more = ", ..." * (len(thing) > _MOST_ENTRIES)
-        return f"({', '.join(map(_html, thing[:_MOST_ENTRIES]))}{more})"
+        return f"({', '.join(map(_cell_html, thing[:_MOST_ENTRIES]))}{more})"
     return escape(printable(str(thing))).replace("$", "&#36;")

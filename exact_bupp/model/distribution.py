@@ -136,6 +136,7 @@ class Distribution:
 
     @cached_property
     def _below(self) -> tuple[int, ...]:
+        """For each k, the weight of the k least values."""
         return (0, *accumulate(self.weights))
 
     @cached_property

@@ -117,7 +117,7 @@ class BaseInstance(Generic[N]):
         refuse(self, "a saved form")
 
     def _sparse_document(self) -> dict[str, Any]:
-        """The same, without the values of 0 that the format lets it leave out."""
+        """The canonical form without the values of 0 that the format lets it leave out."""
         return self._document()
 
     def _table(self, cell: Callable[[str], str] = str) -> Tabulated:

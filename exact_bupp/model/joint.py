@@ -99,6 +99,7 @@ class JointInstance(DiscreteInstance):
         width: int,
         names: list[str] | None,
     ) -> None:
+        """Set the fields from the types and their weights, merging equal types."""
         merged: dict[Row[Fraction], Fraction] = {}
         for row, weight in weighted:
             if weight:
@@ -150,6 +151,7 @@ class JointInstance(DiscreteInstance):
 
     @property
     def _key(self) -> object:
+        """What equality and the hash compare."""
         return self._rows, self.weights, self.names
 
     @cached_property

@@ -88,9 +88,11 @@ def indifference_tree(instance: DiscreteInstance, prices: ForEachItem) -> tuple[
     offered = as_prices(require(instance, DiscreteInstance, "a tree of indifferences"), prices)
     price = {i: p for i, p in enumerate(offered) if p is not None} | {_NOTHING: Fraction(0)}
     if instance.independent:
-        ties = _ties(require(instance, Instance, "a tree of indifferences"), offered, price)
+        ties = _indifferent_buyers(
+            require(instance, Instance, "a tree of indifferences"), offered, price
+        )
     else:
-        ties = _joint_ties(instance, offered)
+        ties = _indifferent_types(instance, offered)
     children = defaultdict(list)
     for item, parent in sorted(_parents(ties).items(), reverse=True):
         children[parent].append((item, parent))
@@ -103,7 +105,7 @@ def indifference_tree(instance: DiscreteInstance, prices: ForEachItem) -> tuple[
     return Listing(edges)
 
 
-def _ties(instance: Instance, offered: Prices, price: dict[int, Fraction]) -> _Ties:
+def _indifferent_buyers(instance: Instance, offered: Prices, price: dict[int, Fraction]) -> _Ties:
     def utility(atom: tuple[int, int]) -> Fraction:
         return instance.items[atom[0]].values[atom[1]] - price[atom[0]]
 
@@ -120,7 +122,7 @@ def _ties(instance: Instance, offered: Prices, price: dict[int, Fraction]) -> _T
     return ties
 
 
-def _joint_ties(instance: DiscreteInstance, offered: Prices) -> _Ties:
+def _indifferent_types(instance: DiscreteInstance, offered: Prices) -> _Ties:
     ties: _Ties = {}
     rows, _, unit = instance._sparse_profiles()
     free = offered.index(0) if 0 in offered else None

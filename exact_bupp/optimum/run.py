@@ -50,7 +50,7 @@ class Run:
             self._start()
         if self._virtual is not None and self._myerson is None:  # it may have stopped in between
             self.best.offer(self.grid.point(self._virtual.prices))
-        by_buyer = settings.kernel is not False and not self._tiny and suits(self.grid)
+        by_buyer = settings.kernel is not False and not self._is_tiny and suits(self.grid)
         self._root = Ceiling(self._ceiling, WELFARE_STEP if by_buyer else "")
         self.frontier = Frontier.at_root(self.grid, self._root, Proof() if settings.proof else None)
         self._boxes: Frontier | None = None
@@ -68,11 +68,12 @@ class Run:
             self._limit = self._myerson = myerson_revenue(self.instance)
 
     @property
-    def _tiny(self) -> bool:
+    def _is_tiny(self) -> bool:
         return self.settings.kernel is None and self.grid.atoms <= _TINY_ATOMS
 
     @property
     def _ceiling(self) -> int:
+        """The bound that needs no search, as a score on the grid."""
         return floor(self._limit / self.grid.revenue(1))
 
     @property
@@ -90,6 +91,7 @@ class Run:
         return min(map(self._bound, self._frontiers))
 
     def _bound(self, frontier: Frontier) -> Fraction:
+        """What a search has proved that no pricing exceeds."""
         closed, still_open = self.best.score * (1 + frontier.gap), frontier.ceiling
         if still_open > closed:  # rounded up, since a ceiling's digits mean nothing
             return min(
@@ -138,7 +140,7 @@ class Run:
         )
 
     def _steps(self, upper_bound: Fraction) -> ProofSteps | None:
-        """The proof of that bound."""
+        """The steps that prove the upper bound."""
         frontier = min(self._frontiers, key=self._bound)
         if self.frontier.proof is None or frontier.proof is None:
             return None
@@ -182,7 +184,7 @@ class Run:
         self.deadline.check()
         if fresh and self.instance.independent and self._settled_without_search():
             return
-        if self._tiny and not settings.scheduler:
+        if self._is_tiny and not settings.scheduler:
             self._under_way = True
             with local_workers(grid, 1, self.deadline) as pool:
                 next(self.frontier.work(grid, best, pool, BoxSearch(compiled=False)), None)

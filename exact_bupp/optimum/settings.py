@@ -4,27 +4,34 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from exact_bupp.errors import InputError
 from exact_bupp.model.interface import AnyInstance, require
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.frontier import Frontier
+from exact_bupp.optimum.grid import Incumbent
 from exact_bupp.optimum.solution import Progress
 
-if TYPE_CHECKING:
-    from exact_bupp.optimum.run import Run
-
 METHODS = ("auto", "exhaustive")
+
+
+class Resumable(Protocol):
+    """What a checkpoint stores of a `Run`."""
+
+    instance: DiscreteInstance
+    settings: "Settings"
+    best: Incumbent
+    frontier: Frontier
 
 
 class Store(Protocol):
     """Keeps a search's state where a crash cannot reach it. See `Checkpoint`."""
 
-    def _resume(self, run: "Run") -> AbstractContextManager[Frontier]:
+    def _resume(self, run: Resumable) -> AbstractContextManager[Frontier]:
         """The stored frontier or a new one, for this run alone. Offers the stored incumbent."""
 
-    def _keep(self, run: "Run", *, now: bool) -> None:
+    def _keep(self, run: Resumable, *, now: bool) -> None:
         """Store the state, `now` or if it is time."""
 
 

@@ -41,12 +41,12 @@ class CodeCache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: object, context: object) -> object:
         """The stored function, or `None` to have it compiled."""
         context.refresh()  # type: ignore[attr-defined]
-        if (found := self._stored(signature, context)) is None:
+        if (found := self._stored_code(signature, context)) is None:
             announce("compiling the solver, which takes about ten seconds and happens once")
             with suppress(OSError):
                 lock = Path(self.cache_path, f"{self._impl.filename_base}.lock")
                 self._held.enter_context(file_lock(lock, wait=True))
-            if (found := self._stored(signature, context)) is None:
+            if (found := self._stored_code(signature, context)) is None:
                 compiling.append(self._py_func.__module__)
                 self._held.callback(compiling.pop)
             else:
@@ -71,7 +71,7 @@ class CodeCache(FunctionCache):  # type: ignore[misc]
                     " NUMBA_CACHE_DIR names another folder"
                 )
 
-    def _stored(self, signature: object, context: object) -> object:
+    def _stored_code(self, signature: object, context: object) -> object:
         with suppress(Exception):  # whatever is wrong with it, compiling again mends it
             key = self._index_key(signature, context.codegen())  # type: ignore[attr-defined]
             checksum, code = self._cache_file.load(key)

@@ -121,6 +121,8 @@ class Deadline:
 
 
 class _Block(NamedTuple):
+    """An open `interruptible` block. Its handle closes when it ends."""
+
     handle: io.BytesIO
     thread: int
     deadline: Deadline
@@ -143,6 +145,7 @@ class _Alarm:
                 self._thread.start()
 
     def _ring(self) -> None:
+        """Look at the open blocks until there is none, and interrupt those that are overdue."""
         while True:
             time.sleep(POLL_SECONDS)
             with self._lock:

@@ -16,14 +16,14 @@ _ROUNDER = 1.5 * 2**52
 """Adding this leaves a small number's nearest integer in the low bits."""
 
 
-def _reinterpreting(source: Any, target: Any) -> Any:
+def _bit_cast(source: Any, target: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         return builder.bitcast(arguments[0], context.get_value_type(target))
 
     return intrinsic(lambda _, number: (target(source), generate))
 
 
-_bits, _double = _reinterpreting(float64, int64), _reinterpreting(int64, float64)
+_bits, _double = _bit_cast(float64, int64), _bit_cast(int64, float64)
 
 
 @inlined

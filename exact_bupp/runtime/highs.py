@@ -39,9 +39,9 @@ class LinearProgram:
         self._columns = np.arange(len(low), dtype=np.int32)
         self._intact, self._solved = True, False
         self.set_options(output_flag=False, solver="simplex", presolve="off", **options)
-        self._change(self._highs.addVars(len(low), low, high))
+        self._heed(self._highs.addVars(len(low), low, high))
 
-    def _change(self, status: highspy.HighsStatus) -> None:
+    def _heed(self, status: highspy.HighsStatus) -> None:
         self._intact = self._intact and status != _ERROR
 
     def set_options(self, **options: float | str) -> None:
@@ -52,22 +52,22 @@ class LinearProgram:
 
     def set_costs(self, costs: Floats) -> None:
         """Of every column."""
-        self._change(self._highs.changeColsCost(len(costs), self._columns, costs))
+        self._heed(self._highs.changeColsCost(len(costs), self._columns, costs))
 
     def set_bounds(self, columns: Any, low: Floats, high: Floats) -> None:
         """Of these columns."""
-        self._change(self._highs.changeColsBounds(len(columns), columns, low, high))
+        self._heed(self._highs.changeColsBounds(len(columns), columns, low, high))
 
     def set_row_bounds(self, row: int, low: float, high: float) -> None:
         """Of one row."""
-        self._change(self._highs.changeRowBounds(row, low, high))
+        self._heed(self._highs.changeRowBounds(row, low, high))
 
     def add_sparse(
         self, low: ArrayLike, high: ArrayLike, starts: Any, columns: Any, entries: Any
     ) -> None:
         """Rows between `low` and `high`. Row k has the entries from `starts[k]` to the next's."""
         low, high = (np.full(len(starts), bound, float) for bound in (low, high))
-        self._change(
+        self._heed(
             self._highs.addRows(len(starts), low, high, len(entries), starts, columns, entries)
         )
 
@@ -126,5 +126,5 @@ class LinearProgram:
         crossed = self._highs.crossover(start) != _ERROR
         self._highs.cbIpmInterrupt.unsubscribe(look_up)
         if not crossed:  # what it left is no basis to start from
-            self._change(self._highs.clearSolver())
+            self._heed(self._highs.clearSolver())
         return crossed

@@ -178,18 +178,18 @@ def _from_series(series: Any, normalize: bool) -> Reading | None:
     plain = row_numbers and index.name is None  # as filtering or sorting a column leaves it
     if series.name in _TALLIES and not (plain and is_range) and (tally := _tally(values, masses)):
         if plain and are_integers(masses) and masses != sorted(masses, reverse=True):
-            _doubt("its index was taken as the values")
+            _warn_of_two_readings("its index was taken as the values")
         return tally
     if not numeric or len(set(values)) < len(values):
         return None
     if plain and values == list(range(len(values))):
         if series.name in _TALLIES and are_integers(masses):
-            _doubt("its cells were taken as observations")
+            _warn_of_two_readings("its cells were taken as observations")
         return None
     if series.name is None or series.name in _TALLIES or not row_numbers:
         raise InputError(f"this series may be observations or probabilities; {_SERIES}")
     if normalize or (not plain and are_integers(masses)):  # only weights need normalising
-        _doubt("its cells were taken as observations")
+        _warn_of_two_readings("its cells were taken as observations")
     return None
 
 
@@ -201,7 +201,7 @@ def _is_number(label: object) -> bool:
     return True
 
 
-def _doubt(taken: str) -> None:
+def _warn_of_two_readings(taken: str) -> None:
     message = f"this series can be read two ways, and {taken}; {_SERIES}"
     warnings.warn(message, InputWarning, stacklevel=5)
 

@@ -80,9 +80,9 @@ def entries(things: Any, what: str) -> Entries:
         if things.shape[0] > 1:
             return entries(things[columns[0]], what)
         if len(set(columns)) == len(columns):
-            return _indexed([cells(things[column])[0] for column in columns], columns)
+            return _entries_by_index([cells(things[column])[0] for column in columns], columns)
     if is_series(things):
-        return _indexed(cells(things), list(things.index))
+        return _entries_by_index(cells(things), list(things.index))
     if names := fields(things):
         if things.size == 1:
             return Entries([things[name].flat[0] for name in names], list(names), True)
@@ -91,7 +91,7 @@ def entries(things: Any, what: str) -> Entries:
     return Entries(listed(things, what))
 
 
-def _indexed(things: list[Any], index: list[Any]) -> Entries:
+def _entries_by_index(things: list[Any], index: list[Any]) -> Entries:
     row_numbers = are_integers(index) and all(a < b for a, b in pairwise(index))
     return Entries(things, index, row_numbers)
 
@@ -113,26 +113,32 @@ def by_name(things: Any, names: Sequence[str], what: str) -> list[Any]:
         if known != set(labels):
             return given
         raise InputError(
-            f"the index {_some(labels)} may be positions or the items' names;"
+            f"the index {_first_few(labels)} may be positions or the items' names;"
             f" to go by name, pass a dict; {in_order}"
         )
     unnamed = all(name == default_name(k) for k, name in enumerate(names))
     are_words = all(isinstance(label, str) for label in written)
     if unnamed and are_words and known.isdisjoint(labels) and is_series(things):
-        message = f"the items have no names, so the {what}s {_some(labels)} were taken by position"
+        message = (
+            f"the items have no names, so the {what}s {_first_few(labels)} were taken by position"
+        )
         warnings.warn(message, InputWarning, stacklevel=5)
         return given
     if unknown := [label for label in labels if label not in known]:
         raise InputError(
-            f"{what}s: no item is named {_some(unknown)}; the names are {_some(names)}; {in_order}"
+            f"{what}s: no item is named {_first_few(unknown)}; the names are {_first_few(names)}; {in_order}"
         )
     if len(known) < len(names):
-        raise InputError(f"{what}s: several items are named {_repeated(names)}; {in_order}")
+        raise InputError(
+            f"{what}s: several items are named {_repeated_labels_in_words(names)}; {in_order}"
+        )
     found = dict(zip(labels, given, strict=True))
     if len(found) < len(labels):
-        raise InputError(f"{what}s: there is more than one for {_repeated(labels)}")
+        raise InputError(f"{what}s: there is more than one for {_repeated_labels_in_words(labels)}")
     if missing := [name for name in names if name not in found]:
-        raise InputError(f"{what}s: there is none for {_some(missing)}; every item needs an entry")
+        raise InputError(
+            f"{what}s: there is none for {_first_few(missing)}; every item needs an entry"
+        )
     return [found[name] for name in names]
 
 
@@ -155,10 +161,11 @@ def numbers_for(
     return tuple(result)
 
 
-def _repeated(labels: Sequence[str]) -> str:
-    return _some([label for label, count in Counter(labels).items() if count > 1])
+def _repeated_labels_in_words(labels: Sequence[str]) -> str:
+    return _first_few([label for label, count in Counter(labels).items() if count > 1])
 
 
-def _some(labels: Sequence[str]) -> str:
+def _first_few(labels: Sequence[str]) -> str:
+    """Up to five of the labels, quoted for a message."""
     more = f" and {len(labels) - 5:,} more" if len(labels) > 5 else ""
     return ", ".join(map(quote, labels[:5])) + more

@@ -53,13 +53,13 @@ class Matrix:
 
 def columns_of(names: Sequence[str], headings: Sequence[str]) -> list[int]:
     """Each item's column: by name if the headings hold the names, as `x_tea` does, or in order."""
-    folded = list(map(_folded, names))
+    folded = list(map(_case_folded, names))
     positions = {name: i for i, name in enumerate(names)}
 
     def item_in(heading: str) -> int | None:
         if len(positions) == len(names) and heading in positions:
             return positions[heading]
-        text = _folded(heading)
+        text = _case_folded(heading)
         found = [
             i
             for i, name in enumerate(folded)
@@ -83,7 +83,7 @@ def columns_of(names: Sequence[str], headings: Sequence[str]) -> list[int]:
     return in_order
 
 
-def _folded(name: str) -> str:
+def _case_folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold()
 
 

@@ -72,11 +72,11 @@ class Offers:
     def best(self, buyers: Sequence[Point]) -> list[int]:
         """For each, an offer of greatest utility: the dearest such, and then the first."""
         few = len(self.rivals) <= _FEW or len(self.rivals) * len(buyers) <= _FEW**2
-        if few or self._floats is None or any(max(p) > LARGEST * p[-1] for p in buyers):
-            return [self._exactly(point, self.rivals) for point in buyers]
-        return self._sifted(buyers, self.rivals, self._floats, _DEPTH)
+        if few or self._float_bounds is None or any(max(p) > LARGEST * p[-1] for p in buyers):
+            return [self._exact_favourite(point, self.rivals) for point in buyers]
+        return self._favourites_sifted_by_floats(buyers, self.rivals, self._float_bounds, _DEPTH)
 
-    def _exactly(self, point: Point, among: Sequence[int]) -> int:
+    def _exact_favourite(self, point: Point, among: Sequence[int]) -> int:
         winner, most, unit = -1, 0, 1
         for k in among:
             utility = sum(map(mul, self._rows[k], point))
@@ -85,17 +85,17 @@ class Offers:
         return winner
 
     @cached_property
-    def _floats(self) -> Any:
+    def _float_bounds(self) -> Any:
         if self.prices[self.rivals[0]] > LARGEST:
             return None
         return _bounds([[a / self._scales[k] for a in self._rows[k]] for k in self.rivals])
 
-    def _differences(self, among: list[int], centre: int) -> Any:
+    def _float_bounds_on_leads(self, among: list[int], centre: int) -> Any:
         scales = (self._scales[k] * self._scales[centre] for k in among)
         pairs = zip(among, scales, strict=True)
         return _bounds([[a / scale for a in self.lead(k, centre)] for k, scale in pairs])
 
-    def _sifted(
+    def _favourites_sifted_by_floats(
         self, buyers: Sequence[Point], among: list[int], bounds: Any, depth: int
     ) -> list[int]:
         import numpy as np
@@ -119,13 +119,15 @@ class Offers:
                     union |= kept[row]
                 else:
                     rest = [among[k] for k in left.tolist()]
-                    winners[start + row] = self._exactly(buyers[start + row], rest)
+                    winners[start + row] = self._exact_favourite(buyers[start + row], rest)
         for centre, (members, union) in crowds.items():
             rest, crowd = [among[k] for k in np.flatnonzero(union)], [buyers[i] for i in members]
             if len(crowd) > _FEW:
-                found = self._sifted(crowd, rest, self._differences(rest, centre), depth - 1)
+                found = self._favourites_sifted_by_floats(
+                    crowd, rest, self._float_bounds_on_leads(rest, centre), depth - 1
+                )
             else:
-                found = [self._exactly(point, rest) for point in crowd]
+                found = [self._exact_favourite(point, rest) for point in crowd]
             for i, winner in zip(members, found, strict=True):
                 winners[i] = winner
         return winners
