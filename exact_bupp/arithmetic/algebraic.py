@@ -24,13 +24,13 @@ _MOST_EFFORT = 200_000
 """Of degree^2 x bits. Flint is faster, but no time limit can interrupt it on a longer job."""
 
 
-def lifted(number: Fraction | int) -> fmpq:
+def as_fmpq(number: Fraction | int) -> fmpq:
     """A fraction as flint has it."""
     return fmpq(number.numerator, number.denominator)
 
 
 def fraction(number: fmpq) -> Fraction:
-    """The reverse of `lifted`."""
+    """The reverse of `as_fmpq`."""
     return Fraction(int(number.p), int(number.q))
 
 
@@ -42,7 +42,7 @@ def ball_ends(ball: arb) -> Ends:
 
 def poly(*coefficients: Fraction | int) -> Poly:
     """The polynomial with these coefficients, from the lowest power up."""
-    return fmpq_poly(list(map(lifted, coefficients)))
+    return fmpq_poly(list(map(as_fmpq, coefficients)))
 
 
 def substituted(polynomial: Poly, argument: fmpq_mpoly) -> fmpq_mpoly:

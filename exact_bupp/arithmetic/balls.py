@@ -6,7 +6,7 @@ from typing import ParamSpec, TypeVar
 
 from flint import arb, arb_series
 
-from exact_bupp.arithmetic.algebraic import Ends, fraction, lifted
+from exact_bupp.arithmetic.algebraic import Ends, as_fmpq, fraction
 from exact_bupp.arithmetic.precision import at_precision
 from exact_bupp.arithmetic.real import Scalar, enclosed, ends
 from exact_bupp.errors import Undecided
@@ -29,7 +29,7 @@ def precisely(bits: int = BITS) -> Callable[[Callable[P, T]], Callable[P, T]]:
 
 def ball(number: Scalar) -> arb:
     """A ball that holds the number."""
-    return arb(lifted(number)) if isinstance(number, Fraction) else span(*ends(number))
+    return arb(as_fmpq(number)) if isinstance(number, Fraction) else span(*ends(number))
 
 
 def span(low: Fraction, high: Fraction) -> arb:

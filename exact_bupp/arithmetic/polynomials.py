@@ -11,10 +11,10 @@ from exact_bupp.arithmetic.algebraic import (
     Poly,
     Root,
     X,
+    as_fmpq,
     factors,
     fraction,
     isolated_roots,
-    lifted,
     poly,
 )
 from exact_bupp.arithmetic.expression import ARITHMETIC, fold, parse_expression
@@ -72,7 +72,7 @@ def value(polynomial: Poly, point: Scalar) -> Scalar: ...
 def value(polynomial: Poly, point: Scalar) -> Scalar:
     """The value at a fraction or a real."""
     if not isinstance(point, Real):
-        return fraction(polynomial(lifted(point)))
+        return fraction(polynomial(as_fmpq(point)))
     result: Scalar = fraction(polynomial.leading_coefficient())
     for coefficient in polynomial.coeffs()[-2::-1]:
         result = result * point + fraction(coefficient)
@@ -96,7 +96,7 @@ def solutions(a: Poly, b: Poly, c: Scalar, low: Scalar, high: Scalar) -> list[Sc
     """Points in an interval that include each root of a + c b; `None` if c is too complicated."""
     c = settled(c)
     if isinstance(c, Fraction):
-        return roots(a + b * lifted(c), low, high)
+        return roots(a + b * as_fmpq(c), low, high)
     if (root := c._root) is None or root.degree * max(a.degree(), b.degree()) > _MAX_SOLVED_DEGREE:
         return None
     if a.degree() == 1 and b.degree() == 0:  # stay in the field of c

@@ -24,9 +24,9 @@ from exact_bupp.arithmetic.algebraic import (
     Poly,
     Root,
     RootRing,
+    as_fmpq,
     factors,
     isolated_roots,
-    lifted,
     poly,
 )
 from exact_bupp.arithmetic.numbers import Number, exact, rounded
@@ -385,7 +385,7 @@ def _vanishing_polynomial(number: Real) -> Poly:
     values = {serial: ring.generators[root] for serial, root in roots.items()}
     for serial, (operation, first, second) in sorted(steps.items()):
         a = values[first._serial]
-        b = values[second._serial] if isinstance(second, Real) else lifted(second)
+        b = values[second._serial] if isinstance(second, Real) else as_fmpq(second)
         if operation != "inverse":
             values[serial] = a + b if operation == "+" else ring.reduced(a * b)
         elif first._root:

@@ -30,7 +30,7 @@ from exact_bupp.model.instance import MAX_ITEMS
 CONSTANTS = ("e", "pi")
 REAL_FUNCTIONS = ("sqrt", "log", "exp")
 CONNECTIVES = ("not", "and", "or", "implies")
-_LATER = ("duality", "ex_ante", "sequential")
+_SINCE_VERSION_2 = ("duality", "ex_ante", "sequential")
 
 
 class Comparisons(NamedTuple):
@@ -150,7 +150,7 @@ def is_plain(tree: Claim) -> bool:
         if isinstance(node, Apply):
             real = node.operation in (*CONSTANTS, *REAL_FUNCTIONS)
             return not real and all(map(plain, node.operands))
-        return not isinstance(node, str) or (node in entries() and node not in _LATER)
+        return not isinstance(node, str) or (node in entries() and node not in _SINCE_VERSION_2)
 
     return isinstance(tree, Comparisons) and all(map(plain, tree.sides))
 

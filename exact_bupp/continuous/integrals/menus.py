@@ -13,7 +13,7 @@ from math import comb, factorial, inf, prod
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mat
 
-from exact_bupp.arithmetic.algebraic import Poly, fraction, lifted
+from exact_bupp.arithmetic.algebraic import Poly, as_fmpq, fraction
 from exact_bupp.arithmetic.real import Scalar, enclosed
 from exact_bupp.continuous.integrals.menu_boxes import enclosed_sales
 from exact_bupp.continuous.items.atoms import Atoms
@@ -42,7 +42,7 @@ def menu_sales_of(instance: Densities, menu: tuple[Lottery, ...]) -> MenuSales[S
     if is_long:
         earned = sum((x * entry.price for x, entry in zip(sold, menu, strict=True)), Fraction(0))
     else:
-        paid = (x * lifted(entry.price) for x, entry in zip(chances, menu, strict=False))
+        paid = (x * as_fmpq(entry.price) for x, entry in zip(chances, menu, strict=False))
         earned = fraction(sum(paid, fmpq()))
     return MenuSales(menu, earned, unsold, tuple(sold))
 
@@ -68,7 +68,7 @@ def _chances(instance: Densities, menu: tuple[Lottery, ...]) -> list[fmpq] | Non
     whole = box([(item.low, item.high) for item in items])
     for profile in product(*(masses.items() for masses in atoms.values())):
         known = [(i, value) for i, (value, _) in zip(atoms, profile, strict=True)]
-        mass = lifted(prod(share for _, share in profile))
+        mass = as_fmpq(prod(share for _, share in profile))
         offers = Offers(
             (
                 [e.allocation[i] for i in smooth],

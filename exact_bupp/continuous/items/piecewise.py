@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from exact_bupp.arithmetic.algebraic import Poly, X, fraction, lifted, poly, symbolic
+from exact_bupp.arithmetic.algebraic import Poly, X, as_fmpq, fraction, poly, symbolic
 from exact_bupp.arithmetic.numbers import Number, brief, exact, nonnegative, to_text
 from exact_bupp.arithmetic.polynomials import (
     magnitude,
@@ -68,7 +68,7 @@ class Piecewise(Pieces):
             )
         made, tail = [], Fraction(1)
         for (a, b, f), area in zip(spans, areas, strict=True):
-            density = f / lifted(total)
+            density = f / as_fmpq(total)
             rising = density.integral()
             made.append(Piece(a, b, density, poly(tail + value(rising, a)) - rising))
             tail -= area / total
@@ -140,7 +140,7 @@ class Piecewise(Pieces):
         owners, draws = np.searchsorted(tails, -targets), np.zeros(size)
         for k, piece in enumerate(self.pieces):
             local = [
-                float(fraction(c)) for c in piece.survival(X + lifted(piece.low)).coeffs()[::-1]
+                float(fraction(c)) for c in piece.survival(X + as_fmpq(piece.low)).coeffs()[::-1]
             ]
             wanted, step = targets[owners == k], float(piece.high - piece.low)
             offset = np.zeros(len(wanted))

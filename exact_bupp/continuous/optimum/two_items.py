@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
-from exact_bupp.arithmetic.algebraic import fraction, lifted, univariate
+from exact_bupp.arithmetic.algebraic import as_fmpq, fraction, univariate
 from exact_bupp.arithmetic.numbers import exact
 from exact_bupp.arithmetic.ordering import first_best
 from exact_bupp.arithmetic.polynomials import roots
@@ -90,17 +90,17 @@ def _sold(
     rival_price: Fraction,
 ) -> Cubic:
     """The probability that `item` sells, as a polynomial that is right near the given prices."""
-    cuts = {a - price: lifted(a) - own for a in item.breakpoints}
-    cuts |= {b - rival_price: lifted(b) - other for b in rival.breakpoints}
+    cuts = {a - price: as_fmpq(a) - own for a in item.breakpoints}
+    cuts |= {b - rival_price: as_fmpq(b) - other for b in rival.breakpoints}
     cuts[Fraction(0)] = _RING.constant(0)
     total = _RING.constant(0)
     for low, high in pairwise(sorted(u for u in cuts if u >= 0)):
         middle = (low + high) / 2
         value = rival_price + middle
         # The rival's cdf is linear here, so its mean is its value at the middle.
-        drift = other + (cuts[low] + cuts[high]) / 2 - lifted(value)
-        mean = drift * lifted(exact(rival.density(value))) + lifted(exact(rival.cdf(value)))
-        total += (cuts[high] - cuts[low]) * mean * lifted(exact(item.density(price + middle)))
+        drift = other + (cuts[low] + cuts[high]) / 2 - as_fmpq(value)
+        mean = drift * as_fmpq(exact(rival.density(value))) + as_fmpq(exact(rival.cdf(value)))
+        total += (cuts[high] - cuts[low]) * mean * as_fmpq(exact(item.density(price + middle)))
     return total
 
 
@@ -109,14 +109,14 @@ def _ceiling(cubic: Cubic, corners: Corners) -> Fraction:
     (p, width), (q, height) = (
         (min(axis), max(axis) - min(axis)) for axis in zip(*corners, strict=True)
     )
-    local = cubic.compose(_P + lifted(p), _Q + lifted(q))
+    local = cubic.compose(_P + as_fmpq(p), _Q + as_fmpq(q))
     rising = _RING.from_dict({powers: c for powers, c in local.terms() if c > 0 or not any(powers)})
-    return fraction(rising(lifted(width), lifted(height)))
+    return fraction(rising(as_fmpq(width), as_fmpq(height)))
 
 
 def _along_edges(cubic: Cubic, corners: Corners) -> Iterator[Point]:
     for (p, q), (r, s) in pairwise([*corners, corners[0]]):
-        along = cubic.compose(_P * lifted(r - p) + lifted(p), _P * lifted(s - q) + lifted(q))
+        along = cubic.compose(_P * as_fmpq(r - p) + as_fmpq(p), _P * as_fmpq(s - q) + as_fmpq(q))
         for t in roots(univariate(along).derivative(), Fraction(0), Fraction(1)):
             yield settled(p + t * (r - p)), settled(q + t * (s - q))
 

@@ -7,7 +7,7 @@ from math import prod
 
 from flint import fmpq_mpoly_ctx
 
-from exact_bupp.arithmetic.algebraic import Poly, lifted, poly, substituted, univariate
+from exact_bupp.arithmetic.algebraic import Poly, as_fmpq, poly, substituted, univariate
 from exact_bupp.arithmetic.balls import ball, sign_change
 from exact_bupp.arithmetic.numbers import exact
 from exact_bupp.arithmetic.ordering import larger
@@ -170,7 +170,7 @@ def _chain_candidates(instance: Densities, low: Scalar, high: Scalar) -> list[Sc
         return None
     # After each step, z is the product of the remaining items' cdfs.
     nu, v, z = fmpq_mpoly_ctx.get(("nu", "v", "z")).gens()
-    equation = z * lifted(fixed) - lifted(HALF)
+    equation = z * as_fmpq(fixed) - as_fmpq(HALF)
     for piece, copies in moving:
         tail, density = substituted(piece.survival, v), substituted(piece.density, v)
         stationary = (tail - (v - nu) * density) / tail.gcd(density)

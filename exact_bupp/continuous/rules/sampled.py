@@ -14,7 +14,7 @@ from math import ceil, prod
 import numpy as np
 from flint import arb
 
-from exact_bupp.arithmetic.algebraic import ball_ends, lifted
+from exact_bupp.arithmetic.algebraic import as_fmpq, ball_ends
 from exact_bupp.arithmetic.numbers import Number, exact, rounded, whole
 from exact_bupp.arithmetic.precision import at_precision
 from exact_bupp.arithmetic.real import Scalar, ends, settled
@@ -155,7 +155,7 @@ def sampled_pricing(
 
 @at_precision(53)
 def _log_above(number: Fraction) -> Fraction:
-    return ball_ends(arb(lifted(number)).log())[1]
+    return ball_ends(arb(as_fmpq(number)).log())[1]
 
 
 def _share(number: Number, name: str, bound: Fraction) -> Fraction:

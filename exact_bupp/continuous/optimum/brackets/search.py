@@ -11,7 +11,7 @@ from math import lcm
 
 from flint import fmpq
 
-from exact_bupp.arithmetic.algebraic import fraction, lifted
+from exact_bupp.arithmetic.algebraic import as_fmpq, fraction
 from exact_bupp.arithmetic.numbers import rounded, to_text
 from exact_bupp.continuous.items.piecewise import Piecewise
 from exact_bupp.continuous.optimum.brackets.slopes import Box, Slopes, grid_revenue
@@ -86,7 +86,7 @@ class Search:
     @property
     def _capped(self) -> fmpq:
         return min(
-            self._ceiling, self._ceiling if self.cap is None else lifted(self.cap / self.unit)
+            self._ceiling, self._ceiling if self.cap is None else as_fmpq(self.cap / self.unit)
         )
 
     def offer(self, prices: Iterable[Fraction], deadline: Deadline, grace: float = 0) -> None:
@@ -103,7 +103,7 @@ class Search:
 
     def narrow(self, gap: Fraction, deadline: Deadline) -> bool:
         """Whether the bound came within 1 + `gap` times the revenue, before the deadline."""
-        factor = lifted(1 + gap)
+        factor = as_fmpq(1 + gap)
         with suppress(Stopped):
             while self._capped > factor * self._best[1]:
                 if self._root is None:
@@ -183,7 +183,7 @@ class Search:
     def steps(self, target: Fraction) -> Iterator[str]:
         """The proof that no pricing earns more than a target, which is at least `upper_bound`."""
         yield f"unit {to_text(self.unit)}"
-        goal = lifted(target / self.unit)
+        goal = as_fmpq(target / self.unit)
         if self._root is None or max(self._whole.high) <= goal:
             yield "top"
             return

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from exact_bupp.arithmetic.algebraic import Poly, X, lifted, poly
+from exact_bupp.arithmetic.algebraic import Poly, X, as_fmpq, poly
 from exact_bupp.arithmetic.polynomials import roots
 from exact_bupp.arithmetic.real import ends
 from exact_bupp.continuous.items.piecewise import Piecewise
@@ -45,7 +45,7 @@ class GridItem:
         self.knots = self.breakpoints[:1]
         self.stretches = [Stretch(poly(), poly())]
         for piece, (low, high) in zip(item.pieces, pairwise(self.breakpoints), strict=True):
-            cdf = 1 - piece.survival(X * lifted(unit))
+            cdf = 1 - piece.survival(X * as_fmpq(unit))
             f, turns = cdf.derivative(), set()
             for root in roots(piece.density.derivative(), piece.low, piece.high):
                 step = ceil(ends(root)[0] / unit)
