@@ -22,7 +22,6 @@ from exact_bupp.continuous.rules.half_sale import crossing, half_floor
 from exact_bupp.continuous.rules.pricing import is_regular
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.interface import require
-from exact_bupp.paper import STATEMENTS
 from exact_bupp.paper.notation import REGULAR, General, Notation, Where, lazy, remembered
 from exact_bupp.runtime.deadline import Deadline
 
@@ -45,12 +44,12 @@ class DensityNotation(Notation[Scalar]):
         self.revenue = remembered(partial(revenue_of, instance))
         self.pricing_auction = _only_discrete
 
-    def reading(self, statement: Statement) -> Statement:
+    def reading(self, statement: Statement, *, of_the_paper: bool) -> Statement:
         if isinstance(statement, General):
             assumed = tuple(_REGULAR if h is REGULAR else h for h in statement.density_hypotheses)
             assumed = (_NO_ESCAPE, *assumed) if self.instance._escaping else assumed
             return Statement(statement.id, statement.text, statement.density_check, assumed)
-        if statement is STATEMENTS.get(statement.id):
+        if of_the_paper:
             return Statement(statement.id, statement.text, _only_discrete)
         return replace(statement, repair=None)
 

@@ -97,7 +97,7 @@ class Notation(Quantities, ABC, Generic[N]):
         """Go on to the next statement, for which a search may run until `deadline`."""
         self._evaluation.deadline, self.missed_optimum = deadline, False
 
-    def reading(self, statement: Statement) -> Statement:
+    def reading(self, statement: Statement, *, of_the_paper: bool) -> Statement:
         """The statement as it reads on this kind of instance."""
         return statement
 

@@ -126,7 +126,8 @@ def by_name(things: Any, names: Sequence[str], what: str) -> list[Any]:
         return given
     if unknown := [label for label in labels if label not in known]:
         raise InputError(
-            f"{what}s: no item is named {_first_few(unknown)}; the names are {_first_few(names)}; {in_order}"
+            f"{what}s: no item is named {_first_few(unknown)};"
+            f" the names are {_first_few(names)}; {in_order}"
         )
     if len(known) < len(names):
         raise InputError(
