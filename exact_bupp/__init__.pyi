@@ -19,7 +19,7 @@ from .files.catalogue import cases as cases
 from .files.certificates import certificate as certificate, verify as verify
 from .files.checkpoint import Checkpoint as Checkpoint
 from .files.loading import load as load, load_family as load_family
-from .files.mechanisms import load_menu as load_menu, regret as regret
+from .files.menus import load_menu as load_menu, regret as regret
 from .files.saving import save as save
 from .mechanisms.accounting import discount as discount, revenue_lower_bound as revenue_lower_bound
 from .mechanisms.analogue import RegularAnalogue as RegularAnalogue

@@ -11,7 +11,7 @@ from exact_bupp.mechanisms.auction import Auction
 from exact_bupp.mechanisms.myerson import MyersonAuction
 from exact_bupp.mechanisms.pricing_auction import PricingAuction
 from exact_bupp.mechanisms.vickrey import VickreyAuction
-from exact_bupp.reports.layout import amount
+from exact_bupp.reports.formatting import amount
 from exact_bupp.reports.report import Report, Table
 
 

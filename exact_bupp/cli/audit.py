@@ -5,7 +5,7 @@ from fractions import Fraction
 import click
 
 from exact_bupp.cli import options
-from exact_bupp.cli.limits import limited
+from exact_bupp.cli.stopping import limited
 from exact_bupp.cli.terminal import DONE, NO, STOPPED, show
 from exact_bupp.paper.audit import audit
 from exact_bupp.reports.audit import audit_report

@@ -7,7 +7,7 @@ import click
 
 from exact_bupp.cli import options
 from exact_bupp.cli.terminal import DONE, NO, STOPPED, show
-from exact_bupp.files.instance_json import instance_document
+from exact_bupp.files.json.instances import instance_document
 from exact_bupp.reports.report import Lines, Report
 from exact_bupp.testing import QUANTITIES, Failure, Program, check, corpus, save_cases
 from exact_bupp.testing.cases.corpus import generated

@@ -8,7 +8,7 @@ import click
 from exact_bupp.claims.claim import claim
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
-from exact_bupp.cli.limits import limited
+from exact_bupp.cli.stopping import limited
 from exact_bupp.cli.terminal import DONE, NO, STOPPED
 from exact_bupp.reports.claim import claim_report, glossary
 

@@ -16,7 +16,7 @@ from exact_bupp.cli import options
 from exact_bupp.cli.terminal import DONE, STOPPED, show
 from exact_bupp.errors import InputError
 from exact_bupp.files.loading import blaming
-from exact_bupp.reports.layout import closed_form, figure, formula, phrase, sign
+from exact_bupp.reports.formatting import closed_form, figure, formula, phrase, sign
 from exact_bupp.reports.report import Report, Table
 
 

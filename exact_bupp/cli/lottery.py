@@ -6,7 +6,7 @@ import click
 
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
-from exact_bupp.cli.limits import limited
+from exact_bupp.cli.stopping import limited
 from exact_bupp.cli.terminal import DONE, STOPPED
 from exact_bupp.optimum.lotteries.menus import optimal_menu
 from exact_bupp.reports.menus import lottery_report

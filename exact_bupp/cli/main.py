@@ -13,7 +13,7 @@ from importlib import import_module
 import click
 
 from exact_bupp import __version__
-from exact_bupp.cli.limits import SIGNALLED, abort, on_signals
+from exact_bupp.cli.stopping import SIGNALLED, abort, on_signals
 from exact_bupp.cli.terminal import BAD_INPUT, DONE, STOPPED, prepare_streams, relaying, say, write
 from exact_bupp.errors import InputError, cause
 from exact_bupp.runtime.deadline import BACKGROUND, POLL_SECONDS, Stopped

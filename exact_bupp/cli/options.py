@@ -15,10 +15,10 @@ from exact_bupp.arithmetic.numbers import nonnegative
 from exact_bupp.claims.families.family import Family, counts, member_prices, settle
 from exact_bupp.errors import InputError, at, quote
 from exact_bupp.files.catalogue import cases
-from exact_bupp.files.files import require_writable
 from exact_bupp.files.loading import blaming, fixed, read
+from exact_bupp.files.number_spelling import DATE_ORDERS, DECIMALS
 from exact_bupp.files.options import HIDDEN, Reading
-from exact_bupp.files.spelling import DATE_ORDERS, DECIMALS
+from exact_bupp.files.streams import require_writable
 from exact_bupp.model.choice import Prices
 from exact_bupp.model.instance import exact_prices
 from exact_bupp.model.menus.menu import Lottery, as_menu
@@ -96,7 +96,7 @@ class Source:
 
     def menu(self, file: str) -> tuple[Lottery, ...]:
         """The menu in another file, which must fit the instance."""
-        from exact_bupp.files.mechanisms import load_menu
+        from exact_bupp.files.menus import load_menu
 
         entries = load_menu(file, decimal=self.reading.decimal)
         instance = self.instance

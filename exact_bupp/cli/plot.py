@@ -6,7 +6,7 @@ import click
 from click.core import ParameterSource
 
 from exact_bupp.cli import options
-from exact_bupp.cli.limits import limited
+from exact_bupp.cli.stopping import limited
 from exact_bupp.cli.terminal import DONE, STOPPED, show
 from exact_bupp.reports.plots import KINDS, SEARCH_SECONDS, plot_within
 from exact_bupp.reports.report import Report

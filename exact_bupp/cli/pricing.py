@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from exact_bupp.cli import options
-from exact_bupp.cli.limits import limited
+from exact_bupp.cli.stopping import limited
 from exact_bupp.cli.terminal import DONE, say, show
 from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.rules import CONTINUOUS_ONLY, RULES, Pricing, price

@@ -5,9 +5,9 @@ from fractions import Fraction
 import click
 
 from exact_bupp.cli import options
-from exact_bupp.cli.limits import limited
+from exact_bupp.cli.stopping import limited
 from exact_bupp.cli.terminal import DONE, show
-from exact_bupp.files.mechanisms import regret
+from exact_bupp.files.menus import regret
 from exact_bupp.reports.menus import regret_report
 
 

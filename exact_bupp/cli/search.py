@@ -7,7 +7,7 @@ import click
 from exact_bupp.arithmetic.numbers import rounded
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
-from exact_bupp.cli.limits import limited
+from exact_bupp.cli.stopping import limited
 from exact_bupp.cli.terminal import DONE, NO, status_line
 from exact_bupp.counterexamples.result import SearchFailed, SearchProgress, SearchResult
 from exact_bupp.counterexamples.search import DEFAULT_SECONDS, ENGINES, search

@@ -10,7 +10,7 @@ import click
 from exact_bupp.arithmetic.numbers import exact
 from exact_bupp.cli import options
 from exact_bupp.cli.certifying import finish
-from exact_bupp.cli.limits import limited
+from exact_bupp.cli.stopping import limited
 from exact_bupp.cli.terminal import DONE, STOPPED, show, status_line
 from exact_bupp.errors import InputError
 from exact_bupp.files.checkpoint import Checkpoint
@@ -19,11 +19,11 @@ from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.settings import METHODS
 from exact_bupp.optimum.solution import Progress, Solution, SolveFailed
 from exact_bupp.optimum.solve import optimal_pricing
+from exact_bupp.reports.formatting import compact
 from exact_bupp.reports.gap import with_gap
-from exact_bupp.reports.layout import compact
 from exact_bupp.reports.report import Report
 from exact_bupp.reports.solution import solution_report
-from exact_bupp.reports.timed import TimedParts
+from exact_bupp.reports.time_limit import TimedParts
 
 
 @click.command("solve")

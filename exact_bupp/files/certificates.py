@@ -20,9 +20,9 @@ from exact_bupp.claims.language import is_plain, parse_claim, respelled
 from exact_bupp.claims.quantities import Evidence
 from exact_bupp.counterexamples.result import SearchResult
 from exact_bupp.errors import InputError, InputWarning, at
-from exact_bupp.files.files import PathLike, label, reading
-from exact_bupp.files.instance_json import instance_document
-from exact_bupp.files.joint_json import menu_document
+from exact_bupp.files.json.instances import instance_document
+from exact_bupp.files.json.joint_and_menus import menu_document
+from exact_bupp.files.streams import PathLike, label, reading
 from exact_bupp.files.verifying import proved
 from exact_bupp.model.interface import AnyInstance, checked, require
 from exact_bupp.model.profiles import DiscreteInstance

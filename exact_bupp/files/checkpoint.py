@@ -13,8 +13,8 @@ from typing import IO, Any
 
 from exact_bupp.arithmetic.numbers import brief, exact, to_text
 from exact_bupp.errors import InputError, at, cause
-from exact_bupp.files.files import PathLike, label, read_bytes, require_writable, writing
-from exact_bupp.files.instance_json import instance_document
+from exact_bupp.files.json.instances import instance_document
+from exact_bupp.files.streams import PathLike, label, read_bytes, require_writable, writing
 from exact_bupp.model.display import Shown
 from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Box, Point

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from exact_bupp.arithmetic.numbers import Number
 from exact_bupp.claims.families.family import Family, member
 from exact_bupp.errors import InputError, at
-from exact_bupp.files import strict_json
 from exact_bupp.files.catalogue import case_files
-from exact_bupp.files.files import PathLike, decode, label, read_bytes
 from exact_bupp.files.inline import is_inline, read_inline
-from exact_bupp.files.instance_json import TOP_KEYS, instance_body, read_family
-from exact_bupp.files.joint_json import read_joint
+from exact_bupp.files.json import strict_json
+from exact_bupp.files.json.instances import TOP_KEYS, instance_body, read_family
+from exact_bupp.files.json.joint_and_menus import read_joint
 from exact_bupp.files.options import Reading
+from exact_bupp.files.streams import PathLike, decode, label, read_bytes
 
 if TYPE_CHECKING:
     from exact_bupp.files.tables.table import Table
@@ -133,7 +133,7 @@ def read(source: Source, reading: Reading) -> Any:
     if reading.triples:
         return _from_triples(source, reading)
     if _is_frame(source):
-        from exact_bupp.files.tables.frames import frame_table
+        from exact_bupp.files.tables.sources.frames import frame_table
 
         return _from_table(frame_table(source, reading))
     if isinstance(source, Mapping):
@@ -148,7 +148,7 @@ def read(source: Source, reading: Reading) -> Any:
     if data.startswith(_OLD_EXCEL):
         raise InputError("this is an old or an encrypted workbook; save it as .xlsx or CSV")
     if data.startswith(_ZIP):
-        from exact_bupp.files.tables.workbook import workbook_table
+        from exact_bupp.files.tables.sources.workbook import workbook_table
 
         return _from_table(workbook_table(data, reading))
     text = decode(data, reading.encoding)
@@ -161,7 +161,7 @@ def read(source: Source, reading: Reading) -> Any:
         or (start == "[" and source == "-")
     ):
         return _from_json(strict_json.parse(text), reading)
-    from exact_bupp.files.tables.text import text_table
+    from exact_bupp.files.tables.sources.text import text_table
 
     try:
         return _from_table(text_table(text, reading))
@@ -184,7 +184,7 @@ def _from_triples(source: Source, reading: Reading) -> Any:
 
 
 def _from_table(table: "Table") -> Any:
-    from exact_bupp.files.tables.layouts import read_table
+    from exact_bupp.files.tables.layouts.choosing import read_table
 
     return read_table(table)
 
@@ -200,7 +200,7 @@ def _from_json(document: object, reading: Reading) -> Any:
         return read_joint(strict_json.fields(body, keys), reading)
     items = body["items"] if isinstance(body.get("items"), list) else []
     if any(isinstance(item, dict) and {"pieces", "distribution"} & set(item) for item in items):
-        from exact_bupp.files.continuous_json import read_continuous
+        from exact_bupp.files.json.continuous import read_continuous
 
         return read_continuous(body, reading)
     return read_family(body, reading)

@@ -4,9 +4,9 @@ from typing import Any
 
 from exact_bupp.checker.size import megabytes_for_file, megabytes_for_numbers, parts_in
 from exact_bupp.files import certificates
-from exact_bupp.files.files import PathLike, writing
-from exact_bupp.files.instance_json import file_document
-from exact_bupp.files.strict_json import pieces
+from exact_bupp.files.json.instances import file_document
+from exact_bupp.files.json.strict_json import pieces
+from exact_bupp.files.streams import PathLike, writing
 from exact_bupp.model.interface import AnyInstance, BaseInstance
 
 

@@ -9,11 +9,11 @@ from itertools import islice
 
 from exact_bupp.arithmetic.numbers import ZERO, Budget, brief
 from exact_bupp.errors import InputError, at, quote
+from exact_bupp.files.number_spelling import Speller, decimal_marks
 from exact_bupp.files.options import Reading
-from exact_bupp.files.spelling import Speller, decimal_marks
-from exact_bupp.files.tables.account import Account, counted, some_lines
-from exact_bupp.files.tables.pairs import joint_instance
+from exact_bupp.files.tables.layouts.buyer_item import joint_instance
 from exact_bupp.files.tables.table import AS_ZERO, MAX_ROWS
+from exact_bupp.files.tables.what_was_read import Account, counted, some_lines
 from exact_bupp.model.instance import MAX_ITEMS, named
 from exact_bupp.model.joint import JointInstance
 

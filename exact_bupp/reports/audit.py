@@ -9,10 +9,10 @@ from exact_bupp.arithmetic.expression import RELATIONS
 from exact_bupp.claims.statement import Comparison
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.paper.audit import Finding
-from exact_bupp.reports.layout import amount, compact, counted, phrase, sign
-from exact_bupp.reports.notation import notation
+from exact_bupp.reports.formatting import amount, compact, counted, phrase, sign
+from exact_bupp.reports.paper_formulas import notation
 from exact_bupp.reports.report import Block, Report, Table
-from exact_bupp.reports.timed import AlgebraicReport
+from exact_bupp.reports.time_limit import AlgebraicReport
 from exact_bupp.runtime.deadline import Deadline
 
 # In a spreadsheet, a cell that starts with = is a formula.

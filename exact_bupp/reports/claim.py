@@ -9,7 +9,7 @@ from exact_bupp.claims.language import Comparisons, links, parse_claim, quantiti
 from exact_bupp.claims.quantities import entries
 from exact_bupp.claims.typesetting import claim_formula
 from exact_bupp.mechanisms.premises import PREMISES
-from exact_bupp.reports.layout import amount, formula, phrase
+from exact_bupp.reports.formatting import amount, formula, phrase
 from exact_bupp.reports.report import Block, Report, Table
 
 

@@ -13,7 +13,7 @@ from exact_bupp.continuous.items.atoms import Atoms
 from exact_bupp.continuous.items.density import Densities
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.model.interface import AnyInstance, require
-from exact_bupp.reports.layout import amount, closed_form, figure, phrase
+from exact_bupp.reports.formatting import amount, closed_form, figure, phrase
 from exact_bupp.reports.pricing import ironing_blocks, ironing_columns
 from exact_bupp.reports.report import Block, Report, Table
 

@@ -6,10 +6,10 @@ from functools import partial
 
 from exact_bupp.arithmetic.expression import parse_expression
 from exact_bupp.arithmetic.tex_trees import typeset
-from exact_bupp.files.instance_json import instance_document, is_written_sparsely
-from exact_bupp.files.tables.names import cell_for
+from exact_bupp.files.json.instances import instance_document, is_written_sparsely
+from exact_bupp.files.tables.headings import cell_for
 from exact_bupp.model.interface import AnyInstance
-from exact_bupp.reports.layout import figure, formula, phrase
+from exact_bupp.reports.formatting import figure, formula, phrase
 from exact_bupp.reports.report import Report, Table
 
 

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from exact_bupp.arithmetic.tex import WIDEST, Typeset, piece_widths, rational, scientific
+from exact_bupp.reports.formatting import Block, Figure, Formula, Lines, Phrase, Table, decimal
 from exact_bupp.reports.latex_text import NON_LATIN, escaped, word_widths
-from exact_bupp.reports.layout import Block, Figure, Formula, Lines, Phrase, Table, decimal
 
 _LINE = 330
 """In points of a 10-point font, the shortest line of `article` at 10, 11 or 12 points."""

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 from exact_bupp.arithmetic.numbers import rounded, to_text
 from exact_bupp.model.display import printable
+from exact_bupp.reports.formatting import Block, Figure, Lines, Table
 from exact_bupp.reports.latex import latex
-from exact_bupp.reports.layout import Block, Figure, Lines, Table
 
 _LONGEST_IN_A_CELL = 60
 

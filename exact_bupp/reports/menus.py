@@ -9,7 +9,7 @@ from exact_bupp.arithmetic.tex import scientific
 from exact_bupp.mechanisms.tabulated import Regret
 from exact_bupp.model.menus.menu import Lottery, MenuSales
 from exact_bupp.optimum.lotteries.menus import MenuSolution
-from exact_bupp.reports.layout import amount, compact, counted, figure, formula, phrase
+from exact_bupp.reports.formatting import amount, compact, counted, figure, formula, phrase
 from exact_bupp.reports.report import Block, Report, Table
 
 _LONGEST = 60

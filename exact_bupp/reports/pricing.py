@@ -10,7 +10,7 @@ from exact_bupp.mechanisms.rules import Pricing
 from exact_bupp.model.choice import Sales
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import AnyInstance
-from exact_bupp.reports.layout import amount, figure, phrase, ratio
+from exact_bupp.reports.formatting import amount, figure, phrase, ratio
 from exact_bupp.reports.report import Block, Report, Table
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact_bupp.arithmetic.numbers import to_text
-from exact_bupp.reports.layout import Block, Lines, Table
+from exact_bupp.reports.formatting import Block, Lines, Table
 from exact_bupp.reports.markup import WRITERS
 
 __all__ = ["FORMS", "Block", "Lines", "Report", "Table"]

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from exact_bupp.counterexamples.result import SearchResult
-from exact_bupp.files.instance_json import instance_document
+from exact_bupp.files.json.instances import instance_document
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.model.instance import Instance
 from exact_bupp.paper import STATEMENTS
 from exact_bupp.reports.audit import finding_document, in_full, reason_of
 from exact_bupp.reports.claim import claim_table, stated, which_sides
-from exact_bupp.reports.layout import amount, counted, figure, phrase
+from exact_bupp.reports.formatting import amount, counted, figure, phrase
 from exact_bupp.reports.report import Block, Report, Table
 
 

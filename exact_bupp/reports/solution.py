@@ -11,9 +11,9 @@ from exact_bupp.model.choice import sales
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.indifference import indifference_tree
 from exact_bupp.optimum.solution import Solution
-from exact_bupp.reports.layout import amount, compact, counted, figure, phrase, quotient, ratio
+from exact_bupp.reports.formatting import amount, compact, counted, figure, phrase, quotient, ratio
 from exact_bupp.reports.report import Block, Report, Table
-from exact_bupp.reports.timed import AlgebraicReport, TimedParts
+from exact_bupp.reports.time_limit import AlgebraicReport, TimedParts
 
 _PARTS = {
     "myerson": "Myerson's revenue",

@@ -18,7 +18,7 @@ from exact_bupp.model.instance import Instance
 from exact_bupp.model.menus.menu import Lottery, menu_sales
 from exact_bupp.model.profiles import profiles
 from exact_bupp.optimum.lotteries.menus import optimal_menu
-from exact_bupp.reports.layout import compact
+from exact_bupp.reports.formatting import compact
 from exact_bupp.testing.case import Case, survives_floats
 from exact_bupp.testing.judging import REMEMBERED, RIGHT, Judgement, Number, Quantity, top
 from exact_bupp.testing.precision import near, revenue_noise

@@ -14,7 +14,7 @@ from exact_bupp.model.choice import Prices, revenue
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.optimum.solve import optimal_pricing
-from exact_bupp.reports.layout import compact
+from exact_bupp.reports.formatting import compact
 from exact_bupp.testing.case import Case, survives_floats
 from exact_bupp.testing.conventions import CHEAPEST, revenue_with_ties
 from exact_bupp.testing.judging import REMEMBERED, RIGHT, Judgement, Number, Quantity, off, top

@@ -13,7 +13,7 @@ from exact_bupp.arithmetic import numbers
 from exact_bupp.arithmetic.numbers import Number, in_units, nonnegative, to_text, whole
 from exact_bupp.counterexamples.shrinking.steps import shrink, size
 from exact_bupp.errors import InputError, at
-from exact_bupp.files.files import PathLike
+from exact_bupp.files.streams import PathLike
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.testing.case import PRICED, Case, source

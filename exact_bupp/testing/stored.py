@@ -6,11 +6,11 @@ from typing import Any
 
 from exact_bupp.arithmetic.numbers import to_text
 from exact_bupp.errors import InputError, at
-from exact_bupp.files import strict_json
-from exact_bupp.files.files import PathLike, decode, label, read_bytes, writing
-from exact_bupp.files.instance_json import instance_document
-from exact_bupp.files.joint_json import menu_document
+from exact_bupp.files.json import strict_json
+from exact_bupp.files.json.instances import instance_document
+from exact_bupp.files.json.joint_and_menus import menu_document
 from exact_bupp.files.loading import load
+from exact_bupp.files.streams import PathLike, decode, label, read_bytes, writing
 from exact_bupp.model.choice import revenue
 from exact_bupp.model.menus.menu import menu_sales
 from exact_bupp.optimum.solve import optimal_pricing

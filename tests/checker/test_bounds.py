@@ -10,7 +10,7 @@ import exact_bupp as bupp
 from exact_bupp.checker.bounds import Bound, justify
 from exact_bupp.checker.pricing import read_market
 from exact_bupp.checker.reading import Rejected
-from exact_bupp.files.instance_json import instance_document
+from exact_bupp.files.json.instances import instance_document
 from exact_bupp.optimum.boxes.bounds import BoundB, BoundC
 from exact_bupp.optimum.boxes.compiled import CompiledEngine
 from exact_bupp.optimum.grid import Box, Incumbent, grid_of

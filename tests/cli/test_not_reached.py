@@ -8,7 +8,7 @@ import exact_bupp as bupp
 from exact_bupp.arithmetic.real import estimated
 from exact_bupp.optimum import run
 from exact_bupp.reports import solution
-from exact_bupp.reports.timed import TimedParts
+from exact_bupp.reports.time_limit import TimedParts
 from exact_bupp.runtime.deadline import Deadline
 
 CASE = "price-outside-the-support"

@@ -10,7 +10,7 @@ from exact_bupp import continuous as c
 from exact_bupp.arithmetic.real import closed_forms_within, enclosed, estimated
 from exact_bupp.continuous import ContinuousInstance
 from exact_bupp.continuous.optimum import solve
-from exact_bupp.reports.layout import compact, quotient, ratio
+from exact_bupp.reports.formatting import compact, quotient, ratio
 from exact_bupp.runtime.deadline import Deadline
 
 

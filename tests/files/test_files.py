@@ -6,7 +6,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp import InputError, Instance
-from exact_bupp.files.files import writing
+from exact_bupp.files.streams import writing
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 MARKET = Instance([{1: "2/3", 2: "1/3"}, {3: 0.5, 3.5: 0.5}], ["tea", "jam"])

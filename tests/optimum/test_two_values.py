@@ -6,7 +6,7 @@ import pytest
 import exact_bupp as bupp
 from exact_bupp.checker.pricing import read_market
 from exact_bupp.checker.two_values import two_value_ceiling
-from exact_bupp.files.instance_json import instance_document
+from exact_bupp.files.json.instances import instance_document
 from exact_bupp.optimum.grid import ProductGrid
 from exact_bupp.optimum.two_values.candidates import two_value_optimum
 from exact_bupp.runtime.deadline import Deadline

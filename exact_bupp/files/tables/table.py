@@ -12,10 +12,16 @@ from itertools import compress, islice
 
 from exact_bupp.arithmetic.numbers import ZERO, Budget, nonnegative
 from exact_bupp.errors import InputError, quote
+from exact_bupp.files.number_spelling import (
+    Speller,
+    currency_in,
+    decimal_marks,
+    estimates,
+    is_numeric,
+)
 from exact_bupp.files.options import Reading
-from exact_bupp.files.spelling import Speller, currency_in, decimal_marks, estimates, is_numeric
-from exact_bupp.files.tables.account import Account, line_list, some_lines, some_names
-from exact_bupp.files.tables.names import plain
+from exact_bupp.files.tables.headings import plain
+from exact_bupp.files.tables.what_was_read import Account, line_list, some_lines, some_names
 
 MAX_ROWS = 5_000_000
 MAX_CELLS = 100_000_000

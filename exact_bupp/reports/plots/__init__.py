@@ -9,7 +9,7 @@ from typing import Any
 
 from exact_bupp.arithmetic.numbers import Number
 from exact_bupp.errors import InputError, InputWarning, quote
-from exact_bupp.files.files import PathLike, label, writing
+from exact_bupp.files.streams import PathLike, label, writing
 from exact_bupp.model.interface import AnyInstance, checked
 from exact_bupp.model.menus.menu import Menu, as_menu
 from exact_bupp.optimum.solution import Solution

@@ -15,7 +15,7 @@ from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.paper.discrete import DiscreteNotation, spread
 from exact_bupp.paper.notation import HALF_OR_RESERVE, REGULAR, Notation, Where, general
-from exact_bupp.paper.section2 import no_auction_beats_myerson
+from exact_bupp.paper.section2_myerson import no_auction_beats_myerson
 
 if TYPE_CHECKING:  # these load sympy
     from exact_bupp.arithmetic.real import Scalar

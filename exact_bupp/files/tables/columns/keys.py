@@ -9,7 +9,7 @@ from itertools import combinations, groupby
 from math import comb, isclose
 
 from exact_bupp.errors import InputError
-from exact_bupp.files.tables.names import (
+from exact_bupp.files.tables.headings import (
     MASSES,
     NO_MASS,
     OCCASION,

@@ -7,14 +7,14 @@ A new one is a module beside `long` and `wide`, and a branch in `_layout`.
 from collections.abc import Callable
 
 from exact_bupp.errors import InputError
-from exact_bupp.files.tables.account import counted, some_names
-from exact_bupp.files.tables.curves import read_curves
-from exact_bupp.files.tables.keys import doubt_keys
-from exact_bupp.files.tables.long import read_long
-from exact_bupp.files.tables.names import plain
-from exact_bupp.files.tables.pairs import doubt_observations, lists_pairs, read_pairs
+from exact_bupp.files.tables.columns.keys import doubt_keys
+from exact_bupp.files.tables.headings import plain
+from exact_bupp.files.tables.layouts.buyer_item import doubt_observations, lists_pairs, read_pairs
+from exact_bupp.files.tables.layouts.demand_curves import read_curves
+from exact_bupp.files.tables.layouts.long import read_long
+from exact_bupp.files.tables.layouts.wide import read_wide
 from exact_bupp.files.tables.table import Table
-from exact_bupp.files.tables.wide import read_wide
+from exact_bupp.files.tables.what_was_read import counted, some_names
 from exact_bupp.model.interface import AnyInstance
 
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from exact_bupp.arithmetic.numbers import Budget
 from exact_bupp.errors import InputError, InputWarning, at, quote
-from exact_bupp.files.files import decode
+from exact_bupp.files.number_spelling import Speller, decimal_marks, is_numeric
 from exact_bupp.files.options import Reading
-from exact_bupp.files.spelling import Speller, decimal_marks, is_numeric
+from exact_bupp.files.streams import decode
 from exact_bupp.model.adapters.matrix import MAX_CELLS, Matrix, as_matrix
 
 _NPY, _ZIP = b"\x93NUMPY", b"PK\x03\x04"
@@ -84,7 +84,7 @@ def _header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, Any]:
 
 
 def _workbook(data: bytes, reading: Reading) -> Matrix:
-    from exact_bupp.files.tables.workbook import workbook_table
+    from exact_bupp.files.tables.sources.workbook import workbook_table
 
     table = workbook_table(data, Reading(joint=True, hidden="read"))
     for note in (*table.account.notes, *table.account.warnings):

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from exact_bupp.arithmetic.numbers import brief
 from exact_bupp.errors import InputError
-from exact_bupp.files.tables.names import (
+from exact_bupp.files.tables.headings import (
     LIKE_A_COUNT,
     LIKE_A_SHARE,
     MASSES,
@@ -17,7 +17,7 @@ from exact_bupp.files.tables.names import (
     PROBABILITIES,
     suggests_a_size,
 )
-from exact_bupp.files.tables.summaries import agrees
+from exact_bupp.files.tables.summary_rows import agrees
 from exact_bupp.files.tables.table import Table
 
 Atoms: TypeAlias = list[tuple[Fraction, Fraction | int]]

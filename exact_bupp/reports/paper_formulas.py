@@ -3,7 +3,7 @@
 import re
 
 from exact_bupp.arithmetic.tex import SIGNS
-from exact_bupp.reports.layout import formula, phrase
+from exact_bupp.reports.formatting import formula, phrase
 
 _TERM = r"(?:chi|nu|phi|max|min|log|sum|bar|[A-Za-z](?![A-Za-z])|[-+=<>^_/()\[\],.'\d])"
 _SYMBOLS = re.compile(rf"(?!a$)(?>{_TERM})+")

@@ -11,16 +11,16 @@ from itertools import product
 from exact_bupp.arithmetic.numbers import to_text
 from exact_bupp.errors import InputError, quote
 from exact_bupp.files.options import Reading
-from exact_bupp.files.tables.account import some_names
-from exact_bupp.files.tables.marks import (
+from exact_bupp.files.tables.sources.header import Sheet
+from exact_bupp.files.tables.sources.workbook_xml import (
     Marks,
     ods_marks,
     require_modest_xlsb,
     require_room,
     xlsx_marks,
 )
-from exact_bupp.files.tables.sheet import Sheet
 from exact_bupp.files.tables.table import MAX_ROWS, UNREADABLE, Table, Traits
+from exact_bupp.files.tables.what_was_read import some_names
 
 MAX_UNPACKED = 300 * 10**6
 

@@ -7,11 +7,11 @@ from itertools import islice
 from typing import TypeAlias
 
 from exact_bupp.errors import InputError
+from exact_bupp.files.number_spelling import is_numeric
 from exact_bupp.files.options import Reading
-from exact_bupp.files.spelling import is_numeric
-from exact_bupp.files.tables.account import some_lines
-from exact_bupp.files.tables.names import plain, suggests_a_label
+from exact_bupp.files.tables.headings import plain, suggests_a_label
 from exact_bupp.files.tables.table import MISSING, Table, Traits
+from exact_bupp.files.tables.what_was_read import some_lines
 
 Row: TypeAlias = tuple[int, list[str]]
 Rows: TypeAlias = Callable[[], Iterator[Row]]

@@ -14,9 +14,9 @@ from math import isclose, nan
 from typing import NamedTuple
 
 from exact_bupp.errors import InputError
-from exact_bupp.files.tables.account import line_list
-from exact_bupp.files.tables.names import EVERYONE, OTHER_STATISTIC, SUMMARY, is_verbatim, plain
+from exact_bupp.files.tables.headings import EVERYONE, OTHER_STATISTIC, SUMMARY, is_verbatim, plain
 from exact_bupp.files.tables.table import UNREADABLE, Table
+from exact_bupp.files.tables.what_was_read import line_list
 
 _EITHER = ("sum", "mean")
 _BEYOND_CHANCE = 8

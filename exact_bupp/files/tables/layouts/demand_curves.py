@@ -1,12 +1,12 @@
 """Demand curves: a column of prices, and for each item the shares who would buy at them."""
 
 from exact_bupp.errors import InputError, at, quote
-from exact_bupp.files.spelling import is_numeric
-from exact_bupp.files.tables.masses import Atoms, from_survival, may_be_percent, whole_of
-from exact_bupp.files.tables.missing import leave_out_missing
-from exact_bupp.files.tables.names import suggests_a_label, suggests_items
+from exact_bupp.files.number_spelling import is_numeric
+from exact_bupp.files.tables.columns.masses import Atoms, from_survival, may_be_percent, whole_of
+from exact_bupp.files.tables.headings import suggests_a_label, suggests_items
+from exact_bupp.files.tables.layouts.wide import item_names
+from exact_bupp.files.tables.missing_answers import leave_out_missing
 from exact_bupp.files.tables.table import Table
-from exact_bupp.files.tables.wide import item_names
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 

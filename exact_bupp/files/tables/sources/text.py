@@ -10,7 +10,7 @@ from functools import partial
 
 from exact_bupp.errors import InputError
 from exact_bupp.files.options import Reading
-from exact_bupp.files.tables.sheet import Sheet
+from exact_bupp.files.tables.sources.header import Sheet
 from exact_bupp.files.tables.table import MAX_ROWS, Table, Traits
 
 MAX_LINE = 2_000_000

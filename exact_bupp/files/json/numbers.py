@@ -5,9 +5,9 @@ from typing import Any
 
 from exact_bupp.arithmetic.numbers import ZERO, Budget, exact
 from exact_bupp.errors import InputError
+from exact_bupp.files.json.strict_json import Written, scalar
+from exact_bupp.files.number_spelling import Speller, decimal_marks
 from exact_bupp.files.options import Reading
-from exact_bupp.files.spelling import Speller, decimal_marks
-from exact_bupp.files.strict_json import Written, scalar
 
 
 class NumberReader:

@@ -4,12 +4,12 @@ from collections import Counter
 from fractions import Fraction
 
 from exact_bupp.errors import InputError, at, quote
-from exact_bupp.files.spelling import currency_in
-from exact_bupp.files.tables.masses import may_be_percent, must_sum_to_one, require_whole
-from exact_bupp.files.tables.missing import leave_out_missing
-from exact_bupp.files.tables.names import name_in
-from exact_bupp.files.tables.roles import column_roles
-from exact_bupp.files.tables.summaries import leave_out_summaries
+from exact_bupp.files.number_spelling import currency_in
+from exact_bupp.files.tables.columns.items import column_roles
+from exact_bupp.files.tables.columns.masses import may_be_percent, must_sum_to_one, require_whole
+from exact_bupp.files.tables.headings import name_in
+from exact_bupp.files.tables.missing_answers import leave_out_missing
+from exact_bupp.files.tables.summary_rows import leave_out_summaries
 from exact_bupp.files.tables.table import UNREADABLE, Table
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance

@@ -5,18 +5,18 @@ from collections import defaultdict
 from fractions import Fraction
 
 from exact_bupp.errors import InputError, quote
-from exact_bupp.files.tables.account import Account, counted, some_names
-from exact_bupp.files.tables.long import refuse_spilled_cells, row_names, warn_of_twins
-from exact_bupp.files.tables.masses import (
+from exact_bupp.files.tables.columns.masses import (
     may_be_percent,
     must_sum_to_one,
     named_masses,
     require_whole,
 )
-from exact_bupp.files.tables.missing import doubt_nines
-from exact_bupp.files.tables.names import LIKE_A_COUNT, LIKE_A_SHARE, MASSES, suggests_an_id
-from exact_bupp.files.tables.summaries import leave_out_summaries
+from exact_bupp.files.tables.headings import LIKE_A_COUNT, LIKE_A_SHARE, MASSES, suggests_an_id
+from exact_bupp.files.tables.layouts.long import refuse_spilled_cells, row_names, warn_of_twins
+from exact_bupp.files.tables.missing_answers import doubt_nines
+from exact_bupp.files.tables.summary_rows import leave_out_summaries
 from exact_bupp.files.tables.table import MISSING, Table
+from exact_bupp.files.tables.what_was_read import Account, counted, some_names
 from exact_bupp.model.instance import MAX_ITEMS
 from exact_bupp.model.joint import JointInstance
 

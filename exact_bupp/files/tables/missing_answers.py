@@ -4,8 +4,8 @@ import re
 from heapq import nlargest
 
 from exact_bupp.errors import InputError, quote
-from exact_bupp.files.tables.account import counted
 from exact_bupp.files.tables.table import MISSING, Table
+from exact_bupp.files.tables.what_was_read import counted
 
 
 def leave_out_missing(table: Table, values: list[int], mass: int | None) -> None:

@@ -7,9 +7,9 @@ from exact_bupp.arithmetic.expression import FUNCTIONS, NAME, Expression, parse_
 from exact_bupp.arithmetic.numbers import exact
 from exact_bupp.claims.families.family import Family, Group
 from exact_bupp.errors import InputError, at, quote
-from exact_bupp.files.json_numbers import NumberReader
+from exact_bupp.files.json.numbers import NumberReader
+from exact_bupp.files.json.strict_json import Written, array, fields, kind_of, scalar
 from exact_bupp.files.options import Reading
-from exact_bupp.files.strict_json import Written, array, fields, kind_of, scalar
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import AnyInstance, checked
 from exact_bupp.model.joint import JointInstance

@@ -14,7 +14,7 @@ from itertools import product
 from xml.parsers import expat
 
 from exact_bupp.errors import InputError
-from exact_bupp.files.spelling import currency_in
+from exact_bupp.files.number_spelling import currency_in
 from exact_bupp.files.tables.table import UNREADABLE
 
 MAX_CELLS = 6_000_000

@@ -7,9 +7,10 @@ from itertools import pairwise
 from statistics import fmean, median
 
 from exact_bupp.errors import InputError
-from exact_bupp.files.spelling import is_numeric
-from exact_bupp.files.tables.masses import named_masses
-from exact_bupp.files.tables.names import (
+from exact_bupp.files.number_spelling import is_numeric
+from exact_bupp.files.tables.columns.group_sizes import doubt_masses
+from exact_bupp.files.tables.columns.masses import named_masses
+from exact_bupp.files.tables.headings import (
     EVERYONE,
     MASSES,
     PROBABILITIES,
@@ -20,8 +21,7 @@ from exact_bupp.files.tables.names import (
     suggests_an_id,
     trait_range,
 )
-from exact_bupp.files.tables.sizes import doubt_masses
-from exact_bupp.files.tables.summaries import agrees
+from exact_bupp.files.tables.summary_rows import agrees
 from exact_bupp.files.tables.table import Table
 
 _STATISTICS: dict[str | None, Callable[[list[float]], float]]

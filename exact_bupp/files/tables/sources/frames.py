@@ -7,8 +7,8 @@ from typing import Any
 from exact_bupp.arithmetic.numbers import as_written, to_text
 from exact_bupp.errors import InputError
 from exact_bupp.files.options import Reading
-from exact_bupp.files.tables.names import plain
-from exact_bupp.files.tables.sheet import Row, Sheet
+from exact_bupp.files.tables.headings import plain
+from exact_bupp.files.tables.sources.header import Row, Sheet
 from exact_bupp.files.tables.table import MAX_ROWS, Table, Traits
 
 _SHORT_FLOATS = {"float32": 4, "float": 4, "float16": 2, "halffloat": 2}

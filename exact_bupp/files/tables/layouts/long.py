@@ -10,8 +10,7 @@ from typing import cast
 
 from exact_bupp.arithmetic.numbers import weighted_sum
 from exact_bupp.errors import InputError, at, quote
-from exact_bupp.files.tables.account import line_list
-from exact_bupp.files.tables.masses import (
+from exact_bupp.files.tables.columns.masses import (
     Atoms,
     doubt_weights,
     from_survival,
@@ -22,10 +21,11 @@ from exact_bupp.files.tables.masses import (
     unnamed_masses,
     whole_of,
 )
-from exact_bupp.files.tables.missing import leave_out_missing
-from exact_bupp.files.tables.names import is_verbatim, name_in, suggests_a_label
-from exact_bupp.files.tables.summaries import leave_out_summaries
+from exact_bupp.files.tables.headings import is_verbatim, name_in, suggests_a_label
+from exact_bupp.files.tables.missing_answers import leave_out_missing
+from exact_bupp.files.tables.summary_rows import leave_out_summaries
 from exact_bupp.files.tables.table import UNREADABLE, Table
+from exact_bupp.files.tables.what_was_read import line_list
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import MAX_ITEMS, Instance
 

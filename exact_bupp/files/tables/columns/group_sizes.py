@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import NoReturn
 
 from exact_bupp.errors import InputError
-from exact_bupp.files.tables.names import (
+from exact_bupp.files.tables.headings import (
     GROUP,
     LIKE_A_COUNT,
     LIKE_A_SHARE,
@@ -15,7 +15,7 @@ from exact_bupp.files.tables.names import (
     suggests_a_label,
     suggests_a_size,
 )
-from exact_bupp.files.tables.summaries import agrees
+from exact_bupp.files.tables.summary_rows import agrees
 from exact_bupp.files.tables.table import Table
 
 _FEW = 12

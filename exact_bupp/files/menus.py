@@ -6,11 +6,11 @@ from contextlib import nullcontext
 from typing import Any
 
 from exact_bupp.errors import InputError, at
-from exact_bupp.files import strict_json
-from exact_bupp.files.files import label, read_bytes
-from exact_bupp.files.joint_json import read_menu
-from exact_bupp.files.matrices import content, text_matrix
+from exact_bupp.files.json import strict_json
+from exact_bupp.files.json.joint_and_menus import read_menu
+from exact_bupp.files.number_rows import content, text_matrix
 from exact_bupp.files.options import Reading
+from exact_bupp.files.streams import label, read_bytes
 from exact_bupp.mechanisms.tabulated import Regret, regret_of, tabulated_profiles
 from exact_bupp.model.adapters.matrix import as_matrix
 from exact_bupp.model.display import Listing

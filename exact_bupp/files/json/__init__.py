@@ -1,0 +1,1 @@
+"""Instances and menus as JSON."""

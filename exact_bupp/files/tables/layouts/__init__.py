@@ -1,0 +1,1 @@
+"""A reader for each way to lay an instance out in a table."""
