@@ -197,7 +197,7 @@ def audit(
         raise InputError("two statements have the same id")
     deadline = Deadline(None if time_limit is ... else time_limit, stop)
     notation = _notation_for(instance)(instance, prices, virtual_price)
-    chosen = list(map(notation.reading, chosen))
+    chosen = [notation.reading(s, of_the_paper=s is STATEMENTS.get(s.id)) for s in chosen]
 
     def in_time(statement: Statement) -> Finding:
         # A search leaves half of the time to the statements after it.
