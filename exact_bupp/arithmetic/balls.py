@@ -59,13 +59,13 @@ def real(number: arb) -> Scalar:
 
 
 def nonnegative_real(number: arb, most: Fraction | None = None) -> Scalar:
-    """The same, for a number that is known to lie from 0 to `most`."""
+    """A ball as a result, for a number that is known to lie from 0 to `most`."""
     low, high = bounds(number)
     return enclosed(max(low, Fraction(0)), high if most is None else min(high, most))
 
 
-def middle(low: Fraction, high: Fraction) -> Fraction:
-    """Halfway, or over many orders of magnitude halfway in those."""
+def split_point(low: Fraction, high: Fraction) -> Fraction:
+    """Where to split a range: halfway, or over many orders of magnitude halfway in those."""
     if low > 0 and high > 16 * low:
         return low * (1 << int(high / low).bit_length() // 2)
     return (low + high) / 2
@@ -82,7 +82,7 @@ def sign_change(function: Callable[[Fraction], arb], low: Fraction, high: Fracti
         least_step = high / 2**_ROOT_BITS
         if high - low <= 4 * least_step:
             break
-        x = middle(low, high)
+        x = split_point(low, high)
         if len(seen) > 2:
             (first, _), (a, f), (b, g) = seen[-3:]
             step = (g * (a - b) / (g - f)).mid()

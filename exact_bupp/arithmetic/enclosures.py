@@ -5,15 +5,16 @@ known exactly stays a `Fraction`. `separate` raises the precision until a compar
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from decimal import Decimal
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache, partial
 from math import ceil, floor, isqrt
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import Any, Self, TypeAlias, cast
 
-from exact_bupp.arithmetic.expression import EXACT, RELATIONS, Expression, Undefined, fold
+from exact_bupp.arithmetic.expression import EXACT, RELATIONS, Expression, Undefined, evaluate
 from exact_bupp.arithmetic.numbers import rounded, to_text
+from exact_bupp.arithmetic.precision import at_precision
+from exact_bupp.arithmetic.real import Interval, Real, Scalar, enclosed, ends, interval_of, middle
 from exact_bupp.errors import InputError
 
 PLACES = (12, 24, 48, 96, 192, 384, 768)
@@ -22,13 +23,33 @@ MAX_EXPONENT = 1000
 
 
 @dataclass(frozen=True)
-class Enclosure:
-    """A number that is proved to lie from `lower` to `upper`. Reports take it for a `Real`."""
+class Enclosure(Real):
+    """A `Real` whose ends are fractions of any length, which it shows and compares in full."""
 
-    lower: Fraction
-    upper: Fraction
-    exact: ClassVar[None] = None
-    estimate: ClassVar[bool] = False
+    lower: Fraction = field()
+    upper: Fraction = field()
+    estimate, _recipe, exact, _root = False, None, None, None
+
+    @property
+    def _interval(self) -> Interval:  # type: ignore[override]
+        return interval_of(enclosed(self.lower, self.upper))
+
+    def _ends(self) -> tuple[Fraction, Fraction]:
+        return self.lower, self.upper
+
+    def _settled(self) -> Self:
+        return self
+
+    def _digits_shown(self) -> int:
+        digits = 13
+        while digits < 2 * PLACES[-1] and any(
+            Fraction(rounded(x, digits)) != x for x in ends(self)
+        ):
+            digits *= 2
+        return digits
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Fraction, Fraction]]:
+        return type(self), ends(self)
 
     def __float__(self) -> float:
         return float(rounded(middle(self), 17))
@@ -40,22 +61,8 @@ class Enclosure:
         )
         return f"Enclosure(lower={low}, upper={high})"
 
-    def __str__(self) -> str:
-        digits = 13
-        while digits < 2 * PLACES[-1] and any(
-            Fraction(rounded(end, digits)) != end for end in (self.lower, self.upper)
-        ):
-            digits *= 2
-        lower = rounded(self.lower, digits, down=True)
-        upper = Decimal.copy_negate(rounded(-self.upper, digits, down=True))
-        return f"between {lower:g} and {upper:g}"
 
-    def _settled(self) -> Self:
-        return self
-
-
-Enclosed: TypeAlias = Fraction | Enclosure
-Leaves: TypeAlias = Callable[[str, int], Enclosed]
+Leaves: TypeAlias = Callable[[str, int], Scalar]
 """The value of a name, to about so many decimal places."""
 
 
@@ -63,30 +70,12 @@ class TooWide(Exception):
     """At this precision an operand may lie outside its operation's domain."""
 
 
-def ends(number: Enclosed) -> tuple[Fraction, Fraction]:
-    """Its lower and upper bounds."""
-    return (number, number) if isinstance(number, Fraction) else (number.lower, number.upper)
-
-
-def middle(number: Enclosed) -> Fraction:
-    """A fraction near it, to steer by."""
-    return number if isinstance(number, Fraction) else (number.lower + number.upper) / 2
-
-
-def enclose(expression: Expression, value_of: Leaves, places: int) -> Enclosed:
+def enclose(expression: Expression, value_of: Leaves, places: int) -> Scalar:
     """The value, with rounding errors well below so many places. It may raise `TooWide`."""
-    try:
-        result: Enclosed = fold(
-            expression,
-            lambda leaf: value_of(leaf, places) if isinstance(leaf, str) else leaf,
-            _operations(4 * places + 32),
-        )
-    except ZeroDivisionError:
-        raise Undefined("it divides by zero here") from None
-    return result
+    return evaluate(expression, lambda name: value_of(name, places), _operations(4 * places + 32))
 
 
-def in_decimals(number: Enclosed, places: int) -> Enclosed:
+def in_decimals(number: Scalar, places: int) -> Scalar:
     """An enclosure widened to a decimal, give or take one in its last place."""
     if isinstance(number, Fraction):
         return number
@@ -97,7 +86,7 @@ def in_decimals(number: Enclosed, places: int) -> Enclosed:
     return Enclosure(centre - unit, centre + unit)
 
 
-def narrowing(value_of: Leaves, *expressions: Expression) -> Iterator[list[Enclosed]]:
+def narrowing(value_of: Leaves, *expressions: Expression) -> Iterator[list[Scalar]]:
     """Their values in decimals, ever more precise, wherever they are seen to be defined."""
     for places in PLACES:
         try:
@@ -106,7 +95,7 @@ def narrowing(value_of: Leaves, *expressions: Expression) -> Iterator[list[Enclo
             continue
 
 
-def compare(left: Enclosed, relation: str, right: Enclosed) -> bool | None:
+def compare(left: Scalar, relation: str, right: Scalar) -> bool | None:
     """Whether the relation holds, or `None` if the enclosures leave that open."""
     (a, b), (c, d) = ends(left), ends(right)
     if b < c or d < a or a == b == c == d:
@@ -116,7 +105,7 @@ def compare(left: Enclosed, relation: str, right: Enclosed) -> bool | None:
 
 def separate(
     left: Expression, relation: str, right: Expression, value_of: Leaves
-) -> tuple[bool | None, Enclosed | None, Enclosed | None]:
+) -> tuple[bool | None, Scalar | None, Scalar | None]:
     """Whether a comparison holds, and the sides that show it. If it is open, the first ones."""
     first: list[Any] = []
     for sides in narrowing(value_of, left, right):
@@ -126,8 +115,8 @@ def separate(
     return (None, first[0], first[1]) if first else (None, None, None)
 
 
-def _spanning(bits: int, *numbers: Fraction) -> Enclosed:
-    """Rounded outward to 2^-bits, or to that share of its width if that is coarser."""
+def _spanning(bits: int, *numbers: Fraction) -> Scalar:
+    """An enclosure of the numbers, rounded outward to 2^-bits, or to that share of its width."""
     low, high = min(numbers), max(numbers)
     if low == high:
         return low
@@ -135,11 +124,9 @@ def _spanning(bits: int, *numbers: Fraction) -> Enclosed:
     return Enclosure(low // step * step, -(-high // step) * step)
 
 
-def _ball(bits: int, function: str, x: Fraction | None = None) -> tuple[Fraction, Fraction]:
-    """Proved bounds from flint, whose precision decides only how near they are."""
+def _flint_bounds(bits: int, function: str, x: Fraction | None = None) -> tuple[Fraction, Fraction]:
+    """Proved bounds on pi, exp(x) or log(x). The precision decides only how near they are."""
     from flint import arb, fmpq
-
-    from exact_bupp.arithmetic.precision import at_precision
 
     @at_precision(bits + (2 * ceil(x) if function == "exp" and x and x > 0 else 0))
     def computed() -> tuple[Any, Any]:
@@ -150,24 +137,24 @@ def _ball(bits: int, function: str, x: Fraction | None = None) -> tuple[Fraction
     return centre - radius, centre + radius
 
 
-def _exp(bits: int, x: Enclosed) -> Enclosed:
+def _exp(bits: int, x: Scalar) -> Scalar:
     low, high = ends(x)
     if low > MAX_EXPONENT:
         raise Undefined(f"the argument of exp is past the limit of {MAX_EXPONENT:,}")
     if high > MAX_EXPONENT:
         raise TooWide
-    least = _ball(bits, "exp", low)[0] if low > -bits else Fraction(0)
-    return _spanning(bits, least, _ball(bits, "exp", max(high, Fraction(-bits)))[1])
+    least = _flint_bounds(bits, "exp", low)[0] if low > -bits else Fraction(0)
+    return _spanning(bits, least, _flint_bounds(bits, "exp", max(high, Fraction(-bits)))[1])
 
 
-def _log(bits: int, x: Enclosed) -> Enclosed:
+def _log(bits: int, x: Scalar) -> Scalar:
     low, high = ends(x)
     if low <= 0:
         raise TooWide if high > 0 else Undefined("it takes the log of 0 or less here")
-    return _spanning(bits, _ball(bits, "log", low)[0], _ball(bits, "log", high)[1])
+    return _spanning(bits, _flint_bounds(bits, "log", low)[0], _flint_bounds(bits, "log", high)[1])
 
 
-def _sqrt(bits: int, x: Enclosed) -> Enclosed:
+def _sqrt(bits: int, x: Scalar) -> Scalar:
     low, high = ends(x)
     if low < 0:
         raise TooWide if high >= 0 else Undefined("it takes the root of a negative number here")
@@ -177,7 +164,7 @@ def _sqrt(bits: int, x: Enclosed) -> Enclosed:
     return Enclosure(Fraction(below, 2**bits), Fraction(above, 2**bits))
 
 
-def _power(bits: int, base: Enclosed, exponent: Enclosed) -> Enclosed:
+def _power(bits: int, base: Scalar, exponent: Scalar) -> Scalar:
     if not isinstance(exponent, Fraction):
         raise InputError("an exponent is not a whole number; write a^b as exp(b * log(a))")
     low, high = ends(base)
@@ -188,21 +175,20 @@ def _power(bits: int, base: Enclosed, exponent: Enclosed) -> Enclosed:
     return _spanning(bits, *(EXACT["^"](x, exponent) for x in (low, Fraction(0), high)))
 
 
-def _arithmetic(bits: int, sign: str, a: Enclosed, b: Enclosed) -> Enclosed:
+def _arithmetic(bits: int, sign: str, a: Scalar, b: Scalar) -> Scalar:
     if isinstance(a, Fraction) and isinstance(b, Fraction):
-        exactly: Fraction = EXACT[sign](a, b)
-        return exactly
+        return cast(Fraction, EXACT[sign](a, b))
     if sign == "/" and isinstance(b, Enclosure) and b.lower <= 0 <= b.upper:
         raise TooWide
     return _spanning(bits, *(EXACT[sign](x, y) for x in ends(a) for y in ends(b)))
 
 
 @lru_cache(maxsize=len(PLACES))
-def _operations(bits: int) -> dict[str, Callable[..., Enclosed]]:
-    def extreme(choose: Any, *operands: Enclosed) -> Enclosed:
+def _operations(bits: int) -> dict[str, Callable[..., Scalar]]:
+    def extreme(choose: Any, *operands: Scalar) -> Scalar:
         return _spanning(bits, *map(choose, zip(*map(ends, operands), strict=True)))
 
-    def magnitude(x: Enclosed) -> Enclosed:
+    def magnitude(x: Scalar) -> Scalar:
         low, high = ends(x)
         return _spanning(bits, max(low, -high, Fraction(0)), max(-low, high))
 
@@ -216,5 +202,5 @@ def _operations(bits: int) -> dict[str, Callable[..., Enclosed]]:
         "log": partial(_log, bits),
         "exp": partial(_exp, bits),
         "e": partial(_exp, bits, Fraction(1)),
-        "pi": lambda: _spanning(bits, *_ball(bits, "pi")),
+        "pi": lambda: _spanning(bits, *_flint_bounds(bits, "pi")),
     }

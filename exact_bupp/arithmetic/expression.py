@@ -10,10 +10,12 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from exact_bupp.arithmetic.numbers import brief, exact
 from exact_bupp.errors import InputError, at, quote
+
+T = TypeVar("T")
 
 MAX_TOKENS = 400
 MAX_NESTING = 40
@@ -45,8 +47,6 @@ class Apply(NamedTuple):
 
 Expression: TypeAlias = Fraction | str | Apply
 """A number, a name, or an operation."""
-
-
 Operations: TypeAlias = Mapping[str, Callable[..., Any]]
 
 
@@ -67,11 +67,7 @@ def names_in(*expressions: Expression) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def fold(
-    expression: Expression,
-    leaf: Callable[[Fraction | str], Any],
-    operations: Operations,
-) -> Any:
+def fold(expression: Expression, leaf: Callable[[Any], Any], operations: Operations) -> Any:
     """The value of a tree, given that of its leaves and the meaning of its operations."""
     if not isinstance(expression, Apply):
         return leaf(expression)
@@ -88,7 +84,9 @@ def _require_size(bits: int) -> None:
         raise InputError(f"a result would be longer than the limit of {MAX_BITS:,} bits")
 
 
-def _sized(operation: Callable[[Fraction, Fraction], Fraction]) -> Callable[..., Fraction]:
+def _with_size_limit(
+    operation: Callable[[Fraction, Fraction], Fraction],
+) -> Callable[..., Fraction]:
     def apply(a: Fraction, b: Fraction) -> Fraction:
         _require_size(_bits(a) + _bits(b))
         return operation(a, b)
@@ -114,19 +112,17 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "min": min,
     "max": max,
 }
-EXACT = ARITHMETIC | {sign: _sized(ARITHMETIC[sign]) for sign in "+-*/"} | {"^": _power}
+EXACT = ARITHMETIC | {sign: _with_size_limit(ARITHMETIC[sign]) for sign in "+-*/"} | {"^": _power}
 
 
 class Undefined(InputError):
     """An expression divides by zero, or has no value for another such reason."""
 
 
-def evaluate(expression: Expression, value_of: Callable[[str], Fraction]) -> Fraction:
-    """The exact value."""
+def evaluate(tree: Expression, value_of: Callable[[str], T], operations: Operations = EXACT) -> T:
+    """The exact value, or that in another arithmetic in which a fraction stands for itself."""
     try:
-        result: Fraction = fold(
-            expression, lambda x: value_of(x) if isinstance(x, str) else x, EXACT
-        )
+        result: T = fold(tree, lambda x: value_of(x) if isinstance(x, str) else x, operations)
     except ZeroDivisionError:
         raise Undefined("it divides by zero here") from None
     return result
@@ -234,9 +230,9 @@ class Parser:
             raise self._expected("a number, a name or '('")
         self._tokens.pop()
         with at(f"column {column}"):
-            return self._known(token) if NAME.match(token) else exact(token)
+            return self._known_name(token) if NAME.match(token) else exact(token)
 
-    def _known(self, name: str) -> str:
+    def _known_name(self, name: str) -> str:
         if name in self._names:
             return name
         guesses = [known for known in self._names if known.startswith(f"{name}_")]

@@ -7,7 +7,7 @@ converting between `int` and `str`. That limit is global state, and stays as the
 import re
 import sys
 from collections.abc import Iterable, Sequence
-from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from math import gcd, lcm
 from numbers import Rational, Real
@@ -114,7 +114,7 @@ def whole(number: object, what: str, least: int, most: int) -> int:
     return result.numerator
 
 
-def _require_room(bits: int) -> None:
+def _require_memory(bits: int) -> None:
     if bits > MAX_TOTAL_BITS:
         raise InputError(
             "together, or over a common denominator, the numbers are longer than the limit of"
@@ -132,7 +132,7 @@ class Budget:
         """The number, once it is counted."""
         top, bottom = number.as_integer_ratio()
         self._bits += 4 * (top.bit_length() + bottom.bit_length())  # it will be copied
-        _require_room(self._bits)
+        _require_memory(self._bits)
         return number
 
 
@@ -178,15 +178,15 @@ def to_text(number: Fraction | int) -> str:
     top, bottom = number.numerator, number.denominator
     if top.bit_length() + bottom.bit_length() < 2000:
         return f"{top}" if bottom == 1 else f"{top}/{bottom}"
-    return f"{_decimal(top)}" if bottom == 1 else f"{_decimal(top)}/{_decimal(bottom)}"
+    return f"{_as_decimal(top)}" if bottom == 1 else f"{_as_decimal(top)}/{_as_decimal(bottom)}"
 
 
-def _decimal(integer: int) -> Decimal:
-    """By halves, since `Decimal` takes quadratic time."""
+def _as_decimal(integer: int) -> Decimal:
+    """An integer as a `Decimal`, converted by halves since `Decimal` takes quadratic time."""
     if (half := integer.bit_length() // 2) < 5000:
         return Decimal(integer)
     context = Context(MAX_PREC, Emax=MAX_EMAX)
-    high, low = _decimal(integer >> half), _decimal(integer & ((1 << half) - 1))
+    high, low = _as_decimal(integer >> half), _as_decimal(integer & ((1 << half) - 1))
     return context.fma(high, context.power(2, half), low)
 
 
@@ -195,12 +195,11 @@ def brief(number: Fraction | int) -> str:
     return shorten(to_text(number))
 
 
-def rounded(number: Fraction, digits: int = 7, *, down: bool = False) -> Decimal:
-    """A decimal near the number, or just below it. It neither overflows nor underflows."""
-    context = Context(
-        digits, ROUND_FLOOR if down else ROUND_HALF_EVEN, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[]
-    )
-    return context.divide(_decimal(number.numerator), _decimal(number.denominator))
+def rounded(number: Fraction, digits: int = 7, *, down: bool = False, up: bool = False) -> Decimal:
+    """A decimal near the number, or just below or above it. Its exponent has no limit."""
+    rounding = "ROUND_FLOOR" if down else "ROUND_CEILING" if up else "ROUND_HALF_EVEN"
+    context = Context(digits, rounding, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[])
+    return context.divide(_as_decimal(number.numerator), _as_decimal(number.denominator))
 
 
 def common_denominator(denominators: Iterable[int], count: int) -> int:
@@ -208,7 +207,7 @@ def common_denominator(denominators: Iterable[int], count: int) -> int:
     scale = 1
     for denominator in denominators:
         scale = lcm(scale, denominator)
-        _require_room(scale.bit_length() * count)
+        _require_memory(scale.bit_length() * count)
     return scale
 
 
@@ -228,7 +227,7 @@ def order_keys(ratios: Sequence[tuple[int, int]]) -> list[int]:
     differ when multiplied by d^2 and rounded down. Sorting these beats sorting fractions.
     """
     scale = max((denominator for _, denominator in ratios), default=1) ** 2
-    _require_room(scale.bit_length() * len(ratios))
+    _require_memory(scale.bit_length() * len(ratios))
     return [numerator * scale // denominator for numerator, denominator in ratios]
 
 

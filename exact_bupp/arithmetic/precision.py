@@ -11,8 +11,6 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
-from flint import ctx
-
 __all__ = ["at_precision", "cached_property"]
 
 P = ParamSpec("P")
@@ -22,19 +20,22 @@ _POLL_SECONDS = 0.05
 """A thread that waits for its turn wakes this often, so that a time limit can stop it."""
 
 
-class _Turn:
+class _PrecisionLock:
+    """Whose turn it is to set flint's precision."""
+
     def __init__(self) -> None:
         self.lock = threading.RLock()  # which only its holder can release
         self.holder: int | None = None
 
 
-_TURN = _Turn()
+_TURN = _PrecisionLock()
 if hasattr(os, "register_at_fork"):  # the thread that holds it is not copied
-    os.register_at_fork(after_in_child=functools.partial(_Turn.__init__, _TURN))
+    os.register_at_fork(after_in_child=functools.partial(_PrecisionLock.__init__, _TURN))
 
 
 def at_precision(bits: int, terms: int = 10) -> Callable[[Callable[P, T]], Callable[P, T]]:
     """Run a function with this precision and length of series, and then restore the caller's."""
+    from flint import ctx
 
     def decorate(function: Callable[P, T]) -> Callable[P, T]:
         @functools.wraps(function)

@@ -1,100 +1,86 @@
-"""Numbers that need not be rational: algebraic, enclosed, or estimated.
+"""The one type for a number that is known to lie in an interval: algebraic, enclosed or estimated.
 
-Each carries an interval, which settles nearly every comparison. It also remembers how it was made
-from roots of polynomials. Only a tie, or a request for the closed form, pays for the algebra.
+The interval settles nearly every comparison. A number also remembers how it was made from roots of
+polynomials. Only a tie, or a request for the closed form, pays for the algebra. Results on discrete
+items use this type too, so mpmath, flint and sympy are imported only where they are used.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from fractions import Fraction
+from functools import cache
 from itertools import count
 from math import inf, prod
-from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
-
-from mpmath.ctx_iv import MPIntervalContext
-from mpmath.libmp import from_float, from_rational, mpf_gt, mpf_lt, to_rational
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from exact_bupp.arithmetic import tex as formulas
-from exact_bupp.arithmetic.algebraic import (
-    Ends,
-    Irreducible,
-    Poly,
-    Root,
-    RootRing,
-    as_fmpq,
-    factors,
-    isolated_roots,
-    poly,
-)
 from exact_bupp.arithmetic.numbers import Number, exact, rounded
 from exact_bupp.arithmetic.precision import cached_property
 from exact_bupp.errors import Undecided
-from exact_bupp.runtime.deadline import Deadline, Stopped
 
-T = TypeVar("T")
+if TYPE_CHECKING:
+    from exact_bupp.arithmetic.algebraic import Ends, Irreducible, Root
 
 Interval: TypeAlias = Any
 """One of mpmath, which has no types. A ball of flint would blur the ends of a wide enclosure."""
+_Operator: TypeAlias = Literal["+", "*", "inverse"]
 
-ESTIMATE_BAND = Fraction(1, 10**10)
-
-iv = MPIntervalContext()  # our own, since mpmath's precision is global state
-iv.prec = 320
-
-_MAX_DIMENSION = 32
+_ESTIMATE_BAND = 1e-10
+_MAX_DEGREE = 32
+"""The limit on the product of the degrees of the roots that an algebraic number is made of."""
 _POINT_WIDTH = Fraction(1, 10**7)
 """In proportion to itself, the widest interval that seven digits can stand for."""
-_OVERTIME = 0.1
-"""An enclosure serves nearly as well as a closed form, so little is allowed past a stop."""
 _serial = count()
-_deadline: ContextVar[tuple[Deadline, list[Real]] | None] = ContextVar("deadline", default=None)
+algebra_timer: ContextVar[Callable[[Callable[[], Any]], Any] | None] = ContextVar(
+    "algebra_timer", default=None
+)
+"""If set, it runs each search for a closed form, and may give `None` for want of time."""
 
 
-@contextmanager
-def closed_forms_within(deadline: Deadline) -> Iterator[list[Real]]:
-    """A block in which, once the deadline has stopped, a number does without its closed form.
+@cache
+def _iv() -> Any:
+    """Our own context of mpmath's intervals, whose precision is otherwise global state."""
+    from mpmath import ctx_iv, libmp
 
-    It yields the list of the numbers that had to.
-    """
-    missed: list[Real] = []
-    token = _deadline.set((deadline, missed))
-    try:
-        yield missed
-    finally:
-        _deadline.reset(token)
+    context = ctx_iv.MPIntervalContext()
+    context.prec, context.libmp = 320, libmp
+    return context
 
 
 def interval_of(number: Scalar) -> Interval:
     """An interval that holds the number."""
     if isinstance(number, Real):
         return number._interval
-    top, bottom = number.numerator, number.denominator
-    return iv.make_mpf(
-        (from_rational(top, bottom, iv.prec, "f"), from_rational(top, bottom, iv.prec, "c"))
-    )
+    iv, top, bottom = _iv(), number.numerator, number.denominator
+    below = iv.libmp.from_rational(top, bottom, iv.prec, "f")
+    return iv.make_mpf((below, iv.libmp.from_rational(top, bottom, iv.prec, "c")))
 
 
 def ends(number: Scalar | int) -> Ends:
     """The tightest known bounds on a number."""
-    if not isinstance(number, Real):
-        return Fraction(number), Fraction(number)
-    low, high = number._interval._mpi_
-    return Fraction(*map(int, to_rational(low))), Fraction(*map(int, to_rational(high)))
+    if isinstance(number, Real):
+        return number._ends()
+    point = number if isinstance(number, Fraction) else Fraction(number)
+    return point, point
 
 
-class _Step(NamedTuple):
+def middle(number: Scalar) -> Fraction:
+    """A fraction near the number, to steer by."""
+    return sum(number._ends()) / Fraction(2) if isinstance(number, Real) else number
+
+
+class _Operation(NamedTuple):
     """How a number was made from others."""
 
-    operation: Literal["+", "*", "inverse"]
+    operation: _Operator
     first: Real
     second: Scalar
 
 
 class Real:
-    """A result on continuous items that is not known to be rational.
+    """A result that is not known to be rational, such as a revenue on continuous items.
 
     It is algebraic, or enclosed between two proved bounds, or an estimate. Arithmetic and
     comparisons work with other reals, fractions and integers, and `float` gives a value near it.
@@ -120,7 +106,7 @@ class Real:
     """
 
     def __init__(
-        self, _interval: Interval, _recipe: Root | _Step | None = None, _estimate: bool = False
+        self, _interval: Interval, _recipe: Root | _Operation | None = None, _estimate: bool = False
     ) -> None:
         self._interval, self._recipe, self._serial = _interval, _recipe, next(_serial)
         self.estimate = _estimate
@@ -129,38 +115,40 @@ class Real:
         """Its interval goes as fractions, and its long history as the root that it is."""
         return _restored, (*ends(self), self._root, self.estimate)
 
-    @property
+    def _ends(self) -> Ends:
+        low, high = map(_iv().libmp.to_rational, self._interval._mpi_)
+        return Fraction(*map(int, low)), Fraction(*map(int, high))
+
+    @cached_property
     def lower(self) -> Fraction:
         """A lower bound of at most 30 digits."""
         return Fraction(rounded(ends(self)[0], 12 if self.estimate else 30, down=True))
 
-    @property
+    @cached_property
     def upper(self) -> Fraction:
         """An upper bound of at most 30 digits."""
-        return -(-self).lower
+        return Fraction(rounded(ends(self)[1], 12 if self.estimate else 30, up=True))
 
     @property
     def exact(self) -> Any:
         """The closed form as a number of sympy, if it is algebraic of modest degree, or `None`."""
-        return self._in_time("_closed_form", lambda: self._closed_form)
+        return self._in_time("_closed_form")
 
     @property
     def _root(self) -> Root | None:
         """Which algebraic number it is, if that can be found."""
-        return self._in_time("_identified", lambda: self._identified)
+        root: Root | None = self._in_time("_identified")
+        return root
 
-    def _in_time(self, name: str, cached: Callable[[], T]) -> T | None:
-        if name in self.__dict__ or not self._recipe or (deadline := _deadline.get()) is None:
-            return cached()
-        token = _deadline.set(None)  # so that no answer is stored for which a part was given up
+    def _in_time(self, name: str) -> Any:
+        """A cached property that takes algebra, or `None` if `algebra_timer` gives it up."""
+        if name in self.__dict__ or not self._recipe or (timer := algebra_timer.get()) is None:
+            return getattr(self, name)
+        token = algebra_timer.set(None)  # so that no answer is stored that lacks a part
         try:
-            with deadline[0].interruptible(_OVERTIME):
-                return cached()
-        except Stopped:
-            deadline[1].append(self)
-            return None
+            return timer(lambda: getattr(self, name))
         finally:
-            _deadline.reset(token)
+            algebra_timer.reset(token)
 
     @cached_property
     def _closed_form(self) -> Any:
@@ -168,20 +156,22 @@ class Real:
 
     @cached_property
     def _identified(self) -> Root | None:
-        """It is a root of a known polynomial, so if only one lies near its interval, that is it."""
-        if not isinstance(self._recipe, _Step):
+        """The one root of its candidate polynomials that meets its interval, if there is one."""
+        if not isinstance(self._recipe, _Operation):
             return self._recipe
+        from exact_bupp.arithmetic.algebraic import Root, isolated_roots
+
         low, high = ends(self)
         near = [
             Root(factor, place)
-            for factor in filter(self._may_be_root, factors(_vanishing_polynomial(self)))
+            for factor in filter(self._may_be_root, _candidate_factors(self))
             for place, (least, most) in enumerate(isolated_roots(factor))
             if least <= high and low <= most
         ]
         return near[0] if len(near) == 1 else None
 
     def _may_be_root(self, factor: Irreducible) -> bool:
-        values = iv.mpf(0)
+        values = _iv().mpf(0)
         for coefficient in reversed(factor):
             values = values * self._interval + interval_of(Fraction(coefficient))
         return 0 in values
@@ -190,19 +180,22 @@ class Real:
         """The quotient of two results. Their own polynomials are often simpler than their past."""
         if isinstance(other, Real):
             top, bottom = self._root, other._root
-            if top and bottom and top.degree * bottom.degree <= _MAX_DIMENSION // 2:
+            if top and bottom and top.degree * bottom.degree <= _MAX_DEGREE // 2:
                 return Real(self._interval, top) / Real(other._interval, bottom)
         return self / other
 
     def _settled(self) -> Scalar:
-        return settled(self)
+        """A `Fraction` if it is known to be rational, and else itself."""
+        if not self.estimate and self._interval.a == self._interval.b:  # an enclosure times 0
+            return ends(self)[0]
+        root = self._root
+        return Fraction(-root.minimal[0], root.minimal[1]) if root and root.degree == 1 else self
 
-    def _made(
-        self, interval: Interval, operation: Literal["+", "*", "inverse"], other: Scalar
-    ) -> Real:
+    def _made(self, interval: Interval, operation: _Operator, other: Scalar) -> Real:
+        """The result of an operation on this number, which remembers it if both are algebraic."""
         estimate = self.estimate or is_estimate(other)
         known = not estimate and self._recipe and (not isinstance(other, Real) or other._recipe)
-        return Real(interval, _Step(operation, self, other) if known else None, estimate)
+        return Real(interval, _Operation(operation, self, other) if known else None, estimate)
 
     def __add__(self, other: Given) -> Real:
         other = scalar(other)
@@ -250,8 +243,9 @@ class Real:
         if other is self:
             return 0
         (low, high), (least, most) = self._interval._mpi_, interval_of(other)._mpi_
-        if mpf_gt(low, most) or mpf_lt(high, least):
-            return 1 if mpf_gt(low, most) else -1
+        exceeds = _iv().libmp.mpf_gt
+        if (above := exceeds(low, most)) or exceeds(least, high):
+            return 1 if above else -1
         if self.estimate or is_estimate(other) or _proved_equal(self, other):
             return 0
         raise Undecided(f"cannot tell whether two numbers near {float(self):.15g} are equal")
@@ -285,17 +279,23 @@ class Real:
         low, high = ends(self)
         return high - low <= _POINT_WIDTH * max(abs(low), abs(high))
 
-    def _between(self, digits: int) -> str:
-        low, high = ends(self)
-        below, above = rounded(low, digits, down=True), rounded(-high, digits, down=True)
-        return f"between {below:g} and {-above:g}"
+    def _decimals(self, digits: int | None = None) -> tuple[str, str]:
+        """Its ends as they are printed: rounded outward."""
+        (low, high), digits = ends(self), digits or self._digits_shown()
+        return f"{rounded(low, digits, down=True):g}", f"{rounded(high, digits, up=True):g}"
+
+    def _digits_shown(self) -> int:
+        return 15
+
+    def _between(self, digits: int | None = None) -> str:
+        return "between {} and {}".format(*self._decimals(digits))
 
     def __str__(self) -> str:
         if self.estimate:
             return f"{f'~ {float(self):.9g}' if self._is_point else self._between(7)} (estimate)"
         if (form := self.exact) is not None:
             return f"{form} ~ {float(self):.10g}"
-        return self._between(15)
+        return self._between()
 
     def __repr__(self) -> str:
         return f"Real({self})"
@@ -305,12 +305,13 @@ class Real:
 
 
 Scalar: TypeAlias = Fraction | Real
-"""A result on continuous items."""
+"""A result that need not be rational."""
 Given: TypeAlias = Number | Real
 """An argument, which `scalar` makes a `Scalar`."""
 
 
 def _restored(low: Fraction, high: Fraction, root: Root | None, estimate: bool) -> Real:
+    """A number from its pickle, which names this function."""
     return Real(interval_of(enclosed(low, high)), root, estimate)
 
 
@@ -328,24 +329,19 @@ def enclosed(low: Scalar, high: Scalar) -> Scalar:
     """Some number from `low` to `high`."""
     if isinstance(low, Fraction) and isinstance(high, Fraction) and low == high:
         return low
-    span = iv.mpf([interval_of(low).a, interval_of(high).b])
+    span = _iv().mpf([interval_of(low).a, interval_of(high).b])
     return Real(span, None, is_estimate(low) or is_estimate(high))
 
 
 def estimated(value: float, size: float = 0) -> Real:
     """A float, with a nominal band around it in proportion to itself and to `size`."""
-    band = float(ESTIMATE_BAND) * (abs(value) + size / 1000)
-    return Real(iv.make_mpf((from_float(value - band), from_float(value + band))), None, True)
+    band = _ESTIMATE_BAND * (abs(value) + size / 1000)
+    return Real(_iv().mpf([value - band, value + band]), None, True)
 
 
 def settled(number: Scalar) -> Scalar:
     """A `Fraction` if the number is known to be rational."""
-    if not isinstance(number, Real):
-        return Fraction(number)
-    if not number.estimate and number._interval.a == number._interval.b:  # an enclosure times 0
-        return ends(number)[0]
-    root = number._root
-    return Fraction(-root.minimal[0], root.minimal[1]) if root and root.degree == 1 else number
+    return number._settled() if isinstance(number, Real) else Fraction(number)
 
 
 def ascending(numbers: Iterable[Scalar]) -> list[Scalar]:
@@ -366,10 +362,12 @@ def _proved_equal(a: Real, b: Scalar) -> bool:
     return isinstance(gap, Fraction) and gap == 0
 
 
-def _vanishing_polynomial(number: Real) -> Poly:
-    """One that has the number as a root; or 0, if the algebra is too large."""
+def _candidate_factors(number: Real) -> list[Irreducible]:
+    """Polynomials of which one has the number as a root; none, if the algebra is too large."""
+    from exact_bupp.arithmetic.algebraic import Root, RootRing, as_fmpq, factors
+
     roots: dict[int, Root] = {}
-    steps: dict[int, _Step] = {}
+    steps: dict[int, _Operation] = {}
     waiting = [number]
     while waiting:
         node = waiting.pop()
@@ -379,8 +377,8 @@ def _vanishing_polynomial(number: Real) -> Poly:
             steps[node._serial] = node._recipe
             waiting += [part for part in node._recipe if isinstance(part, Real)]
     distinct = list(dict.fromkeys(roots.values()))
-    if prod(root.degree for root in distinct) > _MAX_DIMENSION:
-        return poly()
+    if prod(root.degree for root in distinct) > _MAX_DEGREE:
+        return []
     ring = RootRing(distinct)
     values = {serial: ring.generators[root] for serial, root in roots.items()}
     for serial, (operation, first, second) in sorted(steps.items()):
@@ -391,5 +389,5 @@ def _vanishing_polynomial(number: Real) -> Poly:
         elif first._root:
             values[serial] = ring.inverse(a, first._root.minimal)
         else:
-            return poly()
-    return ring.vanishing(values[number._serial])
+            return []
+    return factors(ring.vanishing(values[number._serial]))

@@ -78,13 +78,13 @@ def rational(number: Fraction, widest: float = WIDEST) -> Typeset:
 def real(number: Any) -> Typeset:
     """A `Real`: in radicals, as a root of its polynomial, or between its bounds."""
     if number.estimate:
-        shown = _near(number, 9) if number._is_point else rf"\in {interval(number._between(7))}"
+        shown = _approximately(number, 9) if number._is_point else rf"\in {interval(number, 7)}"
         return Typeset(rf"{shown}\ \mbox{{(estimate)}}")
     if (form := number.exact) is None:
-        return Typeset(rf"\in {interval(str(number))}")
+        return Typeset(rf"\in {interval(number)}")
     import sympy
 
-    (minimal, place), near = number._root, _near(number, 10)
+    (minimal, place), near = number._root, _approximately(number, 10)
     radicals = not form.has(sympy.CRootOf) and max(map(abs, minimal)) < 10**100
     if radicals and max(piece_widths(formula := sympy.latex(form))) <= WIDEST:
         return Typeset(f"{formula} {near}")
@@ -94,13 +94,13 @@ def real(number: Any) -> Typeset:
     return Typeset(near, f"{which} \\({_polynomial(minimal)}\\).")
 
 
-def _near(number: Any, digits: int) -> str:
+def _approximately(number: Any, digits: int) -> str:
     return scientific(rf"\approx {float(number):.{digits}g}")
 
 
-def interval(words: str) -> str:
-    """Of `between a and b`."""
-    _, low, _, high = (scientific(breakable(w) if len(w) > 24 else w) for w in words.split())
+def interval(number: Any, digits: int | None = None) -> str:
+    """The ends of a `Real`, rounded outward, in square brackets."""
+    low, high = (scientific(breakable(x) if len(x) > 24 else x) for x in number._decimals(digits))
     return rf"[{low},\allowbreak {high}]"
 
 

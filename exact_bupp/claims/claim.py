@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from exact_bupp.arithmetic.enclosures import Enclosed
 from exact_bupp.arithmetic.numbers import Number, exact
+from exact_bupp.arithmetic.real import Scalar
 from exact_bupp.claims.language import (
     Comparisons,
     links,
@@ -81,9 +81,9 @@ class ClaimResult(Record):
 
     claim: str
     holds: bool | None
-    left: Enclosed | None
+    left: Scalar | None
     relation: str
-    right: Enclosed | None
+    right: Scalar | None
     quantities: dict[str, Any]
     instance: AnyInstance = field(repr=False)
     link: int = field(default=0, repr=False, compare=False)

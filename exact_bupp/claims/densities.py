@@ -14,16 +14,7 @@ from math import prod
 from typing import Any, TypeAlias
 
 from exact_bupp.arithmetic.algebraic import Poly, poly
-from exact_bupp.arithmetic.enclosures import (
-    Enclosed,
-    Enclosure,
-    Leaves,
-    TooWide,
-    compare,
-    enclose,
-    ends as enclosed_ends,
-    separate,
-)
+from exact_bupp.arithmetic.enclosures import Enclosure, Leaves, TooWide, compare, enclose, separate
 from exact_bupp.arithmetic.expression import Expression
 from exact_bupp.arithmetic.numbers import rounded
 from exact_bupp.arithmetic.polynomials import negative_points
@@ -40,7 +31,7 @@ from exact_bupp.claims.language import (
 from exact_bupp.claims.logic import Outcome, Separate, outcome
 from exact_bupp.claims.quantities import OVERTIME, QUANTITIES, Evaluation, NotEvaluated
 from exact_bupp.claims.terms import term
-from exact_bupp.continuous.items.density import ENDLESS, Densities
+from exact_bupp.continuous.items.density import ENDLESS, Densities, Density
 from exact_bupp.continuous.items.piecewise import Piecewise
 from exact_bupp.continuous.optimum.brackets.proved import (
     bracket_of,
@@ -64,7 +55,7 @@ _DEFAULT_SECONDS = 60
 _NARROW = Fraction(1, 10**10)
 """Beyond this share of itself, an enclosure's width says more than the overlap of two sides."""
 
-Source: TypeAlias = Callable[[int], tuple[Enclosed, Any]]
+Source: TypeAlias = Callable[[int], tuple[Scalar, Any]]
 """A quantity as it is now known, written for so many digits, and any evidence for the checker."""
 
 
@@ -159,20 +150,20 @@ def _why_open(
 
 def _separate_sharply(
     left: Expression, relation: str, right: Expression, value_of: Leaves
-) -> tuple[bool | None, Enclosed | None, Enclosed | None]:
+) -> tuple[bool | None, Scalar | None, Scalar | None]:
     """`separate` widens the sides as a certificate states them, which can cost a wide one much."""
     found = separate(left, relation, right, value_of)
     if found[0] is not None:
         return found
     try:
-        sides = [enclosed_ends(enclose(side, value_of, 24)) for side in (left, right)]
+        sides = [ends(enclose(side, value_of, 24)) for side in (left, right)]
     except TooWide:
         return found
     first, second = (_outward(a, b, 13 if b - a > _NARROW * abs(b) else 26) for a, b in sides)
     return compare(first, relation, second), first, second
 
 
-def _leaf(values: dict[str, Enclosed], name: str, _: int) -> Enclosed:
+def _leaf(values: dict[str, Scalar], name: str, _: int) -> Scalar:
     return values[name]
 
 
@@ -217,9 +208,9 @@ class _Quantities:
         """The searches for the optima that are not known exactly."""
         return [search for name, search in self.searches.items() if name not in self._exact]
 
-    def wide_bracket(self, name: str, known: Enclosed) -> str | None:
+    def wide_bracket(self, name: str, known: Scalar) -> str | None:
         """A sentence on a quantity that is not known to many digits."""
-        low, high = enclosed_ends(known)
+        low, high = ends(known)
         if high - low <= _NARROW * high:
             return None
         words = f"The bracket on {name} is wide: it lies {_outward(low, high, 13)}"
@@ -257,32 +248,32 @@ class _Quantities:
         myerson = self._myerson.get(text)
         search.cap = None if myerson is None else checked_myerson(myerson, len(items))[1]
 
-        def bracketed(digits: int) -> tuple[Enclosed, Any]:
+        def bracketed(digits: int) -> tuple[Scalar, Any]:
             bracket = bracket_of(search, self.evaluation.deadline, myerson)
             return _outward(bracket.revenue, bracket.upper_bound, digits + 3), bracket
 
         return bracketed
 
 
-def _myerson(number: Scalar, items: int, digits: int) -> tuple[Enclosed, Fraction]:
+def _myerson(number: Scalar, items: int, digits: int) -> tuple[Scalar, Fraction]:
     low, high, tolerance = checked_myerson(number, items, digits + 1)
     return Enclosure(low, high), tolerance
 
 
-def _outward(low: Fraction, high: Fraction, digits: int) -> Enclosed:
+def _outward(low: Fraction, high: Fraction, digits: int) -> Scalar:
     if low == high:
         return low
     least, most = (Fraction(rounded(end, digits, down=True)) for end in (low, -high))
     return Enclosure(least, -most)
 
 
-def _cdf_above(item: Piecewise, point: Fraction) -> Poly:
+def _cdf_above(item: Density, point: Fraction) -> Poly:
     if item.low <= point < item.high:
         return 1 - item.piece_at(point).survival
     return poly(int(point >= item.high))
 
 
-def _greatest(items: list[Piecewise]) -> Piecewise:
+def _greatest(items: list[Density]) -> Piecewise:
     """The distribution of the greatest value, which is all that a common price meets."""
     low = max(item.low for item in items)
     points = sorted({point for item in items for point in item.breakpoints if point >= low})
@@ -303,7 +294,7 @@ def _premise(instance: Densities, text: str) -> bool:
     if name != "dominates":
         return bool(getattr(items[0], name))
     first, second = items
-    if not isinstance(first, Piecewise) or not isinstance(second, Piecewise):
+    if not (first.pieces and second.pieces):
         raise InputError(f"{text} is decided only of discrete items, or of polynomial pieces")
     return not any(
         negative_points(_cdf_above(second, a) - _cdf_above(first, a), a, b)

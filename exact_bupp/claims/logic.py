@@ -10,15 +10,16 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from exact_bupp.arithmetic.enclosures import Enclosed, Leaves, middle, separate
+from exact_bupp.arithmetic.enclosures import Leaves, separate
 from exact_bupp.arithmetic.expression import Expression
+from exact_bupp.arithmetic.real import Scalar, middle
 from exact_bupp.claims.language import Claim, Comparisons, Premise
 
 TINY = Fraction(1, 10**12)
 LONG = 20_000  # bits
 
 Separate: TypeAlias = Callable[
-    [Expression, str, Expression, Leaves], tuple[bool | None, Enclosed | None, Enclosed | None]
+    [Expression, str, Expression, Leaves], tuple[bool | None, Scalar | None, Scalar | None]
 ]
 """How a comparison is decided, in the manner of `separate`."""
 
@@ -30,9 +31,9 @@ class Outcome(NamedTuple):
     violation: Fraction
     """From -1 to 1: how near it is to failing, which is positive once it does. It only steers."""
     part: int = 0
-    left: Enclosed | None = None
+    left: Scalar | None = None
     relation: str = ""
-    right: Enclosed | None = None
+    right: Scalar | None = None
     vacuous: bool = False
     """Whether it holds only because the premise of an `implies` fails."""
 

@@ -9,6 +9,7 @@ from typing import Any, Generic, NamedTuple, cast
 
 from exact_bupp.arithmetic.expression import RELATIONS
 from exact_bupp.arithmetic.numbers import N, exact
+from exact_bupp.arithmetic.real import Real, is_estimate
 from exact_bupp.errors import InputError, Undecided
 from exact_bupp.model.display import Shown, html_facts
 from exact_bupp.model.record import Record
@@ -67,7 +68,7 @@ class Comparison(Record, Generic[N]):
         if not all(isinstance(step, Comparison) for step in self.chain):
             raise InputError("each step of a chain must be a Comparison")
         for side in ("left", "right"):
-            if hasattr(getattr(self, side), "estimate"):  # a Real, from continuous items
+            if isinstance(getattr(self, side), Real):
                 continue
             if not isinstance(getattr(self, side), Rational):
                 raise InputError(f"the {side} side must be an int or a Fraction, to be exact")
@@ -96,7 +97,7 @@ class Comparison(Record, Generic[N]):
             true = bool(RELATIONS[self.relation](self.left, self.right))
         except Undecided:
             return admits_equality, True
-        estimate = any(getattr(side, "estimate", False) for side in (self.left, self.right))
+        estimate = is_estimate(self.left) or is_estimate(self.right)
         if estimate and not true and admits_equality:
             true = isclose(
                 cast(float, self.left), cast(float, self.right), rel_tol=_ESTIMATES_AGREE

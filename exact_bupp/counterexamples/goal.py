@@ -10,7 +10,7 @@ from math import isfinite, log
 from numbers import Rational, Real
 from typing import NamedTuple, TypeAlias, TypeVar, cast
 
-from exact_bupp.arithmetic.enclosures import Enclosed, ends, middle, narrowing
+from exact_bupp.arithmetic.enclosures import narrowing
 from exact_bupp.arithmetic.expression import (
     ARITHMETIC,
     RELATIONS,
@@ -20,6 +20,7 @@ from exact_bupp.arithmetic.expression import (
     names_in,
 )
 from exact_bupp.arithmetic.numbers import exact, rounded
+from exact_bupp.arithmetic.real import Scalar, ends, middle
 from exact_bupp.claims.claim import ClaimResult, settled, undecided
 from exact_bupp.claims.language import (
     Claim,
@@ -52,7 +53,7 @@ VACUOUS = 2
 """Taken from the score where the premise fails, which puts it below any other."""
 
 
-class Skip(Enum):
+class Unscored(Enum):
     """Why an instance got no score, in words that follow a count."""
 
     UNDEFINED = "with a division by zero or no finite value"
@@ -68,8 +69,8 @@ class Judged(NamedTuple):
     instance: Instance
     score: Fraction
     refutes: bool = False
-    left: Enclosed | None = None
-    right: Enclosed | None = None
+    left: Scalar | None = None
+    right: Scalar | None = None
     outcome: Outcome | None = None
     """Of a claim given as text."""
     evaluation: Evaluation | None = None
@@ -94,10 +95,10 @@ class Judged(NamedTuple):
 
 
 class _Wanted(Exception):
-    """A quantity that is not yet known."""
+    """Raised to ask for a quantity that has not been computed yet."""
 
 
-class _Asked(dict[str, Fraction]):
+class _KnownQuantities(dict[str, Fraction]):
     def __missing__(self, name: str) -> Fraction:
         raise _Wanted(name)
 
@@ -148,7 +149,7 @@ class Goal:
                 last = last.operands[1]
             if isinstance(last, Comparisons):
                 links = zip(pairwise(last.sides), last.relations, strict=True)
-                gaps = tuple(_violation(left, relation, right) for (left, right), relation in links)
+                gaps = tuple(_excess(left, relation, right) for (left, right), relation in links)
                 self.formula = _plain(gaps[0] if len(gaps) == 1 else Apply("max", gaps))
         else:
             self._sides = [parse_quantity(objective)]
@@ -172,7 +173,7 @@ class Goal:
     def admit(self, start: Instance) -> None:
         """Refuse a start that the goal itself rules out."""
 
-    def judge(self, instance: Instance, deadline: Deadline) -> Judged | Skip:
+    def judge(self, instance: Instance, deadline: Deadline) -> Judged | Unscored:
         """The exact score, or why there is none."""
         deadline.check()
         if callable(self.objective):
@@ -180,17 +181,17 @@ class Goal:
                 with deadline.interruptible(OVERTIME):
                     answer = self.objective(instance)
             except (Undefined, ZeroDivisionError):
-                return Skip.UNDEFINED
+                return Unscored.UNDEFINED
             finally:
                 # A solver inside the function may have taken the interruption for its own, and
                 # handed back a result that is not optimal.
                 deadline.check(OVERTIME)
-            return self._from_function(instance, answer)
+            return self._judge_answer(instance, answer)
         evaluation = Evaluation(instance, deadline, proof=self._proof)
         try:
-            return self._from_text(evaluation)
+            return self._judge_by_text(evaluation)
         except Undefined:
-            return Skip.UNDEFINED
+            return Unscored.UNDEFINED
         except NotEvaluated:
             raise Stopped from None
 
@@ -210,7 +211,7 @@ class Goal:
         return replace(shown, claim=text, holds=True, left=value, right=Fraction(reached))
 
     def _remembered(self, compute: Callable[[str], T], instance: Instance, text: str) -> T:
-        """A step of a search changes few items, so what is known of the others is kept."""
+        """A quantity or premise of chosen items, cached, since a step changes few items."""
         if not (chosen := term(text).named):
             return compute(text)
         key = text, *(instance.items[i - 1] for i in chosen)
@@ -220,7 +221,7 @@ class Goal:
             found = self._known[key] = compute(text)
         return cast(T, found)
 
-    def _from_text(self, evaluation: Evaluation) -> Judged | Skip:
+    def _judge_by_text(self, evaluation: Evaluation) -> Judged | Unscored:
         instance, deadline = evaluation.instance, evaluation.deadline
         for name in self._names:
             if term(name).name != "lottery":  # which refuses before it does any work
@@ -230,9 +231,9 @@ class Goal:
             with deadline.interruptible(OVERTIME):
                 found = next(narrowing(lambda name, _: known[name], *self._sides), None)
             if found is None:
-                return Skip.UNDEFINED
+                return Unscored.UNDEFINED
             return Judged(instance, ends(found[0])[0], left=found[0], evaluation=evaluation)
-        known, premise = _Asked(), partial(self._remembered, evaluation.premise, instance)
+        known, premise = _KnownQuantities(), partial(self._remembered, evaluation.premise, instance)
         while True:  # a quantity is computed once the claim asks for it, under its own deadline
             try:
                 with deadline.interruptible(OVERTIME):
@@ -242,7 +243,7 @@ class Goal:
                 (name,) = wanted.args
                 known[name] = self._remembered(evaluation.in_time, instance, name)
         if result.holds is None:
-            return Skip.INSEPARABLE
+            return Unscored.INSEPARABLE
         if not result.holds:
             for name in self._names:  # a certificate needs them all
                 evaluation.in_time(name)
@@ -250,21 +251,21 @@ class Goal:
         sides = result.left, result.right
         return Judged(instance, score, not result.holds, *sides, result, evaluation)
 
-    def _from_function(self, instance: Instance, answer: object) -> Judged | Skip:
+    def _judge_answer(self, instance: Instance, answer: object) -> Judged | Unscored:
         if not self.refuting:
             if isinstance(answer, Real) and not isinstance(answer, bool):
                 endless = not isinstance(answer, Rational) and not isfinite(answer)
-                return Skip.UNDEFINED if endless else Judged(instance, exact(answer))
+                return Unscored.UNDEFINED if endless else Judged(instance, exact(answer))
             raise InputError(f"the function must return a number, not {type(answer).__name__}")
         if isinstance(answer, Comparison):
             if answer.outside:
-                return Skip.OUTSIDE
-            return Skip.UNDECIDED if answer.estimate else with_chain(instance, answer)
+                return Unscored.OUTSIDE
+            return Unscored.UNDECIDED if answer.estimate else with_chain(instance, answer)
         if isinstance(answer, ClaimResult):
             if answer.holds is None:
-                return Skip.UNDECIDED
+                return Unscored.UNDECIDED
             if answer.vacuous:
-                return Skip.OUTSIDE
+                return Unscored.OUTSIDE
             near = Fraction(1)
             if answer.left is not None and answer.right is not None:
                 near = abs(violation(middle(answer.left), answer.relation, middle(answer.right)))
@@ -277,7 +278,8 @@ class Goal:
         )
 
 
-def _violation(left: Expression, relation: str, right: Expression) -> Expression:
+def _excess(left: Expression, relation: str, right: Expression) -> Expression:
+    """The relative violation of a comparison, as an expression."""
     size = Apply("+", (Apply("+", (Apply("abs", (left,)), Apply("abs", (right,)))), TINY))
     excess = Apply("/", (Apply("-", (left, right)), size))
     if relation in ("==", "!="):
@@ -285,23 +287,15 @@ def _violation(left: Expression, relation: str, right: Expression) -> Expression
     return excess if relation in ("<", "<=", "==") else Apply("negate", (excess,))
 
 
-def _compared(instance: Instance, left: Fraction, relation: str, right: Fraction) -> Judged:
-    score = violation(left, relation, right)
-    return Judged(instance, score, not RELATIONS[relation](left, right), left, right)
-
-
 def with_chain(instance: Instance, trial: Comparison) -> Judged:
-    """A comparison fails if any step of its chain does."""
-    if isinstance(trial.left, Fraction) and isinstance(trial.right, Fraction):
-        own = _compared(instance, trial.left, trial.relation, trial.right)
-    else:  # a side from continuous items is no fraction, so it gives no slack to steer by
-        fails = not RELATIONS[trial.relation](trial.left, trial.right)
-        own = Judged(instance, Fraction(fails), fails, trial.left, trial.right)
-    return _worst([own, *(with_chain(instance, step) for step in trial.chain)])
-
-
-def _worst(links: list[Judged]) -> Judged:
-    """The first comparison that fails, or else the one nearest to failing."""
+    """The first comparison of the trial's chain that fails, or else the one nearest to failing."""
+    left, relation, right = trial.left, trial.relation, trial.right
+    fails = not RELATIONS[relation](left, right)
+    score = Fraction(fails)  # a side from continuous items gives no slack to steer by
+    if isinstance(left, Fraction) and isinstance(right, Fraction):
+        score = violation(left, relation, right)
+    own = Judged(instance, score, fails, left, right)
+    links = [own, *(with_chain(instance, step) for step in trial.chain)]
     return next((j for j in links if j.refutes), max(links, key=lambda j: j.score))
 
 

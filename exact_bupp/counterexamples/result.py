@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from exact_bupp.arithmetic.enclosures import Enclosed
+from exact_bupp.arithmetic.real import Scalar
 from exact_bupp.claims.claim import ClaimResult
 from exact_bupp.errors import InputError
 from exact_bupp.model.instance import Instance
@@ -74,9 +74,9 @@ class SearchResult(Record):
 
     found: bool
     instance: Instance | None
-    left: Enclosed | None
-    right: Enclosed | None
-    value: Enclosed | None
+    left: Scalar | None
+    right: Scalar | None
+    value: Scalar | None
     complete: bool
     evaluations: int
     exact_evaluations: int

@@ -6,7 +6,7 @@ from fractions import Fraction as F
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.arithmetic.enclosures import ends
+from exact_bupp.arithmetic.real import ends
 from exact_bupp.continuous import ContinuousInstance, Oracle, Piecewise, normal, uniform
 from tests import quadrature
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker import quantities as checker
+from exact_bupp.checker.claims import quantities as checker
 from exact_bupp.claims.quantities import QUANTITIES, Quantity, entries
 from exact_bupp.mechanisms.rules import RULES, Guarantee, Rule
 from exact_bupp.reports.claim import glossary

@@ -7,10 +7,11 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp import continuous as c
-from exact_bupp.arithmetic.real import closed_forms_within, enclosed, estimated
+from exact_bupp.arithmetic.real import enclosed, estimated
 from exact_bupp.continuous import ContinuousInstance
 from exact_bupp.continuous.optimum import solve
 from exact_bupp.reports.formatting import compact, quotient, ratio
+from exact_bupp.reports.time_limit import closed_forms_within
 from exact_bupp.runtime.deadline import Deadline
 
 
@@ -77,7 +78,7 @@ def test_the_ratios_of_two_humps_keep_their_closed_forms():
 
 
 def test_a_closed_form_out_of_time_is_enclosed_and_found_later(monkeypatch):
-    monkeypatch.setattr("exact_bupp.arithmetic.real._OVERTIME", 0)
+    monkeypatch.setattr("exact_bupp.reports.time_limit._CLOSED_FORM_GRACE", 0)
     number = c.Piecewise([(0, 1, "2*v")]).monopoly_price + 1
     with closed_forms_within(Deadline(0)) as missed:
         assert str(number).startswith("between 1.57735026918962 and")

@@ -17,7 +17,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import arb, arb_series
 
-from exact_bupp.arithmetic.balls import ORDER, ball, middle, precisely
+from exact_bupp.arithmetic.balls import ORDER, ball, precisely, split_point
 from exact_bupp.arithmetic.real import Real, Scalar, ends
 
 Expand: TypeAlias = Callable[[Fraction, Fraction, Fraction], arb_series]
@@ -68,7 +68,7 @@ def enclose(integrand: Integrand, cuts: Iterable[Scalar]) -> arb:
         if high is not None and not tried:
             add(low, high, _by_taylor(integrand, low, high, area))
         else:
-            cut = 4 * low if high is None else middle(low, high)
+            cut = 4 * low if high is None else split_point(low, high)
             add(low, cut)
             add(cut, high)
     return sum((panel[-1] for panel in panels), arb(0))

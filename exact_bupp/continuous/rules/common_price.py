@@ -6,12 +6,11 @@ from math import prod
 
 from flint import arb
 
-from exact_bupp.arithmetic.balls import ball, middle, precisely, series, span
+from exact_bupp.arithmetic.balls import ball, precisely, series, span, split_point
 from exact_bupp.arithmetic.numbers import brief
 from exact_bupp.arithmetic.real import Scalar, enclosed, ends
-from exact_bupp.continuous.integrals.enclosures import tail_series
+from exact_bupp.continuous.integrals.integrands import tail_series
 from exact_bupp.continuous.items.density import Densities
-from exact_bupp.continuous.items.families import EqualRevenue
 from exact_bupp.errors import InputError
 
 _NARROW = Fraction(1, 2**64)
@@ -25,14 +24,15 @@ def common_price_candidates(instance: Densities) -> list[Scalar]:
 
     There are none if too many prices earn nearly the same.
     """
-    kinds = instance._kinds
+    kinds = instance._distinct
 
     def sold(p: Fraction) -> arb:
         return 1 - prod(((1 - d._tail(p)) ** n for d, n in kinds.items()), start=arb(1))
 
     def may_peak(a: Fraction, b: Fraction) -> bool:
-        # Where all that sell are equal-revenue items, the revenue never falls.
-        level = all(isinstance(item, EqualRevenue) for item in kinds if item.high > a)
+        # Where all that sell have the virtual value 0 up to their top, the revenue never falls.
+        selling = (d for d in kinds if d.high > a)
+        level = all(d.regular and d.ironed_intervals == ((d.low, d.high, 0),) for d in selling)
         if level or ball(b) * sold(a) < best:
             return False
         try:
@@ -52,13 +52,10 @@ def common_price_candidates(instance: Densities) -> list[Scalar]:
     several = sum(not item.bounded for item in instance) > 1
     while several and not ball(marks[-1]) * sum(d._tail(marks[-1]) for d in instance) < best:
         if marks[-1] > _FARTHEST:
+            trend = f"tends to {brief(limit)}" if (limit := instance._escaping) else "hardly falls"
             raise InputError(
-                "no best common price was found: as the price grows without end, the revenue"
-                + (
-                    f" tends to {brief(limit)}"
-                    if (limit := instance._escaping)
-                    else " hardly falls"
-                )
+                "no best common price was found: as the price grows without end,"
+                f" the revenue {trend}"
             )
         marks.append(2 * marks[-1])
         best = max(best, (ball(marks[-1]) * sold(marks[-1])).lower())
@@ -67,7 +64,7 @@ def common_price_candidates(instance: Densities) -> list[Scalar]:
         if len(panels) > _MOST_PANELS:
             return []
         found += [(a, b) for a, b in panels if b - a <= _NARROW * b]
-        halved = [(a, middle(a, b), b) for a, b in panels if b - a > _NARROW * b]
+        halved = [(a, split_point(a, b), b) for a, b in panels if b - a > _NARROW * b]
         best = max([best, *((ball(p) * sold(p)).lower() for _, p, _ in halved)])
         panels = [panel for points in halved for panel in pairwise(points)]
     stretches: list[tuple[Fraction, Fraction]] = []
