@@ -1,17 +1,25 @@
 """The certificate checker. It uses the standard library alone, and no code of the solver.
 
 Copy this folder anywhere and run `python -S -m checker CERTIFICATE`. In exact-bupp's manual,
-docs/certificates.md specifies the format, and docs/lemmas/ proves each lemma cited here.
-
-For an optimal pricing read reading.py, market.py, bounds.py, replay.py, pricing.py and verdict.py.
-A lottery adds lottery.py, a claim quantities.py and claim.py, and a proof `two-values` its file.
-Continuous items add polynomials.py, densities.py, slopes.py and brackets.py, and for Myerson's
-revenue and claims density_quantities.py and density_claims.py.
-size.py, cost.py and processes.py can end a check with no verdict, and prove nothing themselves.
+docs/certificates.md lists the files in reading order, and docs/lemmas/ proves each lemma.
 """
 
-from .reading import Rejected, Unreadable, read
-from .size import MAX_MEGABYTES
-from .verdict import Verdict, check
+from typing import TYPE_CHECKING
+
+from .core.reading import Rejected, Unreadable
+from .core.size import MAX_MEGABYTES
+from .core.verdict import Verdict
+
+if TYPE_CHECKING:
+    from .library import check, read
 
 __all__ = ["MAX_MEGABYTES", "Rejected", "Unreadable", "Verdict", "check", "read"]
+
+
+def __getattr__(name: str) -> object:
+    """`check` and `read` are loaded when they are asked for, which the command never does."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from . import library
+
+    return getattr(library, name)

@@ -9,9 +9,9 @@ from functools import partial
 
 try:
     from . import MAX_MEGABYTES, Unreadable, Verdict
-    from .cost import capped
-    from .reading import content
-    from .verdict import guarded, memory_for, prove_file
+    from .core.cost import capped
+    from .core.reading import content
+    from .core.verdict import guarded, in_lines, memory_for, prove_file
 except ImportError:  # run as a script, which Python would end with the exit code of a rejection
     print("not checked: from the folder above it, run python -S -m checker", file=sys.stderr)
     sys.exit(2)
@@ -45,9 +45,8 @@ def main() -> int:
     try:
         verdict = judge(path, workers, megabytes, limit)
         if verdict.valid is not None:
-            line = f"VALID. {verdict.statement}" if verdict else f"REJECTED. {verdict.reason}"
             with suppress(BrokenPipeError):  # a reader such as `head` may leave early
-                print(line, flush=True)
+                print(*in_lines(verdict), sep="\n", flush=True)
             return 0 if verdict else 1
         code, message = 3, verdict.reason
     except KeyboardInterrupt:

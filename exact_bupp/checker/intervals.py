@@ -9,8 +9,8 @@ from fractions import Fraction
 from math import ceil, floor, isqrt
 from typing import TypeAlias
 
-from .cost import afford_work
-from .reading import Unchecked, require
+from .core.reading import Unchecked, require
+from .work import afford_work
 
 Interval: TypeAlias = tuple[Fraction, Fraction]
 

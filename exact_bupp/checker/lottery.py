@@ -6,16 +6,19 @@ from itertools import product
 from math import prod
 from operator import mul
 
-from .cost import afford, afford_work, length
-from .market import JointMarket, Market, common_denominator
-from .pricing import read_market
-from .reading import HEADER, Rejected, fields, number, require, show
+from .core.cost import afford, length
+from .core.market import JointMarket, Market, common_denominator
+from .core.pricing import read_market
+from .core.reading import HEADER, Rejected, fields, number, require, show
+from .work import afford_work
 
 
 def profiles(market: Market) -> Iterator[tuple[list[int], int]]:
     """Each (values, weight): the types in order, or values ascending, the last item fastest."""
     if isinstance(market, JointMarket):
-        yield from market.types
+        items = range(len(market.root[0]))
+        afford(f"{market.role} types' table of values", len(items) * len(market.rows), each=20)
+        yield from (([values.get(i, 0) for i in items], weight) for values, weight in market.rows)
         return
     afford_work("the instance", prod(map(len, market.atoms)), "profiles")
     for atoms in product(*(item[::-1] for item in market.atoms)):

@@ -15,8 +15,8 @@ from pathlib import Path
 from threading import Thread
 from typing import TypeVar, cast
 
-from .cost import BUDGET, MAX_BYTES, Budget, TooLarge, allowing, capped
-from .reading import Rejected, Unchecked, Unreadable
+from .core.cost import BUDGET, MAX_BYTES, Budget, TooLarge, allowing, capped
+from .core.reading import Rejected, Unchecked, Unreadable
 
 T = TypeVar("T")
 

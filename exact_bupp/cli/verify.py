@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from exact_bupp.checker import MAX_MEGABYTES, Verdict
-from exact_bupp.checker.cost import capped
-from exact_bupp.checker.verdict import memory_for
+from exact_bupp.checker.core.cost import capped
+from exact_bupp.checker.core.verdict import in_lines, memory_for
 from exact_bupp.cli import options
 from exact_bupp.cli.terminal import DONE, NO, STOPPED, say, show
 from exact_bupp.files.certificates import verify
@@ -47,10 +47,10 @@ def verify_command(path: str, source: options.Source | None, form: str, **settin
             verdict = verify(path, instance, **settings)
     except KeyboardInterrupt:
         verdict = Verdict(None, reason="not checked: interrupted")
-    key, words = ("statement", verdict.statement) if verdict else ("reason", verdict.reason)
-    line = f"{'VALID' if verdict else 'REJECTED'}. {words}"
+    proved = {"statement": verdict.statement, "lemmas": list(verdict.lemmas)}
+    keys = {"valid": verdict.valid, **(proved if verdict else {"reason": verdict.reason})}
     if verdict.valid is None:
-        say(str(words))
+        say(str(verdict.reason))
     if verdict.valid is not None or form == "json":
-        show(Report(lambda: {"valid": verdict.valid, key: words}, lambda: [line]), form)
+        show(Report(lambda: keys, lambda: in_lines(verdict)), form)
     return {True: DONE, False: NO, None: STOPPED}[verdict.valid]

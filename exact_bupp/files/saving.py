@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from exact_bupp.checker.size import megabytes_for_file, megabytes_for_numbers, parts_in
+from exact_bupp.checker.core.size import megabytes_for_file, megabytes_for_numbers, parts_in
 from exact_bupp.files import certificates
 from exact_bupp.files.json.instances import file_document
 from exact_bupp.files.json.strict_json import pieces

@@ -4,10 +4,9 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
-from exact_bupp.checker.densities import has_densities, read_densities
-from exact_bupp.checker.reading import Rejected, parse, read_items, read_types
-from exact_bupp.checker.size import texts
-from exact_bupp.checker.verdict import prove
+from exact_bupp.checker.core.reading import Rejected, has_densities, parse, read_items, read_types
+from exact_bupp.checker.core.size import texts
+from exact_bupp.checker.core.verdict import Verdict, prove
 
 _LARGE_PROOF = 3000
 
@@ -19,18 +18,18 @@ def proved(
     megabytes: int,
     *,
     if_large: bool,
-) -> str:
-    """What a certificate or a file's content proves, which must be about the `given` instance."""
+) -> Verdict:
+    """Return only if the certificate is valid, and is about the `given` instance."""
     document: Any = source if isinstance(source, dict) else parse(source, megabytes)
-    alone = if_large and _steps(document) <= _LARGE_PROOF
-    statement = prove(document, 1 if alone else workers, megabytes)
+    alone = if_large and _proof_length(document) <= _LARGE_PROOF
+    verdict = prove(document, 1 if alone else workers, megabytes)
     if given is not None and (difference := _difference(document["instance"], given)):
         raise Rejected(f"the certificate is about another instance: {difference}")
-    return statement
+    return verdict
 
 
-def _steps(document: Any) -> int:
-    """The length of its proof. A step counts for more if it is long, or the instance is."""
+def _proof_length(document: Any) -> int:
+    """Its number of steps. A step counts for more if it is long, or the instance is."""
     numbers = sum(1 for _ in texts(document.get("instance"))) if isinstance(document, dict) else 0
     for key in ("proof", "optimal", "proof"):
         document = document.get(key) if isinstance(document, dict) else document
@@ -44,6 +43,7 @@ def _steps(document: Any) -> int:
 
 def _difference(certified: dict[str, Any], given: dict[str, Any]) -> str | None:
     """How two instances differ, as the checker reads them."""
+    from exact_bupp.checker.densities.items import read_densities
     from exact_bupp.errors import quote
     from exact_bupp.model.adapters.labels import default_name
 

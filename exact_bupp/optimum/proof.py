@@ -1,4 +1,4 @@
-"""The steps of a proof, spelled as docs/certificates.md specifies, and kept on disk."""
+"""The steps of a proof, spelled as docs/certificates/ specifies, and kept on disk."""
 
 import io
 import tempfile
@@ -20,10 +20,19 @@ REGIONS = "regions"
 CORRIDORS = "corridors"
 HAZARD = "hazard"
 
+VERSIONS = {
+    **dict.fromkeys(["B", "C", "split", ORDER, "take", "park", MYERSON, TWO_VALUES], 1),
+    **dict.fromkeys([COARSE, CELLS, REGIONS, CORRIDORS, HAZARD], 2),
+}
+"""The first version of the certificate format that has each step."""
+
 
 def version_of(steps: Iterable[str]) -> int:
-    """The least version of the certificate format that has these steps."""
-    return 2 if any("|" in step or step.startswith(COARSE) for step in steps) else 1
+    """The least version of the certificate format that has these steps.
+
+    An empty one stands for a bound that is not chosen yet.
+    """
+    return max((VERSIONS[step.partition(" ")[0]] for step in steps if step), default=1)
 
 
 def step(word: str, numbers: Iterable[int]) -> str:

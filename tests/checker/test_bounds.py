@@ -7,9 +7,9 @@ from itertools import product
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker.bounds import Bound, justify
-from exact_bupp.checker.pricing import read_market
-from exact_bupp.checker.reading import Rejected
+from exact_bupp.checker.core.pricing import read_market
+from exact_bupp.checker.core.reading import Rejected
+from exact_bupp.checker.steps.bounds import Bound, justify
 from exact_bupp.files.json.instances import instance_document
 from exact_bupp.optimum.boxes.bounds import BoundB, BoundC
 from exact_bupp.optimum.boxes.compiled import CompiledEngine

@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker.market import Market
-from exact_bupp.checker.quantities import Quantities
-from exact_bupp.checker.reading import Rejected
-from exact_bupp.checker.sentence import Sentence
+from exact_bupp.checker.claims.quantities import Quantities
+from exact_bupp.checker.claims.sentence import Sentence
+from exact_bupp.checker.core.market import Market
+from exact_bupp.checker.core.reading import Rejected
 from tests import brute
 from tests.checker.tampering import alterations
 

@@ -14,13 +14,15 @@ from pathlib import Path
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker import check, corridors, cost
-from exact_bupp.checker.by_buyer import Goal
-from exact_bupp.checker.pricing import read_market
-from exact_bupp.checker.reading import Rejected
-from exact_bupp.checker.replay import parts
+from exact_bupp.checker import check
+from exact_bupp.checker.core import cost
+from exact_bupp.checker.core.boxes import Goal
+from exact_bupp.checker.core.pricing import read_market
+from exact_bupp.checker.core.reading import Rejected
+from exact_bupp.checker.core.replay import parts
+from exact_bupp.checker.steps import corridors
 from exact_bupp.optimum.corridors.node import Node, Plane
-from exact_bupp.optimum.corridors.tables import Laws, Rows, Tables
+from exact_bupp.optimum.corridors.tables import Inequalities, Laws, Tables
 from exact_bupp.optimum.grid import Box, ProductGrid
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -359,7 +361,7 @@ def test_the_solvers_margins_leave_each_of_its_inequalities_weaker(seeds=range(6
         node = Node(Box(*map(tuple, box)), ours.levels, ours.least, ours.most, lists["cuts"])
         tables, end = Tables(Laws(grid), node), 1 + len(ours.levels)
         planes = [tables.row(Plane(x[0], x[1:end], x[end:])) for x in lists["planes"]]
-        theirs = zip(*Rows.stacked([tables.links(), *planes]), strict=True)
+        theirs = zip(*Inequalities.stacked([tables.links(), *planes]), strict=True)
         for (terms, slopes, fixed), (cells, rates, base) in zip(ours.rows(), theirs, strict=True):
             room = ONE * F(base) - fixed
             for own, floats in zip(ours.cells, cells, strict=True):

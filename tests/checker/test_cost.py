@@ -12,9 +12,10 @@ import psutil
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker import check, cost
-from exact_bupp.checker.claim import quantity
-from exact_bupp.checker.pricing import read_market
+from exact_bupp.checker import check
+from exact_bupp.checker.claims.claim import quantity
+from exact_bupp.checker.core import cost
+from exact_bupp.checker.core.pricing import read_market
 from tests.checker.hogs import COIN, HOGS, about, bounds, claim, item, sparse, uneven
 from tests.checker.test_not_checked import command, has_ended  # noqa: F401
 from tests.processes import wait_until
@@ -51,7 +52,7 @@ def test_workers_that_lack_room_leave_the_check_to_fewer(monkeypatch):
 
 def test_the_net_under_the_counts_holds_and_is_taken_away():
     code = (
-        "from exact_bupp.checker.cost import capped\n"
+        "from exact_bupp.checker.core.cost import capped\n"
         "try:\n    with capped(10**7): bytearray(10**8)\n"
         "except MemoryError: print(len(bytearray(10**8)))"
     )

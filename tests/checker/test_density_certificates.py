@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker import check, cost
-from exact_bupp.checker.polynomials import nonnegative, times
+from exact_bupp.checker import check, work
+from exact_bupp.checker.densities.polynomials import nonnegative, times
 from tests.checker.tampering import alterations
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -182,7 +182,7 @@ def test_what_is_past_the_checker_is_not_checked(monkeypatch):
     assert check(about("welfare", "8/3")) and check(about("menu", "0", menu=[]))
     assert check(about("menu", "0", 3, menu=[])).valid is None
     assert check(changed(quantities={"optimal": {"lower": "2", "upper": "3"}})).valid is None
-    monkeypatch.setitem(cost.MAX_WORK, "points", 5)
+    monkeypatch.setitem(work.MAX_WORK, "points", 5)
     assert check(bracket("myerson 1/1000", "1")).valid is None
 
 

@@ -16,8 +16,8 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp import checker
+from exact_bupp.checker.core.reading import Unchecked
 from exact_bupp.checker.processes import run_shares
-from exact_bupp.checker.reading import Unchecked
 from tests.processes import COMMAND, started, wait_until
 
 COINS = bupp.Instance([{0: "1/2", 2: "1/2"}] * 2)

@@ -183,13 +183,14 @@ def test_the_copied_checker_exits_nonzero_otherwise(valid, tmp_path, file):
 
 
 def test_the_checker_has_no_float_no_assert_and_only_the_standard_library():
-    nodes = [node for path in FOLDER.glob("*.py") for node in ast.walk(ast.parse(path.read_text()))]
-    for node in nodes:
+    trees = {path: ast.parse(path.read_text()) for path in FOLDER.rglob("*.py")}
+    for path, node in ((path, node) for path, tree in trees.items() for node in ast.walk(tree)):
+        assert getattr(node, "level", 0) <= len(path.relative_to(FOLDER).parts)
         assert not isinstance(node, ast.Assert)
         assert not (isinstance(node, ast.Constant) and isinstance(node.value, float))
         if isinstance(node, ast.Import):
             assert {alias.name for alias in node.names} <= sys.stdlib_module_names
-        if isinstance(node, ast.ImportFrom) and node.level != 1:
+        if isinstance(node, ast.ImportFrom) and node.level == 0:
             assert node.module.split(".")[0] in sys.stdlib_module_names
 
 

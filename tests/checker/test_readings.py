@@ -10,7 +10,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.checker import check
-from exact_bupp.checker.reading import show
+from exact_bupp.checker.core.reading import show
 from tests.checker.hogs import COIN, UNIFORM, bounds, claim, sparse
 
 ONE_COIN = bupp.load("{1, 2}")

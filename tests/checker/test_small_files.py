@@ -2,7 +2,8 @@
 
 import pytest
 
-from exact_bupp.checker import check, cost
+from exact_bupp.checker import check
+from exact_bupp.checker.core import cost
 from tests.checker.test_density_certificates import UNIFORM, bracket
 
 LONG = 10**500

@@ -10,7 +10,7 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.checker.claims import quantities as checker
-from exact_bupp.claims.quantities import QUANTITIES, Quantity, entries
+from exact_bupp.claims.quantities import QUANTITIES, QuantityEntry, entries
 from exact_bupp.mechanisms.rules import RULES, Guarantee, Rule
 from exact_bupp.reports.claim import glossary
 from tests import brute
@@ -66,7 +66,7 @@ def test_a_symmetry_is_used_only_if_it_is_declared(monkeypatch):
     def is_two_zero(evaluation):
         return F([item.values for item in evaluation.instance] == [(2,), (0,)])
 
-    monkeypatch.setitem(QUANTITIES, "odd", Quantity("1 on one instance", compute=is_two_zero))
+    monkeypatch.setitem(QUANTITIES, "odd", QuantityEntry("1 on one instance", compute=is_two_zero))
     found = bupp.search(refute="odd <= 0", engine="exhaustive", **SMALL)
     assert found.instance == bupp.Instance([{2: 1}, {0: 1}]) and found.symmetries == ()
 

@@ -9,14 +9,14 @@ from scipy.optimize import minimize
 
 import exact_bupp as bupp
 from exact_bupp.arithmetic.algebraic import fraction
-from exact_bupp.checker import densities, slopes as checked
-from exact_bupp.checker.brackets import prove_upper
+from exact_bupp.checker.densities import items as densities, slopes as checked
+from exact_bupp.checker.densities.brackets import prove_upper
 from exact_bupp.continuous import ContinuousInstance, normal, uniform
-from exact_bupp.continuous.optimum import solve
+from exact_bupp.continuous.optimum.brackets import driver
 from exact_bupp.continuous.optimum.brackets.proved import densities_document
-from exact_bupp.continuous.optimum.brackets.search import Search
-from exact_bupp.continuous.optimum.brackets.slopes import Box, Slopes, grid_revenue
+from exact_bupp.continuous.optimum.brackets.slopes import GridBox, SlopeBounds, grid_revenue
 from exact_bupp.continuous.optimum.brackets.stretches import GridItem
+from exact_bupp.continuous.optimum.brackets.tree import BoxTree
 from exact_bupp.runtime.deadline import Deadline
 from tests import quadrature
 
@@ -38,8 +38,8 @@ def test_the_bounds_on_a_box_hold_and_the_checker_has_the_same(seed):
     grid = densities.Grid(densities.read_densities(densities_document(instance)), unit)
     envelopes = [checked.Envelope(grid, i) for i in range(len(items))]
     for _ in range(4):
-        box = Box(*zip(*(random_range(rng, item) for item in items), strict=True))
-        ours, theirs = Slopes(items, box, lambda: None), checked.Slopes(grid, envelopes, box)
+        box = GridBox(*zip(*(random_range(rng, item) for item in items), strict=True))
+        ours, theirs = SlopeBounds(items, box, lambda: None), checked.Slopes(grid, envelopes, box)
         centre = grid_revenue(items, box.centre, lambda: None)
         ceiling = fraction(sum(ours.rises(box), centre)) * unit
         assert ceiling == theirs.ceiling(box)
@@ -65,7 +65,7 @@ def test_a_certified_bracket_holds_what_a_float_search_finds(seed):
     rng = random.Random(seed)
     plain = quadrature.random_items(rng, 2 + (seed % 3 == 2))
     instance = quadrature.instance_of(plain)
-    search = Search(instance.items)
+    search = BoxTree(instance.items)
     assert search.narrow(F(1, 10**5), Deadline(60))
     lower, upper, prices = search.revenue, search.upper_bound, list(map(float, search.prices))
     assert quadrature.revenue(plain, prices) == pytest.approx(lower, abs=1e-9)
@@ -103,7 +103,7 @@ def test_two_items_stay_exact_and_gain_a_narrow_certificate():
 
 
 def test_an_item_that_hardly_matters_does_not_stall_the_search():
-    even, skewed = (Search([uniform(0, 1), uniform(0, 2), uniform(0, top)]) for top in (3, 10**6))
+    even, skewed = (BoxTree([uniform(0, 1), uniform(0, 2), uniform(0, top)]) for top in (3, 10**6))
     assert even.narrow(F(1, 10**6), Deadline(60)) and skewed.narrow(F(1, 10**6), Deadline(60))
     assert skewed.nodes < 3 * even.nodes
 
@@ -118,7 +118,7 @@ def test_many_items_fall_back_on_myersons_bound():
 
 @pytest.mark.parametrize("text", ["U[0,1]", "U[1,2] x U[0,3]", "U[1,2] x U[0,3]^2"])
 def test_a_stop_before_any_step_leaves_a_certificate(text, monkeypatch):
-    monkeypatch.setattr(solve, "_OVERTIME", 0)
+    monkeypatch.setattr(driver, "OVERTIME", 0)
     stopped = bupp.optimal_pricing(bupp.load(text), time_limit=0, proof=True)
     assert stopped.status == "stopped" and bupp.verify(bupp.certificate(stopped))
 

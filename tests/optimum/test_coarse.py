@@ -9,9 +9,10 @@ from pathlib import Path
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker.bounds import Bound
-from exact_bupp.checker.coarse import coarse_step
-from exact_bupp.checker.reading import Rejected
+from exact_bupp.checker.core.boxes import Goal
+from exact_bupp.checker.core.reading import Rejected
+from exact_bupp.checker.steps.bounds import Bound
+from exact_bupp.checker.steps.coarse import coarse_market, coarse_step
 from exact_bupp.optimum.boxes import coarse, method
 from exact_bupp.optimum.boxes.compiled import CompiledEngine
 from exact_bupp.optimum.grid import Box, Incumbent, grid_of
@@ -63,7 +64,9 @@ def test_the_bounds_are_as_defined_and_the_kernel_is_just_above(seed, kernel_bit
         rule: by_definition(rule, instance, market.unit * 2**shift, *cells) * market.mass
         for rule in "BC"
     }
-    assert {rule: Bound(rule, market.coarse(shift), cells, 1).total for rule in "BC"} == expected
+    assert {
+        rule: Bound(rule, coarse_market(market, shift), cells, 1).total for rule in "BC"
+    } == expected
     ceiling = CompiledEngine(grid, Incumbent(grid, solvers.high), Deadline()).ceiling(solvers)
     assert ceiling.bound[:-1] == f"coarse {shift} "
     least = min(expected.values()) + F(grid.total, 10**9)
@@ -83,10 +86,11 @@ def test_no_accepted_step_loses_a_better_point(seed):
         better = [point for point, score in table.items() if score >= target]
         for triples in steps:
             try:
-                left = coarse_step(market, box, shift, rule, triples, int(target) - 1, True)
+                step = " ".join(map(str, ["coarse", shift, rule, *triples]))
+                left = coarse_step(market, box, Goal(int(target) - 1, 0, 0), step, True)
             except Rejected:
                 continue
-            ((low, high),) = left
+            (((low, high), _),) = left
             assert all(a <= x <= b for p in better for a, x, b in zip(low, p, high, strict=True))
 
 

@@ -4,8 +4,8 @@ from fractions import Fraction as F
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker.pricing import read_market
-from exact_bupp.checker.two_values import two_value_ceiling
+from exact_bupp.checker.core.pricing import read_market
+from exact_bupp.checker.steps.two_values import two_value_ceiling
 from exact_bupp.files.json.instances import instance_document
 from exact_bupp.optimum.grid import ProductGrid
 from exact_bupp.optimum.two_values.candidates import two_value_optimum

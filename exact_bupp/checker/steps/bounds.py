@@ -1,14 +1,14 @@
-"""The two bounds on a box. Each is a constant plus h_i(high_i - p_i) for each item i."""
+"""The steps `B` and `C`. Each bound is a constant plus h_i(high_i - p_i) for each item i."""
 
 from bisect import bisect_right
 from collections import defaultdict
 from itertools import accumulate, repeat
 from operator import mul, neg, sub
 
-from .boxes import Box
-from .cost import afford
-from .market import Market, Thief
-from .reading import require
+from ..core.boxes import Goal, Left, narrowed, naturals, word_of
+from ..core.cost import afford
+from ..core.market import Box, Market, Thief
+from ..core.reading import require
 
 
 class Bound:
@@ -123,3 +123,11 @@ def justify(bound: Bound, numbers: list[int], target: int) -> None:
             if a <= b:
                 best = bound.total - bound.terms[i] + bound.peak(i, a, b)
                 require(best <= target, f"item {i} loses prices that the bound does not rule out")
+
+
+def bound_step(market: Market, box: Box, goal: Goal, step: str, ours: bool) -> Left:
+    """With no ranges the box goes, and else it shrinks to them."""
+    rest = narrowed(box, numbers := naturals(step))
+    if ours:
+        justify(Bound(word_of(step), market, box), numbers, goal.target)
+    return [(rest, goal)] if numbers else []

@@ -9,10 +9,10 @@ from math import prod
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
-from .cost import afford, length
-from .market import common_denominator, unit_of
+from ..core.cost import afford, length
+from ..core.market import common_denominator, unit_of
+from ..core.reading import Rejected, fields, filled, number, require
 from .polynomials import Poly, along, derivative, integral, nonnegative, plus, quadrature, value
-from .reading import Rejected, fields, filled, number, require
 
 TERM = re.compile(r"(-?)([0-9/]+)(\*v(?:\^([2-9]|1[0-2]))?)?")
 
@@ -39,14 +39,6 @@ def read_polynomial(text: object, place: str) -> Poly:
         power = int(term[4] or 1) if term[3] else 0
         total = plus(total, (*[0] * power, number(term[2], place)), -1 if term[1] else 1)
     return total
-
-
-def has_densities(instance: object) -> bool:
-    """Whether it is to be read as continuous. Its first item decides."""
-    match instance:
-        case {"items": [{"pieces": _}, *_]}:
-            return True
-    return False
 
 
 def read_densities(instance: object) -> list[Density]:

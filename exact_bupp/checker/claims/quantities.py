@@ -7,9 +7,9 @@ from itertools import accumulate, pairwise
 from math import prod
 from typing import TypeAlias
 
-from .cost import afford, length
-from .market import Market
-from .reading import Item
+from ..core.cost import afford, length
+from ..core.market import Market
+from ..core.reading import Item
 
 Prices: TypeAlias = Sequence[Fraction | None]
 

@@ -9,12 +9,14 @@ import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from . import intervals
-from .cost import afford, afford_work, length
-from .intervals import ONE, ZERO, Interval, TooWide, inverse, product, span
-from .reading import Rejected, Unchecked, require
+from .. import intervals
+from ..core.cost import afford, length
+from ..core.reading import Rejected, Unchecked, require
+from ..intervals import ONE, ZERO, Interval, TooWide, inverse, product, span
+from ..table import cite
+from ..work import afford_work
 
 PRECISIONS = (128, 512, 2048, 6144)
 ITEM = "[1-9][0-9]{0,8}"
@@ -47,6 +49,18 @@ class Part(NamedTuple):
     text: str
     sides: tuple[ast.expr, ...] = ()
     relation: type | None = None
+
+
+def positions(size: int, text: str) -> list[int]:
+    """The items that the text numbers from 1, counting from 0."""
+    chosen = [int(digits) - 1 for digits in re.findall("[0-9]+", text)]
+    require(max(chosen) < size, "claim names an item that the instance lacks")
+    return chosen
+
+
+def pieces(text: str) -> tuple[Any, ...]:
+    """The name, the parameter and the items of a quantity that a `Sentence` has found."""
+    return next(re.finditer(QUANTITY, text)).groups()
 
 
 def compare(left: Interval, relation: type, right: Interval) -> bool | None:
@@ -155,6 +169,8 @@ class Sentence:
     def evaluate(self, node: ast.expr, bits: int) -> Interval:
         """An interval that holds a side's value, once there is room for more of its length."""
         value = self.apply(node, bits)
+        if value[0] != value[1]:
+            cite("V13")
         self.longest = max(self.longest, length(value))
         afford("the claim's values", 4 * self.count, self.longest)
         return value

@@ -15,15 +15,6 @@ from .reading import Unchecked
 MAX_BYTES = 1_400 * 10**6
 """What the counts may add up to. It leaves room below 2 GB for the interpreter and small things."""
 
-MAX_WORK = {
-    "bits": 2_000_000,
-    "groupings": 10_000,
-    "numbers and names": 2_000,
-    "points": 200_000,
-    "profiles": 2_000_000,
-    "steps": 4_000_000,
-}
-
 
 class TooLarge(Unchecked):
     """The counts have passed the memory that was allowed."""
@@ -81,12 +72,6 @@ def afford(what: str, count: int, bits: int = 0, each: int = 40, *, more: bool =
             f"{max(budget.held, key=budget.held.__getitem__)} would take the check past"
             f" {budget.allowed // 10**6:,} MB of memory; --max-megabytes raises that in proportion"
         )
-
-
-def afford_work(what: str, amount: int, unit: str) -> None:
-    """Give up at once on what would take too long."""
-    if amount > MAX_WORK[unit]:
-        raise Unchecked(f"{what} is past the limit of {MAX_WORK[unit]:,} {unit}")
 
 
 def length(numbers: Iterable[Fraction | int]) -> int:

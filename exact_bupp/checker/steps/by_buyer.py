@@ -4,59 +4,39 @@ Each item's range is cut into cells, and multipliers move worth between the owne
 first owner's multipliers are never read but derived, so that in each cell they add up.
 """
 
-import re
 from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import accumulate, chain
 from operator import add, sub
 
-from .boxes import Box, narrowed
-from .cost import afford
-from .market import JointMarket
-from .reading import require
+from ..core.boxes import Goal, Left, narrowed
+from ..core.cost import afford
+from ..core.market import Box, JointMarket, Market
+from ..core.reading import Rejected, require
+from .lists import sections
 
 Table = tuple[list[int], list[int], dict[int, list[int]]]
 """The lowest and the highest price of each cell of an item, and each owner's multipliers."""
 
 
 @dataclass(frozen=True)
-class Goal:
-    """What must be shown on a box: that its prices are worth at most `target`.
+class RegionGoal(Goal):
+    """A region's worth is `scale` times what its `buyers` pay, plus a `bonus` for some prices.
 
-    In a region, worth is `scale` times what its `buyers` pay, plus a `bonus` for some prices.
-    Inside the box `spared` it may reach `ceiling`. `size` and `bits` only guard the memory: the
-    bytes that an open box takes with its goal, and the length of a worth.
+    Inside the box `spared` it may reach `ceiling`. The defaults make all types one region.
     """
 
-    target: int
-    size: int
-    bits: int
     buyers: list[int] | None = None
     scale: int = 1
     bonus: dict[int, tuple[list[int], list[int]]] = field(default_factory=dict)
     ceiling: int = 0  # outside a region no target is negative, so this allows nothing more
     spared: Box | None = None
-    known: dict[int, tuple[int, int]] = field(default_factory=dict)  # see corridors.py
 
     def most_bonus(self, i: int, low: int, high: int) -> int:
         """The greatest bonus of item i's prices from `low` to `high`."""
         tops, amounts = self.bonus.get(i, ([high], [0]))
         return max(amounts[bisect_left(tops, low) : bisect_left(tops, high) + 1])
-
-
-def sections(step: str) -> list[list[int]]:
-    """The lists of integers that follow the step's word, between bars."""
-    words = [part.split(" ") for part in step.partition(" ")[2].split(" |")]
-    digits = re.compile(r"-?[0-9]{1,600}").fullmatch
-    require(
-        len(words) > 1 and all(part[0] == "" for part in words[1:]), "expected lists between bars"
-    )
-    lists = [words[0], *(part[1:] for part in words[1:])]
-    require(
-        all(all(map(digits, part)) for part in lists), "expected an integer of at most 600 digits"
-    )
-    return [list(map(int, part)) for part in lists]
 
 
 def longest(goal: Goal, box: Box, lists: list[list[int]]) -> int:
@@ -90,8 +70,20 @@ def tables(lists: list[list[int]], grain: int, box: Box) -> dict[int, Table]:
     return found
 
 
+def cells_step(market: Market, box: Box, goal: Goal, step: str, ours: bool) -> Left:
+    """With no ranges the box goes, and else it shrinks to them."""
+    if not isinstance(market, JointMarket):
+        raise Rejected("not a step of this format")
+    ranges = sections(" |".join(step.split(" |", 2)[:2]))[1]
+    rest = narrowed(box, ranges) if ranges else None
+    if ours:
+        region = goal if isinstance(goal, RegionGoal) else RegionGoal(**vars(goal))
+        justify_cells(market, region, box, sections(step), rest)
+    return [(rest, goal)] if rest else []
+
+
 def justify_cells(
-    market: JointMarket, goal: Goal, box: Box, lists: list[list[int]], rest: Box | None
+    market: JointMarket, goal: RegionGoal, box: Box, lists: list[list[int]], rest: Box | None
 ) -> None:
     """Lemma V14: the goal holds on the box outside `rest`, or on all of it."""
     require(len(lists[0]) == 2 and lists[0][1] > 0, "expected a grain and a positive scale")
@@ -181,10 +173,11 @@ class Choices:
         return losses
 
 
-def regions(
-    market: JointMarket, goal: Goal, box: Box, lists: list[list[int]]
-) -> list[tuple[Box, Goal]]:
+def regions_step(market: Market, box: Box, goal: Goal, step: str, ours: bool) -> Left:
     """Lemma V15: the goals that together imply the target on the box."""
+    if not isinstance(market, JointMarket):
+        raise Rejected("not a step of this format")
+    lists = sections(step)
     require(len(lists[0]) == 3 and min(lists[0][1:]) > 0, "expected a grain, a scale and a count")
     (grain, scale, count), owners = lists[:2]
     claims = lists[2 : 2 + count]
@@ -204,13 +197,15 @@ def regions(
             require(0 <= owner < count, "an owner is not a region")
             bonuses[owner][i] = highs, amounts
     spare = scale * (goal.target + 1) - 1 - sum(claim[0] for claim in claims)
-    goals, (low, high) = [], box
+    goals: Left = []
+    low, high = box
     for r, (ceiling, *ranges) in enumerate(claims):
         spared = narrowed(box, ranges)
         needed = ceiling + min(spare, 0) if ranges else ceiling  # no price lies outside the box
         numbers = 1 + len(buyers[r]) + sum(len(tops) + 4 for tops, _ in bonuses[r].values())
         size = 2 * goal.size + numbers * (50 + bits // 8)
-        goals.append((box, Goal(needed, size, bits, buyers[r], scale, bonuses[r], ceiling, spared)))
+        own = RegionGoal(needed, size, bits, {}, buyers[r], scale, bonuses[r], ceiling, spared)
+        goals.append((box, own))
         low, high = list(map(max, low, spared[0])), list(map(min, high, spared[1]))
     if all(len(claim) == 1 for claim in claims):
         require(spare >= 0, "the regions' ceilings add up to more than the revenue")

@@ -1,21 +1,23 @@
 """An instance in integers, and its profiles sorted by what the buyer does.
 
-Values and prices are counted in `unit`, and probabilities in 1/`mass`. A box is two lists, `low`
-and `high`. Every `//` here and in bounds.py divides a product by one of its factors.
+Values and prices are counted in `unit`, and probabilities in 1/`mass`.
+Every `//` here and in steps/bounds.py divides a product by one of its factors.
 """
 
 from bisect import bisect_left, insort
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from copy import copy
 from fractions import Fraction
 from functools import cached_property
 from math import gcd, lcm, prod
 from typing import Any, TypeAlias
 
-from .boxes import Box
+from ..table import cite
 from .cost import afford, length
 from .reading import Item, Type
+
+Box: TypeAlias = tuple[list[int], list[int]]
+"""The least and the greatest price of each item."""
 
 Thief: TypeAlias = tuple[int, int, int]
 """An atom: its value, its item and its weight."""
@@ -23,11 +25,6 @@ Thief: TypeAlias = tuple[int, int, int]
 Case: TypeAlias = tuple[int | None, int, int, list[Thief], list[int]]
 """The item bought, the utility T, the weight, the thieves ascending, and the weight over which
 each other item ranges, independently. Cases without thieves may be merged, one for each item."""
-
-
-def rounded_up(number: int, shift: int) -> int:
-    """The number divided by 2^shift."""
-    return -(-number >> shift)
 
 
 def common_denominator(numbers: list[Fraction]) -> int:
@@ -119,17 +116,6 @@ class Market:
             yield None, 0, undecided, sorted(thief for thief in near if thief[0] > 0), mass
         yield from ((i, 0, weight, [], mass) for i, weight in enumerate(safe) if weight)
 
-    def coarse(self, shift: int) -> "Market":
-        """A copy for `cases`, with the values counted in 2^shift units and rounded up."""
-        market = copy(self)
-        market.atoms = []
-        for atoms in self.atoms:
-            merged: Counter[int] = Counter()
-            for value, weight in atoms:
-                merged[rounded_up(value, shift)] += weight
-            market.atoms.append(list(merged.items()))
-        return market
-
     def revenue(self, prices: Sequence[Fraction | None]) -> Fraction:
         """The expected payment, with prices and result in the instance's own units."""
         longest = max((length([price]) for price in prices if price is not None), default=0)
@@ -140,6 +126,7 @@ class Market:
 
     def paid(self, prices: Sequence[Any]) -> Any:
         """The sum of weight times payment."""
+        cite("V3")
         top = self.root[1]
         corner = [top[i] + 1 if price is None else price for i, price in enumerate(prices)]
         cases = self.cases((corner, corner), 0)
@@ -166,13 +153,6 @@ class JointMarket(Market):
         columns = [column + [0] * (len(column) < len(types)) for column in columns]
         self.root = list(map(min, columns)), list(map(max, columns))
         self.words = f"{size} item{'s' * (size > 1)} and {len(types)} buyer types"
-
-    @cached_property
-    def types(self) -> list[tuple[list[int], int]]:
-        """Each type's value for every item, and its weight."""
-        items = range(len(self.root[0]))
-        afford(f"{self.role} types' table of values", len(items) * len(self.rows), each=20)
-        return [([values.get(i, 0) for i in items], weight) for values, weight in self.rows]
 
     @cached_property
     def ranked(self) -> list[tuple[list[Thief], int]]:
@@ -207,15 +187,6 @@ class JointMarket(Market):
             elif bought is not None:
                 safe[bought] += weight
         yield from ((i, 0, weight, [], ones) for i, weight in enumerate(safe) if weight)
-
-    def coarse(self, shift: int) -> Market:
-        market = copy(self)
-        market.rows = [
-            ({i: rounded_up(value, shift) for i, value in values.items()}, weight)
-            for values, weight in self.rows
-        ]
-        vars(market).pop("ranked", None)
-        return market
 
     def paid(self, prices: Sequence[Any]) -> Any:
         total = 0

@@ -8,13 +8,23 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from .boxes import Box, narrowed, ordered
-from .cost import afford
-from .densities import Density, Grid, in_words, read_densities, revenue
-from .density_quantities import myerson
-from .reading import HEADER, Rejected, fields, filled, number, require, show
-from .replay import afford_steps, box_bytes, naturals, share_out
+from ..core.boxes import narrowed, naturals, ordered, word_of
+from ..core.cost import afford
+from ..core.market import Box
+from ..core.reading import HEADER, Rejected, fields, filled, number, require, show
+from ..core.replay import box_bytes, read_steps, share_out
+from ..table import DENSITY_STEPS, load
+from .items import Density, Grid, in_words, read_densities, revenue
 from .slopes import Envelope, Slopes
+
+
+class Setting:
+    """What the steps of one proof share."""
+
+    def __init__(self, items: list[Density], unit: Fraction, target: Fraction) -> None:
+        self.grid, self.target = Grid(items, unit), target
+        self.envelopes = [Envelope(self.grid, i) for i in range(len(items))]
+        self.identical = [[i for i, b in enumerate(items) if b == a] for a in set(items)]
 
 
 def prove_lower(items: list[Density], prices: object) -> Fraction:
@@ -26,14 +36,14 @@ def prove_lower(items: list[Density], prices: object) -> Fraction:
 
 def prove_upper(items: list[Density], target: Fraction, proof: object, workers: int) -> None:
     """Return only if no real prices earn more than the target."""
-    steps = filled(proof, "proof")
-    require(all(isinstance(step, str) for step in steps), "each step of the proof must be a string")
-    afford_steps(steps)
+    steps = read_steps(proof, DENSITY_STEPS)
     word, _, text = steps[0].partition(" ")
     opens = word == "unit" or (word == "myerson" and len(steps) == 1)
     require(opens, "the proof must begin with its unit, or be the one step myerson")
     amount = number(text, "the number in proof[0]")
-    if word == "myerson":  # Lemma V27
+    if word == "myerson":
+        from .quantities import myerson
+
         require(myerson(items, amount)[1] <= target, "Myerson's revenue may exceed the bound")
     else:
         share_out(partial(follow, items, amount, steps, target), workers)
@@ -43,36 +53,49 @@ def follow(
     items: list[Density], unit: Fraction, steps: list[str], target: Fraction, shares: int, ours: int
 ) -> None:
     """One pass over the steps, which computes the bounds of one in every `shares`."""
-    grid = Grid(items, unit)
-    envelopes = [Envelope(grid, i) for i in range(len(items))]
-    identical = [[i for i, other in enumerate(items) if other == item] for item in set(items)]
-    stack = [([ends[0] for ends in grid.breaks], [ends[-1] for ends in grid.breaks])]  # Lemma V22
+    setting = Setting(items, unit, target)
+    breaks = setting.grid.breaks
+    stack = [([ends[0] for ends in breaks], [ends[-1] for ends in breaks])]  # Lemma V22
     for position, step in enumerate(steps[1:], 1):
         afford("the open boxes", len(stack), each=box_bytes(len(items), 0))
         try:
             require(len(stack) > 0, "the stack has no box for this step")
-            box, rule = stack.pop(), step.partition(" ")[0]
-            if rule == "split":
-                stack += halves(box, *naturals(step, 2))
-            elif step == "order":
-                stack += ordered(box, identical)
-            elif step == "top":
-                require(max(box[1]) * unit <= target, "a price in the box exceeds the bound")
-            else:
-                require(rule in ("shrink", "close") or step == "drop", "not a step of this format")
-                part = narrowed(box, naturals(step))
-                if position % shares == ours:
-                    justify(Slopes(grid, envelopes, box), rule, part, target)
-                stack += [part] if rule == "shrink" else []
+            if not (row := DENSITY_STEPS.get(word_of(step))) or not row.handler:
+                raise Rejected("not a step of this format")
+            stack += load(row.handler)(setting, stack.pop(), step, position % shares == ours)
         except Rejected as error:
             raise Rejected(f"proof[{position}]: {error}") from None
     require(not stack, "the proof ends with boxes still open")
 
 
-def halves(box: Box, i: int, price: int) -> list[Box]:
+def split_step(setting: Setting, box: Box, step: str, ours: bool) -> list[Box]:
     """Item i costs at most the price, or at least that."""
+    i, price = naturals(step, 2)
     require(i < len(box[0]), "the split names no item")
     return [narrowed(box, [i, box[0][i], price]), narrowed(box, [i, price, box[1][i]])]
+
+
+def order_step(setting: Setting, box: Box, step: str, ours: bool) -> list[Box]:
+    """Identical items have ascending prices."""
+    require(step == "order", "not a step of this format")
+    return ordered(box, setting.identical)
+
+
+def top_step(setting: Setting, box: Box, step: str, ours: bool) -> list[Box]:
+    """Nobody pays more than the highest price."""
+    require(step == "top", "not a step of this format")
+    highest = max(box[1]) * setting.grid.unit
+    require(highest <= setting.target, "a price in the box exceeds the bound")
+    return []
+
+
+def slope_step(setting: Setting, box: Box, step: str, ours: bool) -> list[Box]:
+    """The steps `shrink`, `drop` and `close`."""
+    require((word := word_of(step)) != "drop" or step == word, "not a step of this format")
+    part = narrowed(box, naturals(step))
+    if ours:
+        justify(Slopes(setting.grid, setting.envelopes, box), word, part, setting.target)
+    return [part] if word == "shrink" else []
 
 
 def justify(slopes: Slopes, rule: str, part: Box, target: Fraction) -> None:

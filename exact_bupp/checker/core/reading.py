@@ -9,7 +9,7 @@ from decimal import MAX_EMAX, MAX_PREC, Context, Decimal
 from fractions import Fraction
 from typing import IO, Any, TypeAlias
 
-from .size import MAX_MEGABYTES, PARTS_PER_MEGABYTE, megabytes_for_file, parts_in
+from .size import PARTS_PER_MEGABYTE, megabytes_for_file, parts_in
 
 Item: TypeAlias = tuple[tuple[Fraction, Fraction], ...]
 """(value, probability) pairs, values ascending."""
@@ -25,10 +25,9 @@ class Rejected(Exception):
 
     Examples
     --------
-    >>> import io
-    >>> read(io.BytesIO(b'{"revenue": "1", "revenue": "2"}'))
+    >>> parse(b'{"revenue": "1", "revenue": "2"}', MAX_MEGABYTES)
     Traceback (most recent call last):
-    exact_bupp.checker.reading.Rejected: an object repeats a key
+    exact_bupp.checker.core.reading.Rejected: an object repeats a key
     """
 
 
@@ -41,10 +40,9 @@ class Unreadable(Exception):
 
     Examples
     --------
-    >>> import io
-    >>> read(io.BytesIO(b""))
+    >>> parse(b"", MAX_MEGABYTES)
     Traceback (most recent call last):
-    exact_bupp.checker.reading.Unreadable: not JSON: Expecting value: line 1 column 1 (char 0)
+    exact_bupp.checker.core.reading.Unreadable: not JSON: Expecting value: line 1 column 1 (char 0)
     """
 
 
@@ -54,56 +52,19 @@ def require(condition: bool, reason: str) -> None:
         raise Rejected(reason)
 
 
-def at_most(stream: Any, limit: int) -> bytearray:
-    """The content, or a little more than `limit` bytes of it."""
+def content(stream: IO[bytes] | gzip.GzipFile, megabytes: int) -> bytearray:
+    """A file's bytes, or a little more than the limit of them."""
     data = bytearray()
-    while len(data) <= limit and (chunk := stream.read(2**20)):
-        data += chunk
-    return data
-
-
-def read(stream: IO[bytes], megabytes: int = MAX_MEGABYTES) -> object:
-    """Parse a certificate's file, for `check`.
-
-    Parameters
-    ----------
-    stream : binary file
-        JSON, perhaps in gzip.
-    megabytes : int
-        The limit on its size. The default keeps a small file from unpacking or parsing into more
-        than about 1 GB.
-
-    Returns
-    -------
-    object
-        The parsed JSON, not yet judged.
-
-    Raises
-    ------
-    Unreadable
-        If it is not JSON, or is past the limit.
-    Rejected
-        If an object repeats a key, since a person and a program might read that differently.
-
-    Examples
-    --------
-    >>> import gzip, io
-    >>> read(io.BytesIO(gzip.compress(b'{"version": 1}')))
-    {'version': 1}
-    """
-    return parse(content(stream, megabytes), megabytes)
-
-
-def content(stream: IO[bytes], megabytes: int) -> bytearray:
-    """A file's bytes, as far as `parse` needs them."""
     try:
-        return at_most(stream, megabytes * 10**6)
+        while len(data) <= megabytes * 10**6 and (chunk := stream.read(2**20)):
+            data += chunk
+        return data
     except OSError as error:
         raise Unreadable(f"cannot be read: {error}") from None
 
 
 def parse(data: bytearray, megabytes: int) -> object:
-    """`read`, given the bytes."""
+    """The JSON in these bytes, which may be in gzip."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(dict(pairs)) == len(pairs), "an object repeats a key")
@@ -112,7 +73,7 @@ def parse(data: bytearray, megabytes: int) -> object:
     limit = megabytes * 10**6
     try:
         if data.startswith(b"\x1f\x8b") and len(data) <= limit:
-            data = at_most(gzip.GzipFile(fileobj=io.BytesIO(data)), limit)
+            data = content(gzip.GzipFile(fileobj=io.BytesIO(data)), megabytes)
         if len(data) > limit:
             raise Unreadable(f"past the limit of {megabytes} MB; raise it with --max-megabytes")
         if (needed := megabytes_for_file(len(data), parts_in(data))) > megabytes:
@@ -121,7 +82,7 @@ def parse(data: bytearray, megabytes: int) -> object:
                 f" give --max-megabytes {needed}"
             )
         return json.loads(data, object_pairs_hook=unique, parse_int=lambda text: int(text[:100]))
-    except (OSError, EOFError, zlib.error) as error:
+    except (EOFError, zlib.error) as error:
         raise Unreadable(f"cannot be read: {error}") from None
     except (ValueError, RecursionError) as error:
         raise Unreadable(f"not JSON: {error}") from None
@@ -207,10 +168,8 @@ def read_types(instance: object) -> tuple[int, list[Type]]:
                 f"{place}.items must be indices of names that strictly ascend",
             )
         else:
-            items, (written, mass) = (
-                range(len(names)),
-                fields(entry, place, "values", "probability"),
-            )
+            items = range(len(names))
+            written, mass = fields(entry, place, "values", "probability")
         require(
             isinstance(written, list) and len(written) == len(items),
             f"{place} needs one value for each item",
@@ -220,3 +179,11 @@ def read_types(instance: object) -> tuple[int, list[Type]]:
     require(min(mass for _, mass in types) > 0, "the types' probabilities must be positive")
     require(sum(mass for _, mass in types) == 1, "the types' probabilities must sum to 1")
     return len(names), types
+
+
+def has_densities(instance: object) -> bool:
+    """Whether it is to be read as continuous. Its first item decides."""
+    match instance:
+        case {"items": [{"pieces": _}, *_]}:
+            return True
+    return False

@@ -3,8 +3,13 @@
 from fractions import Fraction
 from math import prod
 
-from .market import Market
-from .reading import require
+from ..core.market import Market
+from ..core.reading import require
+
+
+def prove_ceiling(market: Market, ceiling: Fraction) -> None:
+    """Return only if no real prices earn more."""
+    require(two_value_ceiling(market) <= ceiling, "a candidate pricing earns more")
 
 
 def two_value_ceiling(market: Market) -> Fraction:

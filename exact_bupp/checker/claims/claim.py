@@ -6,19 +6,29 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from . import benchmarks, density_claims
-from .cost import afford, length
-from .densities import Density, has_densities, in_words, read_densities
-from .intervals import Interval
-from .lottery import menu_revenue, profiles, prove_menu
-from .market import JointMarket, Market
-from .pricing import prove_ceiling, prove_revenue, read_market
+from ..core.cost import afford, length
+from ..core.market import JointMarket, Market
+from ..core.pricing import prove_ceiling, prove_revenue, read_market
+from ..core.reading import HEADER, Rejected, Unchecked, fields, has_densities, number, require, show
+from ..intervals import Interval
+from ..lottery import menu_revenue, profiles, prove_menu
+from ..table import cite
+from . import benchmarks
 from .quantities import Quantities, afford_ironing
-from .reading import HEADER, Rejected, Unchecked, fields, number, require, show
-from .sentence import PRECISIONS, QUANTITY, Part, Sentence, compare
+from .sentence import PRECISIONS, Part, Sentence, compare, pieces, positions
 
 MAX_ENTRIES_SHOWN = 12
 PROVED = ("optimal", "lottery", "menu", "few_prices")
+LEMMAS = {  # of the quantities that rest on more than their proofs and the revenue of prices
+    "myerson": "V7 V19",
+    "prophet": "V7 V19",
+    "lottery": "V8",
+    "duality": "V10",
+    "sequential": "V11",
+    "few_prices": "V12",
+    "vickrey": "V31",
+    "ex_ante": "V32",
+}
 BENCHMARKS = {
     "duality": benchmarks.duality,
     "ex_ante": benchmarks.ex_ante,
@@ -43,13 +53,6 @@ DISCRETE_SENSE = (
 )
 
 
-def positions(size: int, text: str) -> list[int]:
-    """The items that the text numbers from 1, counting from 0."""
-    chosen = [int(digits) - 1 for digits in re.findall("[0-9]+", text)]
-    require(max(chosen) < size, "claim names an item that the instance lacks")
-    return chosen
-
-
 def made_of(market: Market, chosen: list[int]) -> Market:
     """The instance of these items. A repeat is an independent copy."""
     if not isinstance(market, JointMarket):
@@ -59,16 +62,11 @@ def made_of(market: Market, chosen: list[int]) -> Market:
     bits = market.bits + length([market.unit])
     afford("the chosen items", len(market.rows) * len(chosen), bits, each=130)
     masses: dict[tuple[Fraction, ...], Fraction] = {}
-    for values, weight in market.types:
+    for values, weight in profiles(market):
         kept = tuple(values[i] * market.unit for i in chosen)
         masses[kept] = masses.get(kept, 0) + Fraction(weight, market.mass)
     types = [({i: v for i, v in enumerate(kept) if v}, masses[kept]) for kept in sorted(masses)]
     return JointMarket(len(chosen), types, "the chosen")
-
-
-def pieces(text: str) -> tuple[Any, ...]:
-    """The name, the parameter and the items of a quantity that a `Sentence` has found."""
-    return next(re.finditer(QUANTITY, text)).groups()
 
 
 def quantity(market: Market, text: str, stated: object, proof: Any, workers: int) -> Fraction:
@@ -76,6 +74,7 @@ def quantity(market: Market, text: str, stated: object, proof: Any, workers: int
     name, parameter, items = pieces(text)
     require((name == "few_prices") == bool(parameter), "few_prices needs its number of prices")
     market = made_of(market, positions(len(market.root[0]), items)) if items else market
+    cite(LEMMAS.get(name, ""))
     if name == "optimal":
         prices, steps = fields(proof, f"proof.{text}", "prices", "proof")
         earned = prove_revenue(market, prices, stated)
@@ -122,24 +121,13 @@ class Discrete:
         return value, value
 
 
-class Continuous:
-    """The same for densities, where a quantity may be stated as an enclosure."""
+def read_subject(instance: object) -> Any:
+    """A `Discrete`, or its like for continuous items."""
+    if not has_densities(instance):
+        return Discrete(instance)
+    from ..densities.claims import Continuous
 
-    proved = density_claims.PROVED
-
-    def __init__(self, instance: object) -> None:
-        self.items: list[Density] = read_densities(instance)
-        self.size, self.words = len(self.items), in_words(self.items)
-
-    def premise(self, name: str, chosen: list[int]) -> bool:
-        """Whether it is true of these items."""
-        return density_claims.PREMISES[name](*(self.items[i] for i in chosen))
-
-    def value(self, text: str, stated: object, proof: Any, workers: int) -> Interval:
-        """What the certificate states of a quantity, once that is seen to be true."""
-        name, _, listed = pieces(text)
-        items = [self.items[i] for i in positions(self.size, listed)] if listed else self.items
-        return density_claims.confirmed(items, name, stated, proof, workers)
+    return Continuous(instance)
 
 
 def check_claim(certificate: Any, workers: int) -> str:
@@ -158,7 +146,7 @@ def checked(certificate: Any, workers: int) -> str:
         certificate, "the certificate", *keys
     )[3:10]
     require(later or not has_densities(instance), "a claim on continuous items needs a part")
-    subject = Continuous(instance) if has_densities(instance) else Discrete(instance)
+    subject = read_subject(instance)
     sentence = Sentence(claim)
     names = {text: pieces(text)[0] for text in sentence.quantities}
     plain = all(text == name and name not in BENCHMARKS for text, name in names.items())

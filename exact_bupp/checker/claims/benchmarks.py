@@ -6,11 +6,12 @@ from itertools import pairwise, product
 from math import prod
 from typing import Any
 
-from .cost import afford, afford_work
-from .market import Market
-from .pricing import prove_ceiling, prove_revenue
+from ..core.cost import afford
+from ..core.market import Market
+from ..core.pricing import prove_ceiling, prove_revenue
+from ..core.reading import Item, fields, filled, number, require
+from ..work import afford_work
 from .quantities import afford_ironing, ironed
-from .reading import Item, fields, filled, number, require
 
 
 def tails(item: Item) -> list[Fraction]:

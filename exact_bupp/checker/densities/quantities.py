@@ -7,12 +7,13 @@ from itertools import pairwise, product
 from math import floor, prod
 from typing import TypeAlias
 
-from .cost import afford, afford_work, length
-from .densities import Density, Piece, breakpoints
-from .intervals import ONE, ZERO, Interval
+from ..claims.quantities import ironed
+from ..core.cost import afford, length
+from ..core.reading import Item, Unchecked, require
+from ..intervals import ONE, ZERO, Interval
+from ..work import afford_work
+from .items import Density, Piece, breakpoints
 from .polynomials import Poly, along, derivative, integral, nonnegative, plus, times, value
-from .quantities import ironed
-from .reading import Item, Unchecked, require
 
 MAX_HALVINGS = 100
 """A polynomial that needs so many in one place needs more points around it than are allowed."""

@@ -5,17 +5,19 @@ Chances and hazards count multiples of 1 / ONE, and each rounding is to the boun
 
 from bisect import bisect_right
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate, chain, pairwise
 from math import ceil, floor
 from operator import gt, le, mul
 
-from .boxes import Box, narrowed
-from .cost import afford
-from .intervals import exp_at, log_at
-from .market import Market
-from .reading import Rejected, require
+from ..core.boxes import Goal, Left, narrowed, naturals
+from ..core.cost import afford
+from ..core.market import Box, Market
+from ..core.reading import Rejected, require
+from ..intervals import exp_at, log_at
+from .lists import sections
 
 ONE = 2**32
 MOST_HAZARD = 23 * ONE  # of one item, whose chances are at least 1 / ONE
@@ -67,10 +69,27 @@ def corridor(known: Known, level: int, items: int) -> tuple[int, int]:
     return least, most
 
 
-def halves(known: Known, level: int, hazard: int, items: int) -> list[Known]:
-    """The hazard at the level is at most this, or at least this."""
-    least, most = corridor(known, level, items)
-    return [known | {level: (least, hazard)}, known | {level: (hazard, most)}]
+def knowing(goal: Goal, known: Known) -> Goal:
+    """The goal of a box whose better prices lie in these corridors."""
+    return replace(goal, known=known, size=goal.size + 800 * (len(known) - len(goal.known)))
+
+
+def hazard_step(market: Market, box: Box, goal: Goal, step: str, ours: bool) -> Left:
+    """The hazard at a level is at most this, or at least this. Levels are written 1 higher."""
+    require(bool(market.items), "not a step of this format")
+    written, hazard = naturals(step, 2)
+    least, most = corridor(goal.known, level := written - 1, len(market.items))
+    halves = (least, hazard), (hazard, most)
+    return [(box, knowing(goal, goal.known | {level: half})) for half in halves]
+
+
+def corridors_step(market: Market, box: Box, goal: Goal, step: str, ours: bool) -> Left:
+    """With no ranges the box goes, and else it shrinks to them and carries the new corridors."""
+    require(bool(market.items), "not a step of this format")
+    corridors = Step(market, box, goal.known, goal.target, sections(step))
+    if ours:
+        corridors.justify()
+    return [(corridors.rest, knowing(goal, corridors.known))] if corridors.rest else []
 
 
 def line(least: int, most: int, tangent: int, *, above: bool) -> tuple[int, int]:

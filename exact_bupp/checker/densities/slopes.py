@@ -7,8 +7,8 @@ from itertools import pairwise
 from math import prod
 from operator import mul
 
-from .boxes import Box
-from .densities import Grid, Nodes
+from ..core.market import Box
+from .items import Grid, Nodes
 from .polynomials import Poly, along, derivative, sturm, value, variations
 
 

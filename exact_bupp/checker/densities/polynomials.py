@@ -7,7 +7,7 @@ from itertools import pairwise, zip_longest
 from math import comb, lcm
 from typing import Any, TypeAlias
 
-from .cost import afford, length
+from ..core.cost import afford, length
 
 Poly: TypeAlias = Sequence[Any]
 """The coefficients are integers or fractions."""

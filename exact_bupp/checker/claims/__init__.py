@@ -1,0 +1,1 @@
+"""The kind `claim`: its sentence, and the quantities that it may name."""

@@ -1,0 +1,1 @@
+"""Continuous items: the kind `density-bounds`, and claims about them."""
