@@ -14,8 +14,8 @@ from benchmarks.mutation import arrays, cdfs, plain
 from benchmarks.mutation.mutants import sample
 from benchmarks.mutation.probes import Probes
 from exact_bupp.testing import QUANTITIES, check
+from exact_bupp.testing.case import Form
 from exact_bupp.testing.cases.schedule import harder, ordinary
-from exact_bupp.testing.forms import Form
 from exact_bupp.testing.running import TOLERANCE
 from exact_bupp.testing.session import Session
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.mutation import arrays, cdfs
-from exact_bupp.testing.patience import within
+from exact_bupp.testing.timeout import within
 
 _PROBES = 400
 

@@ -6,12 +6,12 @@ but only where the goal provably cannot tell them apart.
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, islice
 from math import gcd
 from typing import TypeAlias
 
 from exact_bupp.counterexamples.goal import Goal
-from exact_bupp.counterexamples.history import History
+from exact_bupp.counterexamples.scoreboard import Scoreboard
 from exact_bupp.counterexamples.space import Space
 from exact_bupp.mechanisms.premises import PREMISES
 from exact_bupp.model.distribution import Distribution
@@ -74,11 +74,11 @@ def _extended(
             yield from _extended((*items, item), choices, meets)
 
 
-def cover(space: Space, history: History) -> bool:
-    """Judge members until one refutes or the budget ends. Returns whether all were met."""
-    for instance in members(space, history.goal, history.deadline):
-        if history.refuted or not history.left(1):
+def cover(space: Space, board: Scoreboard, most: int | None = None) -> bool:
+    """Judge members until one refutes or the budget ends. Returns whether all, or `most`, were."""
+    for instance in islice(members(space, board.goal, board.deadline), most):
+        if board.refuted or not board.left(1):
             return False
-        history.judge(instance)
-        history.count(1)
+        board.judge(instance)
+        board.count(1)
     return True

@@ -21,7 +21,6 @@ from exact_bupp.arithmetic.expression import (
 )
 from exact_bupp.arithmetic.numbers import exact, rounded
 from exact_bupp.arithmetic.real import Scalar, ends, middle
-from exact_bupp.claims.claim import ClaimResult, settled, undecided
 from exact_bupp.claims.language import (
     Claim,
     Comparisons,
@@ -34,8 +33,9 @@ from exact_bupp.claims.language import (
     premises_needed,
     sides_in,
 )
-from exact_bupp.claims.logic import TINY, Outcome, outcome, violation
+from exact_bupp.claims.logic import TINY, Truth, truth_of, violation
 from exact_bupp.claims.quantities import OVERTIME, Evaluation, NotEvaluated, entries, entry_of
+from exact_bupp.claims.result import ClaimResult, undecided, with_verdict
 from exact_bupp.claims.statement import Comparison
 from exact_bupp.claims.terms import Term, sense_note, term
 from exact_bupp.errors import InputError
@@ -71,7 +71,7 @@ class Judged(NamedTuple):
     refutes: bool = False
     left: Scalar | None = None
     right: Scalar | None = None
-    outcome: Outcome | None = None
+    outcome: Truth | None = None
     """Of a claim given as text."""
     evaluation: Evaluation | None = None
     """Of the names in a goal given as text."""
@@ -202,7 +202,7 @@ class Goal:
         shown = undecided(str(self.objective), self._names, ">=", judged.evaluation)
         if judged.outcome is not None:
             premises = {text: judged.evaluation.premise(text) for text in self._assumed}
-            return settled(replace(shown, premises=premises), judged.outcome)
+            return with_verdict(replace(shown, premises=premises), judged.outcome)
         value = judged.left
         reached = rounded(judged.score, down=True)
         if value != judged.score and reached == judged.score:  # an enclosure must lie above it
@@ -237,7 +237,7 @@ class Goal:
         while True:  # a quantity is computed once the claim asks for it, under its own deadline
             try:
                 with deadline.interruptible(OVERTIME):
-                    result = outcome(self._claim, lambda name, _: known[name], premise)
+                    result = truth_of(self._claim, lambda name, _: known[name], premise)
                 break
             except _Wanted as wanted:
                 (name,) = wanted.args

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from exact_bupp.arithmetic.real import Scalar
-from exact_bupp.claims.claim import ClaimResult
+from exact_bupp.claims.result import ClaimResult
 from exact_bupp.errors import InputError
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.record import Record

@@ -8,9 +8,9 @@ from exact_bupp.arithmetic.numbers import Number, whole
 from exact_bupp.claims.quantities import OVERTIME
 from exact_bupp.claims.statement import Statement
 from exact_bupp.counterexamples.exhaustive import cover
-from exact_bupp.counterexamples.goal import Objective, Skip
-from exact_bupp.counterexamples.history import History
+from exact_bupp.counterexamples.goal import Objective, Unscored
 from exact_bupp.counterexamples.result import SearchFailed, SearchProgress, SearchResult
+from exact_bupp.counterexamples.scoreboard import Scoreboard
 from exact_bupp.counterexamples.shrinking.simplifier import Simplifier
 from exact_bupp.counterexamples.space import Space
 from exact_bupp.counterexamples.start import admitted, whole_start
@@ -22,14 +22,14 @@ from exact_bupp.runtime.deadline import Deadline, Stopped, StopSignal
 from exact_bupp.runtime.workers import cores
 
 if TYPE_CHECKING:
-    from exact_bupp.counterexamples.hunt import Store
+    from exact_bupp.counterexamples.stochastic import SearchStore
 
 ENGINES = ("stochastic", "exhaustive")
 DEFAULT_SECONDS = 10
 
 _BOUNDS = {"stochastic": (10**6, 10**6), "exhaustive": (4, 4)}
 _CLOSING_SHARE, _MOST_CLOSING_SECONDS = 0.1, 10
-_OPEN = {Skip.UNDECIDED, Skip.INSEPARABLE, Skip.TOO_LARGE}
+_OPEN = {Unscored.UNDECIDED, Unscored.INSEPARABLE, Unscored.TOO_LARGE}
 _NEVER_MET = "No instance that was decided met the hypotheses, so this search says nothing."
 
 
@@ -53,7 +53,7 @@ def search(
     stop: StopSignal | None = None,
     proof: bool = False,
     start: Instance | None = None,
-    checkpoint: "Store | None" = None,
+    checkpoint: "SearchStore | None" = None,
     scheduler: str | None = None,
 ) -> SearchResult:
     """Look for an instance that violates a claim or a statement, or that makes a quantity large.
@@ -168,38 +168,38 @@ def search(
     budget = None if evaluations is None else whole(evaluations, "evaluations", 1, 10**18)
     threads = cores() if workers is None else whole(workers, "workers", 1, 1024)
     seed = whole(seed, "the seed", 0, 2**64) if engine == "stochastic" else 0
-    history, covered = History(goal, deadline, budget), False
+    board, covered = Scoreboard(goal, deadline, budget), False
     floor, failure = None, None
     with suppress(Stopped):
         if engine == "stochastic":
-            from exact_bupp.counterexamples import hunt
+            from exact_bupp.counterexamples import stochastic
 
-            hunt.warm_up(space, goal, deadline)
+            stochastic.warm_up(space, goal, deadline)
             if time_limit is None and budget is None:
                 deadline = Deadline(DEFAULT_SECONDS, stop)
             # Annealing uses any time that it gets, so some is kept back to judge and to shrink.
             left = deadline.remaining
             closing = min(left * _CLOSING_SHARE, _MOST_CLOSING_SECONDS)
-            history.deadline = Deadline(left - closing, deadline)
-            history.closing_seconds = min(max(closing, OVERTIME), 2)
+            board.deadline = Deadline(left - closing, deadline)
+            board.closing_seconds = min(max(closing, OVERTIME), 2)
         if progress is not None:
-            history.deadline.report = lambda: progress(
-                SearchProgress(
-                    deadline.seconds, history.evaluations, history.best and history.best.score
-                )
+            board.deadline.report = lambda: progress(
+                SearchProgress(deadline.seconds, board.evaluations, board.best and board.best.score)
             )
         if engine == "stochastic":
-            floor = None if start is None else history.judge(start)
+            floor = None if start is None else board.judge(start)
             try:
-                hunt.Hunt(space, history, seed, start).run(threads, scheduler, checkpoint)
-            except hunt.Interrupted as error:
+                stochastic.Generations(space, board, seed, start).run(
+                    threads, scheduler, checkpoint
+                )
+            except stochastic.ResourceFailed as error:
                 failure = str(error)
         else:
-            covered = cover(space, history)
+            covered = cover(space, board)
 
-    met = history.exact_evaluations - history.vacuous
-    complete = covered and met > 0 and not history.skipped.keys() & _OPEN
-    best = raw = history.best if history.refuted or not goal.refuting else None
+    met = board.exact_evaluations - board.vacuous
+    complete = covered and met > 0 and not board.skipped.keys() & _OPEN
+    best = raw = board.best if board.refuted or not goal.refuting else None
     if best is not None and (goal.refuting or not complete):
         simplifier = Simplifier(best, goal, space, Deadline(None, deadline), floor)
         with suppress(Stopped):
@@ -207,7 +207,7 @@ def search(
         best = simplifier.best
     alike = ["the order of items"] * goal.order_free + ["the scale of values"] * goal.scale_free
     met_premise = met if goal.conditional or goal.premises else None
-    shown = best or (history.best if met_premise == 0 else None)
+    shown = best or (board.best if met_premise == 0 else None)
     notes = [_NEVER_MET] * (met_premise == 0)
     notes += [DISCRETE_SENSE] * bool(space.regular or space.mhr or goal.note)
     result = SearchResult(
@@ -217,12 +217,12 @@ def search(
         right=best and best.right,
         value=(best.left or best.score) if best and not goal.refuting else None,
         complete=complete,
-        evaluations=history.evaluations,
-        exact_evaluations=history.exact_evaluations,
+        evaluations=board.evaluations,
+        exact_evaluations=board.exact_evaluations,
         engine=engine,
         searched=str(space),
-        skipped=history.skipped.total(),
-        skips={why.value: count for why, count in history.skipped.items()},
+        skipped=board.skipped.total(),
+        skips={why.value: count for why, count in board.skipped.items()},
         symmetries=tuple(alike) if engine == "exhaustive" else (),
         rounded=bool(best and raw and not goal.refuting and best.score < raw.score),
         claim=best and goal.as_claim(best),

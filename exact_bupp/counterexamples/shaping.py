@@ -4,6 +4,7 @@ Each change only lowers an item, so it stays within its bounds, and under whatev
 An item that already meets the premise is left as it is.
 """
 
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
@@ -11,6 +12,12 @@ from math import floor, lcm
 
 from exact_bupp.mechanisms.premises import PREMISES, dominates
 from exact_bupp.model.distribution import Distribution
+
+
+def with_tails(values: Iterable[Fraction | int], tails: Iterable[Fraction | int]) -> Distribution:
+    """The item that reaches each value with a probability in proportion to its tail."""
+    weights = (a - b for a, b in pairwise([*tails, 0]))
+    return Distribution(zip(values, weights, strict=True), normalize=True)
 
 
 @lru_cache(maxsize=4096)
@@ -22,8 +29,7 @@ def lowered(item: Distribution, ceiling: Distribution, support: int, most: int) 
     total = lcm(*totals) if lcm(*totals) <= most else min(max(totals), most)
     values = sorted({*item.values, *ceiling.values})
     tails = [floor(min(item.survival(v), ceiling.survival(v)) * total) for v in values]
-    masses = zip(values, (a - b for a, b in pairwise([*tails, 0])), strict=True)
-    result = Distribution(masses, normalize=True)
+    result = with_tails(values, tails)
     while len(result.values) > support:
         result = _merged(result)
     return result

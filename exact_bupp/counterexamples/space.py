@@ -74,9 +74,9 @@ class Space:
             for top in range(min(height, self.max_value) + 1):
                 least = 1 if top == height else height
                 for total in range(least, min(height, self.max_denominator) + 1):
-                    yield from self._with(top, total)
+                    yield from self._items_with(top, total)
 
-    def _with(self, top: int, total: int) -> Iterator[Distribution]:
+    def _items_with(self, top: int, total: int) -> Iterator[Distribution]:
         for lower in range(min(self.support, top + 1, total)):
             for cuts in combinations(range(1, total), lower):
                 weights = [Fraction(b - a, total) for a, b in pairwise((0, *cuts, total))]

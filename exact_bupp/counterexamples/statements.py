@@ -5,10 +5,11 @@ from contextlib import suppress
 from fractions import Fraction
 
 from exact_bupp.arithmetic.expression import NAME, Undefined
-from exact_bupp.claims.claim import ClaimResult, claim
+from exact_bupp.claims.claim import claim
 from exact_bupp.claims.quantities import OVERTIME, NotEvaluated, entries
+from exact_bupp.claims.result import ClaimResult
 from exact_bupp.claims.statement import Comparison, Statement
-from exact_bupp.counterexamples.goal import VACUOUS, Goal, Judged, Objective, Skip, with_chain
+from exact_bupp.counterexamples.goal import VACUOUS, Goal, Judged, Objective, Unscored, with_chain
 from exact_bupp.errors import InputError, quote
 from exact_bupp.model.instance import Instance
 from exact_bupp.paper import CLAIMS, STATEMENTS
@@ -72,34 +73,34 @@ class StatementGoal(Goal):
                     f" {hypothesis.text}"
                 )
 
-    def judge(self, instance: Instance, deadline: Deadline) -> Judged | Skip:
+    def judge(self, instance: Instance, deadline: Deadline) -> Judged | Unscored:
         """The score of the claim if there is one, or else that of the trial nearest to failing."""
         deadline.check()
         notation = DiscreteNotation(instance)
         by_claim: Judged | None = None
         notation.begin(deadline)
         try:
-            if not callable(self.objective) and self._applies(notation, deadline):
+            if not callable(self.objective) and self._meets_hypotheses(notation, deadline):
                 judged = super().judge(instance, deadline)
-                if isinstance(judged, Skip) or not judged.refutes:
+                if isinstance(judged, Unscored) or not judged.refutes:
                     return judged
                 by_claim = judged
             with deadline.interruptible(OVERTIME):
                 finding = examine(self._statement, notation)
         except (Undefined, ZeroDivisionError):
-            return Skip.UNDEFINED
+            return Unscored.UNDEFINED
         finally:
             deadline.check(OVERTIME)  # a solver inside may have taken the interruption for its own
         if not finding.complete:
             deadline.check()
-            return Skip.INSEPARABLE
+            return Unscored.INSEPARABLE
         if not finding.evaluated:
-            return Skip.TOO_LARGE
+            return Unscored.TOO_LARGE
         if by_claim is not None and finding.status == "violated":
             return by_claim._replace(finding=finding)
-        return _scored(instance, finding)
+        return _judge_finding(instance, finding)
 
-    def _applies(self, notation: DiscreteNotation, deadline: Deadline) -> bool:
+    def _meets_hypotheses(self, notation: DiscreteNotation, deadline: Deadline) -> bool:
         with suppress(NotEvaluated), deadline.interruptible(OVERTIME):
             return all(hypothesis.test(notation) for hypothesis in self._statement.hypotheses)
         return False
@@ -114,19 +115,19 @@ class StatementGoal(Goal):
         return super().as_claim(judged)
 
 
-def _scored(instance: Instance, finding: Finding) -> Judged | Skip:
+def _judge_finding(instance: Instance, finding: Finding) -> Judged | Unscored:
     if finding.status == "not-applicable":
         return Judged(instance, Fraction(-VACUOUS), finding=finding)
     if finding.status == "violated" and finding.tightest is not None:
         return with_chain(instance, finding.tightest)._replace(refutes=True, finding=finding)
     if finding.estimate:
-        return Skip.UNDECIDED
+        return Unscored.UNDECIDED
     # A trial that is always tight, such as an equation, would hide how near the others come.
-    scores = (with_chain(instance, trial).score for trial in _with_steps(finding.trials))
+    scores = (with_chain(instance, trial).score for trial in _all_comparisons(finding.trials))
     return Judged(instance, max(filter(None, scores), default=Fraction(0)), finding=finding)
 
 
-def _with_steps(trials: tuple[Comparison, ...]) -> Iterator[Comparison]:
+def _all_comparisons(trials: tuple[Comparison, ...]) -> Iterator[Comparison]:
     for trial in trials:
         yield Comparison(trial.left, trial.relation, trial.right)
-        yield from _with_steps(trial.chain)
+        yield from _all_comparisons(trial.chain)

@@ -1,9 +1,11 @@
-"""One input to an implementation: exact, and as the doubles that it is given."""
+"""One input to an implementation: the exact case, and the forms in which it is handed over."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
+from math import lcm, prod
 from typing import Any
 
 from exact_bupp.arithmetic.numbers import Number, in_units, to_text
@@ -13,10 +15,11 @@ from exact_bupp.model.distribution import Distribution, Masses
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import as_profile
 from exact_bupp.model.menus.menu import Lottery
-from exact_bupp.testing.forms import Form
 
 PRICED = ("revenue", "menu_revenue")
 """The quantities that depend on a case's prices."""
+SAMPLES = ("items", "buyers")
+MAX_SAMPLES = 5000
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -105,6 +108,59 @@ class Case(Shown):
         return source(self, with_prices=True)
 
 
+@dataclass(frozen=True)
+class Form:
+    """`samples` is `items` for a list for each item, and `buyers` for a row for each buyer."""
+
+    samples: str | None = None
+    exact: bool = False
+
+    def fits(self, case: Case) -> bool:
+        """Whether the case can be written out. A tiny mass needs too many samples."""
+        return self.samples is None or self._sample_count(case) <= MAX_SAMPLES
+
+    def arguments(self, case: Case, quantity: str) -> tuple[Any, ...]:
+        """What a function is called with."""
+        return self._arguments(case, quantity, Fraction if self.exact else float)
+
+    def request(self, case: Case, quantity: str) -> dict[str, Any]:
+        """What a program is sent."""
+        given, *offered = self._arguments(case, quantity, to_text if self.exact else float)
+        if self.samples == "buyers":
+            message = {"buyers": given}
+        elif self.samples:
+            message = {"items": [{"samples": samples} for samples in given]}
+        else:
+            message = {"items": [{"values": v, "probabilities": f} for v, f in given]}
+        if quantity == "menu_revenue":
+            return message | {"menu": [{"allocation": x, "price": p} for x, p in offered[0]]}
+        return message | ({"prices": offered[0]} if offered else {})
+
+    def _sample_count(self, case: Case) -> int:
+        totals = [sum(item.weights) for item in case.instance]
+        return prod(totals) if self.samples == "buyers" else lcm(*totals)
+
+    def _arguments(self, case: Case, quantity: str, convert: Any) -> tuple[Any, ...]:
+        def written(numbers: Iterable[Fraction]) -> list[Any]:
+            return list(map(convert, numbers))
+
+        def drawn(item: Distribution, count: int) -> list[Any]:
+            pairs, each = zip(written(item.values), item.weights, strict=True), sum(item.weights)
+            return [value for value, weight in pairs for _ in range(weight * count // each)]
+
+        given: list[Any]
+        if self.samples == "buyers":
+            columns = (drawn(item, sum(item.weights)) for item in case.instance)
+            given = list(map(list, product(*columns)))
+        elif self.samples:
+            given = [drawn(item, self._sample_count(case)) for item in case.instance]
+        else:
+            given = [(written(item.values), written(item.probabilities)) for item in case.instance]
+        if quantity == "menu_revenue":
+            return given, [(written(entry.allocation), convert(entry.price)) for entry in case.menu]
+        return (given, written(case.prices)) if quantity == "revenue" else (given,)
+
+
 def source(case: Case, *, with_prices: bool) -> str:
     """The Python that builds a case."""
 
@@ -116,6 +172,11 @@ def source(case: Case, *, with_prices: bool) -> str:
         for item in case.instance
     ]
     return f"Case({items}, {list(map(literal, case.prices))})" if with_prices else f"Case({items})"
+
+
+def values_and_prices(case: Case) -> list[Fraction]:
+    """The numbers of a case that a buyer compares."""
+    return [*case.prices, *(value for item in case.instance for value in item.values)]
 
 
 def survives_floats(numbers: Iterable[Fraction], bits: int) -> bool:

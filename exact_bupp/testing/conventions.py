@@ -18,7 +18,7 @@ from exact_bupp.model.rivals import rival_weights
 from exact_bupp.testing.case import Case
 from exact_bupp.testing.menus import revenue_with_choice
 
-Slopes: TypeAlias = Callable[[Distribution], Sequence[Fraction]]
+VirtualValues: TypeAlias = Callable[[Distribution], Sequence[Fraction]]
 Convention: TypeAlias = tuple[str, Callable[[Case], Any]]
 """A name, and the answer; or an iterator of answers, where the convention leaves a tie."""
 
@@ -47,23 +47,23 @@ def revenue_with_ties(case: Case, *, order: str = "", strict: bool = False) -> F
     return sum(paid, Fraction(0)) / prod(totals)
 
 
-def _raw(item: Distribution) -> Sequence[Fraction]:
+def _raw_values(item: Distribution) -> Sequence[Fraction]:
     return iron(item).virtual_values
 
 
-def _ironed(item: Distribution) -> Sequence[Fraction]:
+def _ironed_values(item: Distribution) -> Sequence[Fraction]:
     return iron(item).ironed_virtual_values
 
 
-def _gapless(item: Distribution) -> Sequence[Fraction]:
+def _without_gaps(item: Distribution) -> Sequence[Fraction]:
     pairs = zip(item.values, item.probabilities, strict=True)
     return [v - (item.survival(v) - f) / f for v, f in pairs]
 
 
-def _gapless_ironed(item: Distribution) -> Sequence[Fraction]:
+def _ironed_without_gaps(item: Distribution) -> Sequence[Fraction]:
     areas = [
         Fraction(0),
-        *accumulate(s * w for s, w in zip(_gapless(item), item.weights, strict=True)),
+        *accumulate(s * w for s, w in zip(_without_gaps(item), item.weights, strict=True)),
     ]
     ends, k = [0, *accumulate(item.weights)], len(item.values)
     return [
@@ -75,11 +75,11 @@ def _gapless_ironed(item: Distribution) -> Sequence[Fraction]:
     ]
 
 
-def _each(slopes: Slopes, case: Case) -> list[Sequence[Fraction]]:
+def _of_each_item(slopes: VirtualValues, case: Case) -> list[Sequence[Fraction]]:
     return [slopes(item) for item in case.instance]
 
 
-def _surplus(slopes: Slopes, case: Case) -> Fraction:
+def _virtual_surplus(slopes: VirtualValues, case: Case) -> Fraction:
     def worth(item: Distribution) -> Distribution:
         return Distribution(
             zip((max(s, Fraction(0)) for s in slopes(item)), item.probabilities, strict=True)
@@ -88,22 +88,24 @@ def _surplus(slopes: Slopes, case: Case) -> Fraction:
     return welfare(Instance(map(worth, case.instance)))
 
 
-def _least(item: Distribution, slopes: Slopes, nu: Fraction, up: bool = False) -> Fraction | None:
+def _price_at(
+    item: Distribution, slopes: VirtualValues, nu: Fraction, up: bool = False
+) -> Fraction | None:
     pairs = zip(item.values, slopes(item), strict=True)
     return next((v for v, s in pairs if (s > nu if up else s >= nu)), None)
 
 
-def _reserves(slopes: Slopes, case: Case) -> Prices:
-    return tuple(_least(item, slopes, Fraction(0)) for item in case.instance)
+def _reserves(slopes: VirtualValues, case: Case) -> Prices:
+    return tuple(_price_at(item, slopes, Fraction(0)) for item in case.instance)
 
 
-def _around_half(slopes: Slopes, case: Case) -> Prices:
+def _half_sale_prices(slopes: VirtualValues, case: Case) -> Prices:
     items, pair = case.instance.items, [_reserves(slopes, case)]
     for nu, i in sorted({(s, i) for i, item in enumerate(items) for s in slopes(item) if s >= 0}):
         if no_sale(case.instance, pair[-1]) >= HALF:
             break
         last = pair[-1]
-        pair = [last, (*last[:i], _least(items[i], slopes, nu, up=True), *last[i + 1 :])]
+        pair = [last, (*last[:i], _price_at(items[i], slopes, nu, up=True), *last[i + 1 :])]
     return max(pair, key=partial(revenue, case.instance))
 
 
@@ -135,32 +137,27 @@ def conventions(quantity: str) -> Iterator[Convention]:
         yield f"{STRICT}, and {FIRST}", partial(revenue_with_ties, order=FIRST, strict=True)
     elif quantity == "menu_revenue":
         yield STRICT, partial(_menu_revenue, max, True)
-        for which, choose in (
-            ("first", itemgetter(0)),
-            ("last", itemgetter(-1)),
-            ("cheapest", min),
-        ):
+        choices = {"first": itemgetter(0), "last": itemgetter(-1), "cheapest": min}
+        for which, choose in choices.items():
             yield f"ties go to the {which} entry", partial(_menu_revenue, choose, False)
-        yield (
-            f"{STRICT}, and ties go to the first entry",
-            partial(_menu_revenue, itemgetter(0), True),
-        )
+        both = partial(_menu_revenue, choices["first"], True)
+        yield f"{STRICT}, and ties go to the first entry", both
     elif quantity == "optimal_menu":
         return  # a convention would be named only after thousands of linear programs
     elif quantity == "optimal_pricing":
         yield "prices limited to the support", _best_in_support
     else:
         use = {
-            "myerson_revenue": _surplus,
+            "myerson_revenue": _virtual_surplus,
             "monopoly_prices": _reserves,
-            "virtual_pricing": _around_half,
+            "virtual_pricing": _half_sale_prices,
         }
-        answer = use.get(quantity, _each)
-        yield NO_IRONING, partial(answer, _raw)
-        yield NO_GAP, partial(answer, _gapless)
-        yield NO_GAP, partial(answer, _gapless_ironed)
+        answer = use.get(quantity, _of_each_item)
+        yield NO_IRONING, partial(answer, _raw_values)
+        yield NO_GAP, partial(answer, _without_gaps)
+        yield NO_GAP, partial(answer, _ironed_without_gaps)
     if quantity == "virtual_values":
-        yield "ironed in place of raw", partial(_each, _ironed)
+        yield "ironed in place of raw", partial(_of_each_item, _ironed_values)
     if quantity == "monopoly_prices":
         yield STRICT, _strict_monopoly
     if quantity == "virtual_pricing":

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
-from exact_bupp.testing.case import Case, survives_floats
+from exact_bupp.testing.case import Case, survives_floats, values_and_prices
 from exact_bupp.testing.cases.corpus import fresh
 from exact_bupp.testing.conventions import Convention, conventions
 from exact_bupp.testing.session import Session, Trial
@@ -15,44 +15,36 @@ _WANTED, _NEEDED = 25, 8
 _WANTED_OF_OTHERS = 10
 
 
-class Finding(NamedTuple):
-    """A convention, and the number of fresh cases on which it predicted the answer."""
-
-    convention: Convention
-    predicted: int
-
-
 def fits(session: Session, convention: Convention, case: Case, got: Any) -> bool:
     """Whether the convention allows this answer."""
-    allowed = _answers(convention, case)
+    allowed = _allowed_answers(convention, case)
     return any(session.quantity.matches(case, a, got, session.tolerance) for a in allowed)
 
 
-def diagnose(session: Session, trials: list[Trial], seed: int) -> Finding | None:
-    """The one convention that fits the answers so far, and then predicts fresh ones."""
+def diagnose(session: Session, trials: list[Trial], seed: int) -> tuple[Convention, int] | None:
+    """The one convention that fits the answers so far, and how many fresh ones it predicted."""
     if not any(trial.status == "wrong-value" for trial in trials):
         return None
     # A right answer counts against a convention that would have given another, rounding aside.
     evidence = [t for t in trials if t.status == "wrong-value"]
-    evidence += [t for t in trials if t.status in ("right", "tie") and _is_binary(t.case)]
+    evidence += [t for t in trials if t.status in ("right", "tie") and _is_exact_in_binary(t.case)]
     seen, found = {trial.case for trial in trials}, []
     for convention in conventions(session.name):
         if all(fits(session, convention, t.case, t.got) for t in evidence) and (
             predicted := _predictions(session, convention, seen, seed)
         ):
-            found.append(Finding(convention, predicted))
+            found.append((convention, predicted))
     return found[0] if len({name for (name, _), _ in found}) == 1 else None
 
 
-def _answers(convention: Convention, case: Case) -> Iterator[Any]:
+def _allowed_answers(convention: Convention, case: Case) -> Iterator[Any]:
     answer = convention[1](case)
     return answer if isinstance(answer, Iterator) else iter([answer])
 
 
-def _is_binary(case: Case) -> bool:
-    values = [*case.prices, *(value for item in case.instance for value in item.values)]
+def _is_exact_in_binary(case: Case) -> bool:
     masses = [mass for item in case.instance for mass in item.probabilities]
-    return survives_floats(values, 20) and survives_floats(masses, 10)
+    return survives_floats(values_and_prices(case), 20) and survives_floats(masses, 10)
 
 
 def _predictions(session: Session, convention: Convention, seen: set[Case], seed: int) -> int:
@@ -73,7 +65,7 @@ def _predictions(session: Session, convention: Convention, seen: set[Case], seed
         marks: list[object] = ["right" if is_right else "wrong"]
         for rival in rivals:
             if counts[rival] < _WANTED_OF_OTHERS and not fits(
-                session, convention, case, next(_answers(rival, case))
+                session, convention, case, next(_allowed_answers(rival, case))
             ):
                 marks.append(rival)
         if is_right and all(counts[mark] >= _WANTED_OF_OTHERS for mark in marks):

@@ -35,7 +35,7 @@ class Judgement(NamedTuple):
 RIGHT = Judgement("right")
 
 
-class Quantity(ABC):
+class Checkable(ABC):
     """One thing that an implementation may compute."""
 
     depth: int
@@ -91,8 +91,8 @@ def off(want: Fraction, got: float | Fraction) -> str:
     return text
 
 
-class Number(Quantity):
-    """A quantity that is one number."""
+class Revenue(Checkable):
+    """An expected revenue, which is one number."""
 
     depth = 0
 
@@ -103,20 +103,25 @@ class Number(Quantity):
         return self._compute(case)
 
     def matches(self, case: Case, want: Fraction, got: float, tolerance: Fraction) -> bool:
-        return near(want, got, tolerance) or near(
-            want, got, tolerance, revenue_noise(case.instance.items, tolerance, self._payment(case))
-        )
+        if near(want, got, tolerance):
+            return True
+        noise = revenue_noise(case.instance.items, tolerance, self._top_payment(case))
+        return near(want, got, tolerance, noise)
 
-    def _payment(self, case: Case) -> Fraction:
+    def _top_payment(self, case: Case) -> Fraction:
         """The most that a buyer pays."""
         return top(case.instance)
 
     def judge(
         self, case: Case, got: float, tolerance: Fraction, ratio: Fraction | None
     ) -> Judgement:
-        want = self.answer(case)
-        return (
-            RIGHT
-            if self.matches(case, want, got, tolerance)
-            else Judgement("wrong-value", off(want, got))
-        )
+        if self.matches(case, want := self.answer(case), got, tolerance):
+            return RIGHT
+        worst = self._with_ties_lost(case, got)
+        if worst is not None and (worst < got < want or self.matches(case, worst, got, tolerance)):
+            return Judgement("rounding", off(want, got), want - exact(got))
+        return Judgement("wrong-value", off(want, got))
+
+    def _with_ties_lost(self, case: Case, got: float) -> Fraction | None:
+        """The answer if rounding sent every tie the wrong way, unless it cannot have."""
+        return None

@@ -19,11 +19,11 @@ from exact_bupp.model.menus.menu import Lottery, menu_sales
 from exact_bupp.model.profiles import profiles
 from exact_bupp.optimum.lotteries.menus import optimal_menu
 from exact_bupp.reports.formatting import compact
-from exact_bupp.testing.case import Case, survives_floats
-from exact_bupp.testing.judging import REMEMBERED, RIGHT, Judgement, Number, Quantity, top
+from exact_bupp.testing.case import Case, survives_floats, values_and_prices
+from exact_bupp.testing.judging import REMEMBERED, RIGHT, Checkable, Judgement, Revenue, top
 from exact_bupp.testing.precision import near, revenue_noise
 
-Rows: TypeAlias = list[list[Fraction]]
+MenuRows: TypeAlias = list[list[Fraction]]
 
 _MOST_PROFILES = 100_000
 
@@ -53,40 +53,29 @@ def revenue_with_choice(
     return total / sum(weights)
 
 
-class MenuRevenue(Number):
-    """Of the case's menu."""
+class MenuRevenue(Revenue):
+    """The revenue of the case's menu."""
 
-    def __init__(self) -> None:
-        super().__init__(lambda case: menu_sales(case.instance, case.menu).revenue)
-
-    def judge(
-        self, case: Case, got: float, tolerance: Fraction, ratio: Fraction | None
-    ) -> Judgement:
-        verdict = super().judge(case, got, tolerance, ratio)
-        numbers = [*case.prices, *(value for item in case.instance for value in item.values)]
-        if verdict is RIGHT or isinstance(got, Fraction) or survives_floats(numbers, 45):
-            return verdict
-        worst = revenue_with_choice(case.instance, case.menu, min, slack=Fraction(1, 2**48))
-        want = self.answer(case)
-        if worst < got < want or self.matches(case, worst, got, tolerance):
-            return Judgement("rounding", verdict.message, want - exact(got))
-        return verdict
+    def _with_ties_lost(self, case: Case, got: float) -> Fraction | None:
+        if isinstance(got, Fraction) or survives_floats(values_and_prices(case), 45):
+            return None
+        return revenue_with_choice(case.instance, case.menu, min, slack=Fraction(1, 2**48))
 
 
 @lru_cache(REMEMBERED)
-def _best(instance: Instance) -> tuple[Rows, Fraction]:
+def _best_menu(instance: Instance) -> tuple[MenuRows, Fraction]:
     solution = optimal_menu(instance)
     return [[*entry.allocation, entry.price] for entry in solution.menu], solution.revenue
 
 
-class OptimalMenu(Quantity):
+class OptimalMenu(Checkable):
     """A menu is judged by what it earns, exactly."""
 
     depth = 2
     has_ratio = True
 
-    def answer(self, case: Case) -> Rows:
-        return _best(case.instance)[0]
+    def answer(self, case: Case) -> MenuRows:
+        return _best_menu(case.instance)[0]
 
     def read(self, answer: object, depth: int | None = None, *, exactly: bool = False) -> Any:
         """An entry may also be a pair of an allocation and a price, a dict, or a `Lottery`."""
@@ -98,7 +87,7 @@ class OptimalMenu(Quantity):
                 answer = [*parts[0], parts[1]]
         return super().read(answer, depth, exactly=exactly)
 
-    def matches(self, case: Case, want: Rows, got: Any, tolerance: Fraction) -> bool:
+    def matches(self, case: Case, want: MenuRows, got: Any, tolerance: Fraction) -> bool:
         try:
             menu = _repaired(case, got, tolerance)
         except InputError:
@@ -112,7 +101,7 @@ class OptimalMenu(Quantity):
             menu = _repaired(case, got, tolerance)
         except InputError as error:
             return Judgement("wrong-value", str(error))
-        rows, best = _best(case.instance)
+        rows, best = _best_menu(case.instance)
         noise = revenue_noise(case.instance.items, tolerance)
 
         def enough(earned: Fraction) -> bool:

@@ -39,23 +39,20 @@ def revenue_noise(
     """The noise in a revenue. No buyer pays more than `payment`, or the greatest value."""
     if payment is None:
         payment = max(item.values[-1] for item in items)
-    if _exact_masses(items, tolerance):
-        payment = min(payment, 4 * sum(map(_mean, items), Fraction(0)))
+    if _masses_are_exact(items, tolerance):
+        means = (sum(map(mul, item.values, item.probabilities)) for item in items)
+        payment = min(payment, 4 * sum(means, Fraction(0)))
     return rounding(tolerance) * sum(len(item.values) for item in items) * payment
 
 
 def slope_noise(item: Distribution, k: int, slope: Fraction, tolerance: Fraction) -> Fraction:
     """The noise in a virtual value: a difference of revenues over one of probabilities."""
     noise = 2 * revenue_noise([item], tolerance)
-    if not _exact_masses([item], tolerance):
+    if not _masses_are_exact([item], tolerance):
         noise += rounding(tolerance) * len(item.values) * abs(slope)
     return noise / item.probabilities[k]
 
 
-def _mean(item: Distribution) -> Fraction:
-    return sum(map(mul, item.values, item.probabilities), Fraction(0))
-
-
-def _exact_masses(items: Sequence[Distribution], tolerance: Fraction) -> bool:
+def _masses_are_exact(items: Sequence[Distribution], tolerance: Fraction) -> bool:
     total = math.prod(sum(item.weights) for item in items)
     return total.bit_count() == 1 and total <= 2**53 and not is_single(tolerance)

@@ -68,7 +68,7 @@ class Conversation:
             cause = getattr(error, "strerror", None) or error
             raise InputError(f"cannot start the command {quote(str(command))}: {cause}") from None
         self._timeout, self._errors, self.alive = program.timeout, b"", True
-        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener = threading.Thread(target=self._collect_stderr, daemon=True)
         self._listener.start()
         self._reaper: subprocess.Popen[bytes] | None = None
         if os.name == "posix":  # for when this process is killed, and cannot call `end`
@@ -84,7 +84,7 @@ class Conversation:
                 self.end()
                 raise
 
-    def _listen(self) -> None:
+    def _collect_stderr(self) -> None:
         with cast(IO[bytes], self._process.stderr) as stream:
             while chunk := stream.read(2**16):
                 self._errors = (self._errors + chunk)[-_KEPT_OF_ERRORS:]
@@ -96,7 +96,7 @@ class Conversation:
 
         def exchange() -> None:
             try:
-                reply.set_result(_result(self._exchange(json.dumps(message).encode() + b"\n")))
+                reply.set_result(_parsed(self._round_trip(json.dumps(message).encode() + b"\n")))
             except Exception as error:
                 reply.set_exception(error)
 
@@ -117,7 +117,7 @@ class Conversation:
         said = last_words(self._errors)
         raise Breakdown(f"{words}; its last words: {said}" if said else words, kind)
 
-    def _exchange(self, line: bytes) -> bytes:
+    def _round_trip(self, line: bytes) -> bytes:
         sink, source = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
         with suppress(BrokenPipeError):  # what it printed before it left may say why
             while line:
@@ -153,7 +153,7 @@ class Conversation:
         cast(IO[bytes], self._process.stdout).close()
 
 
-def _result(output: bytes) -> object:
+def _parsed(output: bytes) -> object:
     line, _, rest = output.partition(b"\n")
     try:
         reply = json.loads(line)

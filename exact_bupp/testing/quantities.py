@@ -13,36 +13,30 @@ from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import Prices, revenue
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
+from exact_bupp.model.menus.menu import menu_sales
 from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.reports.formatting import compact
-from exact_bupp.testing.case import Case, survives_floats
+from exact_bupp.testing.case import Case, survives_floats, values_and_prices
 from exact_bupp.testing.conventions import CHEAPEST, revenue_with_ties
-from exact_bupp.testing.judging import REMEMBERED, RIGHT, Judgement, Number, Quantity, off, top
+from exact_bupp.testing.judging import REMEMBERED, RIGHT, Checkable, Judgement, Revenue, off, top
 from exact_bupp.testing.menus import MenuRevenue, OptimalMenu
 from exact_bupp.testing.precision import near, revenue_noise, rounding, slope_noise
 from exact_bupp.testing.ties import virtual_revenues
 
 
-class _Revenue(Number):
-    def _payment(self, case: Case) -> Fraction:
+class _RevenueOfPrices(Revenue):
+    def _top_payment(self, case: Case) -> Fraction:
         pairs = zip(case.instance, case.prices, strict=True)
         return max((p for item, p in pairs if p <= item.values[-1]), default=Fraction(0))
 
-    def judge(
-        self, case: Case, got: float, tolerance: Fraction, ratio: Fraction | None
-    ) -> Judgement:
-        verdict = super().judge(case, got, tolerance, ratio)
-        numbers = [*case.prices, *(value for item in case.instance for value in item.values)]
-        if verdict is RIGHT or survives_floats(numbers, 52):
-            return verdict
+    def _with_ties_lost(self, case: Case, got: float) -> Fraction | None:
+        if survives_floats(values_and_prices(case), 52):
+            return None
         # A value equal to its price is the same double, so rounding cannot lose that sale.
-        worst, want = revenue_with_ties(case, order=CHEAPEST), self.answer(case)
-        if worst < got < want or self.matches(case, worst, got, tolerance):
-            return Judgement("rounding", verdict.message, want - exact(got))
-        return verdict
+        return revenue_with_ties(case, order=CHEAPEST)
 
 
-class _Slopes(Quantity):
+class _VirtualValues(Checkable):
     depth = 2
 
     def __init__(self, attribute: str) -> None:
@@ -52,13 +46,13 @@ class _Slopes(Quantity):
         return list(map(self._compute, case.instance))
 
     def matches(self, case: Case, want: Any, got: Any, tolerance: Fraction) -> bool:
-        return self._fault(case, want, got, tolerance) is None
+        return self._first_mismatch(case, want, got, tolerance) is None
 
     def judge(self, case: Case, got: Any, tolerance: Fraction, ratio: Fraction | None) -> Judgement:
-        fault = self._fault(case, self.answer(case), got, tolerance)
+        fault = self._first_mismatch(case, self.answer(case), got, tolerance)
         return RIGHT if fault is None else Judgement("wrong-value", fault)
 
-    def _fault(self, case: Case, want: Any, got: Any, tolerance: Fraction) -> str | None:
+    def _first_mismatch(self, case: Case, want: Any, got: Any, tolerance: Fraction) -> str | None:
         if list(map(len, got)) != list(map(len, want)):
             lengths = list(map(len, want))
             return f"expected lists of the lengths {lengths}: a number for each distinct value"
@@ -71,7 +65,7 @@ class _Slopes(Quantity):
         return None
 
 
-class _Pricing(Quantity):
+class _Pricing(Checkable):
     """Prices are judged by what they earn, exactly."""
 
     depth = 1
@@ -86,7 +80,7 @@ class _Pricing(Quantity):
     def _earnings(self, instance: Instance, prices: Prices) -> list[Fraction]:
         return [revenue(instance, prices)]
 
-    def _same(
+    def _earn_alike(
         self, case: Case, want: list[Fraction], got: list[Fraction], tolerance: Fraction
     ) -> bool:
         return all(
@@ -102,7 +96,7 @@ class _Pricing(Quantity):
         if not _are_prices(case, got):
             return False
         earned = self._earnings(case.instance, _meant(case, got, tolerance))
-        return self._same(case, self._earnings(case.instance, want), earned, tolerance)
+        return self._earn_alike(case, self._earnings(case.instance, want), earned, tolerance)
 
     def _tie(self, case: Case, earned: list[Fraction], tolerance: Fraction) -> str | None:
         """`tie` or `rounding`, if either accounts for another revenue."""
@@ -121,7 +115,7 @@ class _Pricing(Quantity):
         def enough(earned: list[Fraction]) -> bool:
             if ratio is not None:
                 earned = [min(ratio * a, b) for a, b in zip(earned, best, strict=True)]
-            return self._same(case, best, earned, tolerance)
+            return self._earn_alike(case, best, earned, tolerance)
 
         earned = self._earnings(case.instance, literal)
         if enough(earned):
@@ -139,7 +133,9 @@ class _Pricing(Quantity):
         return Judgement("tie") if excuse else Judgement("wrong-value", text, cost)
 
 
-class _Monopoly(_Pricing):
+class _Reserves(_Pricing):
+    """The monopoly prices, each judged by what it earns from its item alone."""
+
     def _markets(self, case: Case) -> list[Sequence[Distribution]]:
         return [[item] for item in case.instance]
 
@@ -148,13 +144,13 @@ class _Monopoly(_Pricing):
         return [Fraction(0) if p is None else p * item.survival(p) for item, p in pairs]
 
 
-class _Virtual(_Pricing):
+class _VirtualPricing(_Pricing):
     def _tie(self, case: Case, earned: list[Fraction], tolerance: Fraction) -> str | None:
         bits = 52 // len(case.instance)
         certain = all(survives_floats(item.probabilities, bits) for item in case.instance)
         for excuse in ("tie",) if certain else ("tie", "rounding"):
             others = virtual_revenues(case.instance, half_may_round=excuse == "rounding")
-            if any(self._same(case, [other], earned, tolerance) for other in others):
+            if any(self._earn_alike(case, [other], earned, tolerance) for other in others):
                 return excuse
         return None
 
@@ -178,20 +174,20 @@ def _meant(case: Case, got: list[float | None], tolerance: Fraction) -> Prices:
 
 
 def _optimal_prices(instance: Instance) -> Prices:
-    """Nearly every case is solved in less time than it takes to compile the solver."""
+    """The optimal prices, by the exact engine if it is quick, which spares compiling."""
     quick = optimal_pricing(instance, kernel=False, time_limit=2)
     return (quick if quick.status == "optimal" else optimal_pricing(instance)).prices
 
 
-DEFINITIONS: dict[str, Quantity] = {
-    "revenue": _Revenue(lambda case: revenue(case.instance, case.prices)),
-    "myerson_revenue": Number(lambda case: myerson_revenue(case.instance)),
-    "virtual_values": _Slopes("virtual_values"),
-    "ironed_virtual_values": _Slopes("ironed_virtual_values"),
-    "monopoly_prices": _Monopoly(lambda market: tuple(iron(d).monopoly_price for d in market)),
-    "virtual_pricing": _Virtual(lambda market: virtual_pricing(market).prices),
+DEFINITIONS: dict[str, Checkable] = {
+    "revenue": _RevenueOfPrices(lambda case: revenue(case.instance, case.prices)),
+    "myerson_revenue": Revenue(lambda case: myerson_revenue(case.instance)),
+    "virtual_values": _VirtualValues("virtual_values"),
+    "ironed_virtual_values": _VirtualValues("ironed_virtual_values"),
+    "monopoly_prices": _Reserves(lambda market: tuple(iron(d).monopoly_price for d in market)),
+    "virtual_pricing": _VirtualPricing(lambda market: virtual_pricing(market).prices),
     "optimal_pricing": _Pricing(_optimal_prices),
-    "menu_revenue": MenuRevenue(),
+    "menu_revenue": MenuRevenue(lambda case: menu_sales(case.instance, case.menu).revenue),
     "optimal_menu": OptimalMenu(),
 }
 QUANTITIES = tuple(DEFINITIONS)

@@ -8,8 +8,7 @@ from typing import Any
 from exact_bupp.arithmetic.numbers import rounded, to_text
 from exact_bupp.errors import shorten
 from exact_bupp.model.record import Record
-from exact_bupp.testing.case import PRICED, Case, source
-from exact_bupp.testing.forms import MAX_SAMPLES
+from exact_bupp.testing.case import MAX_SAMPLES, PRICED, Case, source
 
 
 @dataclass(frozen=True, repr=False)
@@ -94,6 +93,9 @@ class CheckReport(Record):
     not_covered: tuple[str, ...] = ()
     """The kinds of large case that took too much time or memory, each with its reason."""
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"skip_reasons": {}, "covered": {}} | state)  # older pickles lack these
+
     def __bool__(self) -> bool:
         return self.passed
 
@@ -155,10 +157,10 @@ class CheckReport(Record):
             yield f"  case      {shorten(case, 1000)}"
             if self.quantity == "menu_revenue":
                 menu = [(entry.allocation, entry.price) for entry in failure.case.menu]
-                yield f"  menu      {shorten(_exactly(menu), 1000)}"
-            yield f"  expected  {shorten(_exactly(failure.expected), 1000)}"
+                yield f"  menu      {shorten(_as_text(menu), 1000)}"
+            yield f"  expected  {shorten(_as_text(failure.expected), 1000)}"
             if failure.got is not None:
-                yield f"  got       {shorten(_exactly(failure.got), 1000)}"
+                yield f"  got       {shorten(_as_text(failure.got), 1000)}"
             if failure.cost is not None:
                 change = "gains" if failure.cost < 0 else "costs"
                 yield f"  {change}     ~ {rounded(abs(failure.cost)):g} of revenue"
@@ -182,7 +184,7 @@ def coverage(cases: Sequence[Case]) -> dict[str, int | Fraction]:
     }
 
 
-def _exactly(answer: object) -> str:
+def _as_text(answer: object) -> str:
     if isinstance(answer, list | tuple):
-        return f"[{', '.join(map(_exactly, answer))}]"
+        return f"[{', '.join(map(_as_text, answer))}]"
     return to_text(answer) if isinstance(answer, Fraction) else str(answer)

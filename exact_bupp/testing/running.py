@@ -16,11 +16,10 @@ from exact_bupp.errors import InputError, at
 from exact_bupp.files.streams import PathLike
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
-from exact_bupp.testing.case import PRICED, Case, source
+from exact_bupp.testing.case import PRICED, SAMPLES, Case, Form, source, values_and_prices
 from exact_bupp.testing.cases.schedule import harder, ordinary
 from exact_bupp.testing.conventions import Convention
 from exact_bupp.testing.diagnosis import diagnose, fits
-from exact_bupp.testing.forms import SAMPLES, Form
 from exact_bupp.testing.program import Program
 from exact_bupp.testing.quantities import DEFINITIONS
 from exact_bupp.testing.report import CheckReport, Failure, coverage
@@ -201,7 +200,7 @@ def _usual_tolerance(form: Form) -> str:
 
 
 def _unexcused(session: Session, trial: Trial, convention: Convention) -> Trial:
-    """What the convention explains is not rounding."""
+    """The trial as a wrong value, if the convention explains what passed for rounding."""
     if trial.status == "rounding" and fits(session, convention, trial.case, trial.got):
         return trial._replace(status="wrong-value")
     return trial
@@ -215,12 +214,12 @@ def _examples(
     for status, count in _SHOWN.items():
         alike = [trial for trial in trials if trial.status == status]
         for trial in sorted(alike, key=lambda t: size(t.case.instance))[:count]:
-            small = _shrunk(session, trial, convention) if shrinking else trial
+            small = _shrunk_trial(session, trial, convention) if shrinking else trial
             shown.setdefault(small.message if status == "crash" else small.case, small)
     return list(shown.values())
 
 
-def _shrunk(session: Session, trial: Trial, convention: Convention | None) -> Trial:
+def _shrunk_trial(session: Session, trial: Trial, convention: Convention | None) -> Trial:
     widest = max(_span(trial.case), 2**20)  # a nearer tie would be lost to any slack
     deadline = time.monotonic() + _SECONDS if session.large and trial.failed else math.inf
 
@@ -246,7 +245,7 @@ def _shrunk(session: Session, trial: Trial, convention: Convention | None) -> Tr
         ):
             case = fewer
     # As sure items at the end, the prices are rounded and rescaled along with the values.
-    split = partial(_split, len(case.prices))
+    split = partial(_case_of_joined, len(case.prices))
     joined = Instance([*case.instance, *(Distribution({price: 1}) for price in case.prices)])
     joined = shrink(joined, lambda m: bool((c := split(m)) and still(c)), _ATTEMPTS)
     case, deadline = split(joined) or case, math.inf
@@ -255,7 +254,7 @@ def _shrunk(session: Session, trial: Trial, convention: Convention | None) -> Tr
 
 def _span(case: Case) -> int:
     """The greatest value or price, in the unit of them all."""
-    return max(in_units([*case.prices, *(v for item in case.instance for v in item.values)])[0])
+    return max(in_units(values_and_prices(case))[0])
 
 
 def _failure(
@@ -273,11 +272,11 @@ def _failure(
         message=trial.message + excuse,
         cost=trial.cost,
         convention=named,
-        test=_test(session, trial.case, strict),
+        test=_test_source(session, trial.case, strict),
     )
 
 
-def _test(session: Session, failing: Case, strict: bool) -> str:
+def _test_source(session: Session, failing: Case, strict: bool) -> str:
     imports, name = "Case, assert_agrees", getattr(session.implementation, "__name__", "")
     if isinstance(session.implementation, Program):
         imports, name = "Case, Program, assert_agrees", repr(session.implementation)
@@ -299,7 +298,7 @@ def _test(session: Session, failing: Case, strict: bool) -> str:
     )
 
 
-def _split(items: int, joined: Instance) -> Case | None:
+def _case_of_joined(items: int, joined: Instance) -> Case | None:
     if len(joined) != 2 * items or any(len(sure.values) > 1 for sure in joined.items[items:]):
         return None
     return Case(joined.items[:items], [sure.values[0] for sure in joined.items[items:]])

@@ -6,13 +6,12 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from exact_bupp.testing.case import Case
+from exact_bupp.testing.case import Case, Form
 from exact_bupp.testing.crashes import Breakdown, Skip, exhausted, one_line, raised
-from exact_bupp.testing.forms import Form
 from exact_bupp.testing.judging import Nonsense
-from exact_bupp.testing.patience import within
 from exact_bupp.testing.program import Conversation, Program
 from exact_bupp.testing.quantities import DEFINITIONS
+from exact_bupp.testing.timeout import within
 
 Implementation: TypeAlias = Callable[..., object] | Program
 

@@ -14,8 +14,7 @@ from exact_bupp.files.streams import PathLike, decode, label, read_bytes, writin
 from exact_bupp.model.choice import revenue
 from exact_bupp.model.menus.menu import menu_sales
 from exact_bupp.optimum.solve import optimal_pricing
-from exact_bupp.testing.case import Case
-from exact_bupp.testing.forms import Form
+from exact_bupp.testing.case import Case, Form
 from exact_bupp.testing.quantities import DEFINITIONS
 
 FORMAT = "exact-bupp-cases"
@@ -50,8 +49,8 @@ def cases_document(cases: Iterable[Case]) -> dict[str, Any]:
                 "prices": list(map(to_text, case.prices)),
                 "menu": menu_document(case.menu),
                 "input": Form().request(case, "revenue"),
-                "exact": {name: _mapped(to_text, answer) for name, answer in answers.items()},
-                "nearest": {name: _mapped(float, answer) for name, answer in answers.items()},
+                "exact": {name: _each_number(to_text, answer) for name, answer in answers.items()},
+                "nearest": {name: _each_number(float, answer) for name, answer in answers.items()},
             }
         )
     return {"format": FORMAT, "version": VERSION, "cases": entries}
@@ -127,7 +126,7 @@ def load_cases(path: PathLike) -> list[Case]:
         return cases
 
 
-def _mapped(convert: Callable[[Fraction], object], answer: Any) -> object:
+def _each_number(convert: Callable[[Fraction], object], answer: Any) -> object:
     if isinstance(answer, list | tuple):
-        return [_mapped(convert, part) for part in answer]
+        return [_each_number(convert, part) for part in answer]
     return None if answer is None else convert(answer)

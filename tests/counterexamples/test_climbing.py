@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.counterexamples.climbing.growth import Outline, changed
-from exact_bupp.counterexamples.climbing.slopes import slopes_of
+from exact_bupp.counterexamples.climbing.growth import TailCurves, changed
+from exact_bupp.counterexamples.climbing.local_models import model_of
 from exact_bupp.counterexamples.space import Space
 from exact_bupp.runtime.deadline import Deadline
 from tests import brute
@@ -35,7 +35,9 @@ def generic(seed):
         values = sorted(rng.sample(range(10**7, 4 * 10**7), 3))
         tails = sorted((rng.uniform(0.7, 1) * values[0] / v for v in values[1:]), reverse=True)
         kinds.append(list(zip(values, [1.0, *tails], strict=True)))
-    return Outline(kinds, []).atoms(Space(3, 3, False, False, False, 10**9, 10**9), rescale=False)
+    return TailCurves(kinds, []).atoms(
+        Space(3, 3, False, False, False, 10**9, 10**9), rescale=False
+    )
 
 
 @pytest.mark.parametrize("name", EXACT)
@@ -49,7 +51,7 @@ def test_each_model_has_the_exact_value_and_slope(name, items, twins):
         )
         here, there = kinds.chosen(items), nudged.chosen(items)
         before, after = (EXACT[name](atoms.instance(10**14)) for atoms in (here, there))
-        model = slopes_of(name, here, twins, Deadline())
+        model = model_of(name, here, twins, Deadline())
         value = model.measure(here, 1e-9, lambda _: True)
         heights, gradients = model.pieces(here, value, moved=True)
         step = np.concatenate([there.value - here.value, there.tail - here.tail])
@@ -63,9 +65,9 @@ def test_growth_fills_the_class_and_stays_in_it(identical):
     space, rng = Space(4, 5, identical, False, False, 10**6, 10**6), random.Random(0)
     instance, sizes = bupp.Instance([{0: 1}]), set()
     for _ in range(300):
-        outline = changed(Outline.of(instance), space, rng, any_items=True)
-        atoms = outline.atoms(space, rescale=True)
-        instance = atoms.chosen(outline.items).instance(space.max_denominator)
+        shape = changed(TailCurves.of(instance), space, rng, any_items=True)
+        atoms = shape.atoms(space, rescale=True)
+        instance = atoms.chosen(shape.items).instance(space.max_denominator)
         assert instance in space
         sizes.add((len(instance), max(len(item.values) for item in instance)))
     assert (4, 5) in sizes

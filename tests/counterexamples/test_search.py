@@ -9,9 +9,9 @@ import pytest
 import exact_bupp as bupp
 from exact_bupp.claims.quantities import entries
 from exact_bupp.counterexamples.annealing import annealer
-from exact_bupp.counterexamples.annealing.chains import Runner, Sketch, sketch_of
+from exact_bupp.counterexamples.annealing.chains import AnnealingRun, FloatInstance
 from exact_bupp.counterexamples.goal import Goal
-from exact_bupp.counterexamples.history import History
+from exact_bupp.counterexamples.scoreboard import Scoreboard
 from exact_bupp.counterexamples.shrinking.steps import shrink, size
 from exact_bupp.counterexamples.space import Space, has_monotone_hazard_rate
 from exact_bupp.runtime.deadline import Deadline
@@ -152,17 +152,19 @@ def test_a_stop_keeps_the_best_so_far():
 @pytest.mark.parametrize("name", [name for name, entry in entries().items() if entry.scorer])
 def test_the_compiled_scores_are_the_exact_ones(name):
     space = Space(4, 3, False, False, False, 12, 24)
-    history = History(
+    board = Scoreboard(
         Goal(f"min({name}^2, 9999, abs(-{name}) * {name}) + 1/2 - 1", refuting=False),
         Deadline(),
         None,
     )
     for seed in range(60):
-        start = sketch_of(brute.steep(seed, 4) if seed % 2 else brute.instance(seed, 4), space)
-        runner = Runner(space, history, str(seed), start, 1)
-        runner.advance(1)
-        exact = history.judge(Sketch(runner.chain.current, start.items).instance()).guide
-        assert np.isclose(runner.chain.scores[annealer.CURRENT], exact, rtol=1e-5)
+        start = FloatInstance.of(
+            brute.steep(seed, 4) if seed % 2 else brute.instance(seed, 4), space
+        )
+        run = AnnealingRun(space, board, str(seed), start, 1)
+        run.advance(1)
+        exact = board.judge(FloatInstance(run.chain.current, start.items).instance()).guide
+        assert np.isclose(run.chain.scores[annealer.CURRENT], exact, rtol=1e-5)
 
 
 def test_shrinking_reaches_the_evident_minimum():

@@ -12,8 +12,8 @@ import pytest
 from benchmarks.mutation import arrays, caught, cdfs, outcomes, plain
 from exact_bupp.testing import Case, Program, check
 from exact_bupp.testing.crashes import Breakdown
-from exact_bupp.testing.patience import within
 from exact_bupp.testing.program import split
+from exact_bupp.testing.timeout import within
 
 JACKPOT = Case([{1: 1 - F(1, 2**40), 2**40: F(1, 2**40)}], [2**40])
 

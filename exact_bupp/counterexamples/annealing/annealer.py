@@ -1,4 +1,4 @@
-"""Simulated annealing of a sketch, scored by `scoring.py` and by the solver's kernel."""
+"""Simulated annealing in floats, scored by `scoring.py` and by the solver's kernel."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from exact_bupp.counterexamples.annealing.moves import (
     TAIL,
     TOTAL,
     VALUE,
-    copy_sketch,
+    copy_floats,
     mutate,
     uniform,
 )
@@ -17,11 +17,11 @@ from exact_bupp.counterexamples.annealing.scoring import (
     OPTIMAL,
     PROPHET,
     Columns,
-    Program,
+    FlatFormula,
+    evaluate,
     new_columns,
     polynomial_quantities,
     revenue,
-    run_program,
 )
 from exact_bupp.counterexamples.space import Space
 from exact_bupp.optimum.boxes.kernel import (
@@ -37,6 +37,7 @@ from exact_bupp.optimum.boxes.kernel import (
     Walk,
     explore,
     new_scratch,
+    new_walk,
 )
 from exact_bupp.runtime.jit import compiled, helper
 
@@ -54,14 +55,14 @@ class MarkovChain(NamedTuple):
     best: Floats
     scores: Floats
     rng: Ints
-    hint: Ints  # the current sketch's best prices, which are nearly best for its neighbours
+    hint: Ints  # the current best prices, which are nearly best after a move
     max_value: int
     max_total: int
     shape: int  # 1 for increasing virtual values, 2 for a monotone hazard rate
 
 
 class Workspace(NamedTuple):
-    """Space to score a sketch in."""
+    """Space to score an instance in."""
 
     market: Market
     columns: Columns
@@ -70,7 +71,7 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(space: Space, items: int) -> Workspace:
-    """Space for sketches with so many items."""
+    """Space for instances with so many items."""
     atoms = items * space.support
     twin = np.arange(-1, items - 1) if space.identical else np.full(items, -1)
     market = Market(
@@ -82,22 +83,16 @@ def new_workspace(space: Space, items: int) -> Workspace:
         twin=twin.astype(np.int64),
         margin=_TOLERANCE,
     )
-    walk = Walk(
-        stack=np.zeros((256, 2, items), np.int64),
-        counters=np.zeros(4, np.int64),
-        log=np.zeros(0, np.int64),
-        best=np.zeros(items, np.int64),
-        levels=np.ones(3),
-    )
+    walk = new_walk(items, 256)
     return Workspace(market, new_columns(items, atoms), walk, new_scratch(items, atoms))
 
 
 @helper
-def _lay_out(sketch: Floats, market: Market, columns: Columns, shape: int) -> bool:
-    """Round the sketch into the market. Returns whether its items have the required shape."""
-    a, width = 0, sketch.shape[2]
+def _lay_out(floats: Floats, market: Market, columns: Columns, shape: int) -> bool:
+    """Round the floats into the market. Returns whether its items have the required shape."""
+    a, width = 0, floats.shape[2]
     for i in range(len(market.twin)):
-        row = sketch[i % len(sketch)]
+        row = floats[i % len(floats)]
         total = reached = row[TOTAL, 0]
         first = a
         for k in range(width):
@@ -125,17 +120,17 @@ def _lay_out(sketch: Floats, market: Market, columns: Columns, shape: int) -> bo
 
 @helper
 def score(
-    sketch: Floats, chain: MarkovChain, workspace: Workspace, program: Program, needed: float
+    floats: Floats, chain: MarkovChain, workspace: Workspace, formula: FlatFormula, needed: float
 ) -> float:
-    """The sketch's score, or minus infinity once it looks to be below `needed`."""
+    """The instance's score, or minus infinity once it looks to be below `needed`."""
     market, columns, walk, scratch = workspace
-    if not _lay_out(sketch, market, columns, chain.shape):
+    if not _lay_out(floats, market, columns, chain.shape):
         return -np.inf
-    polynomial_quantities(market, columns, program)
-    slots = program.slots
+    polynomial_quantities(market, columns, formula)
+    slots = formula.slots
     slots[OPTIMAL] = slots[MYERSON]
-    at_myerson = run_program(program)
-    if not program.wanted & (1 << OPTIMAL) or slots[MYERSON] <= 0.0:
+    at_myerson = evaluate(formula)
+    if not formula.wanted & (1 << OPTIMAL) or slots[MYERSON] <= 0.0:
         return at_myerson
     for i in range(len(walk.best)):
         low, high = market.value[market.start[i]], market.value[market.start[i + 1] - 1]
@@ -147,30 +142,30 @@ def score(
     while outcome == PAUSED:
         # The optimum lies between these two, and most expressions are monotone in it.
         slots[OPTIMAL] = walk.levels[KNOWN]
-        if limit > _MAX_NODES or max(at_myerson, run_program(program)) < needed:
+        if limit > _MAX_NODES or max(at_myerson, evaluate(formula)) < needed:
             return -np.inf
         limit += 4 + limit // 2
         outcome = explore(market, walk, scratch, limit, np.int64(PROPOSE))
     slots[OPTIMAL] = walk.levels[KNOWN]
-    return -np.inf if walk.counters[DEPTH] else run_program(program)
+    return -np.inf if walk.counters[DEPTH] else evaluate(formula)
 
 
 @compiled
-def anneal(chain: MarkovChain, workspace: Workspace, program: Program, steps: int) -> None:
+def anneal(chain: MarkovChain, workspace: Workspace, formula: FlatFormula, steps: int) -> None:
     """Take so many steps. Stopping and going on changes nothing."""
     scores = chain.scores
     for _ in range(steps):
-        copy_sketch(chain.current, chain.trial)
+        copy_floats(chain.current, chain.trial)
         mutate(chain.trial, chain.rng, chain.max_value, chain.max_total)
         scale = max(abs(scores[CURRENT]), scores[FLOOR])
         needed = scores[CURRENT] + scores[HEAT] * scale * np.log(uniform(chain.rng))
         scores[HEAT] *= scores[COOLING]
-        new = score(chain.trial, chain, workspace, program, needed)
+        new = score(chain.trial, chain, workspace, formula, needed)
         if new >= needed:
-            copy_sketch(chain.trial, chain.current)
+            copy_floats(chain.trial, chain.current)
             scores[CURRENT] = new
             for i in range(len(chain.hint)):
                 chain.hint[i] = workspace.walk.best[i]
             if new > scores[BEST]:
-                copy_sketch(chain.trial, chain.best)
+                copy_floats(chain.trial, chain.best)
                 scores[BEST] = new

@@ -1,7 +1,7 @@
 """The annealer's state and its moves, on logarithmic scales, where tight examples live.
 
-A *sketch* has a row for each item: [0] its values ascending, [1] the probability of reaching each,
-and [2, 0] their denominator. It is continuous, and is rounded whenever it is scored.
+An instance in floats has a row for each item: [0] its values ascending, [1] the probability of
+reaching each, and [2, 0] their denominator. It is rounded whenever it is scored.
 """
 
 import numpy as np
@@ -24,7 +24,7 @@ def uniform(rng: Ints) -> float:
 
 
 @helper
-def copy_sketch(source: Floats, target: Floats) -> None:
+def copy_floats(source: Floats, target: Floats) -> None:
     """`target[:] = source`, which numba is slow to compile."""
     for i in range(len(source)):
         for part in range(3):
@@ -33,9 +33,9 @@ def copy_sketch(source: Floats, target: Floats) -> None:
 
 
 @compiled
-def mutate(sketch: Floats, rng: Ints, max_value: int, max_total: int) -> None:
+def mutate(floats: Floats, rng: Ints, max_value: int, max_total: int) -> None:
     """One random move."""
-    rows, _, width = sketch.shape
+    rows, _, width = floats.shape
     i, j = int(uniform(rng) * rows), int(uniform(rng) * rows)
     k, m = int(uniform(rng) * width), int(uniform(rng) * width)
     size = 2.0 * np.exp(-7.0 * uniform(rng) ** 1.5)
@@ -43,48 +43,48 @@ def mutate(sketch: Floats, rng: Ints, max_value: int, max_total: int) -> None:
         size = max(size, 0.5 / np.sqrt(max_value))
     factor = np.exp(size * (2.0 * uniform(rng) - 1.0))
     move = uniform(rng)
-    value, tail = sketch[i, VALUE, k], sketch[i, TAIL, k]
+    value, tail = floats[i, VALUE, k], floats[i, TAIL, k]
     if move < 0.17:
-        sketch[i, VALUE, k] = (value + 0.5) * factor - 0.5
+        floats[i, VALUE, k] = (value + 0.5) * factor - 0.5
     elif move < 0.34:
-        sketch[i, TAIL, k] = tail * factor / (1.0 - tail + tail * factor)
+        floats[i, TAIL, k] = tail * factor / (1.0 - tail + tail * factor)
     elif move < 0.50:  # along the curve of equal revenue
-        sketch[i, VALUE, k], sketch[i, TAIL, k] = value * factor, tail / factor
+        floats[i, VALUE, k], floats[i, TAIL, k] = value * factor, tail / factor
     elif move < 0.62:  # the same for the tails of this item, or of all
         for row in range(rows):
             for c in range(width):
-                if (row == i or move < 0.56) and sketch[row, VALUE, c] >= value:
-                    sketch[row, VALUE, c] *= factor
-                    sketch[row, TAIL, c] /= factor
+                if (row == i or move < 0.56) and floats[row, VALUE, c] >= value:
+                    floats[row, VALUE, c] *= factor
+                    floats[row, TAIL, c] /= factor
     elif move < 0.80:
         for row in range(rows):
             for c in range(width):
-                sketch[row, VALUE, c] *= np.exp(0.3 * size * (uniform(rng) - 0.5))
-                sketch[row, TAIL, c] *= np.exp(0.3 * size * (uniform(rng) - 0.5))
+                floats[row, VALUE, c] *= np.exp(0.3 * size * (uniform(rng) - 0.5))
+                floats[row, TAIL, c] *= np.exp(0.3 * size * (uniform(rng) - 0.5))
     elif move < 0.84:
         for c in range(width):
-            sketch[i, VALUE, c] += (factor - 1.0) * (value + 1.0)
+            floats[i, VALUE, c] += (factor - 1.0) * (value + 1.0)
     elif move < 0.87:
         for part in range(3):
             for c in range(width):
-                sketch[i, part, c] = sketch[j, part, c]
+                floats[i, part, c] = floats[j, part, c]
     elif move < 0.90:
-        sketch[i, VALUE, k] = sketch[j, VALUE, m] if move < 0.893 else 0.0
+        floats[i, VALUE, k] = floats[j, VALUE, m] if move < 0.893 else 0.0
     elif move < 0.93:  # a tie in revenue, or nearly
-        sketch[i, TAIL, k] = sketch[i, TAIL, m] * sketch[i, VALUE, m] / (value + 1e-9) * factor**0.1
+        floats[i, TAIL, k] = floats[i, TAIL, m] * floats[i, VALUE, m] / (value + 1e-9) * factor**0.1
     elif move < 0.96 or max_total > _FINE:
-        sketch[i, VALUE, k] = (max_value + 1.0) ** uniform(rng)
-        sketch[i, TAIL, k] = np.exp(-np.log(max_total + 1.0) * uniform(rng) ** 2)
+        floats[i, VALUE, k] = (max_value + 1.0) ** uniform(rng)
+        floats[i, TAIL, k] = np.exp(-np.log(max_total + 1.0) * uniform(rng) ** 2)
     else:
-        sketch[i, TOTAL, 0] = 1.0 + int(np.sqrt(uniform(rng)) * max_total)
+        floats[i, TOTAL, 0] = 1.0 + int(np.sqrt(uniform(rng)) * max_total)
     for row in range(rows):
         for c in range(width):
-            sketch[row, VALUE, c] = min(max(sketch[row, VALUE, c], 0.0), max_value)
-            sketch[row, TAIL, c] = (
-                min(max(sketch[row, TAIL, c], 0.3 / max_total), 1.0) if c else 1.0
+            floats[row, VALUE, c] = min(max(floats[row, VALUE, c], 0.0), max_value)
+            floats[row, TAIL, c] = (
+                min(max(floats[row, TAIL, c], 0.3 / max_total), 1.0) if c else 1.0
             )
             for part in range(2):  # insertion sort: values ascend and tails descend
-                line, at, sign = sketch[row, part], c, 1.0 - 2.0 * part
+                line, at, sign = floats[row, part], c, 1.0 - 2.0 * part
                 while at and sign * line[at] < sign * line[at - 1]:
                     line[at], line[at - 1] = line[at - 1], line[at]
                     at -= 1

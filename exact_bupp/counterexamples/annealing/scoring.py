@@ -9,7 +9,7 @@ from exact_bupp.arithmetic.expression import Apply, Expression, names_in
 from exact_bupp.arithmetic.numbers import rounded
 from exact_bupp.claims.quantities import entries
 from exact_bupp.optimum.boxes.kernel import Floats, Ints, Market
-from exact_bupp.runtime.jit import helper
+from exact_bupp.runtime.jit import compiled, helper
 
 # The slots that an entry's `scorer` may name.
 N, MYERSON, OPTIMAL, WELFARE, VICKREY, SINGLE, RESERVE_FLOOR = range(7)
@@ -20,7 +20,7 @@ _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _MIN, _MAX, _NEGATE, _ABS = range(9
 _HALF_BELOW, _HALF_ABOVE = 0.5 - 1e-12, 0.5 + 1e-12
 
 
-class Program(NamedTuple):
+class FlatFormula(NamedTuple):
     """An expression as rows (operation, slot, slot), each of which fills the next slot."""
 
     rows: Ints
@@ -51,7 +51,7 @@ def new_columns(items: int, atoms: int) -> Columns:
     return Columns(below, rise, run, rank, prize, price, reserve, top, link)
 
 
-def program_of(tree: Expression) -> Program:
+def flattened(tree: Expression) -> FlatFormula:
     """Flatten a tree, all of whose names have a scorer."""
     named: dict[str, int] = {
         name: globals()[str(entries()[name].scorer)] for name in names_in(tree)
@@ -74,13 +74,13 @@ def program_of(tree: Expression) -> Program:
     slots = [0.0] * _SLOTS + [float(rounded(constant, 17)) for constant in constants]
     wanted = sum(1 << slot for slot in set(named.values()))
     table = np.array(rows, np.int64).reshape(-1, 3)
-    return Program(table, np.array(slots + [0.0] * len(rows)), result, wanted)
+    return FlatFormula(table, np.array(slots + [0.0] * len(rows)), result, wanted)
 
 
 @helper
-def run_program(program: Program) -> float:
+def evaluate(formula: FlatFormula) -> float:
     """The expression's value, or minus infinity where it has none."""
-    rows, slots, result, _ = program
+    rows, slots, result, _ = formula
     for k in range(len(rows)):
         operation, a, b = rows[k, 0], slots[rows[k, 1]], slots[rows[k, 2]]
         if operation <= _SUBTRACT:
@@ -98,7 +98,7 @@ def run_program(program: Program) -> float:
 
 
 @helper
-def _expected(market: Market, rank: Floats, prize: Floats, top: Ints) -> float:
+def _expected_prize(market: Market, rank: Floats, prize: Floats, top: Ints) -> float:
     """The expected prize of the best atom of rank >= 0; ranks ascend within an item."""
     for i in range(len(top)):
         top[i] = market.start[i + 1] - 1
@@ -123,11 +123,11 @@ def revenue(market: Market, columns: Columns) -> float:
     for i in range(len(columns.price)):
         for a in range(market.start[i], market.start[i + 1]):
             columns.rank[a], columns.prize[a] = market.value[a] - columns.price[i], columns.price[i]
-    return _expected(market, columns.rank, columns.prize, columns.top)
+    return _expected_prize(market, columns.rank, columns.prize, columns.top)
 
 
 @helper
-def _under(market: Market, below: Floats, i: int, price: float) -> float:
+def _chance_below(market: Market, below: Floats, i: int, price: float) -> float:
     """Pr[v_i < price]."""
     for a in range(market.start[i], market.start[i + 1]):
         if market.value[a] >= price:
@@ -139,28 +139,33 @@ def _under(market: Market, below: Floats, i: int, price: float) -> float:
 def _no_sale(market: Market, columns: Columns) -> float:
     chi = 1.0
     for i in range(len(columns.price)):
-        chi *= _under(market, columns.below, i, columns.price[i])
+        chi *= _chance_below(market, columns.below, i, columns.price[i])
     return chi
 
 
-@helper
-def _iron(market: Market, columns: Columns) -> None:
-    """From its lowest value, an ironed interval runs to where the mean slope is least."""
-    for i in range(len(columns.price)):
-        a, end = market.start[i], market.start[i + 1]
+@compiled
+def iron(start: Ints, rises: Floats, runs: Floats) -> None:
+    """Replace the revenue curve's rise over each atom by the atom's ironed virtual value.
+
+    From its lowest value, an ironed interval runs to where the mean slope is least.
+    """
+    for i in range(len(start) - 1):
+        a, end, before = start[i], start[i + 1], -np.inf
         while a < end:
             rise, run, slope, last = 0.0, 0.0, np.inf, a
             for b in range(a, end):
-                rise, run = rise + columns.rise[b], run + columns.run[b]
+                rise, run = rise + rises[b], run + runs[b]
                 if rise / run <= slope:
                     slope, last = rise / run, b
+            before = max(before, slope)  # so that rounding cannot make them fall
             for b in range(a, last + 1):
-                columns.rise[b] = slope
+                rises[b] = before
             a = last + 1
 
 
 @helper
 def _set_virtual(market: Market, columns: Columns, nu: float) -> None:
+    """Price each item at its least value whose ironed virtual value reaches nu."""
     for i in range(len(columns.price)):
         a = market.start[i]
         while a < market.start[i + 1] and columns.rise[a] < nu:
@@ -171,6 +176,7 @@ def _set_virtual(market: Market, columns: Columns, nu: float) -> None:
 
 @helper
 def _walk_chain(market: Market, columns: Columns, slots: Floats) -> None:
+    """Fill the slots of the pricing rules that lie on the chain of virtual prices."""
     _set_virtual(market, columns, 0.0)
     slots[RESERVE] = slots[AS_PRINTED] = slots[BEST_VIRTUAL] = revenue(market, columns)
     level, before, crossed = -1.0, 0.0, False
@@ -212,9 +218,9 @@ def _sweep_values(market: Market, columns: Columns, slots: Floats) -> None:
             return
         unsold, none, one = 1.0, 1.0, 0.0
         for i in range(n):
-            unsold *= _under(market, columns.below, i, level)
+            unsold *= _chance_below(market, columns.below, i, level)
             columns.price[i] = max(level, columns.reserve[i])
-            out = _under(market, columns.below, i, columns.price[i])
+            out = _chance_below(market, columns.below, i, columns.price[i])
             one = one * out + (none * (1.0 - out) if columns.reserve[i] < level else 0.0)
             none *= out
         step = level - max(previous, 0.0)
@@ -229,12 +235,12 @@ def _sweep_values(market: Market, columns: Columns, slots: Floats) -> None:
 
 
 @helper
-def polynomial_quantities(market: Market, columns: Columns, program: Program) -> None:
+def polynomial_quantities(market: Market, columns: Columns, formula: FlatFormula) -> None:
     """Fill the slots of all but the optimum. `columns` holds `below`, `rise` and `run`."""
-    slots, wanted = program.slots, program.wanted
-    _iron(market, columns)
+    slots, wanted = formula.slots, formula.wanted
+    iron(market.start, columns.rise, columns.run)
     slots[N] = len(columns.price)
-    slots[MYERSON] = _expected(market, columns.rise, columns.rise, columns.top)
+    slots[MYERSON] = _expected_prize(market, columns.rise, columns.rise, columns.top)
     if wanted & (1 << WELFARE | 1 << VICKREY | 1 << SINGLE | 1 << RESERVE_FLOOR):
         _sweep_values(market, columns, slots)
     if wanted & (1 << RESERVE | 1 << VIRTUAL | 1 << AS_PRINTED | 1 << BEST_VIRTUAL):

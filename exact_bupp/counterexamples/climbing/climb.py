@@ -10,9 +10,9 @@ import numpy as np
 
 from exact_bupp.arithmetic.expression import ARITHMETIC, Expression, fold, names_in
 from exact_bupp.claims.terms import term
-from exact_bupp.counterexamples.climbing.coordinates import Atoms
-from exact_bupp.counterexamples.climbing.growth import Outline, changed
-from exact_bupp.counterexamples.climbing.polishing import Part, Polisher
+from exact_bupp.counterexamples.climbing.coordinates import Coordinates
+from exact_bupp.counterexamples.climbing.growth import TailCurves, changed
+from exact_bupp.counterexamples.climbing.polishing import Polisher, QuantityOfItems
 from exact_bupp.counterexamples.goal import Goal
 from exact_bupp.counterexamples.space import Space
 from exact_bupp.model.instance import Instance
@@ -23,7 +23,7 @@ _MOST_ATOMS = 400
 _WINDOW, _HOPE = 15, 5  # polishing ends once so many more windows at its pace would not win
 
 
-class Foothold(NamedTuple):
+class Candidate(NamedTuple):
     """An instance to climb from, and its score as a float."""
 
     instance: Instance
@@ -37,20 +37,20 @@ def can_climb(goal: Goal, space: Space) -> bool:
     return goal.formula is not None and fine and atoms <= _MOST_ATOMS
 
 
-def _part(text: str, kinds: list[int]) -> Part:
+def _quantity_of_items(text: str, kinds: list[int]) -> QuantityOfItems:
     whole = term(text)
     chosen = [kinds[i - 1] for i in whole.items] if whole.items else kinds
-    return Part(str(whole._replace(items=None)), chosen)
+    return QuantityOfItems(str(whole._replace(items=None)), chosen)
 
 
 class Climb:
     """It depends only on its arguments, and can be sent to another machine.
 
-    A foothold with no score is first polished as it is.
+    A start with no score is first polished as it is.
     """
 
     def __init__(
-        self, space: Space, goal: Goal, seed: str, start: Foothold, steps: int, line: int = 0
+        self, space: Space, goal: Goal, seed: str, start: Candidate, steps: int, line: int = 0
     ) -> None:
         self.line = line
         self._space, self._seed, self._steps = space, seed, steps
@@ -66,27 +66,27 @@ class Climb:
         """Take all its steps."""
         rng, fresh = random.Random(self._seed), self.result.score == -math.inf
         while self.tried < self._steps:
-            outline = Outline.of(self.result.instance)
+            shape = TailCurves.of(self.result.instance)
             if not fresh:
-                outline = changed(outline, self._space, rng, any_items=self._any_items)
+                shape = changed(shape, self._space, rng, any_items=self._any_items)
             with np.errstate(all="ignore"):  # a score or a slope that is not finite is passed over
-                self._polish(outline, deadline)
+                self._polish(shape, deadline)
             fresh = False
 
-    def _polish(self, outline: Outline, deadline: Deadline) -> None:
-        def instance(atoms: Atoms) -> Instance:
-            return atoms.chosen(outline.items).instance(self._space.max_denominator)
+    def _polish(self, shape: TailCurves, deadline: Deadline) -> None:
+        def instance(atoms: Coordinates) -> Instance:
+            return atoms.chosen(shape.items).instance(self._space.max_denominator)
 
-        def allowed(atoms: Atoms) -> bool:
+        def allowed(atoms: Coordinates) -> bool:
             made = instance(atoms)
             return made in self._space and self._space.conform(made) == made
 
         deadline.check()
-        atoms, rival = outline.atoms(self._space, rescale=self._rescale), self.result.score
+        atoms, rival = shape.atoms(self._space, rescale=self._rescale), self.result.score
         self.tried += 1
         if not allowed(atoms):
             return
-        terms = {text: _part(text, outline.items) for text in names_in(self._tree)}
+        terms = {text: _quantity_of_items(text, shape.items) for text in names_in(self._tree)}
         menus = any(part.name == "lottery" for part in terms.values())
         polisher = Polisher(atoms, terms, self._score, self._space, deadline)
         # A menu's payments are known while the values stand still, so those steps cost little.
@@ -97,7 +97,7 @@ class Climb:
                 self.tried += 1
                 scores.append(polisher.score)
                 if polisher.score > self.result.score:
-                    self.result = Foothold(instance(polisher.atoms), polisher.score)
+                    self.result = Candidate(instance(polisher.atoms), polisher.score)
                 if len(scores) > _WINDOW:
                     pace = scores[-1] - scores[-_WINDOW - 1]
                     if scores[-1] + _HOPE * pace < rival + 1e-5 * abs(rival) or not pace:

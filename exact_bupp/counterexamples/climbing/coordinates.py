@@ -1,17 +1,20 @@
 """An instance as a point that can move smoothly, for polishing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from exact_bupp.model.distribution import Distribution
+from exact_bupp.counterexamples.shaping import with_tails
 from exact_bupp.model.instance import Instance
 from exact_bupp.optimum.boxes.kernel import Floats, Ints
 
+Useful: TypeAlias = Callable[[float], bool]
+"""Whether a point can still be a gain if a quantity has at least this value there."""
 
-class Atoms(NamedTuple):
+
+class Coordinates(NamedTuple):
     """The atoms of some items in one row, each item's values ascending.
 
     A gradient has an entry for each value, and then one for each tail.
@@ -52,17 +55,15 @@ class Atoms(NamedTuple):
         """Where the atoms of these items are."""
         return np.concatenate([np.arange(self.start[i], self.start[i + 1]) for i in items])
 
-    def chosen(self, items: Sequence[int]) -> "Atoms":
+    def chosen(self, items: Sequence[int]) -> "Coordinates":
         """These items, where a repeat is a copy."""
         at, sizes = self.positions(items), np.diff(self.start)[list(items)]
-        return Atoms(np.cumsum([0, *sizes]), self.value[at], self.tail[at])
+        return Coordinates(np.cumsum([0, *sizes]), self.value[at], self.tail[at])
 
     def instance(self, denominator: int) -> Instance:
         """With each tail rounded to this denominator."""
         made = []
         for first, end in pairwise(self.start):
             tails = [round(tail * denominator) for tail in self.tail[first:end].tolist()]
-            weights = [a - b for a, b in pairwise([*tails, 0])]
-            values = map(round, self.value[first:end].tolist())
-            made.append(Distribution(zip(values, weights, strict=True), normalize=True))
+            made.append(with_tails(map(round, self.value[first:end].tolist()), tails))
         return Instance(made)

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from exact_bupp.counterexamples.climbing.coordinates import Atoms
+from exact_bupp.counterexamples.climbing.coordinates import Coordinates
 from exact_bupp.counterexamples.space import Space
 from exact_bupp.model.instance import Instance
 
@@ -20,27 +20,27 @@ Curve: TypeAlias = list[tuple[float, float]]
 _NEGLIGIBLE = 1e-3  # of an atom's mass, as a share of its tail
 
 
-class Outline(NamedTuple):
+class TailCurves(NamedTuple):
     """An instance in floats. Items of one kind stay copies of each other while it is polished."""
 
     kinds: list[Curve]
     items: list[int]
 
     @classmethod
-    def of(cls, instance: Instance) -> "Outline":
+    def of(cls, instance: Instance) -> "TailCurves":
         """With a kind for each distinct item."""
         kinds = list(dict.fromkeys(instance))
         curves = [[(float(v), float(item.survival(v))) for v in item.values] for item in kinds]
         return cls(curves, [kinds.index(item) for item in instance])
 
-    def atoms(self, space: Space, *, rescale: bool) -> Atoms:
+    def atoms(self, space: Space, *, rescale: bool) -> Coordinates:
         """The kinds, with whole values in the space's range. `rescale` uses most of that range."""
         top = max(curve[-1][0] for curve in self.kinds)
         low = rescale and 0 < top < space.max_value / 4
         scale = space.max_value / 2 // top if low else min(1, space.max_value / (top or 1))
         curves = [_tidied([(round(v * scale), s) for v, s in curve]) for curve in self.kinds]
         value, tail = np.array([atom for curve in curves for atom in curve], float).T.copy()
-        return Atoms(np.cumsum([0, *map(len, curves)]), value, tail)
+        return Coordinates(np.cumsum([0, *map(len, curves)]), value, tail)
 
 
 def _tidied(curve: Curve) -> Curve:
@@ -52,9 +52,9 @@ def _tidied(curve: Curve) -> Curve:
     return tidy
 
 
-def changed(outline: Outline, space: Space, rng: random.Random, *, any_items: bool) -> Outline:
+def changed(shape: TailCurves, space: Space, rng: random.Random, *, any_items: bool) -> TailCurves:
     """One random change. Unless `any_items`, each item keeps its place, and none is added."""
-    kinds, items = [_pruned(curve) for curve in outline.kinds], list(outline.items)
+    kinds, items = [_pruned(curve) for curve in shape.kinds], list(shape.items)
     room = any_items and len(items) < space.items
     place, move = rng.randrange(len(items)), rng.random()
     if any_items and move < (0.35 if room else 0.15) and (room or len(items) > 1):
@@ -75,7 +75,7 @@ def changed(outline: Outline, space: Space, rng: random.Random, *, any_items: bo
         size = 10 ** rng.uniform(-1.5, -0.5)
         kinds = [_shaken(curve, rng, size) for curve in kinds]
     used = list(dict.fromkeys(items))
-    return Outline([kinds[k] for k in used], [used.index(k) for k in items])
+    return TailCurves([kinds[k] for k in used], [used.index(k) for k in items])
 
 
 def _pruned(curve: Curve) -> Curve:
@@ -86,7 +86,7 @@ def _pruned(curve: Curve) -> Curve:
 
 
 def _shaken(curve: Curve, rng: random.Random, size: float) -> Curve:
-    """Mostly along the curves of equal revenue."""
+    """The item with its atoms moved at random, mostly along curves of equal revenue."""
     factors = [math.exp(rng.gauss(0, size)) for _ in curve]
     return _tidied(
         [

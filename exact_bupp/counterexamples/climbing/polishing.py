@@ -13,19 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact_bupp.counterexamples.climbing.coordinates import Atoms
-from exact_bupp.counterexamples.climbing.linear import LinearProgram
-from exact_bupp.counterexamples.climbing.slopes import slopes_of
+from exact_bupp.counterexamples.climbing.coordinates import Coordinates
+from exact_bupp.counterexamples.climbing.local_models import model_of
+from exact_bupp.counterexamples.climbing.lottery_revenue import solved
 from exact_bupp.counterexamples.space import Space
 from exact_bupp.optimum.boxes.kernel import Floats
 from exact_bupp.runtime.deadline import Deadline
+from exact_bupp.runtime.highs import LinearProgram
 
 _FIRST_LIMIT, _WIDEST, _NARROWEST = 0.06, 0.5, 1e-4
 _LEAST_GAIN = 2e-6
 _LEAST_GAP = 1e-5  # between the log odds of two tails
 
 
-class Part(NamedTuple):
+class QuantityOfItems(NamedTuple):
     """A quantity of some of the items. Copies of an item move together."""
 
     name: str
@@ -37,8 +38,8 @@ class Polisher:
 
     def __init__(
         self,
-        atoms: Atoms,
-        terms: Mapping[str, Part],
+        atoms: Coordinates,
+        terms: Mapping[str, QuantityOfItems],
         score: Callable[[Mapping[str, float]], float],
         space: Space,
         deadline: Deadline,
@@ -46,14 +47,16 @@ class Polisher:
         self.atoms, self._score, self._space, self._deadline = atoms, score, space, deadline
         # The optimum comes last, since knowing the others can cut its search short.
         self._terms = dict(sorted(terms.items(), key=lambda entry: entry[1].name == "optimal"))
-        self._slopes = {
-            key: slopes_of(name, atoms.chosen(items), _twins(items), deadline)
+        self._models = {
+            key: model_of(name, atoms.chosen(items), _twins(items), deadline)
             for key, (name, items) in self._terms.items()
         }
-        self._values = self._measure(atoms, dict.fromkeys(terms, np.nan), _LEAST_GAIN, -np.inf)
+        self._values = self._term_values(atoms, dict.fromkeys(terms, np.nan), _LEAST_GAIN, -np.inf)
         self.score = score(self._values)
 
-    def steps(self, allowed: Callable[[Atoms], bool], *, values: bool = True) -> Iterator[bool]:
+    def steps(
+        self, allowed: Callable[[Coordinates], bool], *, values: bool = True
+    ) -> Iterator[bool]:
         """Yield after each trial, until no step gains. Without `values`, only the tails move."""
         size = len(self.atoms.value)
         free = np.concatenate([np.full(size, values), self.atoms.tail < 1])
@@ -63,8 +66,8 @@ class Polisher:
             if planned is None or planned[1] < _LEAST_GAIN:
                 return
             step, gain = planned
-            trial = self._moved(step)
-            moved = allowed(trial) and self._accepts(trial, gain)
+            trial = self._after_step(step)
+            moved = allowed(trial) and self._move_if_better(trial, gain)
             if moved:
                 turn = step * previous
                 limits *= np.where(turn < 0, 0.7, np.where(np.abs(step) > 0.9 * limits, 1.4, 1))
@@ -73,15 +76,15 @@ class Polisher:
                 limits *= 0.8
             yield True
 
-    def _accepts(self, trial: Atoms, gain: float) -> bool:
-        values = self._measure(trial, self._values, min(gain / 10, 1e-3), self.score)
+    def _move_if_better(self, trial: Coordinates, gain: float) -> bool:
+        values = self._term_values(trial, self._values, min(gain / 10, 1e-3), self.score)
         if not self._score(values) > self.score:
             return False
         self.atoms, self._values, self.score = trial, values, self._score(values)
         return True
 
-    def _measure(
-        self, atoms: Atoms, near: Mapping[str, float], precision: float, needed: float
+    def _term_values(
+        self, atoms: Coordinates, near: Mapping[str, float], precision: float, needed: float
     ) -> dict[str, float]:
         values = dict(near)
 
@@ -89,9 +92,9 @@ class Polisher:
             now, more = (self._score(values | {key: value * f}) for f in (1, 1.01))
             return not more < now <= needed
 
-        for key, slopes in self._slopes.items():
+        for key, model in self._models.items():
             chosen = atoms.chosen(self._terms[key].items)
-            values[key] = slopes.measure(chosen, precision, partial(useful, key))
+            values[key] = model.measure(chosen, precision, partial(useful, key))
         return values
 
     @property
@@ -99,13 +102,13 @@ class Polisher:
         """Added to each value before its logarithm is taken, so that 0 can move too."""
         return 1 + 0.1 * float(np.median(self.atoms.value))
 
-    def _coordinates(self) -> Floats:
+    def _logarithms(self) -> Floats:
         tail = self.atoms.tail
         odds = tail / np.where(tail < 1, 1 - tail, 1)
         return np.concatenate([np.log(self.atoms.value + self._shift), np.log(odds)])
 
-    def _moved(self, step: Floats) -> Atoms:
-        value, odds = np.split(np.exp(self._coordinates() + step), 2)
+    def _after_step(self, step: Floats) -> Coordinates:
+        value, odds = np.split(np.exp(self._logarithms() + step), 2)
         value = np.clip(np.round(value - self._shift), 0, self._space.max_value)
         tail = np.where(self.atoms.tail < 1, odds / (1 + odds), 1.0)
         return self.atoms._replace(value=value, tail=tail)
@@ -118,9 +121,9 @@ class Polisher:
         )
         unit = float(limits.max())
         costs, blocks = np.zeros(2 * size), []
-        for key, slopes in self._slopes.items():
+        for key, model in self._models.items():
             items, value = self._terms[key].items, self._values[key]
-            heights, own = slopes.pieces(atoms.chosen(items), value, moved=moved)
+            heights, own = model.pieces(atoms.chosen(items), value, moved=moved)
             gradients, at = np.zeros((len(own), 2 * size)), atoms.positions(items)
             np.add.at(gradients.T, np.concatenate([at, at + size]), own.T)
             weight = self._weight(key) / unit
@@ -137,11 +140,13 @@ class Polisher:
         costs = np.concatenate([costs, -np.ones(len(blocks))])
         low, high = self._bounds(limits)
         endless = np.full(len(blocks), np.inf)
-        program = LinearProgram(costs, np.append(low, -endless), np.append(high, endless))
+        program = LinearProgram(np.append(low, -endless), np.append(high, endless))
+        program.set_costs(-costs)
         for k, (rows, room) in enumerate(blocks):
-            program.add(np.hstack([rows, np.tile(-np.eye(len(blocks))[k], (len(rows), 1))]), room)
+            own_column = np.tile(-np.eye(len(blocks))[k], (len(rows), 1))
+            program.add(-np.inf, room, np.hstack([rows, own_column]))
         self._keep_order(program, limits)
-        if (best := program.solve(self._deadline)) is None:
+        if (best := solved(program, self._deadline)) is None:
             return None
         return best.point[: 2 * size] * limits, float(costs @ best.point) * unit
 
@@ -153,23 +158,23 @@ class Polisher:
         return rise / nudge / max(abs(self.score), 1)
 
     def _bounds(self, limits: Floats) -> tuple[Floats, Floats]:
-        """A tail below the root of the least probability would suffer from being rounded."""
+        """The range of each unknown. It keeps tails from where rounding would distort them."""
         size, rare = len(self.atoms.value), np.log(self._space.max_denominator) / 2
-        low = np.repeat([np.log(self._shift), -rare], size) - self._coordinates()
+        low = np.repeat([np.log(self._shift), -rare], size) - self._logarithms()
         high = np.repeat([np.log(self._space.max_value + self._shift), rare], size)
         reach = np.maximum(limits, 1e-12)
-        return np.clip(low / reach, -1, 0), np.clip((high - self._coordinates()) / reach, 0, 1)
+        return np.clip(low / reach, -1, 0), np.clip((high - self._logarithms()) / reach, 0, 1)
 
     def _keep_order(self, program: LinearProgram, limits: Floats) -> None:
         """Within an item the values ascend, and the tails descend."""
-        atoms, at = self.atoms, self._coordinates()
+        atoms, at = self.atoms, self._logarithms()
         upper = np.flatnonzero(atoms.tail < 1)
         lower = len(atoms.value) + upper[atoms.tail[upper - 1] < 1]
         lesser, greater = np.append(upper - 1, lower), np.append(upper, lower - 1)
         gap = np.append(2 / (atoms.value[upper] + self._shift), np.full(len(lower), _LEAST_GAP))
         room = np.maximum(at[greater] - at[lesser] - gap, 0) / limits.max()
         entries = np.column_stack([limits[lesser], -limits[greater]]) / limits.max()
-        program.add(entries, room, np.column_stack([lesser, greater]))
+        program.add(-np.inf, room, entries, np.column_stack([lesser, greater]))
 
 
 def _twins(items: Sequence[int]) -> list[int]:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from exact_bupp.counterexamples.exhaustive import cover
-from exact_bupp.counterexamples.goal import Goal, Judged, Skip
-from exact_bupp.counterexamples.history import History
+from exact_bupp.counterexamples.goal import Goal, Judged, Unscored
+from exact_bupp.counterexamples.scoreboard import Scoreboard
 from exact_bupp.counterexamples.shrinking.steps import roundings, shrink, size
 from exact_bupp.counterexamples.space import Space
 from exact_bupp.model.instance import Instance
@@ -31,7 +31,7 @@ class Simplifier:
         """With `anneal`, smaller classes are searched afresh as well."""
         self._deadline.check()
         if not self._goal.refuting:
-            any(map(self._keeps, roundings(self.best.instance)))
+            any(map(self._adopts, roundings(self.best.instance)))
             return
         self._shrink(300)
         if anneal and not self._goal.has_scorer and size(self.best.instance)[2] > 9:
@@ -41,27 +41,28 @@ class Simplifier:
         self._shrink(4000)
 
     def _try_tiny_numbers(self) -> None:
-        """Where every score is exact, listing the tiny instances is cheaper than annealing."""
+        """Go through the tiny instances, which is cheaper than annealing by exact scores."""
         space = replace(
             self._space,
             items=len(self.best.instance),
             max_value=min(self._space.max_value, 4),
             max_denominator=min(self._space.max_denominator, 2),
         )
-        history = History(self._goal, self._deadline, _TINY_INSTANCES)
-        cover(space, history)
-        if history.refuted and history.best is not None:
-            self._keeps(history.best.instance)
+        board = Scoreboard(self._goal, self._deadline, _TINY_INSTANCES)
+        cover(space, board)
+        if board.refuted and board.best is not None:
+            self._adopts(board.best.instance)
 
     def _shrink(self, attempts: int) -> None:
-        shrink(self.best.instance, self._keeps, attempts, self._deadline, self._space.conform)
+        shrink(self.best.instance, self._adopts, attempts, self._deadline, self._space.conform)
 
-    def _keeps(self, instance: Instance) -> bool:
+    def _adopts(self, instance: Instance) -> bool:
+        """Make the instance the best, if it is smaller and as good. Returns whether it was."""
         self._deadline.check()
         if instance not in self._space or size(instance) >= size(self.best.instance):
             return False
         judged = self._goal.judge(instance, self._deadline)
-        if isinstance(judged, Skip):
+        if isinstance(judged, Unscored):
             return False
         if judged.refutes if self._goal.refuting else judged.score >= self._least:
             self.best = judged
@@ -69,7 +70,7 @@ class Simplifier:
         return False
 
     def _smaller_spaces(self) -> Iterator[Space]:
-        """Where greedy steps are stuck, a fresh search of a smaller class often is not."""
+        """Smaller classes to search afresh, which often gains where greedy steps are stuck."""
         instance = self.best.instance
         support, height = max(len(item.values) for item in instance), size(instance)[2]
         here = replace(self._space, items=len(instance), support=support)
@@ -86,9 +87,9 @@ class Simplifier:
                 )
 
     def _refuted_in(self, space: Space) -> bool:
-        from exact_bupp.counterexamples.hunt import Hunt
+        from exact_bupp.counterexamples.stochastic import Generations
 
         budget = _SMALLER_SPACE_STEPS // (1 if self._goal.has_scorer else 100)
-        history = History(self._goal, self._deadline, budget)
-        Hunt(space, history, "smaller", self.best.instance, climbing=False).run()
-        return history.refuted and history.best is not None and self._keeps(history.best.instance)
+        board = Scoreboard(self._goal, self._deadline, budget)
+        Generations(space, board, "smaller", self.best.instance, climbing=False).run()
+        return board.refuted and board.best is not None and self._adopts(board.best.instance)

@@ -7,6 +7,7 @@ from itertools import pairwise
 from math import ceil, isqrt
 from typing import TypeVar
 
+from exact_bupp.counterexamples.shaping import with_tails
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.runtime.deadline import Deadline
@@ -38,7 +39,7 @@ def shrink(
     tried = {instance}
     while True:
         bar = size(instance)
-        for candidate in map(repair, _simpler(instance)):
+        for candidate in map(repair, _simpler_instances(instance)):
             if deadline is not None:
                 deadline.check()
             if len(tried) > attempts:
@@ -75,20 +76,18 @@ def nearest_masses(item: Distribution, most: int) -> Distribution:
     def error(total: int) -> float:
         return max(abs(round(t * total) / total - t) / (min(t, 1 - t) + 1e-300) for t in tails)
 
-    return _with_total(item, min(totals, key=error))
+    return _with_denominator(item, min(totals, key=error))
 
 
-def _with_total(item: Distribution, total: int) -> Distribution:
-    tails = [round(item.survival(value) * total) for value in item.values]
-    weights = [a - b for a, b in pairwise([*tails, 0])]
-    return Distribution(zip(item.values, weights, strict=True), normalize=True)
+def _with_denominator(item: Distribution, total: int) -> Distribution:
+    return with_tails(item.values, (round(item.survival(value) * total) for value in item.values))
 
 
 def _with_values(item: Distribution, change: Callable[[Fraction], Fraction | int]) -> Distribution:
     return Distribution(zip(map(change, item.values), item.weights, strict=True), normalize=True)
 
 
-def _simpler(instance: Instance) -> Iterator[Instance]:
+def _simpler_instances(instance: Instance) -> Iterator[Instance]:
     items = instance.items
     yield from map(Instance, _without_a_run(items))
     yield from _edited(items, _fewer_values)
@@ -96,8 +95,8 @@ def _simpler(instance: Instance) -> Iterator[Instance]:
     yield from _edited(items, lambda _: dict.fromkeys(items))
     yield from _edited(items, _smaller_numbers)
     for old in sorted({value for item in items for value in item.values}, reverse=True):
-        for new in _below(old):
-            yield Instance(_with_values(item, _swap(old, new)) for item in items)
+        for new in _simpler_values(old):
+            yield Instance(_with_values(item, _replacing(old, new)) for item in items)
 
 
 def _without_a_run(things: tuple[T, ...]) -> Iterator[tuple[T, ...]]:
@@ -118,7 +117,7 @@ def _edited(
             yield Instance((*items[:i], new, *items[i + 1 :]))
 
 
-def _swap(old: Fraction, new: Fraction | int) -> Callable[[Fraction], Fraction | int]:
+def _replacing(old: Fraction, new: Fraction | int) -> Callable[[Fraction], Fraction | int]:
     return lambda value: new if value == old else value
 
 
@@ -126,11 +125,11 @@ def _fewer_values(item: Distribution) -> Iterator[Distribution]:
     for pairs in _without_a_run(tuple(zip(item.values, item.weights, strict=True))):
         yield Distribution(pairs, normalize=True)
     for a, b in pairwise(item.values):
-        yield _with_values(item, _swap(a, b))
-        yield _with_values(item, _swap(b, a))
+        yield _with_values(item, _replacing(a, b))
+        yield _with_values(item, _replacing(b, a))
 
 
-def _below(value: Fraction) -> Iterable[int]:
+def _simpler_values(value: Fraction) -> Iterable[int]:
     whole = int(value)
     shares = isqrt(whole), whole // 8, whole // 2, whole * 3 // 4
     return dict.fromkeys([0, 1, 2, *shares, max(whole - 1, 0), whole, whole + 1])
@@ -140,17 +139,16 @@ def _smaller_numbers(item: Distribution) -> Iterator[Distribution]:
     total = sum(item.weights)
     for smaller in dict.fromkeys([*_LADDER, total // 2, total * 3 // 4, total - 2, total - 1]):
         if 0 < smaller < total:
-            yield _with_total(item, smaller)
+            yield _with_denominator(item, smaller)
     for k, old in enumerate(item.values):
         next_above = [int(item.values[k - 1]) + 1] if k else []
-        for new in dict.fromkeys([*next_above, *_below(old)]):
-            moved = _with_values(item, _swap(old, new))
+        for new in dict.fromkeys([*next_above, *_simpler_values(old)]):
+            moved = _with_values(item, _replacing(old, new))
             yield moved
             tail = item.survival(old)
             if k and 0 < new < old and tail * old < new * item.survival(item.values[k - 1]):
                 # Keep the revenue at this value, on which a counterexample often turns.
                 tails = [item.survival(v) * (old / new if v == old else 1) for v in item.values]
-                masses = [a - b for a, b in pairwise([*tails, Fraction(0)])]
-                kept = Distribution(zip(map(_swap(old, new), item.values), masses, strict=True))
+                kept = with_tails(map(_replacing(old, new), item.values), tails)
                 yield nearest_masses(kept, ceil(total * new / old))
                 yield nearest_masses(kept, total)

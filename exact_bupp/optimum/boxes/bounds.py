@@ -16,7 +16,7 @@ from exact_bupp.optimum.grid import Box, Buyers, Grid
 from exact_bupp.runtime.deadline import Deadline
 
 
-class Bound(ABC):
+class BoxBound(ABC):
     """`base` + the sum over items of h_i(discount), as scores. h_i jumps up, and falls between."""
 
     name: str
@@ -70,7 +70,7 @@ class Bound(ABC):
         return Box(tuple(low), tuple(high))
 
 
-class BoundB(Bound):
+class BoundB(BoxBound):
     """A thief gains at most q - c, and at most its own price less the victim's lowest."""
 
     name = "B"
@@ -85,7 +85,7 @@ class BoundB(Bound):
                 self._bends[i][high[i] - fading] += mass
 
 
-class BoundC(Bound):
+class BoundC(BoxBound):
     """The best thief gains its lead over the second, which is conceded."""
 
     name = "C"

@@ -45,7 +45,7 @@ def market_of(grid: Grid) -> kernel.Market:
     )
 
 
-def _below(number: Fraction) -> float:
+def _float_below(number: Fraction) -> float:
     return math.nextafter(math.nextafter(float(number), 0), 0)
 
 
@@ -70,7 +70,7 @@ class CompiledEngine:
         ceilings = []
         for name, purpose in (("B", kernel.MEASURE_B), ("C", kernel.MEASURE_C)):
             walk = self._walk([box], self._log[:0])
-            self._run(self._without_twins, walk, 1, purpose)
+            self._run_kernel(self._without_twins, walk, 1, purpose)
             top, bottom = float(walk.levels[kernel.LAST_BOUND]).as_integer_ratio()
             score = top * self._grid.total // bottom  # it is whole, also when counted in cells
             ceilings.append(Ceiling(score << self._coarse.shift, self._coarse.bound_step(name)))
@@ -93,30 +93,29 @@ class CompiledEngine:
         walk = self._walk(tree.open[-count:], self._log[:0] if tree.steps is None else self._log)
         market = self._market if tree.symmetric else self._without_twins
         known = walk.levels[kernel.KNOWN]
-        outcome = self._run(market, walk, nodes, purpose)
+        outcome = self._run_kernel(market, walk, nodes, purpose)
         if walk.levels[kernel.KNOWN] > known:
             self._best.offer(self._coarse.repaired(walk.best.tolist()))
         depth, visited, logged, _ = walk.counters.tolist()
         tree.nodes += visited
         tree.open[-count:] = [self._coarse.prices(*box) for box in walk.stack[:depth].tolist()]
         if tree.steps is not None:
-            tree.steps += _decode(self._log[:logged].tolist(), self._coarse)
+            tree.steps += _steps_of_log(self._log[:logged].tolist(), self._coarse)
         return outcome
 
     def _walk(self, boxes: list[Box], log: kernel.Ints) -> kernel.Walk:
-        stack = np.empty((len(boxes) + 64, 2, len(self._grid.twin)), np.int64)
+        """The kernel's state at the start of a search of these boxes."""
+        walk = kernel.new_walk(len(self._grid.twin), len(boxes) + 64)._replace(log=log)
         if boxes:
-            stack[: len(boxes)] = list(map(self._coarse.covering, boxes))
+            walk.stack[: len(boxes)] = list(map(self._coarse.covering, boxes))
+        walk.counters[kernel.DEPTH] = len(boxes)
         known = self._best.score / (self._grid.total << self._coarse.shift)
-        return kernel.Walk(
-            stack=stack,
-            counters=np.array([len(boxes), 0, 0, 0], np.int64),
-            log=log,
-            best=np.zeros(len(self._grid.twin), np.int64),
-            levels=np.array([math.nextafter(known, 0), max(_below(1 + self._best.gap), 1.0), 0]),
-        )
+        walk.levels[:] = math.nextafter(known, 0), max(_float_below(1 + self._best.gap), 1.0), 0
+        return walk
 
-    def _run(self, market: kernel.Market, walk: kernel.Walk, nodes: int, purpose: int) -> int:
+    def _run_kernel(
+        self, market: kernel.Market, walk: kernel.Walk, nodes: int, purpose: int
+    ) -> int:
         arguments = (market, walk, self._scratch, nodes, purpose)
         if self._grid.atoms <= _SLOW_ATOMS // 3 or (
             self._grid.atoms <= _SLOW_ATOMS and nodes <= 100
@@ -133,7 +132,7 @@ class CompiledEngine:
         return running.result()
 
 
-def _decode(log: list[int], coarse: CoarseGrid) -> list[str]:
+def _steps_of_log(log: list[int], coarse: CoarseGrid) -> list[str]:
     words = {
         kernel.BOUND_B: coarse.bound_step("B"),
         kernel.BOUND_C: coarse.bound_step("C"),

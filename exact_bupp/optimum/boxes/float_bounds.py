@@ -72,17 +72,17 @@ def new_scratch(items: int, atoms: int) -> Scratch:
 
 
 @helper
-def _credit(work: Scratch, i: int, discount: int, gain: float) -> None:
+def _add_gain(work: Scratch, i: int, discount: int, gain: float) -> None:
     b = discount >> work.by_item[SHIFT, i]
     work.table[i, b, JUMP] += gain
     work.discount[i, b] = min(work.discount[i, b], discount)
 
 
 @helper
-def _credit_b(
+def _add_theft_b(
     work: Scratch, i: int, low: int, high: int, q: int, price: int, floor: int, mass: float
 ) -> None:
-    _credit(work, i, high - q, mass * (q - price))
+    _add_gain(work, i, high - q, mass * (q - price))
     shift, fading = work.by_item[SHIFT, i], high - (q - price + min(low, floor))
     b = (fading + (1 << shift) - 1) >> shift
     if b << shift < high - low:
@@ -137,7 +137,7 @@ def _credit_c(
             conceded[other] = conceded[other] * miss[a] + hit[a] * (q - floor)
         lead[r], conceded[r], level = own_lead, own_conceded, q
         total += work.chance[k] * own_conceded
-        _credit(work, rivals[r], high[rivals[r]] - q, work.chance[k] * own_lead)
+        _add_gain(work, rivals[r], high[rivals[r]] - q, work.chance[k] * own_lead)
     return total
 
 
@@ -171,7 +171,7 @@ def _sweep_product(
             for i in range(len(low)):
                 a, reach, least = top[i], win, max(utility + low[i], worth + 1)
                 while value[a] >= least and reach > 0.0:
-                    _credit_b(
+                    _add_theft_b(
                         work, i, low[i], high[i], value[a] - utility, price, floor, reach * hit[a]
                     )
                     a, reach = a - 1, reach * miss[a]
@@ -201,13 +201,13 @@ def _sweep_joint(
             q = types[t, i] - utility
             if q >= low[i] and types[t, i] > worth:
                 if kind == BOUND_B:
-                    _credit_b(work, i, low[i], high[i], q, price, low[j] if j >= 0 else 0, mass)
+                    _add_theft_b(work, i, low[i], high[i], q, price, low[j] if j >= 0 else 0, mass)
                 else:
                     second = max(second, min(first, q))
                     leader, first = (i, q) if q > first else (leader, first)
         if leader >= 0:
             conceded += mass * (second - price)
-            _credit(work, leader, high[leader] - first, mass * (first - second))
+            _add_gain(work, leader, high[leader] - first, mass * (first - second))
         if j >= 0:
             corner += mass * price
             work.amounts[SOLD, j] += mass

@@ -57,6 +57,12 @@ class Walk(NamedTuple):
     levels: Floats  # KNOWN is at most the revenue of `best`, and ALLOWANCE at most 1 + the gap
 
 
+def new_walk(items: int, depth: int) -> Walk:
+    """A walk with room for so many open boxes. It has none yet, and keeps no log."""
+    counters, log, best = (np.zeros(size, np.int64) for size in (4, 0, items))
+    return Walk(np.zeros((depth, 2, items), np.int64), counters, log, best, np.ones(3))
+
+
 @helper
 def _order(twin: Ints, low: Ints, high: Ints) -> tuple[bool, bool]:
     """`Grid.ordered` in place. Returns whether the box changed, and whether it is empty."""
@@ -72,7 +78,7 @@ def _order(twin: Ints, low: Ints, high: Ints) -> tuple[bool, bool]:
 
 
 @helper
-def _write(walk: Walk, first: int | np.int64, second: int | np.int64) -> None:
+def _append_to_log(walk: Walk, first: int | np.int64, second: int | np.int64) -> None:
     if len(walk.log):
         walk.log[walk.counters[LOGGED]], walk.log[walk.counters[LOGGED] + 1] = first, second
         walk.counters[LOGGED] += 2
@@ -103,14 +109,14 @@ def _shrink(
                 at = header + 2 + count
                 walk.log[at], walk.log[at + 1], walk.log[at + 2] = i, low[i], high[i]
                 count += 3
-    _write(walk, kind, count)
+    _append_to_log(walk, kind, count)
     walk.counters[LOGGED] += count
     return True
 
 
 @helper
 def _split(market: Market, walk: Walk, work: Scratch, low: Ints, high: Ints) -> bool:
-    """On the item with most at stake, at its value nearest the middle. A point has no split."""
+    """Split the item with most at stake, at its value nearest the middle. A point has no split."""
     item, stake, depth = -1, -1.0, walk.counters[DEPTH]
     for i in range(len(low)):
         walk.stack[depth, 0, i], walk.stack[depth, 1, i] = low[i], high[i]
@@ -125,8 +131,8 @@ def _split(market: Market, walk: Walk, work: Scratch, low: Ints, high: Ints) -> 
         value = market.value[a]
         if low[item] <= value < high[item] and abs(value - middle) < distance:
             cut, distance = value, abs(value - middle)
-    _write(walk, np.int64(SPLIT), np.int64(2))
-    _write(walk, item, cut)
+    _append_to_log(walk, np.int64(SPLIT), np.int64(2))
+    _append_to_log(walk, item, cut)
     high[item], walk.stack[depth, 0, item] = cut, cut + 1
     walk.counters[DEPTH] += 1
     return True
@@ -166,7 +172,7 @@ def explore(
         low, high = stack[counters[DEPTH] - 1, 0], stack[counters[DEPTH] - 1, 1]
         changed, empty = _order(market.twin, low, high)
         if changed:
-            _write(walk, np.int64(ORDER), np.int64(0))
+            _append_to_log(walk, np.int64(ORDER), np.int64(0))
         if empty:
             counters[DEPTH] -= 1
             continue
@@ -195,7 +201,7 @@ def explore(
             if kind == BOUND_B:
                 counters[NODES] += 1
             if bound <= tie:
-                _write(walk, kind, np.int64(0))
+                _append_to_log(walk, kind, np.int64(0))
                 counters[DEPTH] -= 1
                 break
             if _shrink(walk, work, low, high, kind, bound - target, margin):

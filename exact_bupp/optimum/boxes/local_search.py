@@ -49,12 +49,12 @@ def climb(grid: Grid, best: Incumbent, engine: Engine, *, compiled: bool) -> Non
             continue
         # Prices held together by a tie only gain by moving together.
         for fraction in _BOX_FRACTIONS:
-            engine.probe(_around(best.point, grid.root, fraction), _BOX_NODES)
+            engine.probe(_box_around(best.point, grid.root, fraction), _BOX_NODES)
         if best.score == before:
             return
 
 
-def _around(point: Point, root: Box, fraction: int) -> Box:
+def _box_around(point: Point, root: Box, fraction: int) -> Box:
     radius = max(point) // fraction + 1
     return Box(
         tuple(max(low, price - radius) for low, price in zip(root.low, point, strict=True)),

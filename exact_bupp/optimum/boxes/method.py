@@ -71,7 +71,7 @@ class BoxSearch:
         )
 
     def _engine(self, grid: Grid, best: Incumbent, deadline: Deadline) -> Engine:
-        """Only a compiled engine imports numba."""
+        """The exact or the compiled engine. Only the latter imports numba."""
         if not self.compiled:
             return ExactEngine(grid, best, deadline)
         from exact_bupp.optimum.boxes.compiled import CompiledEngine

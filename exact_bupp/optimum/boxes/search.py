@@ -4,7 +4,7 @@ from bisect import bisect_left
 from typing import Protocol
 
 from exact_bupp.optimum import proof
-from exact_bupp.optimum.boxes.bounds import Bound, BoundB, BoundC
+from exact_bupp.optimum.boxes.bounds import BoundB, BoundC, BoxBound
 from exact_bupp.optimum.grid import Box, Grid, Incumbent
 from exact_bupp.optimum.tasks import Ceiling
 from exact_bupp.runtime.deadline import Deadline
@@ -69,7 +69,7 @@ class ExactEngine:
         ):
             self._split(tree, first)
 
-    def _narrow(self, tree: Tree, bound: Bound) -> bool:
+    def _narrow(self, tree: Tree, bound: BoxBound) -> bool:
         """Close the top box, or shrink it if that is worth a step. Returns whether it did."""
         before = bound.box
         self._best.offer(before.high, bound.corner)
@@ -91,7 +91,7 @@ class ExactEngine:
         tree.write(proof.step(bound.name, ranges))
         return True
 
-    def _split(self, tree: Tree, bound: Bound) -> None:
+    def _split(self, tree: Tree, bound: BoxBound) -> None:
         box = tree.open[-1]
         item = max(
             (i for i in range(len(box.low)) if box.low[i] < box.high[i]),

@@ -25,8 +25,8 @@ SAFE = 2**60
 """The sum of a few numbers below this fits in 64 bits."""
 
 
-class Market(NamedTuple):
-    """The pairs, by buyer."""
+class Demand(NamedTuple):
+    """Who values which item, and how much: the pairs, by buyer."""
 
     buyer_start: Ints
     buyer: Ints
@@ -62,10 +62,10 @@ class Options(NamedTuple):
     """The option of taking the slot's item in its cell."""
 
 
-def market_of(buyer: Ints, item: Ints, value: Wholes, weight: Floats, items: int) -> Market:
+def market_of(buyer: Ints, item: Ints, value: Wholes, weight: Floats, items: int) -> Demand:
     """From pairs that are sorted by buyer."""
     by_item = np.argsort(item, kind="stable")
-    return Market(
+    return Demand(
         starts(buyer, len(weight)),
         buyer,
         item,
@@ -91,6 +91,6 @@ def zeros(count: int) -> Ints:
     return np.zeros(count, np.int64)
 
 
-def exactly(loop: F, numbers: Wholes) -> F:
+def loop_for(loop: F, numbers: Wholes) -> F:
     """The compiled loop, or its source if the numbers are Python's."""
     return getattr(loop, "py_func", loop) if numbers.dtype == object else loop

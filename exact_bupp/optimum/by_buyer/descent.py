@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from numba import uint64 as index  # which spares numba its test for a negative one
 
-from exact_bupp.optimum.by_buyer.arrays import Cells, Floats, Ints, Market, Options, Wholes
+from exact_bupp.optimum.by_buyer.arrays import Cells, Demand, Floats, Ints, Options, Wholes
 from exact_bupp.runtime.fast_floats import fast_exp, fast_log
 from exact_bupp.runtime.jit import compiled, inlined
 
@@ -20,7 +20,7 @@ _OVERSHOOT = 1.6
 """Steps this much too long converge faster, in cells that are likely and nearly agreed on."""
 
 
-class Shape(NamedTuple):
+class Indices(NamedTuple):
     """The indices of a market, its cells and its options."""
 
     buyer_start: Ints
@@ -53,7 +53,7 @@ class Lotteries(NamedTuple):
 
 
 @compiled
-def draw_up(shape: Shape, state: Lotteries, pay: Floats, heat: Floats, upward: Floats) -> None:
+def draw_up(shape: Indices, state: Lotteries, pay: Floats, heat: Floats, upward: Floats) -> None:
     """Set the chances from the multipliers, at each buyer's temperature `heat`."""
     pair_start, chance = shape.pair_start, state.chance
     for b in range(len(heat)):
@@ -93,7 +93,7 @@ def draw_up(shape: Shape, state: Lotteries, pay: Floats, heat: Floats, upward: F
 
 
 @inlined
-def _cell_chances(shape: Shape, state: Lotteries, e: int, out: Floats, at: int) -> None:
+def _cell_chances(shape: Indices, state: Lotteries, e: int, out: Floats, at: int) -> None:
     """The chance that the pair's buyer gives each cell of its item."""
     chance, passing, o = state.chance, 0.0, index(shape.option_start[shape.buyer[e]])
     first = index(shape.pair_start[e])
@@ -111,7 +111,7 @@ def _cell_chances(shape: Shape, state: Lotteries, e: int, out: Floats, at: int) 
 
 
 @inlined
-def _tilt(shape: Shape, state: Lotteries, e: int, factor: Floats, at: int, norm: float) -> None:
+def _tilt(shape: Indices, state: Lotteries, e: int, factor: Floats, at: int, norm: float) -> None:
     """Multiply the chance of each of the pair's cells by its factor and by `norm`."""
     chance, first, mean = state.chance, shape.pair_start[e], 0.0
     o = index(shape.end[shape.pair_start[e + 1] - 1])
@@ -133,7 +133,7 @@ def _tilt(shape: Shape, state: Lotteries, e: int, factor: Floats, at: int, norm:
 
 @inlined
 def _step(
-    shape: Shape, state: Lotteries, heat: Floats, i: int, pairs: Ints, had: Floats, to: Floats
+    shape: Indices, state: Lotteries, heat: Floats, i: int, pairs: Ints, had: Floats, to: Floats
 ) -> float:
     """Make the buyers of these pairs agree on item i. Returns the fall of the smoothed bound."""
     cell, agreed = shape.cell_start[i], state.agreed
@@ -179,7 +179,7 @@ def _step(
 
 @compiled
 def sweep(
-    shape: Shape,
+    shape: Indices,
     state: Lotteries,
     heat: Floats,
     sweeps: int,
@@ -216,7 +216,7 @@ def sweep(
 
 @compiled
 def restrict(
-    shape: Shape, state: Lotteries, heat: Floats, i: int, allowed: Floats, had: Floats
+    shape: Indices, state: Lotteries, heat: Floats, i: int, allowed: Floats, had: Floats
 ) -> float:
     """Multiply the chances of item i's cells by `allowed`. Returns the smoothed bound's fall."""
     fall = 0.0
@@ -234,7 +234,7 @@ def restrict(
 
 @compiled
 def find_cuts(
-    market: Market,
+    market: Demand,
     cells: Cells,
     options: Options,
     state: Lotteries,

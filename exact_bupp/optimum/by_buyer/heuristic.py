@@ -3,7 +3,7 @@
 import numpy as np
 
 from exact_bupp.optimum.by_buyer import pricings
-from exact_bupp.optimum.by_buyer.arrays import Flags, Wholes, exactly, zeros
+from exact_bupp.optimum.by_buyer.arrays import Flags, Wholes, loop_for, zeros
 from exact_bupp.optimum.by_buyer.problem import Problem
 from exact_bupp.optimum.by_buyer.relaxation import Relaxation
 from exact_bupp.optimum.grid import Incumbent
@@ -42,18 +42,18 @@ class Heuristic:
         market, ours = self._market, self.prices
         step = prices // _DISCOUNTS[self._random.integers(len(_DISCOUNTS))]
         least, taken = np.maximum(prices - 2 * step, 0), zeros(len(market.weight))
-        exactly(pricings.discount, prices)(market, prices, prices - step, least, taken)
-        self._polish(prices)
+        loop_for(pricings.discount, prices)(market, prices, prices - step, least, taken)
+        self._improve(prices)
         crossed, groups = ours.copy(), np.arange(len(ours))
-        exactly(pricings.cross, ours)(market, crossed, prices, groups, np.zeros(len(ours)))
-        if (crossed != ours).any() and self._polish(crossed) >= self._best.score * (1 - 1e-12):
+        loop_for(pricings.cross, ours)(market, crossed, prices, groups, np.zeros(len(ours)))
+        if (crossed != ours).any() and self._improve(crossed) >= self._best.score * (1 - 1e-12):
             self._best.offer(tuple(crossed.tolist()))
 
-    def _polish(self, prices: Wholes) -> float:
+    def _improve(self, prices: Wholes) -> float:
         buyers = len(self._market.weight)
         self._problem.effort.spend(4 * len(self._market.item), prices)
         room = zeros(buyers), np.zeros(buyers, prices.dtype), np.zeros(buyers), np.zeros(buyers)
-        polish = exactly(pricings.polish, prices)
+        polish = loop_for(pricings.polish, prices)
         return polish(self._market, prices, self._top, np.zeros_like(prices), *room)
 
     def _neighbourhoods(self) -> Flags:

@@ -65,8 +65,9 @@ class BuyerSearch:
 @cache
 def load_code() -> None:
     """Compile every loop, or load it from the cache, so that none of that delays a stop later."""
-    from exact_bupp.optimum.by_buyer.search import rehearse
+    from exact_bupp.optimum.by_buyer.search import BuyerTask
 
     grid = JointGrid(JointInstance([([2, 3], 1), ([5, 1], 1), ([1, 7], 1)]))
     bundle = Bundle((grid.root,), (Ceiling(15, WELFARE_STEP),))
-    rehearse(grid, Task(bundle, grid.root.low, Fraction(0), 0, BuyerSearch(), False))
+    task = Task(bundle, grid.root.low, Fraction(0), 0, BuyerSearch(), False)
+    BuyerTask(grid, task, Deadline()).rehearse(bundle.ceilings[0])

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from exact_bupp.optimum.by_buyer.arrays import Cells, Ints, Market, Options, Wholes, exactly, zeros
+from exact_bupp.optimum.by_buyer.arrays import Cells, Demand, Ints, Options, Wholes, loop_for, zeros
 from exact_bupp.runtime.jit import compiled
 
 
-def options_in(market: Market, cells: Cells) -> Options:
+def options_in(market: Demand, cells: Cells) -> Options:
     """What each buyer can do at prices in these cells. Every buyer must value some item."""
     lowest = cells.low[cells.item_start[:-1]][market.item]
     highest = cells.high[cells.item_start[1:] - 1][market.item]
@@ -17,13 +17,13 @@ def options_in(market: Market, cells: Cells) -> Options:
     slots, buyers = pair_start[-1], len(sure)
     utility, price = np.zeros((2, slots + buyers + 1), market.value.dtype)
     options = Options(pair_start, zeros(buyers + 1), price, zeros(slots), zeros(slots))
-    exactly(_list, price)(market, cells, options, sure, utility, zeros(len(price)))
+    loop_for(_list, price)(market, cells, options, sure, utility, zeros(len(price)))
     return options._replace(price=price[: options.buyer_start[-1]])
 
 
 @compiled
 def _list(
-    market: Market, cells: Cells, options: Options, sure: Wholes, utility: Wholes, slot: Ints
+    market: Demand, cells: Cells, options: Options, sure: Wholes, utility: Wholes, slot: Ints
 ) -> None:
     """Merge the options of each buyer's items. She has at least the utility `sure`."""
     pair_start, price, count = options.pair_start, options.price, 1
@@ -63,7 +63,7 @@ def _list(
 
 @compiled
 def evaluate(
-    market: Market,
+    market: Demand,
     cells: Cells,
     options: Options,
     worth: Wholes,

@@ -1,11 +1,11 @@
 """Moves from one pricing to a better one. The prices are exact, and the revenues are floats."""
 
-from exact_bupp.optimum.by_buyer.arrays import Floats, Ints, Market, Wholes
+from exact_bupp.optimum.by_buyer.arrays import Demand, Floats, Ints, Wholes
 from exact_bupp.runtime.jit import compiled, portable
 
 
 @portable
-def _favourite(market: Market, prices: Wholes, b: int, but: int) -> tuple[int, int, int]:
+def _favourite(market: Demand, prices: Wholes, b: int, but: int) -> tuple[int, int, int]:
     """The buyer's pair or -1, her utility and her payment, if the pair `but` is not offered."""
     pair, utility, paid = -1, 0, -1
     for e in range(market.buyer_start[b], market.buyer_start[b + 1]):
@@ -17,7 +17,7 @@ def _favourite(market: Market, prices: Wholes, b: int, but: int) -> tuple[int, i
 
 
 @portable
-def _utility(market: Market, prices: Wholes, b: int) -> int:
+def _utility(market: Demand, prices: Wholes, b: int) -> int:
     utility = 0
     for e in range(market.buyer_start[b], market.buyer_start[b + 1]):
         utility = max(utility, market.value[e] - prices[market.item[e]])
@@ -25,7 +25,7 @@ def _utility(market: Market, prices: Wholes, b: int) -> int:
 
 
 @portable
-def _revenue(market: Market, prices: Wholes) -> float:
+def _revenue(market: Demand, prices: Wholes) -> float:
     total = 0.0
     for b in range(len(market.weight)):
         total += market.weight[b] * _favourite(market, prices, b, -1)[2]
@@ -33,7 +33,7 @@ def _revenue(market: Market, prices: Wholes) -> float:
 
 
 @portable
-def _lower(market: Market, prices: Wholes, taken: Ints, least: Wholes, passes: int) -> None:
+def _lower(market: Demand, prices: Wholes, taken: Ints, least: Wholes, passes: int) -> None:
     """Shortest paths: lower prices until each buyer takes her pair, or would need under `least`."""
     for _ in range(passes):
         settled = True
@@ -51,13 +51,13 @@ def _lower(market: Market, prices: Wholes, taken: Ints, least: Wholes, passes: i
 
 
 @compiled
-def revenue(market: Market, prices: Wholes) -> float:
+def revenue(market: Demand, prices: Wholes) -> float:
     """What the prices earn."""
     return _revenue(market, prices)
 
 
 @compiled
-def discount(market: Market, prices: Wholes, low: Wholes, least: Wholes, taken: Ints) -> None:
+def discount(market: Demand, prices: Wholes, low: Wholes, least: Wholes, taken: Ints) -> None:
     """Give each buyer the dearest item that she would take at a price of `low` or more."""
     for b in range(len(taken)):
         utility, most, taken[b] = _utility(market, prices, b), -1, -1
@@ -70,7 +70,7 @@ def discount(market: Market, prices: Wholes, low: Wholes, least: Wholes, taken: 
 
 @portable
 def _reprice(
-    market: Market, prices: Wholes, i: int, limit: Wholes, lost: Floats, weight: Floats
+    market: Demand, prices: Wholes, i: int, limit: Wholes, lost: Floats, weight: Floats
 ) -> bool:
     """Give item i its best price, with the others fixed. Returns whether that changed it."""
     count, gain, before = 0, 0.0, prices[i]
@@ -101,7 +101,7 @@ def _reprice(
 
 @compiled
 def polish(
-    market: Market,
+    market: Demand,
     prices: Wholes,
     top: Wholes,
     zero: Wholes,
@@ -128,7 +128,7 @@ def polish(
 
 
 @portable
-def _root(parent: Ints, i: int) -> int:
+def _group_of(parent: Ints, i: int) -> int:
     while parent[i] != i:
         parent[i] = parent[parent[i]]
         i = parent[i]
@@ -136,7 +136,7 @@ def _root(parent: Ints, i: int) -> int:
 
 
 @compiled
-def cross(market: Market, ours: Wholes, theirs: Wholes, parent: Ints, gain: Floats) -> None:
+def cross(market: Demand, ours: Wholes, theirs: Wholes, parent: Ints, gain: Floats) -> None:
     """Split the items that differ into groups that no buyer links. Take theirs where it gains."""
     for linked in range(2):
         for b in range(len(market.weight)):
@@ -147,11 +147,11 @@ def cross(market: Market, ours: Wholes, theirs: Wholes, parent: Ints, gain: Floa
             for e in range(market.buyer_start[b], market.buyer_start[b + 1]):
                 i = market.item[e]
                 if ours[i] != theirs[i] and market.value[e] - min(ours[i], theirs[i]) >= sure:
-                    group = _root(parent, i) if group < 0 else group
-                    parent[_root(parent, i)] = group
+                    group = _group_of(parent, i) if group < 0 else group
+                    parent[_group_of(parent, i)] = group
             if linked and group >= 0:
                 more = _favourite(market, theirs, b, -1)[2] - _favourite(market, ours, b, -1)[2]
                 gain[group] += market.weight[b] * more
     for i in range(len(ours)):
-        if gain[_root(parent, i)] > 0:
+        if gain[_group_of(parent, i)] > 0:
             ours[i] = theirs[i]

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from exact_bupp.optimum.by_buyer.arrays import (
+    Demand,
     Flags,
     Floats,
     Ints,
-    Market,
     Wholes,
     market_of,
     wholes,
@@ -37,7 +37,7 @@ class Effort:
 class Problem:
     """`buyers` and `items` have the numbers that a certificate gives them."""
 
-    market: Market
+    market: Demand
     weight: Wholes
     buyers: Ints
     items: Ints
@@ -74,6 +74,7 @@ class Problem:
 
     @cached_property
     def _tops(self) -> Wholes:
+        """Each buyer's greatest value."""
         return np.maximum.reduceat(self.market.value, self.market.buyer_start[:-1])
 
     @cached_property

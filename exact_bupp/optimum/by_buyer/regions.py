@@ -13,7 +13,7 @@ from operator import mul
 import numpy as np
 
 from exact_bupp.optimum.by_buyer import pricings
-from exact_bupp.optimum.by_buyer.arrays import Flags, Ints, Wholes, exactly
+from exact_bupp.optimum.by_buyer.arrays import Flags, Ints, Wholes, loop_for
 from exact_bupp.optimum.by_buyer.branching import Branching, children, worth_a_step
 from exact_bupp.optimum.by_buyer.heuristic import Heuristic
 from exact_bupp.optimum.by_buyer.relaxation import Relaxation
@@ -108,8 +108,8 @@ class _Region:
 
 
 def _worth(node: Relaxation, prices: Wholes) -> int:
-    """In floats, so it only steers."""
-    paid = exactly(pricings.revenue, prices)(node.problem.market, prices)
+    """The region's payments and bonus at these prices. It is in floats, so it only steers."""
+    paid = loop_for(pricings.revenue, prices)(node.problem.market, prices)
     return int(paid) + int(node.bonus[node.cells_at(prices)].sum())
 
 
@@ -130,11 +130,11 @@ class Regions:
         self._slack = int(_BORDER_LOSS * node.scale * (node.bound - best.target)) + 1
         self._regions = []
         for number in range(len(groups)):
-            root = self._root(self._owner[market.buyer] == number)
+            root = self._region_root(self._owner[market.buyer] == number)
             own = point[root.problem.items]
             self._regions.append(_Region(root, own, self._slack, record))
 
-    def _root(self, pairs: Flags) -> Relaxation:
+    def _region_root(self, pairs: Flags) -> Relaxation:
         node, cells = self._node, self._node.cells
         pairs &= np.diff(node.options.pair_start) > 0
         problem, slots = node.problem.part(pairs, node.scale), pairs[node.slot_pair]
@@ -197,21 +197,21 @@ class Regions:
                     return None
                 left.append(node.recut(np.flatnonzero(kept), low[kept], high[kept]))
         if steps is not None:
-            steps += self._steps(ranges)
+            steps += self._proof_steps(ranges)
         return [rest.descend(self._best.target) for rest in left]
 
-    def _steps(self, ranges: list[list[int]]) -> Iterator[str]:
+    def _proof_steps(self, ranges: list[list[int]]) -> Iterator[str]:
         node, count = self._node, len(self._regions)
         owners = np.full(node.problem.types, count)
         owners[node.problem.buyers] = self._owner
         claims = [[r.ceiling, *written] for r, written in zip(self._regions, ranges, strict=True)]
-        sections = [owners.tolist(), *claims, [self._idle], *self._borders()]
+        sections = [owners.tolist(), *claims, [self._idle], *self._border_tables()]
         yield spelled(REGIONS, (node.grain, node.scale, count + 1), sections)
         yield spelled(CELLS, (1, 1), [[]])
         for region in reversed(self._regions):
             yield from region.proof()
 
-    def _borders(self) -> Iterator[list[int]]:
+    def _border_tables(self) -> Iterator[list[int]]:
         bonuses = defaultdict(list)
         for number, region in enumerate(self._regions):
             root = region.root

@@ -13,12 +13,12 @@ from exact_bupp.optimum.by_buyer.arrays import (
     Floats,
     Ints,
     Wholes,
-    exactly,
+    loop_for,
     starts,
     wholes,
     zeros,
 )
-from exact_bupp.optimum.by_buyer.descent import Lotteries, Shape
+from exact_bupp.optimum.by_buyer.descent import Indices, Lotteries
 from exact_bupp.optimum.by_buyer.options import evaluate, options_in
 from exact_bupp.optimum.by_buyer.problem import Problem
 
@@ -41,7 +41,7 @@ class Relaxation:
         self.problem, self.bonus = problem, bonus
         self.cells = cells = Cells(starts(item, len(problem.items)), item, low, high)
         self.options = options = options_in(market, cells)
-        self.shape = Shape(
+        self.shape = Indices(
             *(market.buyer_start, market.buyer, market.item_start, market.by_item),
             *(cells.item_start, options.pair_start, options.buyer_start, options.end, options.own),
         )
@@ -147,7 +147,7 @@ class Relaxation:
     def _find_cuts(self, state: Lotteries) -> None:
         cells, (self._excess, worst) = self.cells, np.zeros((2, len(self.bonus)))
         self._cut = cells.high.copy()
-        find = exactly(descent.find_cuts, cells.low)
+        find = loop_for(descent.find_cuts, cells.low)
         find(self.problem.market, cells, self.options, state, self._excess, worst, self._cut)
 
     def _round(self, power: int) -> None:
@@ -186,7 +186,7 @@ class Relaxation:
                 cells._replace(low=cells.item, high=cells.item),
                 options._replace(price=options.own),
             )
-        total = fixed + exactly(evaluate, worth)(*shapes, worth, multiplier, room, loss, far)
+        total = fixed + loop_for(evaluate, worth)(*shapes, worth, multiplier, room, loss, far)
         self.bound, self.exact_multiplier = total // self.scale, multiplier
         self.given: Wholes = (total - loss) // self.scale
         """The bound on the prices that lie in each cell."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from exact_bupp.optimum.by_buyer import pricings
-from exact_bupp.optimum.by_buyer.arrays import Wholes, exactly
+from exact_bupp.optimum.by_buyer.arrays import Wholes, loop_for
 from exact_bupp.optimum.by_buyer.branching import Branching, children
 from exact_bupp.optimum.by_buyer.heuristic import Heuristic
 from exact_bupp.optimum.by_buyer.partition import partition
@@ -26,7 +26,7 @@ _GRAFTS, _GRAFT_STEPS = 500, 2 * 10**7
 
 def run(grid: JointGrid, task: Task, deadline: Deadline) -> Result:
     """Work on the task's boxes for `task.size` steps of effort. At 0, only bound the top one."""
-    search = _Search(grid, task, deadline)
+    search = BuyerTask(grid, task, deadline)
     untouched, stack = list(zip(*task.bundle, strict=True)), search.stack
     moves = 0
     if not task.size:
@@ -48,14 +48,7 @@ def run(grid: JointGrid, task: Task, deadline: Deadline) -> Result:
     return Result(best.point, best.score, search.effort.nodes, search.steps or [], rest)
 
 
-def rehearse(grid: JointGrid, task: Task) -> None:
-    """Call every compiled loop once, on a tiny grid."""
-    search = _Search(grid, task, Deadline())
-    search.take(grid.root, task.bundle.ceilings[0])
-    search.rehearse(search.stack[0])
-
-
-class _Search:
+class BuyerTask:
     def __init__(self, grid: JointGrid, task: Task, deadline: Deadline) -> None:
         self.effort, self.best = Effort(deadline), Incumbent(grid, task.point, task.gap)
         self.steps: list[str] | None = [] if task.record else None
@@ -102,15 +95,17 @@ class _Search:
             if self._graft(node):  # the cells are to be cut at the new prices first
                 split = None
             elif not self._failed_gap / 2 < gap <= self._failed_gap:
-                left = self._by_regions(node)
+                left = self._try_regions(node)
         if left is None and node.bound <= best.target:
             left = [node]
         elif left is None:
             left = children(node, split, best.target, best.target, heuristic.prices, self.steps)
         self.stack += left
 
-    def rehearse(self, node: Relaxation) -> None:
-        self._branching.choose(node, -1, -1)
+    def rehearse(self, ceiling: Ceiling) -> None:
+        """Call every compiled loop once, on the root box."""
+        self.take(self._root, ceiling)
+        self._branching.choose(node := self.stack[0], -1, -1)
         self._heuristic.offer(self._within(node))
 
     def _graft(self, node: Relaxation) -> bool:
@@ -122,7 +117,7 @@ class _Search:
         self._grafted = True
         return self.best.score > before
 
-    def _by_regions(self, node: Relaxation) -> list[Relaxation] | None:
+    def _try_regions(self, node: Relaxation) -> list[Relaxation] | None:
         best, self._failed_gap = self.best, node.bound - self.best.target
         if not (groups := partition(node)):
             return None
@@ -140,4 +135,4 @@ class _Search:
     def _within(self, node: Relaxation) -> Wholes:
         """Good prices in the node's box."""
         points = np.clip(self._heuristic.prices, *node.ranges()), node.quantiles(0.5)
-        return max(points, key=lambda p: exactly(pricings.revenue, p)(self._problem.market, p))
+        return max(points, key=lambda p: loop_for(pricings.revenue, p)(self._problem.market, p))

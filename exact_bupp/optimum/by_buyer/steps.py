@@ -1,4 +1,4 @@
-"""The proof steps `cells` and `regions`, spelled as docs/certificates.md specifies.
+"""The proof steps `cells` and `regions`, spelled as docs/certificates/ specifies.
 
 A `cells` step is also how an open node is stored, and how it travels to a worker.
 """
@@ -34,10 +34,10 @@ def table(node: Relaxation, i: int, owners: Ints, rows: Wholes) -> list[int]:
 
 def cells_step(node: Relaxation, ranges: Sequence[int] = ()) -> str:
     """The step that shrinks the node's box to these `triples`, or closes it if there are none."""
-    return spelled(CELLS, (node.grain, node.scale), [ranges, *_tables(node)])
+    return spelled(CELLS, (node.grain, node.scale), [ranges, *_multiplier_tables(node)])
 
 
-def _tables(node: Relaxation) -> Iterator[list[int]]:
+def _multiplier_tables(node: Relaxation) -> Iterator[list[int]]:
     market, sizes = node.problem.market, np.diff(node.cells.item_start)
     for i in node.leading_pairs()[0].tolist():
         pairs = market.by_item[market.item_start[i] : market.item_start[i + 1]]

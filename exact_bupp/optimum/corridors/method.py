@@ -45,7 +45,7 @@ def share_of_boxes(grid: Grid, by_boxes: int, by_corridors: int, target: int) ->
 
 @dataclass(frozen=True)
 class CorridorSearch:
-    """See `Method`. A task's size is in the units of `Program.work`."""
+    """See `Method`. A task's size is in the units of `NodeProgram.work`."""
 
     boxes: BoxSearch
     compiled = True

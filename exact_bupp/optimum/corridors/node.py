@@ -1,4 +1,4 @@
-"""One node of the search, and its proof step as docs/certificates.md specifies it."""
+"""One node of the search, and its proof step as docs/certificates/ specifies it."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field

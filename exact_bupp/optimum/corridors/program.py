@@ -6,9 +6,9 @@ from math import ceil, floor
 import numpy as np
 
 from exact_bupp.optimum.corridors.node import WEIGHT_BITS, Node, Plane
-from exact_bupp.optimum.corridors.tables import HAZARD_UNIT, Array, Floats, Laws, Rows, Tables
+from exact_bupp.optimum.corridors.tables import HAZARD_UNIT, Array, Inequalities, Laws, Tables
 from exact_bupp.runtime.deadline import Deadline
-from exact_bupp.runtime.highs import LinearProgram
+from exact_bupp.runtime.highs import Floats, LinearProgram
 
 _ROUNDS_OF_PLANES = 7
 _PENALTY = 200.0
@@ -17,7 +17,7 @@ _WORTH_NARROWING = 0.03
 _MOST_PIVOTS = 3000
 
 
-class Program:
+class NodeProgram:
     """Each item mixes its cells, each level takes a hazard, and the revenue is below every plane.
 
     A *deduction* is: a signed level, a bound on its hazard, and pairs (inequality, weight). Those
@@ -41,16 +41,16 @@ class Program:
                 if not self.alive.any(1).all():
                     return
         self._columns = self.alive.copy()
-        self._build()
+        self._build_highs_model()
         for plane in node.planes:
-            self._add(plane)
+            self._impose(plane)
 
     @property
     def is_empty(self) -> bool:
         """Whether some item has no cell left."""
         return not self.alive.any(1).all()
 
-    def _build(self) -> None:
+    def _build_highs_model(self) -> None:
         tables, (items, _) = self.tables, np.nonzero(self._columns)
         cells, links = len(items), self._links
         self._hazards = slice(cells, cells + len(tables.least))
@@ -67,16 +67,16 @@ class Program:
         idle[2::3] = (tables.most_hazard[self._columns].max(0) <= tables.least) | (
             tables.least == 0
         )
-        rows = Rows(
+        rows = Inequalities(
             np.where(idle[:, None, None], 0, rows.cells), rows.slopes, rows.constants * ~idle
         )
         self._constrain_by(rows, np.eye(links, links + 1, 1))
 
-    def _constrain_by(self, rows: Rows, others: Floats) -> None:
+    def _constrain_by(self, rows: Inequalities, others: Floats) -> None:
         matrix = np.hstack([rows.cells[:, self._columns], rows.slopes, others])
         self._floats.add(-rows.constants, np.inf, matrix)
 
-    def _add(self, plane: Plane) -> None:
+    def _impose(self, plane: Plane) -> None:
         self._planes.append(plane)
         self._parts.append(self.tables.row(plane))
         self._constrain_by(self._parts[-1], np.array([[-1.0]]))
@@ -96,7 +96,7 @@ class Program:
         weights = np.rint(np.clip(np.nan_to_num(duals), 0, 2**24) * 2**WEIGHT_BITS)
         return np.nan_to_num(point), weights * 2.0**-WEIGHT_BITS
 
-    def _given(self, weights: Floats, rows: Rows, aim: Floats | None = None) -> Floats:
+    def _given(self, weights: Floats, rows: Inequalities, aim: Floats | None = None) -> Floats:
         """For each cell, the most that the weighted rows, plus `aim` times the hazards, reach."""
         used = np.flatnonzero(weights)
         weights, tables = weights[used], self.tables
@@ -107,18 +107,18 @@ class Program:
         given: Floats = terms - best + (best.sum() + hazards + weights @ rows.constants[used])
         return given
 
-    def solve(self, target: int, hint: tuple[Array, Floats] | None = None) -> "Program":
+    def solve(self, target: int, hint: tuple[Array, Floats] | None = None) -> "NodeProgram":
         """Find the bound. With a `hint` of prices and their shares, add planes while it helps."""
         if self.is_empty:
             return self
         tables = self.tables
         needed = target / (tables.laws.total * tables.laws.top)
-        mix, hazards, last = self._spread(hint), tables.least, np.inf
+        mix, hazards, last = self._mix_of_hint(hint), tables.least, np.inf
         if hint is not None:
             middle = (tables.least_hazard + tables.most_hazard) / 2
             hazards = np.clip(np.tensordot(mix, middle, 2), tables.least, tables.most)
             for centred in (False, True):
-                self._add(tables.plane_at(mix, hazards, centred=centred, steep=False))
+                self._impose(tables.plane_at(mix, hazards, centred=centred, steep=False))
         for rounds_left in range(_ROUNDS_OF_PLANES if hint is not None else 0, -1, -1):
             point, self._weights = self._maximise(self._revenue, 1)
             self.mix = np.zeros(self.alive.shape)
@@ -129,20 +129,20 @@ class Program:
                 break
             last, mix = value, 0.7 * mix + 0.3 * self.mix
             hazards = 0.7 * hazards + 0.3 * self.hazards
-            self._add(tables.plane_at(mix, hazards, centred=True, steep=False))
+            self._impose(tables.plane_at(mix, hazards, centred=True, steep=False))
             for centred in (False, True):
-                self._add(tables.plane_at(self.mix, self.hazards, centred=centred, steep=True))
+                self._impose(tables.plane_at(self.mix, self.hazards, centred=centred, steep=True))
         self.hint = tables.high, self.mix if hint is None else (mix + self.mix) / 2
         if not self._weights[self._links :].any():
             self._weights[-1] = 1
-        self._rows = Rows.stacked(self._parts)
+        self._rows = Inequalities.stacked(self._parts)
         self.given = self._given(self._weights, self._rows) / self._weights[self._links :].sum()
         """The bound for each cell."""
         top, bottom = float(self.given.max()).as_integer_ratio()
         self.bound = top * tables.laws.total * tables.laws.top // bottom + 1
         return self
 
-    def _spread(self, hint: tuple[Array, Floats] | None) -> Floats:
+    def _mix_of_hint(self, hint: tuple[Array, Floats] | None) -> Floats:
         mix = np.zeros(self.alive.shape)
         for i, (prices, shares) in enumerate(zip(*hint or ((), ()), strict=True)):
             cells = np.clip(
@@ -208,7 +208,7 @@ class Program:
         )
 
     def _step(self, triples: list[int], deductions: list[list[int]]) -> str:
-        """With only the planes that the deductions use."""
+        """The proof step of these deductions, with only the planes that they use."""
         used = sorted(
             {row for numbers in deductions for row in numbers[2::2] if row >= self._links}
         )

@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from exact_bupp.optimum.corridors.node import MOST_HAZARD, Node
-from exact_bupp.optimum.corridors.program import Program
+from exact_bupp.optimum.corridors.program import NodeProgram
 from exact_bupp.optimum.corridors.tables import Floats, Laws
 from exact_bupp.optimum.grid import Box, Point
 
@@ -54,7 +54,7 @@ def fitted(node: Node) -> Node:
     return replace(node, cuts=cuts, least=least, most=list(accumulate(node.most, min)), planes=[])
 
 
-def refined(node: Node, program: Program, gap: float) -> Node:
+def refined(node: Node, program: NodeProgram, gap: float) -> Node:
     """Halve the cells that the program's mix uses, and the slabs in which ties cost much."""
     tables, cuts = program.tables, []
     for i, shares in enumerate(program.hint[1]):
@@ -78,7 +78,7 @@ def refined(node: Node, program: Program, gap: float) -> Node:
     return replace(node, levels=levels, least=least, most=most, cuts=cuts)
 
 
-def tie_errors(program: Program) -> Floats:
+def tie_errors(program: NodeProgram) -> Floats:
     """Above each level, about what the bound gains by counting near ties for the dearest item."""
     tables, chance = program.tables, np.exp(-program.hazards)
     most = program.mix[..., None] * tables.wins * np.append(chance[1:], 1)

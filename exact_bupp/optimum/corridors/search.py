@@ -8,7 +8,7 @@ import numpy as np
 from exact_bupp.optimum import proof
 from exact_bupp.optimum.boxes.method import BoxSearch
 from exact_bupp.optimum.corridors.node import Node
-from exact_bupp.optimum.corridors.program import Program
+from exact_bupp.optimum.corridors.program import NodeProgram
 from exact_bupp.optimum.corridors.refining import first_node, fitted, refined
 from exact_bupp.optimum.corridors.tables import HAZARD_UNIT, Array, Floats, laws_of
 from exact_bupp.optimum.grid import Box, Incumbent, ProductGrid
@@ -24,7 +24,7 @@ _BOX_GAP, _BOX_WORK = 0.03, 2 * 10**6
 
 def run(grid: ProductGrid, task: Task, boxes: BoxSearch, deadline: Deadline) -> Result:
     """Work on the task's top box, until it is split or `task.size` of work is done."""
-    search = _Search(grid, task, boxes, deadline)
+    search = _CorridorTask(grid, task, boxes, deadline)
     *rest, (box, ceiling) = zip(*task.bundle, strict=True)
     if ceiling.bound == proof.CORRIDORS or ceiling.score > search.best.target:
         for program in search.work(box, ceiling.bound):
@@ -35,7 +35,7 @@ def run(grid: ProductGrid, task: Task, boxes: BoxSearch, deadline: Deadline) -> 
     return Result(search.best.point, search.best.score, search.nodes, search.steps or [], bundle)
 
 
-class _Search:
+class _CorridorTask:
     def __init__(self, grid: ProductGrid, task: Task, boxes: BoxSearch, deadline: Deadline) -> None:
         self._grid, self._task, self._boxes, self._deadline = grid, task, boxes, deadline
         self._laws, self.best = laws_of(grid), Incumbent(grid, task.point, task.gap)
@@ -46,14 +46,15 @@ class _Search:
         if self.steps is not None:
             self.steps += steps
 
-    def work(self, box: Box, step: str) -> list[Program]:
+    def work(self, box: Box, step: str) -> list[NodeProgram]:
         """What is left of the node, the top one last."""
         best = self.best
         if step == proof.CORRIDORS:
             hint = np.array(best.point, self._laws.kind)[:, None], np.ones((len(box.low), 1))
             program = self._solved(first_node(self._laws, box, best.point), hint)
         else:
-            program = Program(self._laws, Node.read(box, step), self._deadline).solve(best.target)
+            program = NodeProgram(self._laws, Node.read(box, step), self._deadline)
+            program.solve(best.target)
         work = 0
         while program.bound > best.target and work < self._task.size:
             errors, gap = program.corridor_errors(), self._gap(program)
@@ -75,13 +76,13 @@ class _Search:
         self.write([program.closing_step()])
         return []
 
-    def _gap(self, program: Program) -> float:
+    def _gap(self, program: NodeProgram) -> float:
         return (program.bound - self.best.target) / (self._laws.total * self._laws.top)
 
-    def _solved(self, node: Node, hint: tuple[Array, Floats]) -> Program:
-        """Its likeliest prices are tried as well."""
+    def _solved(self, node: Node, hint: tuple[Array, Floats]) -> NodeProgram:
+        """The node's program, solved. Its likeliest prices are offered to the incumbent."""
         best, self.nodes = self.best, self.nodes + 1
-        program = Program(self._laws, node, self._deadline).solve(best.target, hint)
+        program = NodeProgram(self._laws, node, self._deadline).solve(best.target, hint)
         if program.bound > best.target:
             tops, before = program.tables.high, best.score
             best.offer(tuple(tops[np.arange(len(tops)), program.mix.argmax(1)].tolist()))
@@ -89,15 +90,15 @@ class _Search:
                 self._boxes.prepare(self._grid, best, self._deadline, fresh=True)
         return program
 
-    def _split(self, program: Program, by_corridor: bool) -> list[Program]:
+    def _split(self, program: NodeProgram, by_corridor: bool) -> list[NodeProgram]:
         node = replace(program.node, planes=[])
         if self._closed_by_boxes(node.box):
             return []
         sides = (by_corridor and self._corridor_halves(program)) or self._price_halves(program)
         return [self._solved(fitted(side), program.hint) for side in sides]
 
-    def _corridor_halves(self, program: Program) -> list[Node]:
-        """Of a wide corridor among those that cost much. Neighbouring corridors follow it."""
+    def _corridor_halves(self, program: NodeProgram) -> list[Node]:
+        """The node split on a wide corridor among those that cost much."""
         node, tables = program.node, program.tables
         errors, low, high = program.corridor_errors(), np.sqrt(tables.below), np.sqrt(tables.above)
         near = np.convolve(np.maximum(errors, 0), np.ones(len(errors) // 4 | 1), "same")
@@ -111,8 +112,8 @@ class _Search:
             replace(node, least=[*node.least[:k], middle, *node.least[k + 1 :]]),
         ]
 
-    def _price_halves(self, program: Program) -> list[Node]:
-        """Of the item whose mix spreads most over prices that sell."""
+    def _price_halves(self, program: NodeProgram) -> list[Node]:
+        """The node split on the item whose mix spreads most over prices that sell."""
         node, tables, mix = program.node, program.tables, program.hint[1]
         prices, (low, high) = self._laws.scaled(tables.high), node.box
         mean = (mix * prices).sum(1, keepdims=True) / (mix.sum(1, keepdims=True) + 1e-12)
@@ -129,7 +130,7 @@ class _Search:
         return [replace(node, box=half) for half in halves]
 
     def _closed_by_boxes(self, box: Box) -> bool:
-        """Corridors cannot tell tied utilities apart, and on a small box the box search can."""
+        """Whether a short box search closes the box. Unlike corridors, it can tell ties apart."""
         best, steps = self.best, list[str]()
         bundle = Bundle((box,), (Ceiling(0, ""),))
         for size in (50, _BOX_WORK // self._grid.atoms):

@@ -52,7 +52,7 @@ def laws_of(grid: ProductGrid) -> Laws:
     return Laws(grid)
 
 
-class Rows(NamedTuple):
+class Inequalities(NamedTuple):
     """Sums that are at least 0: a term for each item's cell, slopes times hazards, a constant."""
 
     cells: Floats
@@ -60,7 +60,7 @@ class Rows(NamedTuple):
     constants: Floats
 
     @classmethod
-    def stacked(cls, parts: "list[Rows]") -> "Rows":
+    def stacked(cls, parts: "list[Inequalities]") -> "Inequalities":
         """All their inequalities, in order."""
         return cls(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
@@ -89,7 +89,7 @@ class Tables:
         self.sure = np.minimum(np.concatenate([dear[..., 1:], one], 2) / dear - 1, _MOST_ODDS)
         """Times this level's chance, at most those sales."""
 
-    def links(self) -> Rows:
+    def links(self) -> Inequalities:
         """Three for each level: two tie its hazard to the items', and one holds it up."""
         items, count = len(self.low), len(self.least)
         terms = [
@@ -99,7 +99,7 @@ class Tables:
         ]
         cells = np.stack(terms, 3).reshape(items, -1, 3 * count).transpose(2, 0, 1)
         slopes = np.kron(np.eye(count), [[-1], [1], [0]]).astype(float)
-        return Rows(cells, slopes, np.kron(self.least, [0, 0, -1]) + items * _MARGIN)
+        return Inequalities(cells, slopes, np.kron(self.least, [0, 0, -1]) + items * _MARGIN)
 
     def coefficients(self, price: int) -> Floats:
         """What a cell earns over `price` for each level's chance. The last level's chance is 1."""
@@ -132,10 +132,10 @@ class Tables:
         size = (abs(off) + 3).sum(2).max(1).sum() + (abs(common) + 1) @ (2 + self.most + tangent)
         return cells, slopes, constants, (size + laws.atoms) * _MARGIN
 
-    def row(self, plane: Plane) -> Rows:
+    def row(self, plane: Plane) -> Inequalities:
         """Its left side is at least the revenue."""
         cells, slopes, constants, margin = self.terms(plane)
-        return Rows(cells.sum(2)[None], slopes[None], np.array([constants.sum() + margin]))
+        return Inequalities(cells.sum(2)[None], slopes[None], np.array([constants.sum() + margin]))
 
     def plane_at(self, mix: Floats, hazards: Floats, *, centred: bool, steep: bool) -> Plane:
         """One that is low at a mix of cells. A `steep` one punishes sales that do not add up."""

@@ -33,8 +33,13 @@ class Iterate(NamedTuple):
     slacks: Floats
     duals: Floats
 
+    @property
+    def products(self) -> Floats:
+        """Each row's slack times its dual."""
+        return self.slacks * self.duals
 
-class Solved(NamedTuple):
+
+class Interior(NamedTuple):
     """The slack of each row, and two optimal duals: amid their face, and near a vertex of it."""
 
     slacks: Floats
@@ -42,7 +47,7 @@ class Solved(NamedTuple):
     extreme: Floats
 
 
-def nearly_optimal(model: MenuProgram, deadline: Deadline) -> Solved | None:
+def nearly_optimal(model: MenuProgram, deadline: Deadline) -> Interior | None:
     """Add violated rows until few are left, and solve. None if floats cannot do that.
 
     The optimum is approached through the middle of its face, where few absent rows are violated.
@@ -82,7 +87,7 @@ def nearly_optimal(model: MenuProgram, deadline: Deadline) -> Solved | None:
     return None
 
 
-def _purified(rows: Any, costs: Floats, at: Iterate, units: Floats, deadline: Deadline) -> Solved:
+def _purified(rows: Any, costs: Floats, at: Iterate, units: Floats, deadline: Deadline) -> Interior:
     """Of the optimal duals, the cheapest at random prices is a vertex, and spares the crossover.
 
     It belongs to the program that is magnified around the optimum, and loosened by those prices.
@@ -94,7 +99,7 @@ def _purified(rows: Any, costs: Floats, at: Iterate, units: Floats, deadline: De
     end, error = in_background(partial(_follow_path, rows, limits, costs, start, _FINE), deadline)
     central = np.where(tight, at.duals, 0)
     extreme = np.where(tight & (end.duals * units > _BASIC * end.slacks), end.duals, 0)
-    return Solved(np.where(tight, 0, at.slacks), central, extreme if error < _ROUGH else central)
+    return Interior(np.where(tight, 0, at.slacks), central, extreme if error < _ROUGH else central)
 
 
 @np.errstate(all="ignore")
@@ -115,7 +120,7 @@ def _follow_path(
             newton.factor(at)
         except RuntimeError:  # singular, to the precision of floats
             break
-        at = _advanced(at, newton, primal, dual)
+        at = _predict_and_correct(at, newton, primal, dual)
     return best, least
 
 
@@ -159,7 +164,7 @@ def _lengths(at: Iterate, step: Iterate) -> Floats:
     return np.array([1 / max(fall, 1) for fall in falls])
 
 
-def _moved(at: Iterate, step: Iterate, lengths: Floats) -> Iterate:
+def _after_step(at: Iterate, step: Iterate, lengths: Floats) -> Iterate:
     primal, dual = lengths
     return Iterate(
         at.point + primal * step.point,
@@ -168,23 +173,18 @@ def _moved(at: Iterate, step: Iterate, lengths: Floats) -> Iterate:
     )
 
 
-def _products(at: Iterate) -> Floats:
-    return at.slacks * at.duals
-
-
-def _advanced(at: Iterate, newton: _Newton, primal: Floats, dual: Floats) -> Iterate:
-    products = _products(at)
-    step = newton.step(at, -products, primal, dual)
+def _predict_and_correct(at: Iterate, newton: _Newton, primal: Floats, dual: Floats) -> Iterate:
+    step = newton.step(at, -at.products, primal, dual)
     lengths = _lengths(at, step)
-    progress = _products(_moved(at, step, lengths)).sum() / products.sum()
-    target = np.clip(progress**3, 0.02, 0.5) * products.mean()
-    step = newton.step(at, target - products - _products(step) * lengths.prod(), primal, dual)
+    progress = _after_step(at, step, lengths).products.sum() / at.products.sum()
+    target = np.clip(progress**3, 0.02, 0.5) * at.products.mean()
+    step = newton.step(at, target - at.products - step.products * lengths.prod(), primal, dual)
     lengths = _lengths(at, step)
     for _ in range(_CORRECTORS):
-        hoped = _products(_moved(at, step, np.minimum(lengths + 0.3, 1)))
+        hoped = _after_step(at, step, np.minimum(lengths + 0.3, 1)).products
         change = np.maximum(np.clip(hoped, target / 10, 10 * target) - hoped, -10 * target)
-        corrected = _moved(step, newton.step(at, change), np.ones(2))
+        corrected = _after_step(step, newton.step(at, change), np.ones(2))
         if (longer := _lengths(at, corrected)).sum() < lengths.sum() + 0.01:
             break
         step, lengths = corrected, longer
-    return _moved(at, step, 0.98 * lengths)
+    return _after_step(at, step, 0.98 * lengths)

@@ -116,23 +116,19 @@ def solve_menu(instance: DiscreteInstance, deadline: Deadline) -> MenuSolution:
     try:
         with deadline.interruptible():
             from exact_bupp.optimum.lotteries.program import MenuProgram
+            from exact_bupp.optimum.lotteries.solving import optimum
 
             model = MenuProgram(listed, list(groups.values()), deadline)
-            return _solved(instance, model, deadline)
+            point, duals = optimum(model, deadline)
+            revenue, menu = model.revenue(point), tuple(model.menu(point))
+            flows = tuple(model.flows(duals))
+            return MenuSolution("optimal", menu, revenue, revenue, instance, flows)
     except Stopped:
         return _improved(_stopped(instance, listed), model)
 
 
-def _solved(instance: DiscreteInstance, model: "MenuProgram", deadline: Deadline) -> MenuSolution:
-    from exact_bupp.optimum.lotteries.solving import optimum
-
-    point, duals = optimum(model, deadline)
-    revenue, menu = model.revenue(point), tuple(model.menu(point))
-    return MenuSolution("optimal", menu, revenue, revenue, instance, tuple(model.flows(duals)))
-
-
 def _improved(plain: MenuSolution, model: "MenuProgram | None") -> MenuSolution:
-    """With the menu and the bound that the float solution gives, where they are better."""
+    """The stopped result, with the menu and bound of the float solution where they are better."""
     if model is None or model.guess is None:
         return plain
     from exact_bupp.optimum.lotteries.unfinished import proven_bound, rounded_menu

@@ -29,7 +29,7 @@ class Pairs:
         self.values, self.classes, self.own = values, np.array(classes), values[leaders]
         self._leaders, self._deadline = np.array(leaders), deadline
 
-    def _blocks(self, count: int) -> Iterator[Ints]:
+    def _index_blocks(self, count: int) -> Iterator[Ints]:
         step = max(_BLOCK // len(self.values), 1)
         for start in range(0, count, step):
             self._deadline.check()
@@ -46,7 +46,7 @@ class Pairs:
         level = self.values.mean(axis=1).astype(np.float32)
         aside = np.ascontiguousarray(self.values.T - level, np.float32)
         count = min(2 * n + 1, len(level))
-        for block in self._blocks(len(self.own)):
+        for block in self._index_blocks(len(self.own)):
             own = self._leaders[block]
             steps = [rank - rank[own, None] for rank in ranks]
             apart = sum(map(np.abs, steps), np.float32(0))
@@ -76,7 +76,7 @@ class Pairs:
         lengths, own_lengths = (self.values**2).sum(axis=1), (self.own**2).sum(axis=1)
         worst, tempted = np.zeros(len(x)), np.zeros(len(x), np.intp)
         pairs: list[Pair] = []
-        for block in self._blocks(len(buyers)):
+        for block in self._index_blocks(len(buyers)):
             gains = buyers[block] @ offers
             envious = gains.max(axis=1) > 0
             if not envious.any():

@@ -20,14 +20,14 @@ from exact_bupp.model.menus.offers import Offers
 from exact_bupp.model.profiles import Profiles
 from exact_bupp.optimum.lotteries.basis import ONE, ZERO, Row
 from exact_bupp.optimum.lotteries.pairs import Floats, Pair, Pairs
-from exact_bupp.optimum.lotteries.simplex import Program
+from exact_bupp.optimum.lotteries.simplex import ExactProgram
 from exact_bupp.runtime.deadline import Deadline
 
 T = TypeVar("T")
 
 
 def fraction(number: fmpq) -> Fraction:
-    """The same number."""
+    """A rational of FLINT's as a `Fraction`."""
     return Fraction(int(number.p), int(number.q))
 
 
@@ -43,7 +43,7 @@ class MenuProgram:
         self.top = max(map(max, self._values)) or 1
         self.scale = unit * self.top
         numbers: dict[tuple[int, ...], int] = {}
-        self._class = [numbers.setdefault(self._sorted(v), len(numbers)) for v in self._values]
+        self._class = [numbers.setdefault(self._canonical(v), len(numbers)) for v in self._values]
         self.representatives = list(numbers)
         masses, total = [0] * len(numbers), sum(weights)
         for s, weight in zip(self._class, weights, strict=True):
@@ -52,12 +52,12 @@ class MenuProgram:
         costs: Row = {}
         for s, (profile, mass) in enumerate(zip(numbers, masses, strict=True)):
             costs |= {
-                self._x(s, i): fmpq(mass * v, total * self.top) for i, v in enumerate(profile)
+                self._column(s, i): fmpq(mass * v, total * self.top) for i, v in enumerate(profile)
             }
-            costs[self._x(s, self.items)] = fmpq(-mass, total)
+            costs[self._column(s, self.items)] = fmpq(-mass, total)
         rows = [{j: -ONE} for j in range(size)]
-        rows += [{self._x(s, i): ONE for i in range(self.items)} for s in range(len(numbers))]
-        self.program = Program(costs, rows, [ZERO] * size + [ONE] * len(numbers), size)
+        rows += [{self._column(s, i): ONE for i in range(self.items)} for s in range(len(numbers))]
+        self.program = ExactProgram(costs, rows, [ZERO] * size + [ONE] * len(numbers), size)
         self.first_incentive = len(rows)
         self._row_of: dict[Pair, int] = {}
         self.guess: tuple[Floats, Floats] | None = None
@@ -66,10 +66,10 @@ class MenuProgram:
         self.pairs = Pairs(points, self._class, [self._index[own] for own in numbers], deadline)
         self.add(self.pairs.neighbours())
 
-    def _x(self, s: int, i: int) -> int:
+    def _column(self, s: int, i: int) -> int:
         return s * (self.items + 1) + i
 
-    def _sorted(self, profile: tuple[int, ...]) -> tuple[int, ...]:
+    def _canonical(self, profile: tuple[int, ...]) -> tuple[int, ...]:
         result = list(profile)
         for group in self._groups:
             for i, value in zip(group, sorted(profile[i] for i in group), strict=True):
@@ -83,12 +83,12 @@ class MenuProgram:
             gaps = enumerate(
                 v - w for v, w in zip(self._values[a], self.representatives[s], strict=True)
             )
-            row = {self._x(s, i): fmpq(gap, self.top) for i, gap in gaps if gap}
+            row = {self._column(s, i): fmpq(gap, self.top) for i, gap in gaps if gap}
             if row and (a, s) not in self._row_of:
                 if self._class[a] != s:
                     row |= {
-                        self._x(s, self.items): ONE,
-                        self._x(self._class[a], self.items): -ONE,
+                        self._column(s, self.items): ONE,
+                        self._column(self._class[a], self.items): -ONE,
                     }
                 self._row_of[a, s] = len(self.program.rows)
                 self.program.rows.append(row)
@@ -99,7 +99,7 @@ class MenuProgram:
         """Each allocation followed by its price, with the classes that take it."""
         takers = defaultdict(list)
         for s, own in enumerate(self.representatives):
-            *x, utility = point[self._x(s, 0) : self._x(s + 1, 0)]
+            *x, utility = point[self._column(s, 0) : self._column(s + 1, 0)]
             price = sum(map(mul, own, x), ZERO) / self.top - utility
             takers[tuple((int(y.p), int(y.q)) for y in (*x, price))].append(s)
         return [(tuple(Fraction(*y) for y in entry), classes) for entry, classes in takers.items()]
@@ -108,11 +108,12 @@ class MenuProgram:
         """For each profile that prefers another entry, a row that this feasible point violates."""
         entries, takers = zip(*self._entries(point), strict=True)
         offers = Offers((x, price) for *x, price in entries)
+        utilities = point[self.items :: self.items + 1]
         buyers = [(*profile, self.top) for profile in self._values]
         return [
             (a, self.pairs.nearest(a, takers[k]))
             for a, k in enumerate(offers.best(buyers))
-            if offers.utility(k, buyers[a]) > fraction(point[self._x(self._class[a], self.items)])
+            if offers.utility(k, buyers[a]) > fraction(utilities[self._class[a]])
         ]
 
     def revenue(self, point: list[fmpq]) -> Fraction:

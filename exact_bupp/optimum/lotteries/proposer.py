@@ -8,7 +8,7 @@ from flint import fmpq
 
 from exact_bupp.optimum.lotteries.basis import ONE, ZERO, Row
 from exact_bupp.optimum.lotteries.pairs import Floats
-from exact_bupp.optimum.lotteries.simplex import Program, Vertex, as_float
+from exact_bupp.optimum.lotteries.simplex import ExactProgram, Vertex, as_float
 from exact_bupp.runtime.background import in_background
 from exact_bupp.runtime.deadline import Deadline
 from exact_bupp.runtime.highs import FloatSolution, LinearProgram
@@ -21,9 +21,9 @@ _LOG = logging.getLogger(__name__)
 
 
 class Proposer:
-    """Keeps its model and its basis between calls."""
+    """The program in HiGHS, which keeps its basis between calls."""
 
-    def __init__(self, program: Program, deadline: Deadline) -> None:
+    def __init__(self, program: ExactProgram, deadline: Deadline) -> None:
         self._program, self._deadline = program, deadline
         size = self._sent = program.size
         self._floats = LinearProgram(np.zeros(size), np.full(size, np.inf))

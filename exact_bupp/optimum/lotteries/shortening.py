@@ -9,7 +9,7 @@ tree absorb the rounding. The result is checked exactly.
 from flint import fmpq
 
 from exact_bupp.optimum.lotteries.basis import ONE, ZERO, Basis, Row
-from exact_bupp.optimum.lotteries.simplex import Program, Vertex
+from exact_bupp.optimum.lotteries.simplex import ExactProgram, Vertex
 from exact_bupp.runtime.deadline import Deadline
 
 _SHORT = 256
@@ -18,7 +18,7 @@ _SPARE_BITS = 32, 128, 512, 2048
 
 
 def shortened(
-    program: Program, vertex: Vertex, duals: Row, central: dict[int, float], deadline: Deadline
+    program: ExactProgram, vertex: Vertex, duals: Row, central: dict[int, float], deadline: Deadline
 ) -> Row:
     """Duals by row that are optimal too. `central` is a float guess at the middle of the face."""
     duals = {k: y for k, y in duals.items() if y}
@@ -55,7 +55,7 @@ def _bits(duals: Row) -> int:
     return sum(y.height_bits() for y in duals.values())
 
 
-def _unpaid(program: Program, duals: Row) -> Row:
+def _unpaid(program: ExactProgram, duals: Row) -> Row:
     """The costs, less these multiples of the rows."""
     left = dict(program.costs)
     for k, y in duals.items():

@@ -19,7 +19,7 @@ _REFACTOR_AFTER = 40
 
 
 @dataclass
-class Program:
+class ExactProgram:
     """A bounded program for which z = 0 is feasible. Rows may be added at any time."""
 
     costs: Row
@@ -51,7 +51,7 @@ def as_float(number: fmpq) -> float:
 class Vertex:
     """Optimal once no slack and no dual is negative."""
 
-    def __init__(self, program: Program, tight: list[int], deadline: Deadline) -> None:
+    def __init__(self, program: ExactProgram, tight: list[int], deadline: Deadline) -> None:
         self._program, self._deadline, self.tight = program, deadline, list(tight)
         self._factor()
 
@@ -86,16 +86,16 @@ class Vertex:
         while (k := next((k for k in range(len(rows)) if self.slack(k) < 0), None)) is not None:
             weights = self._basis.express(rows[k])
             pairs = enumerate(zip(self.duals(costs), weights, strict=True))
-            self._exchange(min((y / w, self.tight[r], r) for r, (y, w) in pairs if w > 0)[2], k)
+            self._pivot(min((y / w, self.tight[r], r) for r, (y, w) in pairs if w > 0)[2], k)
         while improving := [(self.tight[r], r) for r, y in enumerate(self.duals()) if y < 0]:
             position = min(improving)[1]
             direction = self._basis.solve([fmpq(-(r == position)) for r in range(len(self.tight))])
             rates = ((k, dot(row, direction)) for k, row in enumerate(rows))
-            self._exchange(
+            self._pivot(
                 position, min((self.slack(k) / rate, k) for k, rate in rates if rate > 0)[1]
             )
 
-    def _exchange(self, position: int, k: int) -> None:
+    def _pivot(self, position: int, k: int) -> None:
         self._deadline.check()
         self.tight[position] = k
         if self._basis.age >= _REFACTOR_AFTER:

@@ -12,7 +12,9 @@ from exact_bupp.optimum.grid import Point, ProductGrid
 from exact_bupp.runtime.deadline import Deadline
 
 
-class _Item(NamedTuple):
+class _TwoPoint(NamedTuple):
+    """An item of at most two values: its high one, and the gap down to its low one."""
+
     top: int
     gap: int
     low_weight: int
@@ -24,7 +26,7 @@ def two_value_optimum(grid: ProductGrid, deadline: Deadline) -> Point:
     """An optimal point."""
     rows = enumerate(zip(grid.values, grid.weights, strict=True))
     items = sorted(
-        (_Item(v[-1], v[-1] - v[0], w[0], sum(w[1:]), i) for i, (v, w) in rows), reverse=True
+        (_TwoPoint(v[-1], v[-1] - v[0], w[0], sum(w[1:]), i) for i, (v, w) in rows), reverse=True
     )
     best, point = Fraction(grid.score(grid.root.high), grid.total), grid.root.high
     for anchor in items:
@@ -40,8 +42,8 @@ def two_value_optimum(grid: ProductGrid, deadline: Deadline) -> Point:
     return point
 
 
-def _undiscounted(anchor: _Item, items: list[_Item]) -> Fraction:
-    """The anchor sells, unless its value is low and a dearer item's is high."""
+def _undiscounted(anchor: _TwoPoint, items: list[_TwoPoint]) -> Fraction:
+    """The revenue with the anchor at its low value, and every other item at its high one."""
     price = anchor.top - anchor.gap
     excess, all_low, total = 0, anchor.low_weight, anchor.low_weight + anchor.high_weight
     for item in items:
@@ -54,9 +56,10 @@ def _undiscounted(anchor: _Item, items: list[_Item]) -> Fraction:
     return price + Fraction(excess, total)
 
 
-def _best_discounts(anchor: _Item, items: list[_Item]) -> tuple[Fraction, list[_Item]]:
-    """Discounting the next item matters only when it is high and the earlier discounted ones low.
+def _best_discounts(anchor: _TwoPoint, items: list[_TwoPoint]) -> tuple[Fraction, list[_TwoPoint]]:
+    """The most that discounts gain over `_undiscounted`, and the items that get them.
 
+    Discounting the next item matters only when it is high and the earlier discounted ones low.
     Then it earns its top less the gap, in place of the anchor's price if the anchor is high, and
     else of the dearest high item. All weights are over the items passed so far.
     """

@@ -10,19 +10,19 @@ from fractions import Fraction
 from itertools import pairwise
 
 from exact_bupp.arithmetic.numbers import Number, exact
+from exact_bupp.counterexamples.shaping import with_tails
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.testing.case import Case
 
 
-def _weighted(values: Sequence[Number], weights: Sequence[int]) -> Distribution:
+def weighted(values: Sequence[Number], weights: Sequence[int]) -> Distribution:
+    """The item whose probabilities are in proportion to these weights."""
     return Distribution(zip(values, weights, strict=True), normalize=True)
 
 
 def _equal_revenue(values: Sequence[Number]) -> Distribution:
-    tails = [exact(values[0]) / exact(value) for value in values]
-    return Distribution(
-        zip(values, (a - b for a, b in pairwise([*tails, Fraction(0)])), strict=True)
-    )
+    exact_values = list(map(exact, values))
+    return with_tails(exact_values, (exact_values[0] / value for value in exact_values))
 
 
 def corpus() -> list[Case]:
@@ -39,9 +39,9 @@ def corpus() -> list[Case]:
     'a value equal to its price'
     """
     even = Distribution.from_samples
-    coin, quarters = _weighted([1, 2], [2, 1]), _weighted([0, "1/2", 1], [1, 2, 1])
-    bump = _weighted([1, 4, 5, 20], [14, 4, 1, 1])
-    rare, tiny = _weighted([1, 9], [9, 1]), Fraction(1, 2**33)
+    coin, quarters = weighted([1, 2], [2, 1]), weighted([0, "1/2", 1], [1, 2, 1])
+    bump = weighted([1, 4, 5, 20], [14, 4, 1, 1])
+    rare, tiny = weighted([1, 9], [9, 1]), Fraction(1, 2**33)
     cases: dict[str, tuple[list[Distribution], list[Number]]] = {
         "one sure value": ([even([3])], [2]),
         "a value equal to its price": ([even([2, 3])], [2]),
@@ -62,19 +62,19 @@ def corpus() -> list[Case]:
         "identical items, unequal prices": ([coin] * 2, [1, 2]),
         "a tie in virtual value": ([even([3, 4]), even([4, 6]), even([2])], [3, 4, 2]),
         "a virtual value of zero": ([even([1, 2]), even([2, 4])], [1, 4]),
-        "collinear hull points": ([_weighted([2, 3, 5, 9], [4, 2, 1, 1])] * 2, [3, 5]),
-        "no sale exactly half of the time": ([even([1, 4]), _weighted([0, 1], [0, 1])], [4, 2]),
-        "half of the time, as 2/3 of 3/4": ([coin, _weighted([1, 3], [3, 1])], [2, 3]),
-        "the hull needs the origin": ([_weighted([7, 8], [7, 1]), even([6])], [8, 6]),
+        "collinear hull points": ([weighted([2, 3, 5, 9], [4, 2, 1, 1])] * 2, [3, 5]),
+        "no sale exactly half of the time": ([even([1, 4]), weighted([0, 1], [0, 1])], [4, 2]),
+        "half of the time, as 2/3 of 3/4": ([coin, weighted([1, 3], [3, 1])], [2, 3]),
+        "the hull needs the origin": ([weighted([7, 8], [7, 1]), even([6])], [8, 6]),
         "an ironed interval": ([bump] * 2, [4, 20]),
-        "ironing changes the winner": ([_weighted([4, 5, 16], [6, 1, 1]), even([3])], [5, 3]),
-        "ironed to zero": ([_weighted([2, 3, 4, 10], [10, 5, 1, 4])] * 3, [2, 4, 10]),
+        "ironing changes the winner": ([weighted([4, 5, 16], [6, 1, 1]), even([3])], [5, 3]),
+        "ironed to zero": ([weighted([2, 3, 4, 10], [10, 5, 1, 4])] * 3, [2, 4, 10]),
         "a long ironed interval": (
-            [_weighted([4, 5, 6, 7, 8, 9, 10, 40], [50, 2, 2, 2, 2, 1, 1, 4]), even([2, 3])],
+            [weighted([4, 5, 6, 7, 8, 9, 10, 40], [50, 2, 2, 2, 2, 1, 1, 4]), even([2, 3])],
             [7, 2],
         ),
-        "ironing that cascades": ([_weighted([8, 9, 10, 11, 64], [25, 2, 2, 1, 2]), coin], [9, 1]),
-        "a local peak of revenue": ([_weighted([3, 4, 32], [5, 2, 1]), even([1, 2])], [4, 1]),
+        "ironing that cascades": ([weighted([8, 9, 10, 11, 64], [25, 2, 2, 1, 2]), coin], [9, 1]),
+        "a local peak of revenue": ([weighted([3, 4, 32], [5, 2, 1]), even([1, 2])], [4, 1]),
         "an equal-revenue ladder": ([_equal_revenue([1, 2, 4, 8, 16])] * 2, [2, 8]),
         "an equal-revenue ladder in thirds": ([_equal_revenue([1, 3, 9, 27]), coin], [9, 2]),
         "rounding down loses a factor of 3": ([rare] * 4, [1, 9, 9, 9]),
@@ -84,7 +84,7 @@ def corpus() -> list[Case]:
             [2**35, 2],
         ),
         "a mass within a solver's tolerance": (
-            [_weighted([1, 3, 10**7], [5_000_000, 4_999_999, 1])],
+            [weighted([1, 3, 10**7], [5_000_000, 4_999_999, 1])],
             [3],
         ),
         "a wide range": ([_equal_revenue(["1/64", 1, 4096]), even(["1/32", 2])], [1, "1/32"]),
@@ -105,7 +105,7 @@ def generated(seed: int, count: int, most_items: int) -> Iterator[Case]:
     for number in range(count):
         rng = random.Random(f"{seed} {number}")
         binary = rng.random() < 0.7
-        yield _drawn(rng, f"seed {seed}, case {number}", most_items, 4, binary=binary)
+        yield _random_case(rng, f"seed {seed}, case {number}", most_items, 4, binary=binary)
 
 
 def fresh(seed: int, count: int, *, small: bool) -> Iterator[Case]:
@@ -113,10 +113,10 @@ def fresh(seed: int, count: int, *, small: bool) -> Iterator[Case]:
     for number in range(count):
         rng = random.Random(f"fresh {seed} {number}")
         items, values = (3, 4) if small else rng.choice([(2, 6), (3, 4), (5, 3)])
-        yield _drawn(rng, f"seed {seed}, fresh case {number}", items, values, binary=True)
+        yield _random_case(rng, f"seed {seed}, fresh case {number}", items, values, binary=True)
 
 
-def _drawn(
+def _random_case(
     rng: random.Random, name: str, most_items: int, most_values: int, *, binary: bool
 ) -> Case:
     unit = exact(rng.choice([1, 1, "1/2", "1/8", 16] if binary else [1, "0.1", "0.01", "1/3"]))
@@ -133,7 +133,7 @@ def _drawn(
         weights = [b - a for a, b in pairwise([0, *cuts, total])]
         if rng.random() < 0.4:
             weights.sort(reverse=True)
-        items.append(_weighted([value * unit for value in values], weights))
+        items.append(weighted([value * unit for value in values], weights))
     prices = [
         max(rng.choice(d.values) - rng.choice([0, 0, 1, 2]) * unit, Fraction(0)) for d in items
     ]

@@ -76,7 +76,7 @@ def _nudged(rng: random.Random, case: Case, gap: int) -> Case:
 
 
 def _jackpots(rarity: int, quantity: str) -> Iterator[Case]:
-    """Each item's masses add up exactly in doubles, so 1 - cdf does not lose the jackpot."""
+    """Cases with a huge value of mass 2^-rarity, which 1 - cdf in doubles does not lose."""
     name, mass, prize = f"a mass of 2^-{rarity}", _TWO**-rarity, _TWO**rarity
     yield Case([{0: 1 - mass, 1: mass}], [1], name)
     if quantity == "optimal_menu" and rarity > 12:  # beyond a float solver of linear programs

@@ -14,8 +14,10 @@ from typing import NamedTuple
 
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.testing.case import Case
+from exact_bupp.testing.cases.corpus import weighted
 
-Rung = Callable[[random.Random, int], Iterator[tuple[list[Distribution], Sequence[Fraction | int]]]]
+PricedItems = Iterator[tuple[list[Distribution], Sequence[Fraction | int]]]
+Rung = Callable[[random.Random, int], PricedItems]
 
 _SIZES = (5, 6, 7, 9, 12, 17, 24, 33, 47, 66, 102, 130, 190, 260, 370, 520, 740, 1030)
 _DOUBLINGS = (*range(5, 35), *_SIZES[8:])
@@ -33,87 +35,85 @@ class Ladder(NamedTuple):
         """Each size in words, and its cases."""
         for size in self.sizes:
             name = self.name.format(size)
-            yield name, _cases(self.build, name, size, seed)
+            yield name, _cases_of_rung(self.build, name, size, seed)
 
 
 @lru_cache(maxsize=256)
-def _cases(build: Rung, name: str, size: int, seed: int) -> tuple[Case, ...]:
+def _cases_of_rung(build: Rung, name: str, size: int, seed: int) -> tuple[Case, ...]:
     return tuple(Case(*case, name) for case in build(random.Random(f"{name} {seed}"), size))
 
 
-def _item(values: Sequence[Fraction | int], weights: Sequence[int]) -> Distribution:
-    return Distribution(zip(values, weights, strict=True), normalize=True)
-
-
-def _rough(rng: random.Random, k: int, start: int) -> Distribution:
+def _random_item(rng: random.Random, k: int, start: int) -> Distribution:
     values = list(accumulate((rng.randint(1, 9) for _ in range(k - 1)), initial=start))
-    return _item(values, [rng.randint(1, 4) for _ in values])
+    return weighted(values, [rng.randint(1, 4) for _ in values])
 
 
-def _long(rng: random.Random, k: int) -> Iterator[tuple[list[Distribution], list[int]]]:
-    """The best price is the lowest value, near the highest, and somewhere between."""
-    yield [_item(range(2 * k, 3 * k), [1] * k)], [2 * k]
-    yield [_item(range(1, k + 1), [1] * (k - 2) + [4 * k, 1])], [k - 1]
-    item = _rough(rng, k, 1)
+def _long(rng: random.Random, k: int) -> PricedItems:
+    """Single items of k values, whose best price is lowest, nearly highest, and between."""
+    yield [weighted(range(2 * k, 3 * k), [1] * k)], [2 * k]
+    yield [weighted(range(1, k + 1), [1] * (k - 2) + [4 * k, 1])], [k - 1]
+    item = _random_item(rng, k, 1)
     yield [item], [int(item.values[k // 3])]
 
 
-def _cascades(rng: random.Random, k: int) -> Iterator[tuple[list[Distribution], list[int]]]:
-    """Each merge of two pools calls for one more: down from the top, twice, and then upwards."""
-    yield [_item([*range(k, 2 * k - 1), k * k + k], [1] * k)], [k]
-    falling = _item([*range(2 * k, 3 * k - 1), k * k + k + 1], [1] * k)
-    yield [falling, _item([k + Fraction(1, 2)], [1])], [2 * k, k]
-    rising = _item(range(2 * k, 3 * k), [k * k] + [1] * (k - 1))
-    yield [_item([2 * k - Fraction(5, 4)], [1]), rising], [2 * k - 2, 2 * k]
+def _cascades(rng: random.Random, k: int) -> PricedItems:
+    """Items in whose ironing each merge of two pools calls for one more, downwards or upwards."""
+    yield [weighted([*range(k, 2 * k - 1), k * k + k], [1] * k)], [k]
+    falling = weighted([*range(2 * k, 3 * k - 1), k * k + k + 1], [1] * k)
+    yield [falling, weighted([k + Fraction(1, 2)], [1])], [2 * k, k]
+    rising = weighted(range(2 * k, 3 * k), [k * k] + [1] * (k - 1))
+    yield [weighted([2 * k - Fraction(5, 4)], [1]), rising], [2 * k - 2, 2 * k]
 
 
-def _pairs(rng: random.Random, k: int) -> Iterator[tuple[list[Distribution], list[Fraction]]]:
+def _two_long_items(rng: random.Random, k: int) -> PricedItems:
     for start in (rng.randint(1, 2 * k), 4 * k):
-        items = [_rough(rng, k, start), _rough(rng, k, rng.randint(1, 2 * k))]
+        items = [_random_item(rng, k, start), _random_item(rng, k, rng.randint(1, 2 * k))]
         yield items, [item.values[rng.randrange(k // 2)] for item in items]
 
 
-def _padded(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[int]]]:
-    """The last item matters and one other, among items that are cheaper and then dearer."""
+def _padded(rng: random.Random, n: int) -> PricedItems:
+    """Cases of n items of which only two matter, among cheaper and then dearer sure ones."""
     for low in (1, 40):
         values = [rng.randint(low, low + 7) for _ in range(n)]
-        items, prices = [_item([v], [1]) for v in values], [v - rng.randint(0, 1) for v in values]
+        items = [weighted([v], [1]) for v in values]
+        prices = [v - rng.randint(0, 1) for v in values]
         other = rng.randrange(n - 1) if low == 1 else 0
-        items[other], prices[other] = _item([2, 150], [1, 1]), 90
-        items[-1], prices[-1] = _item([3, 230], [3, 1]), 20
+        items[other], prices[other] = weighted([2, 150], [1, 1]), 90
+        items[-1], prices[-1] = weighted([3, 230], [3, 1]), 20
         yield items, prices
     # The best prices for the last two are 180 and 120, and the first of these is no value.
-    cheap = [_item([rng.randint(1, 30)], [1]) for _ in range(n - 2)]
-    yield [*cheap, _item([40, 200], [1, 1]), _item([120, 140], [1, 1])], [*[9] * (n - 2), 180, 120]
+    cheap = [weighted([rng.randint(1, 30)], [1]) for _ in range(n - 2)]
+    dear = [weighted([40, 200], [1, 1]), weighted([120, 140], [1, 1])]
+    yield cheap + dear, [*[9] * (n - 2), 180, 120]
     # Sure copies, of which the last is the cheapest.
-    yield [_item([9], [1])] * n, [*[8] * (n - 1), 7]
+    yield [weighted([9], [1])] * n, [*[8] * (n - 1), 7]
 
 
 def _rare(rng: random.Random, n: int, high: int) -> Distribution:
-    """The high value comes about once in n draws, and so still counts among n items."""
+    """An item whose high value comes about once in n draws, and so counts among n items."""
     ups = rng.randint(1, 3)
-    return _item([rng.randint(0, 3), high], [2 ** (n.bit_length() + 1) - ups, ups])
+    return weighted([rng.randint(0, 3), high], [2 ** (n.bit_length() + 1) - ups, ups])
 
 
-def _many(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[int]]]:
+def _many_rare_items(rng: random.Random, n: int) -> PricedItems:
     highs = rng.sample(range(16 * n, 32 * n), n)
     yield [_rare(rng, n, high) for high in highs], [high - rng.randint(0, 9) for high in highs]
 
 
-def _rivals(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[int]]]:
-    """The low values sell too, so monopoly prices are not best."""
+def _rivals(rng: random.Random, n: int) -> PricedItems:
+    """Two-valued items whose low values sell too, so that monopoly prices are not best."""
     lows = [rng.randint(8, 40) for _ in range(n)]
-    items = [_item([v, v + rng.randint(1, 60)], [rng.randint(2, n), 1]) for v in lows]
+    items = [weighted([v, v + rng.randint(1, 60)], [rng.randint(2, n), 1]) for v in lows]
     yield items, [v - rng.randint(0, 3) for v in lows]
 
 
-def _copies(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[int]]]:
+def _copies(rng: random.Random, n: int) -> PricedItems:
     yield [_rare(rng, n, 64 * n)] * n, [64 * n - rng.randint(0, 1) for _ in range(n)]
-    yield [_item([4, 7], [n, 1])] * n, [4, *(rng.randint(4, 7) for _ in range(n - 1))]
+    yield [weighted([4, 7], [n, 1])] * n, [4, *(rng.randint(4, 7) for _ in range(n - 1))]
 
 
-def _square(rng: random.Random, n: int) -> Iterator[tuple[list[Distribution], list[Fraction]]]:
-    items = [_rough(rng, n, rng.randint(1, 2 * n)) for _ in range(n)]
+def _n_by_n(rng: random.Random, n: int) -> PricedItems:
+    items = [_random_item(rng, n, rng.randint(1, 2 * n)) for _ in range(n)]
     yield items, [item.values[rng.randrange(n)] for item in items]
 
 
@@ -121,11 +121,11 @@ _LADDERS = (
     Ladder("one item of {} values", _long, _SIZES),
     Ladder("ironing over {} values", _cascades, _SIZES),
     Ladder("{} items, all but two sure", _padded, (*range(5, 17), *_SIZES[5:])),
-    Ladder("two items of {} values", _pairs, _SIZES),
-    Ladder("{} items of two values", _many, _DOUBLINGS),
+    Ladder("two items of {} values", _two_long_items, _SIZES),
+    Ladder("{} items of two values", _many_rare_items, _DOUBLINGS),
     Ladder("{} close rivals", _rivals, _DOUBLINGS),
     Ladder("{} copies of an item", _copies, _DOUBLINGS),
-    Ladder("{0} items of {0} values", _square, (4, 5, 6, 7, 8, 9, 10, 12, 17, 24, 33)),
+    Ladder("{0} items of {0} values", _n_by_n, (4, 5, 6, 7, 8, 9, 10, 12, 17, 24, 33)),
 )
 _TOPS = {
     "optimal_pricing": (1030, 1030, 1030, 130, 130, 14, 47, 5),

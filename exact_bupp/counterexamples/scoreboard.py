@@ -1,35 +1,29 @@
 """The account of a search: what it has tried, and the best that it has seen."""
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Callable
 
-from exact_bupp.counterexamples.goal import Goal, Judged, Skip
+from exact_bupp.counterexamples.goal import Goal, Judged, Unscored
 from exact_bupp.errors import TooLarge
 from exact_bupp.model.instance import Instance
 from exact_bupp.runtime.deadline import Deadline
 
 
-class Counting(Protocol):
-    """A task that is under way."""
-
-    tried: int
-
-
-class History:
-    """Only an exact score enters it."""
+class Scoreboard:
+    """The counts of a search, its budget, and its best instance. Only exact scores enter it."""
 
     def __init__(self, goal: Goal, deadline: Deadline, budget: int | None) -> None:
         self.goal, self.deadline, self.budget = goal, deadline, budget
         self.best: Judged | None = None
-        self.under_way: Sequence[Counting] = ()
+        self.under_way: Callable[[], int] = lambda: 0
+        """How many instances the running tasks have tried."""
         self.spent = 0
         """Of the budget."""
         self._counted = 0
         self.exact_evaluations = 0
         self.vacuous = 0
         """How many of those failed the claim's premise."""
-        self.skipped: Counter[Skip] = Counter()
+        self.skipped: Counter[Unscored] = Counter()
         self.closing_seconds = 0.0
         """The time allowed after a stop for judging what the engine still holds."""
 
@@ -41,7 +35,7 @@ class History:
     @property
     def evaluations(self) -> int:
         """How many instances were tried."""
-        return self._counted + sum(task.tried for task in self.under_way)
+        return self._counted + self.under_way()
 
     def count(self, evaluations: int, cost: int = 1) -> None:
         """So many instances were tried, each at this cost to the budget."""
@@ -57,8 +51,8 @@ class History:
         try:
             judged = self.goal.judge(instance, self.deadline)
         except TooLarge:
-            judged = Skip.TOO_LARGE
-        if isinstance(judged, Skip):
+            judged = Unscored.TOO_LARGE
+        if isinstance(judged, Unscored):
             self.skipped[judged] += 1
             return None
         self.exact_evaluations += 1

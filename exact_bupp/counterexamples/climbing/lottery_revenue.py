@@ -4,24 +4,33 @@ While the values stand still, a menu's payments do too, and its revenue is a pol
 probabilities: no program need be solved. When they move, the program's duals give the gradient.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from math import prod
 
 import numpy as np
 
-from exact_bupp.counterexamples.climbing.coordinates import Atoms
-from exact_bupp.counterexamples.climbing.linear import LinearProgram
+from exact_bupp.counterexamples.climbing.coordinates import Coordinates, Useful
 from exact_bupp.optimum.boxes.kernel import Floats, Ints
 from exact_bupp.runtime.deadline import Deadline
+from exact_bupp.runtime.highs import FloatSolution, LinearProgram
 
 _TEMPTING = 1e-6
 _MAX_PROFILES, _MAX_CLASSES = 4096, 1024  # every step of polishing solves a program
 
 
-class BestMenu:
+def solved(program: LinearProgram, deadline: Deadline) -> FloatSolution | None:
+    """The optimum of a small program, unless floats fail to find one."""
+    for _ in range(50):
+        deadline.check()
+        if not program.run(2000):
+            break
+    return program.solution() if program.optimal else None
+
+
+class LotteryRevenue:
     """The quantity `lottery`. Profiles that differ only in the order of copies share an entry."""
 
-    def __init__(self, atoms: Atoms, twins: Sequence[int], deadline: Deadline) -> None:
+    def __init__(self, atoms: Coordinates, twins: Sequence[int], deadline: Deadline) -> None:
         self._deadline, sizes = deadline, np.diff(atoms.start).tolist()
         self._solved: dict[bytes, tuple[Floats, Floats] | None] = {}
         self._too_large = prod(sizes) > _MAX_PROFILES
@@ -43,14 +52,14 @@ class BestMenu:
         apart = sum(np.abs(column[:, None] - column[own]) for column in ranks.T.astype(np.int16))
         self._neighbours = self._pairs = np.flatnonzero(np.equal(apart, 1))
 
-    def measure(self, atoms: Atoms, precision: float, useful: Callable[[float], bool]) -> float:
+    def measure(self, atoms: Coordinates, precision: float, useful: Useful) -> float:
         """What the menu for these values earns; nan if there is none."""
         menu = self._menu(atoms)
-        return np.nan if menu is None else float(self._masses(atoms).prod(axis=1) @ menu[0])
+        return np.nan if menu is None else float(self._profile_masses(atoms).prod(axis=1) @ menu[0])
 
-    def pieces(self, atoms: Atoms, value: float, *, moved: bool) -> tuple[Floats, Floats]:
+    def pieces(self, atoms: Coordinates, value: float, *, moved: bool) -> tuple[Floats, Floats]:
         """The one piece of that menu."""
-        menu, masses, size = self._menu(atoms), self._masses(atoms), len(atoms.value)
+        menu, masses, size = self._menu(atoms), self._profile_masses(atoms), len(atoms.value)
         if menu is None:
             return np.array([value]), np.zeros((1, 2 * size))
         by_mass = np.zeros(size)
@@ -58,26 +67,28 @@ class BestMenu:
             by_mass += np.bincount(column, np.delete(masses, i, 1).prod(axis=1) * menu[0], size)
         return np.array([value]), np.concatenate([menu[1], by_mass - atoms.below(by_mass)])[None]
 
-    def _masses(self, atoms: Atoms) -> Floats:
+    def _profile_masses(self, atoms: Coordinates) -> Floats:
         return np.take(atoms.tail - atoms.above(atoms.tail), self._profiles)
 
-    def _menu(self, atoms: Atoms) -> tuple[Floats, Floats] | None:
+    def _menu(self, atoms: Coordinates) -> tuple[Floats, Floats] | None:
         """Each profile's payment, and the gradient in the values."""
         key = atoms.value.tobytes()
         if key not in self._solved and not self._too_large:
             self._solved[key] = self._solve(atoms)
         return self._solved.get(key)
 
-    def _solve(self, atoms: Atoms) -> tuple[Floats, Floats] | None:
-        """Class s has the columns x_s and u_s. Utility is in units of its own greatest value."""
+    def _solve(self, atoms: Coordinates) -> tuple[Floats, Floats] | None:
+        """Solve for the menu. Class s has the columns x_s and u_s, u_s over its top value."""
         values, classes, n = atoms.value[self._profiles], len(self._own), atoms.items
-        own, mass = values[self._own], np.bincount(self._class, self._masses(atoms).prod(axis=1))
+        own = values[self._own]
+        mass = np.bincount(self._class, self._profile_masses(atoms).prod(axis=1))
         unit = np.maximum(own.max(axis=1), 1)
         columns = np.arange(classes * (n + 1)).reshape(classes, n + 1)
         worth = 1e-3 * float(mass @ unit)
         costs = (mass[:, None] * np.column_stack([own, -unit])).ravel() / worth
-        program = LinearProgram(costs, np.zeros(len(costs)), np.ones(len(costs)))
-        program.add(np.ones((classes, n)), np.ones(classes), columns[:, :n])
+        program = LinearProgram(np.zeros(len(costs)), np.ones(len(costs)))
+        program.set_costs(-costs)
+        program.add(-np.inf, 1, np.ones((classes, n)), columns[:, :n])
         pairs: Ints = np.zeros(0, np.int64)
         new = self._pairs
         while True:
@@ -85,11 +96,9 @@ class BestMenu:
             t = self._class[a]
             row = np.column_stack([values[a] - own[s], unit[s] * (s != t), -unit[t] * (s != t)])
             scale = np.maximum(unit[s], unit[t])[:, None]
-            program.add(
-                row / scale, np.zeros(len(new)), np.column_stack([columns[s], columns[t, n]])
-            )
+            program.add(-np.inf, 0, row / scale, np.column_stack([columns[s], columns[t, n]]))
             pairs = np.concatenate([pairs, new])
-            if (best := program.solve(self._deadline)) is None:
+            if (best := solved(program, self._deadline)) is None:
                 return None
             x, utility = best.point[columns[:, :n]], best.point[columns[:, n]] * unit
             price = (own * x).sum(axis=1) - utility
@@ -100,7 +109,7 @@ class BestMenu:
             if not len(new):
                 break
         a, s = np.divmod(pairs, classes)
-        flow = np.abs(best.duals[classes:]) * worth / np.maximum(unit[s], unit[self._class[a]])
+        flow = np.abs(best.row_duals[classes:]) * worth / np.maximum(unit[s], unit[self._class[a]])
         self._pairs = np.union1d(self._neighbours, pairs[flow > 0])
         by_value = np.zeros(len(atoms.value))
         np.add.at(

@@ -5,25 +5,14 @@ values by a tree of indifferences, so the revenue is a polynomial in the values 
 is one piece. The solver's kernel finds the pieces that matter.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from exact_bupp.counterexamples.climbing.coordinates import Atoms
-from exact_bupp.optimum.boxes.kernel import (
-    ALLOWANCE,
-    DEPTH,
-    KNOWN,
-    NODES,
-    PROPOSE,
-    Floats,
-    Ints,
-    Market,
-    Walk,
-    explore,
-    new_scratch,
-)
+from exact_bupp.counterexamples.climbing.coordinates import Coordinates, Useful
+from exact_bupp.optimum.boxes import kernel
+from exact_bupp.optimum.boxes.kernel import Floats, Ints, Market, Walk
 from exact_bupp.runtime.deadline import Deadline
 
 _MARGIN = 1e-9
@@ -32,7 +21,7 @@ _NEW_PIECES, _RETRIED = 24, 4
 _PIECES_PER_ATOM, _MOST_ENTRIES = 12, 2**22
 
 
-class Piece(NamedTuple):
+class RevenuePiece(NamedTuple):
     """A way to price, for any values."""
 
     order: Ints  # the atoms, the buyer's favourite first
@@ -40,7 +29,7 @@ class Piece(NamedTuple):
     anchors: Floats  # the prices are `anchors @ value`
 
 
-def piece_at(atoms: Atoms, prices: Floats) -> Piece:
+def piece_at(atoms: Coordinates, prices: Floats) -> RevenuePiece:
     """The piece that keeps the buyer's choices at these prices, and raises them all it can."""
     owner = atoms.owner
     utility = atoms.value - prices[owner]
@@ -72,10 +61,10 @@ def piece_at(atoms: Atoms, prices: Floats) -> Piece:
         for i in room:
             if (i, j) in ties and risen + ties[i, j][0] < room[i][0]:
                 room[i] = risen + ties[i, j][0], *ties[i, j][1:]
-    return Piece(order, buying, anchors)
+    return RevenuePiece(order, buying, anchors)
 
 
-def revenues(atoms: Atoms, pieces: Sequence[Piece]) -> tuple[Floats, Floats]:
+def revenues(atoms: Coordinates, pieces: Sequence[RevenuePiece]) -> tuple[Floats, Floats]:
     """What each piece earns, and its gradient."""
     order, buying, anchors = map(np.array, zip(*pieces, strict=True))
     hit, miss = atoms.chances()
@@ -92,60 +81,59 @@ def revenues(atoms: Atoms, pieces: Sequence[Piece]) -> tuple[Floats, Floats]:
     return earned[:, 0], np.hstack([np.einsum("pi,pia->pa", sold, anchors), by_tail])
 
 
-class Optimum:
+class OptimalRevenue:
     """The quantity `optimal`. It remembers the pieces that have been near the top."""
 
-    def __init__(self, atoms: Atoms, twins: Sequence[int], deadline: Deadline) -> None:
+    def __init__(self, atoms: Coordinates, twins: Sequence[int], deadline: Deadline) -> None:
         size, items = len(atoms.value), atoms.items
         self._twins, self._deadline = np.array(twins, np.int64), deadline
-        self._scratch = new_scratch(items, size)
-        self._pieces: dict[bytes, Piece] = {}
+        self._scratch = kernel.new_scratch(items, size)
+        self._pieces: dict[bytes, RevenuePiece] = {}
         self._capacity = min(_PIECES_PER_ATOM * size, _MOST_ENTRIES // (size * items)) + 1
-        self._learn(atoms, atoms.value[atoms.start[1:] - 1])
+        self._remember_piece(atoms, atoms.value[atoms.start[1:] - 1])
 
-    def _learn(self, atoms: Atoms, prices: Floats) -> Piece:
+    def _remember_piece(self, atoms: Coordinates, prices: Floats) -> RevenuePiece:
         piece = piece_at(atoms, prices)
         key = piece.order[: piece.buying].tobytes() + piece.anchors.tobytes()
         self._pieces.pop(key, None)  # the newest come last
         self._pieces[key] = piece
         return piece
 
-    def measure(self, atoms: Atoms, precision: float, useful: Callable[[float], bool]) -> float:
+    def measure(self, atoms: Coordinates, precision: float, useful: Useful) -> float:
         """The optimum, or less once that is too much to be `useful`; nan if it is out of reach."""
         pieces = list(self._pieces.values())
         leaders = np.argsort(-revenues(atoms, pieces)[0], kind="stable")[:_RETRIED]
-        retried = [self._learn(atoms, pieces[k].anchors @ atoms.value) for k in leaders]
+        retried = [self._remember_piece(atoms, pieces[k].anchors @ atoms.value) for k in leaders]
         level = best = float(revenues(atoms, retried)[0].max())
-        market, walk = self._root(atoms)
-        walk.levels[ALLOWANCE], found = 1 + precision, 0
-        while walk.counters[DEPTH]:
+        market, walk = self._root_search(atoms)
+        walk.levels[kernel.ALLOWANCE], found = 1 + precision, 0
+        while walk.counters[kernel.DEPTH]:
             self._deadline.check()
-            if walk.counters[NODES] > _MOST_NODES:
+            if walk.counters[kernel.NODES] > _MOST_NODES:
                 return np.nan
             if found >= _NEW_PIECES and not useful(best):
                 break
             # Forgetting the best pricing makes the kernel meet more of those that beat the pieces.
-            known = walk.levels[KNOWN] = level if found < _NEW_PIECES else best
-            nodes = int(walk.counters[NODES])
+            known = walk.levels[kernel.KNOWN] = level if found < _NEW_PIECES else best
+            nodes = int(walk.counters[kernel.NODES])
             limit = nodes + _SLICE + nodes // 16
-            explore(market, walk, self._scratch, limit, np.int64(PROPOSE))
-            if walk.counters[DEPTH] == len(walk.stack):
+            kernel.explore(market, walk, self._scratch, limit, np.int64(kernel.PROPOSE))
+            if walk.counters[kernel.DEPTH] == len(walk.stack):
                 return np.nan
-            if walk.levels[KNOWN] > known:
-                self._learn(atoms, walk.best.astype(float))
-                best, found = max(best, float(walk.levels[KNOWN])), found + 1
+            if walk.levels[kernel.KNOWN] > known:
+                self._remember_piece(atoms, walk.best.astype(float))
+                best, found = max(best, float(walk.levels[kernel.KNOWN])), found + 1
         return max(best, 0.0)
 
-    def _root(self, atoms: Atoms) -> tuple[Market, Walk]:
+    def _root_search(self, atoms: Coordinates) -> tuple[Market, Walk]:
         value, none = atoms.value.astype(np.int64), np.zeros((0, 0), np.int64)
         market = Market(atoms.start, value, *atoms.chances(), none, self._twins, _MARGIN)
-        stack = np.zeros((1024, 2, atoms.items), np.int64)
-        stack[0] = value[atoms.start[:-1]], value[atoms.start[1:] - 1]
-        counters, log = np.zeros(4, np.int64), np.zeros(0, np.int64)
-        counters[DEPTH] = 1
-        return market, Walk(stack, counters, log, np.zeros(atoms.items, np.int64), np.ones(3))
+        walk = kernel.new_walk(atoms.items, 1024)
+        walk.stack[0] = value[atoms.start[:-1]], value[atoms.start[1:] - 1]
+        walk.counters[kernel.DEPTH] = 1
+        return market, walk
 
-    def pieces(self, atoms: Atoms, value: float, *, moved: bool) -> tuple[Floats, Floats]:
+    def pieces(self, atoms: Coordinates, value: float, *, moved: bool) -> tuple[Floats, Floats]:
         """The heights and gradients of the pieces, at a point where the optimum is `value`."""
         heights, gradients = revenues(atoms, list(self._pieces.values()))
         # A piece above the optimum has an order that no prices give here. It still warns of what
