@@ -51,6 +51,7 @@ nav:
   - tutorial.md
   - How to:
       - Verify a proof: auditing.md
+      - Check a certificate: certificates.md
       - Take a conjecture to a paper: conjectures.md
       - Find a counterexample: counterexamples.md
       - Check float code: checking-floats.md
@@ -63,7 +64,9 @@ nav:
       - commands.md
       - files.md
       - claims.md
-      - certificates.md
+      - Certificates:
+          - certificates/core.md
+          - certificates/extensions.md
       - python.md
       - Python API:
           - reference/exact_bupp.md
