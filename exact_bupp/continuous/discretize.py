@@ -8,7 +8,6 @@ from math import ceil, floor, isqrt, lcm
 from exact_bupp.arithmetic.algebraic import Ends
 from exact_bupp.arithmetic.numbers import Number, exact, rounded
 from exact_bupp.arithmetic.real import ends
-from exact_bupp.continuous.items.atoms import Atoms
 from exact_bupp.continuous.items.density import ZERO, Densities, Density
 from exact_bupp.errors import InputError, at
 from exact_bupp.mechanisms.myerson import myerson_revenue
@@ -95,27 +94,27 @@ def discretize(instance: Densities, step: Number, *, round_up: bool = False) -> 
         )
     with at("step"):
         h = exact(step)
-        smooth = [item for item in instance._kinds if not isinstance(item, Atoms)]
+        smooth = [item for item in instance._distinct if not item._discrete]
         if h <= 0 or sum(map(width, smooth)) > MAX_POINTS * h:
             raise InputError(f"it must be positive, and give at most {MAX_POINTS:,} values")
     spare = (MAX_POINTS * h - sum(map(width, smooth))) / max(len(smooth), 1)
-    cuts = {item: _cut(item, instance, h, spare) for item in instance._kinds}
-    made = {item: _rounded(item, cuts[item][0], h, round_up) for item in instance._kinds}
+    cuts = {item: _tail_cut(item, instance, h, spare) for item in instance._distinct}
+    made = {item: _rounded(item, cuts[item][0], h, round_up) for item in instance._distinct}
     discrete = Instance((made[item][0] for item in instance), instance.names)
     # Each probability that had to be rounded moves a revenue by at most itself times the top value.
     top = max(item.high if item.bounded else cuts[item][0] for item in instance) + h
     noise = sum((made[item][1] * top + cuts[item][1] for item in instance), ZERO)
     loss = h + 2 * root_above(h * (myerson_revenue(discrete) + noise)) + noise
-    estimate = not all(item.proved for item in instance)
+    estimate = instance._integration == "estimated"
     return Discretization(discrete, h, h + noise, -Fraction(rounded(-loss, 4, down=True)), estimate)
 
 
 def width(item: Density) -> Fraction:
-    """Of the values that a discretisation covers."""
+    """The width of the range of values that a discretisation covers."""
     return item._bulk[1] - item._bulk[0]
 
 
-def _cut(
+def _tail_cut(
     item: Density, instance: Densities, step: Fraction, spare: Fraction
 ) -> tuple[Fraction, Fraction]:
     """The last value to cover, and how far a revenue moves if an endless tail is lowered to it.
@@ -136,7 +135,7 @@ def _rounded(
     item: Density, high: Fraction, step: Fraction, round_up: bool
 ) -> tuple[Distribution, Fraction]:
     """The distribution, and a bound on its total variation from the truly rounded one."""
-    if isinstance(item, Atoms):
+    if item._discrete:
         whole = ceil if round_up else floor
         return Distribution((whole(v / step) * step, q) for v, q in item._atoms.items()), ZERO
     low = item._bulk[0]
@@ -147,7 +146,7 @@ def _rounded(
             k = (value - points[0]) // step
             bounds[k] = bounds[k][0] - mass, bounds[k][1] - mass
     if not item.bounded:
-        bounds[-1] = ZERO, ZERO  # `_cut` accounts for what lies beyond
+        bounds[-1] = ZERO, ZERO  # `_tail_cut` accounts for what lies beyond
     inner = _short_tails(bounds[1:-1])
     tails = list(accumulate([Fraction(1), *inner, ZERO], min))  # the ends take what is beyond
     errors = (max(b - t, t - a) for (a, b), t in zip(bounds, tails, strict=True))

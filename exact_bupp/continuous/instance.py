@@ -9,9 +9,9 @@ from exact_bupp.arithmetic.real import Real, Scalar, ends, settled
 from exact_bupp.continuous.integrals.auctions import myerson_revenue, vickrey_revenue
 from exact_bupp.continuous.integrals.menus import menu_sales_of
 from exact_bupp.continuous.integrals.sales import revenue_of, sales_of, welfare_of
-from exact_bupp.continuous.items.atoms import Atoms
-from exact_bupp.continuous.items.density import MAX_ITEMS, Densities, Density, Offers, no_sale
-from exact_bupp.continuous.optimum.escape import optimum
+from exact_bupp.continuous.items.density import MAX_ITEMS, Densities, Density, Prices, no_sale
+from exact_bupp.continuous.items.discrete import DiscreteItem
+from exact_bupp.continuous.optimum.solve import optimum
 from exact_bupp.continuous.rules.pricing import pricing_of
 from exact_bupp.errors import InputError, at
 from exact_bupp.model.distribution import Distribution, Masses
@@ -83,7 +83,7 @@ class ContinuousInstance(Densities):
     _price = pricing_of
     _optimal_pricing = optimum
 
-    def _of(self, items: Iterable[Density]) -> Densities:
+    def _with_items(self, items: Iterable[Density]) -> Densities:
         return ContinuousInstance(items)
 
     @property
@@ -103,10 +103,10 @@ class ContinuousInstance(Densities):
             given if isinstance(given, Real) and ends(given)[1] >= 0 else nonnegative(given, what)
         )
 
-    def _revenue(self, prices: Offers) -> Scalar:
+    def _revenue(self, prices: Prices) -> Scalar:
         return settled(revenue_of(self, prices))
 
-    def _no_sale(self, prices: Offers) -> Scalar:
+    def _no_sale(self, prices: Prices) -> Scalar:
         return settled(no_sale(self, prices))
 
     def _ironed(self) -> tuple[Density, ...]:
@@ -114,7 +114,7 @@ class ContinuousInstance(Densities):
 
     def _document(self) -> dict[str, Any]:
         items = [
-            {"name": name, **(item._written() or refuse(self, "a saved form of a black box"))}
+            {"name": name, **(item._as_json() or refuse(self, "a saved form of a black box"))}
             for name, item in zip(self.names, self, strict=True)
         ]
         return {"items": items}
@@ -123,7 +123,7 @@ class ContinuousInstance(Densities):
         return ["item", "from", "to", "distribution"], (
             (cell(name), *row)
             for name, item in zip(self.names, self, strict=True)
-            for row in item._formulas()
+            for row in item._shown_rows()
         )
 
 
@@ -131,4 +131,4 @@ def _item(position: int, item: Density | Distribution | Masses) -> Density:
     if isinstance(item, Density):
         return item
     with at(f"item {position + 1}"):
-        return Atoms(item if isinstance(item, Distribution) else Distribution(item))
+        return DiscreteItem(item if isinstance(item, Distribution) else Distribution(item))

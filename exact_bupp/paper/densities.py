@@ -13,10 +13,10 @@ from exact_bupp.arithmetic.real import Scalar
 from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, Hypothesis, Statement
 from exact_bupp.continuous import ContinuousInstance, Density, VickreyAuction
-from exact_bupp.continuous.integrals.enclosures import enclosed_surplus
-from exact_bupp.continuous.integrals.quadrature import integrate
-from exact_bupp.continuous.integrals.sales import degree_of, on_offer, revenue_of
-from exact_bupp.continuous.items.density import Offers, no_sale
+from exact_bupp.continuous.integrals.integrands import enclosed_surplus
+from exact_bupp.continuous.integrals.quadrature import cdf_degree, integrate
+from exact_bupp.continuous.integrals.sales import on_offer, revenue_of
+from exact_bupp.continuous.items.density import Prices, no_sale
 from exact_bupp.continuous.optimum.solve import exact_optimum
 from exact_bupp.continuous.rules.half_sale import crossing, half_floor
 from exact_bupp.continuous.rules.pricing import is_regular
@@ -63,7 +63,7 @@ class DensityNotation(Notation[Scalar]):
             raise NotEvaluated("the optimum is known exactly only in special cases")
         return self.benchmarks["optimal"]
 
-    def chi(self, prices: Offers) -> Scalar:
+    def chi(self, prices: Prices) -> Scalar:
         """By construction it is 1/2 at nu_1/2, however that is known."""
         if self.nu_half > 0 and prices is self.r(self.nu_half) and self._halves:
             return HALF
@@ -85,10 +85,10 @@ class DensityNotation(Notation[Scalar]):
         for name, auction in self.auctions.items():
             yield auction.revenue, self._vickrey_surplus(auction.reserves), {"A": name}, outside
 
-    def _vickrey_surplus(self, reserves: Offers) -> Scalar:
+    def _vickrey_surplus(self, reserves: Prices) -> Scalar:
         """The winner's expected virtual value: phi f is v f - S."""
         bidders = on_offer(self.instance, reserves)
-        if self.instance._is_proved and not self.instance._is_algebraic:
+        if self.instance._integration == "enclosed":
             return enclosed_surplus([(item, reserve) for _, item, reserve in bidders])
 
         def rate(v: Scalar) -> Scalar:
@@ -101,9 +101,9 @@ class DensityNotation(Notation[Scalar]):
             return sum(terms, ZERO)
 
         cuts = [ZERO, *(x for _, item, r in bidders for x in (r, *item.breakpoints))]
-        return integrate(rate, cuts, degree_of(self.instance), self.instance)
+        return integrate(rate, cuts, cdf_degree(self.instance.items), self.instance)
 
-    def payments_above(self) -> Iterator[tuple[Offers, Scalar, Where, None]]:
+    def payments_above(self) -> Iterator[tuple[Prices, Scalar, Where, None]]:
         for nu in self.nus:
             paid = VickreyAuction(self.instance, self.r(nu)).revenue
             yield self.r(nu), paid, {"nu": nu, "A": "Vickrey, reserves r(nu)"}, None
@@ -122,7 +122,7 @@ class DensityNotation(Notation[Scalar]):
     def virtual_values_at(self) -> Iterator[tuple[Scalar, Fraction, Where]]:
         return ((d.virtual_value(v), v, where) for d, v, _, where in self.points() if d.density(v))
 
-    def level_pricings(self) -> Iterator[tuple[Offers, Scalar, Where]]:
+    def level_pricings(self) -> Iterator[tuple[Prices, Scalar, Where]]:
         return ((self.r(nu), nu, {}) for nu in self.nus)
 
     @lazy
@@ -130,7 +130,7 @@ class DensityNotation(Notation[Scalar]):
         return is_regular(self.instance)
 
     @lazy
-    def crossing(self) -> tuple[Scalar, list[Offers]]:
+    def crossing(self) -> tuple[Scalar, list[Prices]]:
         """max(0, nu_1/2), and Theorem 35's pricings there."""
         return crossing(self.instance)
 
@@ -143,12 +143,12 @@ class DensityNotation(Notation[Scalar]):
         return self.instance.items[0].price(1 / self.n)
 
     @lazy
-    def at_nu_e(self) -> tuple[Offers, Where]:
+    def at_nu_e(self) -> tuple[Prices, Where]:
         price = larger(self.one_in_n, self.instance.items[0].monopoly_price)
         return self.common(price), {"p": price}
 
     @lazy
-    def floored(self) -> tuple[Offers, Where]:
+    def floored(self) -> tuple[Prices, Where]:
         return half_floor(self.instance)[-1], {}
 
     @lazy
@@ -165,7 +165,7 @@ class DensityNotation(Notation[Scalar]):
         return self.common_prices
 
     @lazy
-    def pricings(self) -> dict[str, Offers]:
+    def pricings(self) -> dict[str, Prices]:
         midrange = tuple(sum(item._core, ZERO) / 2 for item in self.instance)
         named = {"r(0)": self.r(ZERO), "virtual": self.crossing[1][-1], "midrange": midrange}
         return self._given_prices | named

@@ -8,9 +8,9 @@ import sympy
 
 from exact_bupp.arithmetic.algebraic import symbolic
 from exact_bupp.arithmetic.real import settled
-from exact_bupp.continuous import Density, Piecewise
-from exact_bupp.continuous.items.atoms import Atoms
+from exact_bupp.continuous import Density
 from exact_bupp.continuous.items.density import Densities
+from exact_bupp.mechanisms.ironing import iron
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.model.interface import AnyInstance, require
 from exact_bupp.reports.formatting import amount, closed_form, figure, phrase
@@ -18,10 +18,11 @@ from exact_bupp.reports.pricing import ironing_blocks, ironing_columns
 from exact_bupp.reports.report import Block, Report, Table
 
 
-def _formulas(item: Density) -> list[dict[str, Any]]:
+def _piece_rows(item: Density) -> list[dict[str, Any]]:
+    """The density and the virtual value on each polynomial piece, in closed form."""
     v = sympy.Symbol("v")
     rows = []
-    for low, high, f, s in item.pieces if isinstance(item, Piecewise) else ():
+    for low, high, f, s in item.pieces:
         density, tail = (symbolic(polynomial, "v").as_expr() for polynomial in (f, s))
         phi = closed_form(sympy.factor(v - tail / density)) if f else None
         rows.append(
@@ -30,19 +31,15 @@ def _formulas(item: Density) -> list[dict[str, Any]]:
     return rows
 
 
-def _columns(item: Density) -> dict[str, Any]:
-    """What a discrete item adds."""
-    return ironing_columns(item.ironing) if isinstance(item, Atoms) else {}
-
-
 def densities_report(instance: AnyInstance) -> Report:
     """The report of `iron`."""
     items = require(instance, Densities, "ironing")
+    discrete = {item: iron(item._discrete) for item in items._distinct if item._discrete}
     entries: list[dict[str, Any]] = [
         {
             "name": name,
             "support": [item.low, item.high if item.bounded else None],
-            "pieces": _formulas(item),
+            "pieces": _piece_rows(item),
             "regular": item.regular,
             "mhr": item.mhr,
             "monopoly_price": settled(item.monopoly_price),
@@ -54,15 +51,15 @@ def densities_report(instance: AnyInstance) -> Report:
                 }
                 for low, high, level in item.ironed_intervals
             ],
-            **_columns(item),
+            **(ironing_columns(discrete[item]) if item in discrete else {}),
         }
         for name, item in zip(instance.names, items, strict=True)
     ]
 
     def page() -> Iterator[Block]:
         for entry, item in zip(entries, items, strict=True):
-            if isinstance(item, Atoms):
-                yield from ironing_blocks(entry["name"], item.ironing)
+            if item in discrete:
+                yield from ironing_blocks(entry["name"], discrete[item])
                 continue
             shape = (
                 "monotone hazard rate"
@@ -88,8 +85,8 @@ def densities_report(instance: AnyInstance) -> Report:
                 yield Table(rows, ["ironed from", "to", "level"])
         yield from note.values()
 
-    discrete = any(isinstance(item, Atoms) and item.regular for item in items)
+    any_regular = any(ironing.regular for ironing in discrete.values())
     notes = [instance._caveat] if instance._caveat else []
-    notes += [f"{DISCRETE_SENSE} This concerns only the discrete items."] * discrete
+    notes += [f"{DISCRETE_SENSE} This concerns only the discrete items."] * any_regular
     note = {"note": " ".join(notes)} if notes else {}
     return Report(lambda: {"items": entries, **note}, page)

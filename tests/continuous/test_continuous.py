@@ -32,7 +32,8 @@ def polynomial(rng, pieces=3, degree=1):
 def simulated(instance, prices):
     """The revenue on a fine grid of quantiles, with no integral of the product's."""
     grids = [
-        np.interp(-(np.arange(1500) + 0.5) / 1500, -d._table[1], d._table[0]) for d in instance
+        np.interp(-(np.arange(1500) + 0.5) / 1500, -d._survival_table[1], d._survival_table[0])
+        for d in instance
     ]
     a, b = np.meshgrid(
         *(grid - float(p) for grid, p in zip(grids, prices, strict=True)), indexing="ij"
@@ -256,7 +257,7 @@ def test_the_audit(instance):
     "name", ["lemma-38", "theorem-39", "theorem-44", "theorem-35", "theorem-20"]
 )
 def test_the_continuous_statements_can_fail(name, monkeypatch):
-    monkeypatch.setattr(c.sampled, "grid_pricings", lambda *_: [(F(1, 2), F(1, 2))])
+    monkeypatch.setattr(c.rules.sampled, "grid_pricings", lambda *_: [(F(1, 2), F(1, 2))])
     monkeypatch.setattr(c.MyersonAuction, "revenue", F(9))
     assert bupp.audit(UNIT, [name])[name].status == "violated"
 

@@ -12,7 +12,7 @@ import exact_bupp as bupp
 from exact_bupp import continuous as c
 from exact_bupp.arithmetic.real import ends
 from exact_bupp.continuous.integrals import taylor
-from exact_bupp.continuous.integrals.enclosures import enclosed_surplus
+from exact_bupp.continuous.integrals.integrands import enclosed_surplus
 
 plain = pytest.importorskip("tests.continuous.plain")
 

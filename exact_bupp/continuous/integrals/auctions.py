@@ -6,12 +6,11 @@ from fractions import Fraction
 from exact_bupp.arithmetic.algebraic import X
 from exact_bupp.arithmetic.numbers import exact
 from exact_bupp.arithmetic.polynomials import magnitude, value
-from exact_bupp.arithmetic.real import Scalar, enclosed, ends, settled
-from exact_bupp.continuous.integrals.enclosures import enclosed_vickrey, virtual_excess
-from exact_bupp.continuous.integrals.quadrature import integrate
-from exact_bupp.continuous.integrals.sales import degree_of, on_offer
-from exact_bupp.continuous.items.density import ZERO, Densities, Offers, no_sale
-from exact_bupp.continuous.items.piecewise import Piecewise
+from exact_bupp.arithmetic.real import Real, Scalar, enclosed, ends, settled
+from exact_bupp.continuous.integrals.integrands import enclosed_vickrey, virtual_excess
+from exact_bupp.continuous.integrals.quadrature import cdf_degree, integrate
+from exact_bupp.continuous.integrals.sales import on_offer
+from exact_bupp.continuous.items.density import ZERO, Densities, Density, Prices, no_sale
 from exact_bupp.mechanisms.myerson import MyersonAuction
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
@@ -30,27 +29,34 @@ def myerson_revenue(instance: Densities, seller_value: Scalar) -> Scalar:
     def reaching(level: Scalar) -> Scalar:
         return 1 - no_sale(instance, instance._virtual_prices(level))
 
-    if len(instance) == 1 and not instance._is_polynomial:
+    polynomial = all(item.pieces for item in instance)
+    if len(instance) == 1 and not polynomial:
         (price,) = instance._virtual_prices(nu)
         return instance._escaping if price is None else price * reaching(nu)
-    linear = all(item._linear_inverse for item in instance)
-    if linear or not instance._is_proved:
-        cuts = [nu, *(t for item in instance._kinds for t in item._bends() if t > nu)]
-        excess = integrate(reaching, cuts, len(instance) if linear else None, instance._kinds)
+    linear = all(item.degree == 0 or _is_all_ironed(item) for item in instance._distinct)
+    if linear or instance._integration == "estimated":
+        cuts = [nu, *(t for item in instance._distinct for t in item._virtual_kinks() if t > nu)]
+        excess = integrate(reaching, cuts, len(instance) if linear else None, instance._distinct)
         return settled(nu * settled(reaching(nu)) + excess + instance._escaping)
-    if not instance._is_polynomial:
+    if not polynomial:
         excess = virtual_excess(Counter(item for item in instance if not item._escaping), nu)
         return nu * settled(reaching(nu)) + excess + instance._escaping
-    items = [item for item in instance if isinstance(item, Piecewise)]
-    if len(instance._kinds) == 1:
-        return settled(_identical(items[0], len(items), nu))
+    items = instance.items
+    if len(instance._distinct) == 1:
+        return settled(_myerson_of_copies(items[0], len(items), nu))
     least, most = ends(nu)
-    excess = enclosed(_excess(items, most)[0], _excess(items, least)[1])
+    excess = enclosed(_grid_excess(items, most)[0], _grid_excess(items, least)[1])
     return nu * settled(reaching(nu)) + excess
 
 
-def _identical(item: Piecewise, n: int, nu: Scalar) -> Scalar:
-    """The ironed virtual value of the greatest of n draws, whose cdf is F^n."""
+def _is_all_ironed(item: Density) -> bool:
+    """Whether ironed intervals cover its support, so that r(nu) only jumps."""
+    edges = [item.low, *(x for interval in item.ironed_intervals for x in interval[:2]), item.high]
+    return not any(isinstance(x, Real) for x in edges) and edges[::2] == edges[1::2]
+
+
+def _myerson_of_copies(item: Density, n: int, nu: Scalar) -> Scalar:
+    """The mean ironed virtual value of the greatest of n draws, whose cdf is F^n."""
     reserve = item.inverse(nu)
     if reserve is None:
         return ZERO
@@ -69,7 +75,7 @@ def _identical(item: Piecewise, n: int, nu: Scalar) -> Scalar:
     return total
 
 
-def _excess(items: list[Piecewise], nu: Fraction) -> tuple[Fraction, Fraction]:
+def _grid_excess(items: tuple[Density, ...], nu: Fraction) -> tuple[Fraction, Fraction]:
     """Bounds on E[(greatest ironed virtual value - nu)+], from values rounded down to a grid.
 
     That keeps points of each revenue curve. Between them, (v - t) S(v) exceeds its chord by at
@@ -81,7 +87,8 @@ def _excess(items: list[Piecewise], nu: Fraction) -> tuple[Fraction, Fraction]:
     return lower, lower + sum(coarse[item][1] for item in items)
 
 
-def _on_grid(item: Piecewise) -> tuple[Distribution, Fraction]:
+def _on_grid(item: Density) -> tuple[Distribution, Fraction]:
+    """The item rounded down to a grid, and how far that can lower its revenue curve's hull."""
     cells = max(_CELLS // len(item.pieces), 64)
     points, error = [], ZERO
     for low, high, f, _ in item.pieces:
@@ -96,12 +103,12 @@ def _on_grid(item: Piecewise) -> tuple[Distribution, Fraction]:
     ), error + item.high / _PRECISION
 
 
-def vickrey_revenue(instance: Densities, reserves: Offers) -> Scalar:
+def vickrey_revenue(instance: Densities, reserves: Prices) -> Scalar:
     """The integral of Pr[payment > t]."""
     bidders = on_offer(instance, reserves)
-    if len(bidders) == 1 and instance._is_proved:
+    if len(bidders) == 1 and instance._integration != "estimated":
         return settled(bidders[0][2] * bidders[0][1].survival(bidders[0][2]))
-    if instance._is_proved and not instance._is_algebraic:
+    if instance._integration == "enclosed":
         return enclosed_vickrey([(item, reserve) for _, item, reserve in bidders])
 
     def exceeds(t: Scalar) -> Scalar:
@@ -113,4 +120,4 @@ def vickrey_revenue(instance: Densities, reserves: Offers) -> Scalar:
         return 1 - none - one
 
     cuts = [ZERO, *(x for _, item, reserve in bidders for x in (reserve, *item.breakpoints))]
-    return settled(integrate(exceeds, cuts, degree_of(instance), instance._kinds))
+    return settled(integrate(exceeds, cuts, cdf_degree(instance.items), instance._distinct))

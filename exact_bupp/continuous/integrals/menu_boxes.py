@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exact_bupp.arithmetic.real import Scalar, enclosed, estimated
-from exact_bupp.continuous.items.density import ZERO, Densities, Density, Floats
+from exact_bupp.continuous.items.capabilities import Floats
+from exact_bupp.continuous.items.density import ZERO, Densities, Density
 from exact_bupp.model.menus.menu import Lottery, MenuSales, offers_of
 from exact_bupp.model.menus.offers import LARGEST, UNDERFLOW, Offers, margin
 from exact_bupp.model.menus.polytopes import box, regions
@@ -38,7 +39,7 @@ def enclosed_sales(
     """The sales between proved bounds. Time and memory grow in proportion to `effort`."""
     n, offers = len(instance), offers_of(menu, len(instance))
     steps = effort * (_STEPS if n <= 2 else max(_STEPS >> (n + 1), 32))
-    shared = {item: _axis(item, steps, offers if n == 1 else None) for item in instance._kinds}
+    shared = {item: _axis(item, steps, offers if n == 1 else None) for item in instance._distinct}
     axes = [shared[item] for item in instance]
     reach = Fraction(max(axis.cuts[-1] for axis in axes))
     live = [k for k in offers.rivals if offers.prices[k] <= reach]
@@ -53,7 +54,7 @@ def enclosed_sales(
 
     def between(low: Fraction | int, high: Fraction | int) -> Scalar:
         result = enclosed(Fraction(low, _UNIT), Fraction(high, _UNIT))
-        return result if all(item.proved for item in instance) else result * estimated(1)
+        return result * estimated(1) if instance._integration == "estimated" else result
 
     *sold, unsold = (
         between(sure.get(k, 0), possible.get(k, 0) + left_over) if k in affordable else ZERO
@@ -66,7 +67,7 @@ def enclosed_sales(
 
 def _axis(item: Density, steps: int, alone: Offers | None) -> _Axis:
     """Cuts at about equal probabilities, and for an item `alone` around each change of entry."""
-    values, tails = item._table
+    values, tails = item._survival_table
     marks = [float(point) for point in (*item.breakpoints, values[-1]) if point < LARGEST]
     if alone is not None:
         whole = box([(ZERO, Fraction(max(marks)) or Fraction(1))])

@@ -16,9 +16,7 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpz_mat
 from exact_bupp.arithmetic.algebraic import Poly, as_fmpq, fraction
 from exact_bupp.arithmetic.real import Scalar, enclosed
 from exact_bupp.continuous.integrals.menu_boxes import enclosed_sales
-from exact_bupp.continuous.items.atoms import Atoms
-from exact_bupp.continuous.items.density import Densities
-from exact_bupp.continuous.items.pieces import Pieces
+from exact_bupp.continuous.items.density import Densities, Density
 from exact_bupp.model.menus.menu import Lottery, MenuSales
 from exact_bupp.model.menus.offers import Offers, Point
 from exact_bupp.model.menus.polytopes import Polytope, box, regions
@@ -55,9 +53,9 @@ def _rounded(chance: fmpq) -> Scalar:
 
 def _chances(instance: Densities, menu: tuple[Lottery, ...]) -> list[fmpq] | None:
     """The probability of each entry, and then of none; or `None` if there is no exact route."""
-    smooth = {i: item for i, item in enumerate(instance) if isinstance(item, Pieces)}
-    atoms = {i: item._atoms for i, item in enumerate(instance) if isinstance(item, Atoms)}
-    if len(smooth) + len(atoms) < len(instance) or len(smooth) > _MOST_ITEMS:
+    smooth = {i: item for i, item in enumerate(instance) if item.pieces}
+    atoms = {i: item._atoms for i, item in enumerate(instance) if item._discrete}
+    if instance._integration != "exact" or len(smooth) > _MOST_ITEMS:
         return None
     most_work = _MOST_WORK if len(instance) > 2 else inf
     if (work := prod(map(len, atoms.values())) * len(menu) * _SIMPLEX) > most_work:
@@ -82,12 +80,12 @@ def _chances(instance: Densities, menu: tuple[Lottery, ...]) -> list[fmpq] | Non
                 for simplex in part.simplices():
                     if (work := work + terms + _SIMPLEX) > most_work:
                         return None
-                    chances[order[k]] += mass * _integral(simplex, densities)
+                    chances[order[k]] += mass * _simplex_mass(simplex, densities)
     return chances
 
 
 def _smooth_parts(
-    region: Polytope, items: list[Pieces], densities: tuple[Poly, ...]
+    region: Polytope, items: list[Density], densities: tuple[Poly, ...]
 ) -> Iterator[tuple[Polytope, tuple[Poly, ...]]]:
     """The region, cut so that each item after those with `densities` has one polynomial too."""
     axis = len(densities)
@@ -108,8 +106,8 @@ def _smooth_parts(
                 yield from _smooth_parts(part, items, (*densities, density))
 
 
-def _integral(simplex: Sequence[Point], densities: Sequence[Poly]) -> fmpq:
-    """Of the product of the densities. On the unit simplex t^a integrates to a! / (|a| + n)!."""
+def _simplex_mass(simplex: Sequence[Point], densities: Sequence[Poly]) -> fmpq:
+    """The mass of a simplex. On the unit simplex, t^a integrates to a! / (|a| + n)!."""
     n = len(densities)
     stretch = fmpq(abs(fmpz_mat(list(map(list, simplex))).det()), prod(p[-1] for p in simplex))
     if all(f.degree() == 0 for f in densities):

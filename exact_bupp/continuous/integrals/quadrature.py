@@ -1,26 +1,36 @@
-"""Integrals of one variable: exact for polynomial pieces, and estimated for black boxes."""
+"""Integrals of one variable: exact for polynomial pieces, and estimated for black boxes.
 
-from collections.abc import Callable, Iterable
+The estimate is Gauss's rule on halved panels. scipy's `quad` agrees with it and runs as fast, but
+takes many times longer to import than such an integral does.
+"""
+
+from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise, repeat
 from math import prod
 from typing import TypeAlias
 
-import mpmath
 import numpy as np
 
 from exact_bupp.arithmetic.algebraic import poly
 from exact_bupp.arithmetic.polynomials import value
 from exact_bupp.arithmetic.real import Scalar, ascending, estimated
+from exact_bupp.continuous.items.capabilities import integration_of
 from exact_bupp.continuous.items.density import ZERO, Density
 from exact_bupp.errors import InputError
 
 _Span: TypeAlias = tuple[float, float]
 
-_mp = mpmath.mp.clone()
-_mp.dps = 13
+_GAUSS_RULES = [np.transpose(np.polynomial.legendre.leggauss(n)).tolist() for n in (6, 12)]
 _NARROWEST = Fraction(1, 10**7)
+
+
+def cdf_degree(items: Collection[Density]) -> int | None:
+    """The degree of the product of the items' cdfs between breakpoints, if they are polynomials."""
+    if integration_of(items) != "exact":
+        return None
+    return sum(item.degree + 1 for item in items if item.degree is not None)
 
 
 def integrate(
@@ -39,19 +49,21 @@ def integrate(
         pairs = zip(items, repeat(ZERO) if shifts is None else shifts, strict=False)
         cores = [(a - float(p), b - float(p)) for item, p in pairs for a, b in _cores(item)]
         areas = (
-            _adaptive(lambda x: float(function(Fraction(float(x)))), a, b, cores)
+            _float_integral(lambda x: float(function(Fraction(float(x)))), a, b, cores)
             for a, b in pairwise(sorted(set(map(float, cuts))))
         )
         return estimated(sum(areas))
     total: Scalar = ZERO
     for a, b in pairwise(ascending(cuts)):
         width = b - a
-        total += width * sum(weight * function(a + width * t) for t, weight in _rule(degree))
+        total += width * sum(
+            weight * function(a + width * t) for t, weight in _newton_cotes(degree)
+        )
     return total
 
 
 @cache
-def _rule(degree: int) -> list[tuple[Fraction, Fraction]]:
+def _newton_cotes(degree: int) -> list[tuple[Fraction, Fraction]]:
     """The open Newton-Cotes nodes and weights on [0, 1]."""
     nodes = [Fraction(k + 1, degree + 2) for k in range(degree + 1)]
     whole = prod((poly(-node, 1) for node in nodes), start=poly(1))
@@ -64,7 +76,7 @@ def _rule(degree: int) -> list[tuple[Fraction, Fraction]]:
 
 def _cores(item: Density) -> list[_Span]:
     """The item's core, and for a black box each peak that its table shows."""
-    if item._cdf_degree == 0:
+    if item._discrete:
         return []
     for a, b in (item._core, *pairwise(item.breakpoints)):
         if b - a <= _NARROWEST * b:
@@ -75,7 +87,7 @@ def _cores(item: Density) -> list[_Span]:
     low, high = map(float, item._core)
     if item.proved:
         return [(low, high)]
-    points, tails = item._table
+    points, tails = item._survival_table
     steps = pairwise(np.interp(np.linspace(-1, 0, 201), -tails, points).tolist())
     return [
         (low, high),
@@ -93,7 +105,10 @@ def _graded(a: float, b: float, cores: list[_Span]) -> list[_Span]:
     return [(a, b)]
 
 
-def _adaptive(function: Callable[[float], float], a: float, b: float, cores: list[_Span]) -> float:
+def _float_integral(
+    function: Callable[[float], float], a: float, b: float, cores: list[_Span]
+) -> float:
+    """The integral in floats: a panel is halved until Gauss's rules of 6 and 12 nodes agree."""
     # Cuts that close in on the lower end find mass that is packed against it.
     points = [a, *(a + (b - a) / 16**k for k in range(5, -1, -1))]
     waiting = [(*panel, 0) for x, y in pairwise(points) for panel in _graded(x, y, cores)]
@@ -102,20 +117,13 @@ def _adaptive(function: Callable[[float], float], a: float, b: float, cores: lis
     most = len(waiting) + 400
     while waiting:
         x, y, depth = waiting.pop()
-        coarse, fine = (_gauss(function, x, y, level) for level in (2, 3))
+        coarse, fine = (
+            (y - x) / 2 * sum(w * function((x + y + (y - x) * t) / 2) for t, w in rule)
+            for rule in _GAUSS_RULES
+        )
         scale = max(scale, abs(fine))
         if abs(fine - coarse) > 1e-11 * scale and depth < 25 and len(areas) < most:
             waiting += [(x, (x + y) / 2, depth + 1), ((x + y) / 2, y, depth + 1)]
         else:
             areas.append(fine)
     return sum(areas)
-
-
-def _gauss(function: Callable[[float], float], a: float, b: float, level: int) -> float:
-    return (b - a) / 2 * sum(w * function((a + b + (b - a) * x) / 2) for x, w in _nodes(level))
-
-
-@cache
-def _nodes(level: int) -> list[tuple[float, float]]:
-    nodes = mpmath.calculus.quadrature.GaussLegendre(_mp).calc_nodes(level, 64)
-    return [(float(x), float(w)) for x, w in nodes]

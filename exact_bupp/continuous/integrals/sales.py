@@ -16,36 +16,32 @@ from exact_bupp.arithmetic.real import (
     is_estimate,
     settled,
 )
-from exact_bupp.continuous.integrals.enclosures import chance_of_winning, enclosed_welfare
-from exact_bupp.continuous.integrals.quadrature import integrate
-from exact_bupp.continuous.items.density import ENDLESS, ZERO, Densities, Density, Offers, no_sale
+from exact_bupp.continuous.integrals.integrands import chance_of_winning, enclosed_welfare
+from exact_bupp.continuous.integrals.quadrature import cdf_degree, integrate
+from exact_bupp.continuous.items.capabilities import integration_of
+from exact_bupp.continuous.items.density import ENDLESS, ZERO, Densities, Density, Prices, no_sale
 from exact_bupp.model.choice import Sales
 
 Offer: TypeAlias = tuple[int, Density, Scalar]
 """An item's position, the item, and its price."""
 
 
-def degree_of(instance: Densities) -> int | None:
-    """The degree of the product of all cdfs, if they are polynomials."""
-    return sum(item._cdf_degree or 0 for item in instance) if instance._is_algebraic else None
-
-
-def on_offer(instance: Densities, prices: Offers) -> list[Offer]:
-    """Those that an integrand ranges over.
+def on_offer(instance: Densities, prices: Prices) -> list[Offer]:
+    """The items that have a price, which an integrand ranges over.
 
     For numerical integration a price loses its band, inside which the integrand would misjudge.
     """
-    if not instance._is_proved:
+    if instance._integration == "estimated":
         prices = tuple(Fraction(float(p)) if isinstance(p, Real) else p for p in prices)
     return [(i, instance.items[i], p) for i, p in enumerate(prices) if p is not None]
 
 
-def sale_probabilities(instance: Densities, prices: Offers) -> list[Scalar]:
+def sale_probabilities(instance: Densities, prices: Prices) -> list[Scalar]:
     """An item sells when its utility u >= 0 beats every other's. Ties go to the dearest."""
     offered = on_offer(instance, prices)
     enclosures = [p for _, _, p in offered if isinstance(p, Real)]
-    is_exact = instance._is_polynomial or (
-        instance._is_algebraic and all(p._root for p in enclosures)
+    is_exact = all(item.pieces for item in instance) or (
+        instance._integration == "exact" and all(p._root for p in enclosures)
     )
     chance = _between_corners if enclosures and not is_exact else _chance
     result: list[Scalar] = [ZERO] * len(prices)
@@ -60,7 +56,7 @@ def sale_probabilities(instance: Densities, prices: Offers) -> list[Scalar]:
 
 
 def _between_corners(offer: Offer, rivals: list[Offer]) -> Scalar:
-    """An item sells less as its price rises, with any that share it, and more as others do."""
+    """The chance of a sale at enclosed prices: it falls with its own, and rises with others."""
     i, item, price = offer
 
     def corner(own: int) -> Scalar:
@@ -71,6 +67,7 @@ def _between_corners(offer: Offer, rivals: list[Offer]) -> Scalar:
 
 
 def _chance(offer: Offer, rivals: list[Offer]) -> Scalar:
+    """The probability that the offer is bought, from its density and from its atoms."""
     i, item, p = offer
     total = _by_density(item, p, [(d, q) for _, d, q in rivals])
     for value, mass in item._atoms.items():
@@ -86,14 +83,14 @@ def _chance(offer: Offer, rivals: list[Offer]) -> Scalar:
 
 def _by_density(item: Density, p: Scalar, rivals: list[tuple[Density, Scalar]]) -> Scalar:
     """The integral of f_i prod F_j over the positive utilities."""
-    if item._cdf_degree == 0 or ends(p)[0] >= item.high:
+    if item._discrete or ends(p)[0] >= item.high:
         return ZERO
     # An item priced at its top is no rival at a positive utility.
     rivals = [(d, q) for d, q in rivals if ends(q)[0] < d.high]
     offers = [(item, p), *rivals]
-    degrees = [d._cdf_degree for d, _ in offers]
-    are_steps = all(degree == 0 for degree in degrees[1:])
-    if None in degrees and not are_steps and all(d.proved for d, _ in offers):
+    items, are_steps = [d for d, _ in offers], all(d._discrete for d, _ in rivals)
+    integration = integration_of(items)  # the items in play may allow more than the instance
+    if integration == "enclosed" and not are_steps:
         return chance_of_winning(item, ends(p)[0], Counter((d, ends(q)[0]) for d, q in rivals))
     distinct = {(d, q if isinstance(q, Fraction) else id(q)): (d, q) for d, q in offers}.values()
     cuts = [point - q for d, q in distinct for point in d.breakpoints]
@@ -102,29 +99,29 @@ def _by_density(item: Density, p: Scalar, rivals: list[tuple[Density, Scalar]]) 
     def unbeaten(u: Scalar) -> Scalar:
         return prod((d.cdf(q + u) for d, q in rivals), start=Fraction(1))
 
-    if item._cdf_degree is None and are_steps:
+    if integration != "exact" and are_steps:
         above = [item.survival(p + u) - item.top_mass * (p + u <= item.high) for u in cuts]
         steps = zip(pairwise(cuts), pairwise(above), strict=True)
         return sum(((x - y) * unbeaten((a + b) / 2) for (a, b), (x, y) in steps), above[-1])
     return integrate(
         lambda u: item.density(p + u) * unbeaten(u),
         cuts,
-        None if None in degrees else sum(degree or 0 for degree in degrees),
+        cdf_degree(items),
         [d for d, _ in distinct],
         [q for _, q in distinct],
     )
 
 
-def revenue_of(instance: Densities, prices: Offers) -> Scalar:
+def revenue_of(instance: Densities, prices: Prices) -> Scalar:
     """The expected payment, not yet reduced to its simplest form."""
     return _payment(prices, sale_probabilities(instance, prices))
 
 
-def _payment(prices: Offers, chances: list[Scalar]) -> Scalar:
+def _payment(prices: Prices, chances: list[Scalar]) -> Scalar:
     return sum((p * x for p, x in zip(prices, chances, strict=True) if p is not None), ZERO)
 
 
-def sales_of(instance: Densities, prices: Offers) -> Sales[Scalar]:
+def sales_of(instance: Densities, prices: Prices) -> Sales[Scalar]:
     """The sales, each number in its simplest form."""
     chances = sale_probabilities(instance, prices)
     earned, unsold = settled(_payment(prices, chances)), settled(no_sale(instance, prices))
@@ -135,12 +132,12 @@ def welfare_of(instance: Densities) -> Scalar:
     """The integral of Pr[some value reaches t]. Where revenue escapes, it is infinite."""
     if instance._escaping:
         return ENDLESS
-    if instance._is_proved and not instance._is_algebraic:
+    if instance._integration == "enclosed":
         return enclosed_welfare(instance)
-    cuts = [ZERO, *(point for item in instance._kinds for point in item.breakpoints)]
+    cuts = [ZERO, *(point for item in instance._distinct for point in item.breakpoints)]
     return integrate(
         lambda t: 1 - no_sale(instance, (t,) * len(instance)),
         cuts,
-        degree_of(instance),
-        instance._kinds,
+        cdf_degree(instance.items),
+        instance._distinct,
     )

@@ -8,21 +8,25 @@ from math import inf
 from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exact_bupp.arithmetic.precision import cached_property
 from exact_bupp.arithmetic.real import Given, Scalar, ends, scalar, settled
-from exact_bupp.continuous.items.numerics import Numerics
+from exact_bupp.continuous.items.capabilities import (
+    Capabilities,
+    Floats,
+    Integration,
+    integration_of,
+)
 from exact_bupp.errors import InputError
 from exact_bupp.model.display import html_facts, html_table
 from exact_bupp.model.interface import BaseInstance
 
-Floats: TypeAlias = NDArray[np.float64]
-Offers: TypeAlias = tuple[Scalar | None, ...]
+Prices: TypeAlias = tuple[Scalar | None, ...]
 """A price for each item, or `None`."""
 
 MAX_ITEMS = 100
 ZERO = Fraction(0)
+NO_VIRTUAL_VALUE = "there is no virtual value where the density is 0, or underflows"
 ENDLESS = cast(Fraction, inf)
 """The `high` of an item with no upper end. It is only compared, never computed with."""
 
@@ -55,7 +59,7 @@ class IronedInterval(NamedTuple):
         return html_facts(self._asdict())
 
 
-class Density(Numerics):
+class Density(Capabilities):
     """The buyer's value for one continuous item.
 
     Make one with `Piecewise`, `Oracle`, or a function such as `uniform`, `beta` or `pareto`.
@@ -204,7 +208,7 @@ class Density(Numerics):
             return self.high
         density = self.density(v)
         if not density:
-            raise InputError("there is no virtual value where the density is 0, or underflows")
+            raise InputError(NO_VIRTUAL_VALUE)
         return v - self.survival(v) / density
 
     def ironed_virtual_value(self, value: Given) -> Scalar:
@@ -237,14 +241,15 @@ class Density(Numerics):
         return cast(Scalar, self.inverse(ZERO))  # only a virtual price above the top has none
 
     def _rank(self, bid: Scalar) -> Scalar:
+        """The ironed virtual value by which Myerson's auction ranks a bid."""
         return self.ironed_virtual_value(min(bid, self.high))
 
-    def _written(self) -> dict[str, Any] | None:
+    def _as_json(self) -> dict[str, Any] | None:
         """The item's keys in JSON. A black box has none."""
         return None
 
-    def _formulas(self) -> list[tuple[Fraction, Fraction | str, str]]:
-        """The density in words, from one value to another."""
+    def _shown_rows(self) -> list[tuple[Fraction, Fraction | str, str]]:
+        """The rows that `show` prints: from, to, and the distribution there in words."""
         return [(self.low, self.high, "a black box")]
 
     def analogue_survival(self, price: Given) -> Scalar:
@@ -281,20 +286,20 @@ class Density(Numerics):
         numpy.ndarray
             The values.
         """
-        points, tails = self._table
+        points, tails = self._survival_table
         return np.interp(-rng.random(size), -tails, points)
 
-    def _levels(self) -> list[Scalar]:
-        """The virtual prices at which `inverse` may jump or bend."""
+    def _virtual_breakpoints(self) -> list[Scalar]:
+        """The virtual prices at which r(nu) may jump, or move to another piece."""
         first = [self.virtual_value(self.low)] if self.density(self.low) else []
         return [*first, *(interval.level for interval in self.ironed_intervals), self.high]
 
-    def _bends(self) -> list[Scalar]:
-        """The same, with any that only an integral needs."""
-        return self._levels()
+    def _virtual_kinks(self) -> list[Scalar]:
+        """The virtual prices at which r(nu) is not smooth, so that an integral is cut there."""
+        return self._virtual_breakpoints()
 
     def _repr_html_(self) -> str:
-        return html_table(self._formulas(), ["from", "to", "distribution"])
+        return html_table(self._shown_rows(), ["from", "to", "distribution"])
 
 
 class Densities(BaseInstance[Scalar]):
@@ -308,24 +313,14 @@ class Densities(BaseInstance[Scalar]):
         return iter(self.items)
 
     @property
-    def _kinds(self) -> Counter[Density]:
+    def _distinct(self) -> Counter[Density]:
         """Each distinct item, with its number of copies."""
         return Counter(self.items)
 
-    @property
-    def _is_polynomial(self) -> bool:
-        """Whether exact algebra applies."""
-        return all(item.degree is not None for item in self)
-
-    @property
-    def _is_algebraic(self) -> bool:
-        """The same, where discrete items may be among them."""
-        return all(item._cdf_degree is not None for item in self)
-
-    @property
-    def _is_proved(self) -> bool:
-        """Whether there is no black box."""
-        return all(item.proved for item in self)
+    @cached_property
+    def _integration(self) -> Integration:
+        """How integrals over these items are taken, and so what kind of number comes out."""
+        return integration_of(self.items)
 
     @property
     def _escaping(self) -> Fraction:
@@ -340,13 +335,13 @@ class Densities(BaseInstance[Scalar]):
         alone = (item.monopoly_price * item.survival(item.monopoly_price) for item in self)
         return sum((ends(earned)[1] for earned in alone), ZERO)
 
-    def _of(self, items: Iterable[Density]) -> "Densities":
+    def _with_items(self, items: Iterable[Density]) -> "Densities":
         """An instance of other items."""
         raise NotImplementedError
 
-    def _virtual_prices(self, nu: Scalar, *, round_up: bool = False) -> Offers:
+    def _virtual_prices(self, nu: Scalar, *, round_up: bool = False) -> Prices:
         """r(nu)."""
-        prices = {item: item.inverse(nu, round_up=round_up) for item in self._kinds}
+        prices = {item: item.inverse(nu, round_up=round_up) for item in self._distinct}
         return tuple(prices[item] for item in self)
 
 
@@ -358,12 +353,12 @@ def as_probability(number: object) -> Scalar:
     return chance
 
 
-def settled_prices(prices: Offers) -> Offers:
+def settled_prices(prices: Prices) -> Prices:
     """Each as a fraction, if it is known to be rational."""
     return tuple(None if price is None else settled(price) for price in prices)
 
 
-def no_sale(instance: Densities, prices: Offers) -> Scalar:
+def no_sale(instance: Densities, prices: Prices) -> Scalar:
     """The paper's chi."""
     chi: Scalar = Fraction(1)
     for item, price in zip(instance, prices, strict=True):

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from exact_bupp.arithmetic.numbers import Number, exact
-from exact_bupp.continuous.items.density import Floats
+from exact_bupp.continuous.items.capabilities import Floats
 from exact_bupp.continuous.items.piecewise import support as checked_support
 from exact_bupp.errors import InputError
 from exact_bupp.model.adapters.scipy_families import is_continuous, support_of

@@ -7,12 +7,15 @@ from math import inf
 from exact_bupp.arithmetic.numbers import Number, exact, nonnegative
 from exact_bupp.arithmetic.polynomials import MAX_DEGREE
 from exact_bupp.continuous.items.density import ENDLESS, Density
-from exact_bupp.continuous.items.families import Beta, EqualRevenue, Exponential, Normal, Pareto
+from exact_bupp.continuous.items.named_formulas import (
+    Beta,
+    EqualRevenue,
+    Exponential,
+    Normal,
+    Pareto,
+)
 from exact_bupp.continuous.items.piecewise import Piecewise, support
 from exact_bupp.errors import InputError, at
-
-# The names under which earlier pickles look for them.
-_Exponential, _Normal, _EqualRevenue = Exponential, Normal, EqualRevenue
 
 
 def uniform(low: Number, high: Number) -> Piecewise:
@@ -70,7 +73,7 @@ def exponential(low: Number = 0, high: Number | None = None, rate: Number = 1) -
     >>> exponential(rate=2).monopoly_price
     Fraction(1, 2)
     """
-    return Exponential(*_ends(low, high), _positive(rate, "rate"))
+    return Exponential(*_open_support(low, high), _positive(rate, "rate"))
 
 
 def normal(low: Number, high: Number | None = None, mean: Number = 0, sd: Number = 1) -> Density:
@@ -104,7 +107,7 @@ def normal(low: Number, high: Number | None = None, mean: Number = 0, sd: Number
     """
     with at("mean"):
         centre = exact(mean)
-    return Normal(*_ends(low, high), centre, _positive(sd, "sd"))
+    return Normal(*_open_support(low, high), centre, _positive(sd, "sd"))
 
 
 def equal_revenue(low: Number, high: Number | None = None) -> Density:
@@ -133,7 +136,7 @@ def equal_revenue(low: Number, high: Number | None = None) -> Density:
     >>> equal_revenue(1, 4).survival(2)
     Fraction(1, 2)
     """
-    return EqualRevenue(*_ends(_positive(low, "from"), high))
+    return EqualRevenue(*_open_support(_positive(low, "from"), high))
 
 
 def beta(alpha: Number, beta: Number, low: Number = 0, high: Number = 1) -> Density:
@@ -202,7 +205,7 @@ def pareto(low: Number, shape: Number, high: Number | None = None) -> Density:
     >>> pareto(1, 2).survival(3), pareto(1, 2).virtual_value(3)
     (Fraction(1, 9), Fraction(3, 2))
     """
-    start, end = _ends(_positive(low, "from"), high)
+    start, end = _open_support(_positive(low, "from"), high)
     power = _within(shape, "shape", "1/1000", "1000")
     if end == ENDLESS and power < 1:
         raise InputError(
@@ -223,7 +226,8 @@ NAMED: dict[str, tuple[Callable[..., Density], tuple[str, ...], tuple[str, ...]]
 """Each one's function, the keys in JSON that it needs, and those that it may have."""
 
 
-def _ends(low: Number, high: Number | None) -> tuple[Fraction, Fraction]:
+def _open_support(low: Number, high: Number | None) -> tuple[Fraction, Fraction]:
+    """The ends of a support that may have no upper end."""
     if high is not None and not (isinstance(high, float) and high == inf):
         return support(low, high)
     with at("from"):

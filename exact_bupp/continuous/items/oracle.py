@@ -15,15 +15,10 @@ import numpy as np
 from exact_bupp.arithmetic.numbers import Number
 from exact_bupp.arithmetic.precision import cached_property
 from exact_bupp.arithmetic.real import Given, Scalar, estimated, scalar
-from exact_bupp.continuous.items.agreement import require_agreement
-from exact_bupp.continuous.items.density import (
-    ZERO,
-    Density,
-    Floats,
-    IronedInterval,
-    as_probability,
-)
+from exact_bupp.continuous.items.capabilities import Floats
+from exact_bupp.continuous.items.density import ZERO, Density, IronedInterval, as_probability
 from exact_bupp.continuous.items.from_scipy import Truncated
+from exact_bupp.continuous.items.oracle_agreement import require_agreement
 from exact_bupp.continuous.items.piecewise import MAX_PIECES, support as checked_support
 from exact_bupp.errors import InputError
 
@@ -89,7 +84,7 @@ class Oracle(Density):
             raise InputError(
                 f"the cdf must run from 0 to 1 over the support, not {first} to {last}"
             )
-        require_agreement(self._table, self._float_survival, density)
+        require_agreement(self._survival_table, self._float_survival, density)
 
     @classmethod
     def from_scipy(cls, frozen: Any, support: tuple[Number, Number] | None = None) -> Self:
@@ -118,7 +113,7 @@ class Oracle(Density):
         item = cls(read.cdf, read.density, read.support, read.sample)
         if len(read.cuts) <= MAX_PIECES + 1:
             item.breakpoints = read.cuts
-            del item._table  # which is made again, with them
+            del item._survival_table  # which is made again, with them
         return item
 
     def _float_survival(self, price: float) -> float:
@@ -140,44 +135,36 @@ class Oracle(Density):
         return estimated(min(float(self._density(v)), 1e300)) if inside else ZERO
 
     def price(self, probability: Given) -> Scalar:
-        return self._point(self._float_price(float(as_probability(probability))))
+        return self._estimate(self._float_price(float(as_probability(probability))))
 
     def _float_price(self, q: float) -> float:
+        """`price`, in floats."""
         return bisect(lambda v: self._float_survival(v) < q, float(self.low), float(self.high))
 
-    def _central(self, outside: float) -> tuple[Fraction, Fraction]:
-        """Short numbers that leave out about this probability at each end, or less."""
-        a, b = (Fraction(self._float_price(q)) for q in (1 - outside, outside))
-        unit = Fraction(10) ** math.floor(math.log10(max(b - a, b / 10**15) / 100))
-        return max(a // unit * unit, self.low), min((b // unit + 1) * unit, self.high)
-
-    @cached_property
-    def _core(self) -> tuple[Fraction, Fraction]:
-        return self._central(0.01)
-
-    @cached_property
-    def _bulk(self) -> tuple[Fraction, Fraction]:
-        return self._central(1e-15)
+    def _central(self, outside: Fraction) -> tuple[Fraction, Fraction]:
+        a, b = (Fraction(self._float_price(float(q))) for q in (1 - outside, outside))
+        return self._shortened(a, max(b, a + b / 10**15))
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         if self._sample is None:
             return super().sample(rng, size)
         return np.asarray(self._sample(rng, size), dtype=float)
 
-    def _point(self, value: float) -> Scalar:
+    def _estimate(self, value: float) -> Scalar:
+        """A value as an estimate, with a band on the scale of the item."""
         return estimated(value, float(self._core[1]))
 
-    def _maximiser(self, nu: float, low: float, high: float) -> float:
-        """Of (v - nu) S(v), which is known to lie between two ironed intervals."""
-        points, tails = self._table
+    def _best_price(self, nu: float, low: float, high: float) -> float:
+        """The maximiser of (v - nu) S(v), on a range between two ironed intervals."""
+        points, tails = self._survival_table
         first, last = np.searchsorted(points, sorted((low, high))).clip(0, len(points) - 1)
         k = first + int(np.argmax((points[first : last + 1] - nu) * tails[first : last + 1]))
         if tails[k] == 0:
             k = max(int(np.argmax(tails == 0)), 1)
         near = points[max(k - 1, 0)], points[min(k + 1, len(points) - 1)]
-        return self._summit(nu, *map(float, near))
+        return self._peak_between(nu, *map(float, near))
 
-    def _summit(self, nu: float, low: float, high: float) -> float:
+    def _peak_between(self, nu: float, low: float, high: float) -> float:
         """Where (v - nu) S(v) stops rising. An end may be a pole, so it is not read."""
         from scipy.optimize import brentq
 
@@ -201,14 +188,15 @@ class Oracle(Density):
             return ironed[k].high if round_up else ironed[k].low
         low = ironed[k - 1].high if k else self.low
         high = ironed[k].low if k < len(ironed) else self.high
-        return self._point(max(self._maximiser(*map(float, (nu, low, high))), float(nu)))
+        return self._estimate(max(self._best_price(*map(float, (nu, low, high))), float(nu)))
 
     @cached_property
     def ironed_intervals(self) -> tuple[IronedInterval, ...]:
         return () if self.regular else tuple(self._bridges())
 
     def _bridges(self) -> Iterator[IronedInterval]:
-        points, tails = self._table
+        """The ironed intervals: where the hull of the table's revenue curve skips points."""
+        points, tails = self._survival_table
         heights = points * tails
         k = 0
         while k < len(points) - 1 and tails[k] > _NOISE:
@@ -225,7 +213,7 @@ class Oracle(Density):
 
     def _bridge(self, first: int, last: int) -> IronedInterval:
         """Refine a bridge of the table's hull, by making it tangent at each end in turn."""
-        points, tail = self._table[0], self._float_survival
+        points, tail = self._survival_table[0], self._float_survival
         found = [float(points[first]), float(points[last])]
         for _ in range(6):
             a, b = found
@@ -233,20 +221,20 @@ class Oracle(Density):
             around = (
                 (points[max(k - 1, 0)], points[min(k + 1, len(points) - 1)]) for k in (first, last)
             )
-            found = [self._summit(nu, float(low), float(high)) for low, high in around]
-        return IronedInterval(*map(self._point, (*found, nu)))
+            found = [self._peak_between(nu, float(low), float(high)) for low, high in around]
+        return IronedInterval(*map(self._estimate, (*found, nu)))
 
-    def _bends(self) -> list[Scalar]:
-        """With the virtual values on both sides of each jump of the density that is known."""
+    def _virtual_kinks(self) -> list[Scalar]:
+        """They include the virtual values on both sides of each known jump of the density."""
         ironed = [(float(low), float(high)) for low, high, _ in self.ironed_intervals]
         sides = (float(x) * side for x in self.breakpoints[1:-1] for side in (1 - 1e-13, 1 + 1e-13))
         free = (v for v in sides if not any(a < v < b for a, b in ironed) and self.density(v))
-        return [*self._levels(), *map(self.virtual_value, free)]
+        return [*self._virtual_breakpoints(), *map(self.virtual_value, free)]
 
     @cached_property
     def _rents(self) -> tuple[Floats, Floats]:
         """The table's points, and S / f there, short of the far tail where that is noise."""
-        points, tails = self._table
+        points, tails = self._survival_table
         kept = (tails > 1e-6) & (tails < 1)
         densities = np.array([float(self._density(v)) for v in points[kept].tolist()])
         return points[kept], tails[kept] / np.maximum(densities, 1e-200)

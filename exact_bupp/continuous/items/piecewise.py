@@ -7,8 +7,10 @@ from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
+from flint import arb, arb_series
 
 from exact_bupp.arithmetic.algebraic import Poly, X, as_fmpq, fraction, poly, symbolic
+from exact_bupp.arithmetic.balls import series
 from exact_bupp.arithmetic.numbers import Number, brief, exact, nonnegative, to_text
 from exact_bupp.arithmetic.polynomials import (
     magnitude,
@@ -18,10 +20,10 @@ from exact_bupp.arithmetic.polynomials import (
     value,
 )
 from exact_bupp.arithmetic.precision import cached_property
-from exact_bupp.arithmetic.real import Given, Scalar, scalar
-from exact_bupp.continuous.items.density import ZERO, Floats, IronedInterval, as_probability
-from exact_bupp.continuous.items.ironing import ironed_intervals
-from exact_bupp.continuous.items.pieces import Piece, Pieces
+from exact_bupp.arithmetic.real import Given, Scalar, enclosed, ends, scalar, settled
+from exact_bupp.continuous.items.capabilities import Floats, Piece
+from exact_bupp.continuous.items.density import ZERO, IronedInterval, as_probability
+from exact_bupp.continuous.items.piecewise_ironing import BestPrices, ironed_intervals
 from exact_bupp.errors import InputError, at
 
 Spans: TypeAlias = list[tuple[Fraction, Fraction, Poly]]
@@ -29,7 +31,7 @@ Spans: TypeAlias = list[tuple[Fraction, Fraction, Poly]]
 MAX_PIECES = 200
 
 
-class Piecewise(Pieces):
+class Piecewise(BestPrices):
     """An item whose density is a polynomial on each of several intervals.
 
     Everything about it is computed exactly, in algebraic numbers. It has the methods of `Density`.
@@ -59,6 +61,7 @@ class Piecewise(Pieces):
         self._set(_spans(pieces), normalize)
 
     def _set(self, spans: Spans, normalize: bool) -> None:
+        """Take on the density of spans that are in order and leave no gap."""
         areas = [value(f.integral(), b) - value(f.integral(), a) for a, b, f in spans]
         total = sum(areas, ZERO)
         if total != 1 and not normalize:
@@ -95,14 +98,35 @@ class Piecewise(Pieces):
     def __repr__(self) -> str:
         return f"Piecewise({[(str(low), str(high), _text(f)) for low, high, f, _ in self.pieces]})"
 
-    def _written(self) -> dict[str, Any]:
+    def _as_json(self) -> dict[str, Any]:
         rows = ((to_text(a), to_text(b), _text(f)) for a, b, f, _ in self.pieces if f)
         return {
             "pieces": [{"from": a, "to": b, "density": f.replace("**", "^")} for a, b, f in rows]
         }
 
-    def _formulas(self) -> list[tuple[Fraction, Fraction | str, str]]:
+    def _shown_rows(self) -> list[tuple[Fraction, Fraction | str, str]]:
         return [(low, high, f"density {_text(f)}") for low, high, f, _ in self.pieces]
+
+    def survival(self, price: Given) -> Scalar:
+        p = scalar(price)
+        least, most = ends(p)
+        if any(least < point < most for point in self.breakpoints):
+            p = settled(p)
+            if not isinstance(p, Fraction):
+                return enclosed(self.survival(most), self.survival(least))
+        if p <= self.low or p >= self.high:
+            return Fraction(p <= self.low)
+        return value(self.piece_at(p).survival, p)
+
+    def density(self, at_value: Given, /) -> Scalar:
+        v = scalar(at_value)
+        return value(self.piece_at(v).density, v) if self.low <= v <= self.high else ZERO
+
+    def _density_series(self, inside: Fraction, at: arb) -> arb_series:
+        result, variable = series(), series(at, 1)
+        for coefficient in reversed(self.piece_at(inside).density.coeffs()):
+            result = result * variable + arb(coefficient)
+        return result
 
     def price(self, probability: Given) -> Scalar:
         q = exact(as_probability(exact(probability)))
@@ -126,13 +150,13 @@ class Piecewise(Pieces):
         nu = scalar(virtual_price)
         if nu >= self.high:
             return self.high if nu == self.high and not round_up else None
-        hill = 0
+        stretch = 0
         for low, high, level in self.ironed_intervals:
             if nu == level:
                 return high if round_up else low
             if nu > level:
-                hill = bisect_left(self.valleys, high)
-        return self.summit(nu, hill)
+                stretch = bisect_left(self.valleys, high)
+        return self._best_price(nu, stretch)
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         targets = rng.random(size)
@@ -150,10 +174,10 @@ class Piecewise(Pieces):
             draws[owners == k] = float(piece.low) + offset
         return draws
 
-    def _peak(self) -> Fraction:
+    def _max_density(self) -> Fraction:
         return max(magnitude(f, low, high) for low, high, f, _ in self.pieces)
 
-    def _levels(self) -> list[Scalar]:
+    def _virtual_breakpoints(self) -> list[Scalar]:
         sides = (
             (x, value(f, x), value(s, x)) for low, high, f, s in self.pieces for x in (low, high)
         )
@@ -162,6 +186,7 @@ class Piecewise(Pieces):
 
 
 def _text(polynomial: Poly) -> str:
+    """A polynomial in `v`, as a user would write it."""
     return str(symbolic(polynomial, "v").as_expr())
 
 

@@ -4,7 +4,6 @@ from abc import abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
-from math import floor, log10
 from typing import Any, cast
 
 from flint import arb, arb_series
@@ -28,6 +27,7 @@ from exact_bupp.arithmetic.precision import cached_property
 from exact_bupp.arithmetic.real import Given, Scalar, enclosed, ends, scalar
 from exact_bupp.continuous.items.density import (
     ENDLESS,
+    NO_VIRTUAL_VALUE,
     ZERO,
     Density,
     IronedInterval,
@@ -43,7 +43,7 @@ class Parametric(Density):
 
     _name: str
     _keys: tuple[str, ...] = ()
-    """Of the other parameters."""
+    """The JSON keys of the parameters after the first two."""
 
     def __init__(self, *parameters: Fraction) -> None:
         self._parameters, (self.low, self.high) = parameters, parameters[:2]
@@ -59,18 +59,18 @@ class Parametric(Density):
         return self._hash
 
     def __repr__(self) -> str:
-        written = self._written()
+        written = self._as_json()
         given = {"low": written["from"], "high": written.get("to")}
         given |= {key: written[key] for key in self._keys}
         arguments = ", ".join(f"{key}={text!r}" for key, text in given.items() if text)
         return f"{self._name.replace('-', '_')}({arguments})"
 
-    def _written(self) -> dict[str, Any]:
+    def _as_json(self) -> dict[str, Any]:
         pairs = zip(("from", "to", *self._keys), self._parameters, strict=True)
         return {"distribution": self._name} | {k: to_text(x) for k, x in pairs if x != ENDLESS}
 
-    def _formulas(self) -> list[tuple[Fraction, Fraction | str, str]]:
-        shape = [f"{key} {self._written()[key]}" for key in self._keys]
+    def _shown_rows(self) -> list[tuple[Fraction, Fraction | str, str]]:
+        shape = [f"{key} {self._as_json()[key]}" for key in self._keys]
         top = self.high if self.bounded else "infinity"
         return [(self.low, top, ", ".join([self._name, *shape]))]
 
@@ -83,14 +83,13 @@ class Smooth(Parametric):
     """Its virtual value rises; or else it first falls and then rises, and is ironed once."""
 
     regular = True
-    _heavy_tail = False
 
     def __init__(self, *parameters: Fraction) -> None:
         super().__init__(*parameters)
-        self._known_tail = lru_cache(4096)(self._computed_tail)
-        self._known_inverse = lru_cache(4096)(self._inverse)
+        self._cached_tail = lru_cache(4096)(self._computed_tail)
+        self._cached_inverse = lru_cache(4096)(self._inverse)
         # Equal bids then have the same rank, which two overlapping enclosures would not show.
-        self._known_virtual_value = lru_cache(256)(self._virtual_value)
+        self._cached_virtual_value = lru_cache(256)(self._virtual_value)
 
     @abstractmethod
     def _shape(self, value: Any) -> Any:
@@ -101,7 +100,7 @@ class Smooth(Parametric):
         """The integral of `_shape` from a value to the top."""
 
     def _accurate_area(self, value: Fraction) -> arb:
-        """A formula may subtract nearly equal numbers, and then needs more digits."""
+        """`_area_above`, with more digits if its formula subtracts nearly equal numbers."""
         for bits in (BITS, 4 * BITS, 16 * BITS):
             area = precisely(bits)(self._area_above)(value)
             if area.rel_accuracy_bits() > BITS // 2:
@@ -118,16 +117,17 @@ class Smooth(Parametric):
         return self._accurate_area(value) / self._area if inside else arb(int(value <= self.low))
 
     def _tail(self, value: Fraction) -> arb:
-        return self._known_tail(value)
+        return self._cached_tail(value)
 
-    def _expand(self, inside: Fraction, at: arb) -> arb_series:
+    def _density_series(self, inside: Fraction, at: arb) -> arb_series:
         return cast(arb_series, self._shape(series(at, 1)) * (1 / self._area))
 
     def _phi(self, value: Fraction) -> arb:
+        """A ball around the virtual value."""
         v = ball(value)
         return cast(arb, v - self._tail(value) * self._area / self._shape(v))
 
-    def _by_rent(self, low: Fraction, high: Fraction, decay: arb_series) -> arb_series:
+    def _series_from_rent(self, low: Fraction, high: Fraction, decay: arb_series) -> arb_series:
         """`_virtual_series` from -f'/f, as the rent R = S/f has the slope -1 - R f'/f.
 
         It needs a monotone hazard rate, so that the rents at the two ends bound the others.
@@ -161,12 +161,12 @@ class Smooth(Parametric):
     def virtual_value(self, value: Given) -> Scalar:
         least, most = ends(v := scalar(value))
         if most < self.low or least > self.high:
-            raise InputError("there is no virtual value where the density is 0, or underflows")
+            raise InputError(NO_VIRTUAL_VALUE)
         if isinstance(v, Fraction):
-            return self._known_virtual_value(v)
+            return self._cached_virtual_value(v)
         if self.regular:
             inside = enclosed(max(least, self.low), min(most, self.high))
-            return monotone(self._known_virtual_value, inside)
+            return monotone(self._cached_virtual_value, inside)
         return super().virtual_value(v)
 
     @precisely()
@@ -174,7 +174,7 @@ class Smooth(Parametric):
         if value == self.high:
             return value
         if not abs(phi := self._phi(value)) < 2**1000:
-            raise InputError("there is no virtual value where the density is 0, or underflows")
+            raise InputError(NO_VIRTUAL_VALUE)
         return real(phi)
 
     @precisely()
@@ -186,15 +186,16 @@ class Smooth(Parametric):
         return sign_change(rising, start, min(start + step, self.high))
 
     @property
-    @abstractmethod
     def _spread(self) -> Fraction:
-        """A first step for searches."""
+        """The scale of the values, as a first step for searches. It must be finite."""
+        return self.high - self.low
 
     def price(self, probability: Given) -> Scalar:
         self._refuse_no_sale(q := as_probability(probability))
         return monotone(self._quantile, q)
 
     def _quantile(self, q: Fraction) -> Scalar:
+        """`price`, of a rational probability."""
         if not 0 < q < 1:
             return self.low if q >= 1 else self.high
 
@@ -212,7 +213,7 @@ class Smooth(Parametric):
         for low, high, level in self.ironed_intervals:
             if nu is level:
                 return high if round_up else low
-        return monotone(self._known_inverse, nu)
+        return monotone(self._cached_inverse, nu)
 
     @precisely()
     def _inverse(self, nu: Fraction) -> Scalar:
@@ -242,38 +243,26 @@ class Smooth(Parametric):
         level = slope(ball(enclosed(a, b)), self._tail(a).union(self._tail(b)))
         return (IronedInterval(self.low, enclosed(a, b), real(level)),)
 
-    def _levels(self) -> list[Scalar]:
+    def _virtual_breakpoints(self) -> list[Scalar]:
         return [*(interval.level for interval in self.ironed_intervals), *self.breakpoints[1:]]
 
     @precisely()
-    def _bends(self) -> list[Scalar]:
-        """Of those from 0 up. A density of 0 or infinity at the lowest value makes none."""
+    def _virtual_kinks(self) -> list[Scalar]:
+        """Only those from 0 up. A density of 0 or infinity at the lowest value makes none."""
         first = self._phi(self.low)
         bends = self.regular and first.is_finite() and not first < 0
-        return [*([self.virtual_value(self.low)] if bends else []), *self._levels()]
+        return [*([self.virtual_value(self.low)] if bends else []), *self._virtual_breakpoints()]
 
     def _central(self, outside: Fraction) -> Ends:
-        """Short numbers that leave out about this probability at each end, or less."""
-        a, b = ends(self._quantile(1 - outside))[0], ends(self._quantile(outside))[1]
-        unit = Fraction(10) ** floor(log10((b - a) / 100))
-        return max(a // unit * unit, self.low), min((b // unit + 1) * unit, self.high)
-
-    @cached_property
-    def _core(self) -> Ends:
-        return self._central(Fraction(1, 100))
-
-    @cached_property
-    def _bulk(self) -> Ends:
-        if self._heavy_tail:
-            return self.low, self._central(Fraction(1, 1000))[1]
-        return self._central(Fraction(1, 10**15))
+        least, most = self._quantile(1 - outside), self._quantile(outside)
+        return self._shortened(ends(least)[0], ends(most)[1])
 
     def _mode(self) -> Fraction | None:
         """Where the density is greatest, if it is bounded."""
         return self.low
 
     @precisely()
-    def _peak(self) -> Fraction | None:
+    def _max_density(self) -> Fraction | None:
         if not self.bounded or (mode := self._mode()) is None:
             return None
         height = self._shape(ball(mode)) / self._area

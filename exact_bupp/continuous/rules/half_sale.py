@@ -13,9 +13,8 @@ from exact_bupp.arithmetic.numbers import exact
 from exact_bupp.arithmetic.ordering import larger
 from exact_bupp.arithmetic.polynomials import between, roots, solutions
 from exact_bupp.arithmetic.real import Scalar, ascending, enclosed, ends, estimated, settled
-from exact_bupp.continuous.items.density import ZERO, Densities, Density, Offers, no_sale
+from exact_bupp.continuous.items.density import ZERO, Densities, Density, Prices, no_sale
 from exact_bupp.continuous.items.oracle import bisect
-from exact_bupp.continuous.items.piecewise import Piecewise
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.interface import require
 
@@ -57,19 +56,21 @@ def half_virtual_price(instance: Densities) -> Scalar:
     return crossing(require(instance, Densities, "the virtual price of half the sales"))[0]
 
 
-def crossing(instance: Densities) -> tuple[Scalar, list[Offers]]:
+def crossing(instance: Densities) -> tuple[Scalar, list[Prices]]:
     """The virtual price, and Theorem 35's pricings: one, or two around a jump of chi."""
 
     def chi(nu: Scalar, round_up: bool = False) -> Scalar:
         return no_sale(instance, instance._virtual_prices(nu, round_up=round_up))
 
-    levels = ascending([ZERO, *(t for item in instance._kinds for t in item._levels() if t > 0)])
+    levels = ascending(
+        [ZERO, *(t for item in instance._distinct for t in item._virtual_breakpoints() if t > 0)]
+    )
     while chi(levels[-1], True) < HALF:  # an unbounded item has no last level
         levels.append(2 * ends(levels[-1])[1] + max(item._core[1] for item in instance))
     k = bisect_left(levels, True, key=lambda nu: chi(nu, True) >= HALF)
     if k and chi(levels[k]) > HALF:
         low, high = levels[k - 1 : k + 1]
-        nu = _solve(chi, low, high, _chain_candidates(instance, low, high), instance)
+        nu = _half_point(chi, low, high, _algebraic_roots(instance, low, high), instance)
         return nu, [instance._virtual_prices(nu)]
     pair, raised = (
         [instance._virtual_prices(levels[k])],
@@ -81,15 +82,16 @@ def crossing(instance: Densities) -> tuple[Scalar, list[Offers]]:
     return settled(levels[k]), pair
 
 
-def half_floor(instance: Densities) -> list[Offers]:
+def half_floor(instance: Densities) -> list[Prices]:
     """Section 5.3: max(r_i(0), v) with chi = 1/2, or r(0) if chi starts above that."""
     reserves = tuple(item.monopoly_price for item in instance)
 
-    def floored(floor: Scalar) -> Offers:
+    def floored(floor: Scalar) -> Prices:
         return tuple(larger(reserve, floor) for reserve in reserves)
 
-    bends = reserves if instance._is_algebraic else (ZERO,)  # only algebra needs to know them
-    cuts = ascending([*bends, *(x for item in instance._kinds for x in item.breakpoints)])
+    is_exact = instance._integration == "exact"
+    bends = reserves if is_exact else (ZERO,)  # only algebra needs to know them
+    cuts = ascending([*bends, *(x for item in instance._distinct for x in item.breakpoints)])
     cuts.append(cuts[-1] + 1)
     while no_sale(instance, floored(cuts[-1])) < HALF:
         cuts.append(2 * cuts[-1])
@@ -104,7 +106,7 @@ def half_floor(instance: Densities) -> list[Offers]:
     if prod(just_above) >= HALF:  # a jump, at an atom
         return [floored(low), floored(inside)]
     candidates = None
-    if instance._is_algebraic:
+    if is_exact:
         moving = [item for item in instance if item.monopoly_price < inside]
         fixed: Scalar = prod(
             (item.cdf(item.monopoly_price) for item in instance if item not in moving),
@@ -112,18 +114,18 @@ def half_floor(instance: Densities) -> list[Offers]:
         )
         rising = prod((cdf_near(item, inside) for item in moving), start=poly(1))
         candidates = solutions(poly(-HALF), rising, fixed, low, high)
-    floor = _solve(lambda v: no_sale(instance, floored(v)), low, high, candidates, instance)
+    floor = _half_point(lambda v: no_sale(instance, floored(v)), low, high, candidates, instance)
     return [floored(floor)]
 
 
 def cdf_near(item: Density, point: Fraction) -> Poly:
     """The polynomial that an item's cdf equals around a point that is no breakpoint."""
-    if isinstance(item, Piecewise) and item.low < point < item.high:
+    if item.pieces and item.low < point < item.high:
         return 1 - item.piece_at(point).survival
     return poly(exact(item.cdf(point)))
 
 
-def _solve(
+def _half_point(
     chi: Callable[[Scalar], Scalar],
     low: Scalar,
     high: Scalar,
@@ -131,9 +133,9 @@ def _solve(
     instance: Densities,
 ) -> Scalar:
     """Where a rising function passes 1/2: one of the candidates, or else a narrow enclosure."""
-    if not instance._is_proved:
+    if instance._integration == "estimated":
         return estimated(bisect(lambda x: float(chi(Fraction(x))) >= 0.5, float(low), float(high)))
-    if not instance._is_algebraic:
+    if instance._integration == "enclosed":
         return enclosed(*sign_change(lambda x: ball(chi(x) - HALF), ends(low)[0], ends(high)[1]))
     for _ in range(_HALVINGS):
         if candidates is not None:
@@ -150,17 +152,17 @@ def _solve(
     return enclosed(low, high)
 
 
-def _chain_candidates(instance: Densities, low: Scalar, high: Scalar) -> list[Scalar] | None:
-    """Between two levels each price stays on one piece, and can be eliminated from chi = 1/2."""
-    if not instance._is_algebraic:
+def _algebraic_roots(instance: Densities, low: Scalar, high: Scalar) -> list[Scalar] | None:
+    """The nu that may have chi = 1/2, between two levels where each price stays on one piece."""
+    if instance._integration != "exact":
         return None
     inside = between(low, high)
     fixed, moving = Fraction(1), []
-    for item, copies in instance._kinds.items():
+    for item, copies in instance._distinct.items():
         price = item.inverse(inside)
         if price is None or price in item.breakpoints:
             fixed *= 1 if price is None else exact(item.cdf(price)) ** copies
-        elif isinstance(item, Piecewise):
+        elif item.pieces:
             moving.append((item.piece_at(price), copies))
     count = prod(piece.survival.degree() for piece, _ in moving)
     if (

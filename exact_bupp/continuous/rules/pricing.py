@@ -12,7 +12,7 @@ from exact_bupp.arithmetic.ordering import larger, near_best
 from exact_bupp.arithmetic.polynomials import roots
 from exact_bupp.arithmetic.real import Real, Scalar, estimated, settled
 from exact_bupp.continuous.integrals.sales import revenue_of
-from exact_bupp.continuous.items.density import ZERO, Densities, Offers, no_sale, settled_prices
+from exact_bupp.continuous.items.density import ZERO, Densities, Prices, no_sale, settled_prices
 from exact_bupp.continuous.items.oracle import bisect
 from exact_bupp.continuous.rules.common_price import common_price_candidates
 from exact_bupp.continuous.rules.half_sale import cdf_near, crossing, half_floor
@@ -22,19 +22,19 @@ from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import HALF, IDENTICAL_RATIO, Pricing
 from exact_bupp.model.interface import refuse
 
-Proposal = tuple[list[Offers], Fraction | None]
+Proposal = tuple[list[Prices], Fraction | None]
 
 
 def is_regular(instance: Densities) -> bool:
     """The paper's hypothesis: a density, and virtual values that never fall."""
-    return all(item.regular and not item.top_mass for item in instance._kinds)
+    return all(item.regular and not item.top_mass for item in instance._distinct)
 
 
 def _proved_regular(instance: Densities) -> bool:
-    return all(item.proved for item in instance) and is_regular(instance)
+    return instance._integration != "estimated" and is_regular(instance)
 
 
-def _prophet(instance: Densities) -> Proposal:
+def _prophet_rule(instance: Densities) -> Proposal:
     myerson = myerson_revenue(instance)
     if isinstance(myerson, Real) and not myerson.estimate and myerson.exact is None:
         # Any nu earns at least min(nu, Myerson - nu), so a known nu just below half will do.
@@ -45,22 +45,22 @@ def _prophet(instance: Densities) -> Proposal:
     return [instance._virtual_prices(myerson / 2)], Fraction(2)
 
 
-def _single(instance: Densities) -> Proposal:
+def _single_rule(instance: Densities) -> Proposal:
     def earned(p: Scalar) -> Scalar:
         return p * (1 - no_sale(instance, (p,) * len(instance)))
 
-    cuts = sorted({point for item in instance._kinds for point in item.breakpoints})
+    cuts = sorted({point for item in instance._distinct for point in item.breakpoints})
     candidates: list[Scalar] = list(cuts)
-    if len(instance) == 1 and instance._is_proved:
+    if len(instance) == 1 and instance._integration != "estimated":
         candidates = [instance.items[0].monopoly_price]
-    elif instance._is_algebraic:
+    elif instance._integration == "exact":
         for a, b in pairwise(cuts):
             unsold = prod((cdf_near(item, (a + b) / 2) for item in instance), start=poly(1))
             candidates += roots((X * (1 - unsold)).derivative(), a, b)
-    elif instance._is_proved and (proved := common_price_candidates(instance)):
+    elif instance._integration == "enclosed" and (proved := common_price_candidates(instance)):
         candidates = proved
     else:
-        grid = np.unique(np.concatenate([item._table[0] for item in instance._kinds]))
+        grid = np.unique(np.concatenate([item._survival_table[0] for item in instance._distinct]))
         k = int(np.argmax(grid * (1 - prod(1 - item._survivals(grid) for item in instance))))
         low, high = float(grid[max(k - 20, 0)]), float(grid[min(k + 20, len(grid) - 1)])
 
@@ -73,28 +73,28 @@ def _single(instance: Densities) -> Proposal:
 
         candidates.append(estimated(bisect(falling, low, high)))
     best = near_best(sorted(candidates, key=float), earned)
-    return [(best,) * len(instance)], IDENTICAL_RATIO if len(instance._kinds) == 1 else None
+    return [(best,) * len(instance)], IDENTICAL_RATIO if len(instance._distinct) == 1 else None
 
 
-def _one_in_n(instance: Densities) -> Proposal:
-    if len(instance._kinds) > 1:
+def _one_in_n_rule(instance: Densities) -> Proposal:
+    if len(instance._distinct) > 1:
         raise InputError("the rule one-in-n, of Theorem 20, is for identical items")
     item = instance.items[0]
     common = larger(item.monopoly_price, item.price(Fraction(1, len(instance))))
     return [(common,) * len(instance)], IDENTICAL_RATIO if _proved_regular(instance) else None
 
 
-def _reserve(instance: Densities) -> Proposal:
+def _reserve_rule(instance: Densities) -> Proposal:
     reserves = instance._virtual_prices(ZERO)
     return [reserves], Fraction(2) if no_sale(instance, reserves) >= HALF else None
 
 
 CONTINUOUS_RULES: dict[str, Callable[[Densities], Proposal]] = {
     "virtual": lambda instance: (crossing(instance)[1], Fraction(3)),
-    "prophet": _prophet,
-    "single": _single,
-    "one-in-n": _one_in_n,
-    "reserve": _reserve,
+    "prophet": _prophet_rule,
+    "single": _single_rule,
+    "one-in-n": _one_in_n_rule,
+    "reserve": _reserve_rule,
     "reserve-floor": lambda m: (half_floor(m), Fraction(6) if _proved_regular(m) else None),
 }
 

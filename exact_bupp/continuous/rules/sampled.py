@@ -19,14 +19,8 @@ from exact_bupp.arithmetic.numbers import Number, exact, rounded, whole
 from exact_bupp.arithmetic.precision import at_precision
 from exact_bupp.arithmetic.real import Scalar, ends, settled
 from exact_bupp.continuous.integrals.sales import revenue_of
-from exact_bupp.continuous.items.density import (
-    ZERO,
-    Densities,
-    Density,
-    Floats,
-    no_sale,
-    settled_prices,
-)
+from exact_bupp.continuous.items.capabilities import Floats
+from exact_bupp.continuous.items.density import ZERO, Densities, Density, no_sale, settled_prices
 from exact_bupp.errors import InputError, at
 from exact_bupp.mechanisms.rules import HALF, Pricing
 from exact_bupp.model.interface import require
@@ -113,7 +107,7 @@ def sampled_pricing(
     Chawla, Hartline and Kleinberg, Definition 7 and Theorem 39, with the repairs in the errata.
     """
     require(instance, Densities, "the rule sampled")
-    e, d = _share(epsilon, "epsilon", HALF), _share(delta, "delta", Fraction(1))
+    e, d = _proper_share(epsilon, "epsilon", HALF), _proper_share(delta, "delta", Fraction(1))
     rng = np.random.default_rng(whole(seed, "the seed", 0, 2**64))
     cap = None if max_samples is None else whole(max_samples, "the number of samples", 1, 10**18)
     for name, item in zip(instance.names, instance, strict=True):
@@ -140,7 +134,7 @@ def sampled_pricing(
         if announce is not None:
             announce(needed)
         prices = candidates[_best_on_sample(instance, np.array(candidates, float), rng, drawn)]
-    proved = drawn == needed and all(item.proved for item in instance)
+    proved = drawn == needed and instance._integration != "estimated"
     return SampledPricing(
         rule="sampled",
         prices=settled_prices(prices),
@@ -158,7 +152,7 @@ def _log_above(number: Fraction) -> Fraction:
     return ball_ends(arb(as_fmpq(number)).log())[1]
 
 
-def _share(number: Number, name: str, bound: Fraction) -> Fraction:
+def _proper_share(number: Number, name: str, bound: Fraction) -> Fraction:
     with at(name):
         if not 0 < exact(number) < bound:
             raise InputError(f"it must lie strictly between 0 and {bound}")
@@ -167,7 +161,7 @@ def _share(number: Number, name: str, bound: Fraction) -> Fraction:
 
 def grid_pricings(instance: Densities, epsilon: Fraction) -> Iterator[tuple[Fraction, ...]]:
     """Steps 2 to 4: r'(nu) as nu rises through the grids' virtual values, while chi <= 1/2."""
-    copies = instance._kinds
+    copies = instance._distinct
     grids = {item: _grid(item, epsilon) for item in copies}
     prices = {item: next(grid) for item, grid in grids.items()}
     following = {item: next(grid, None) for item, grid in grids.items()}
@@ -184,6 +178,7 @@ def grid_pricings(instance: Densities, epsilon: Fraction) -> Iterator[tuple[Frac
 
 
 def _grid(item: Density, epsilon: Fraction) -> Iterator[Fraction]:
+    """An item's candidate prices, from r(0) up in the ratio 1 / (1 - epsilon^2)."""
     digits = 6 + 2 * len(str(int(1 / epsilon)))
     point = max(Fraction(rounded(ends(item.monopoly_price)[0], digits, down=True)), item.low)
     while point < item.high:

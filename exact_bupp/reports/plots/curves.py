@@ -15,7 +15,9 @@ from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, Picture, caption
 _MOST_ROWS = 8
 
 
-class _Item(NamedTuple):
+class _Curves(NamedTuple):
+    """What is drawn of one item, in floats. `raw` and `ironed` are its virtual values."""
+
     values: Any
     tails: Any
     hull: Any  # rows of (probability of sale, revenue)
@@ -25,7 +27,7 @@ class _Item(NamedTuple):
     reserve: float
 
 
-def _discrete(ironing: Ironing) -> _Item:
+def _discrete_curves(ironing: Ironing) -> _Curves:
     values = np.array(ironing.distribution.values, float)
     tails = np.array([q for q, _ in ironing.revenue_curve[::-1]], float)
     runs = (
@@ -36,7 +38,7 @@ def _discrete(ironing: Ironing) -> _Item:
         (values[r[0]], values[r[-1]], tails[r[0]], tails[r[-1] + 1]) for r in runs if len(r) > 1
     ]
     slopes = (np.array(s, float) for s in (ironing.virtual_values, ironing.ironed_virtual_values))
-    return _Item(
+    return _Curves(
         values,
         tails[:-1],
         np.array(ironing.hull, float),
@@ -47,7 +49,7 @@ def _discrete(ironing: Ironing) -> _Item:
     )
 
 
-def _continuous(item: Any) -> _Item:
+def _continuous_curves(item: Any) -> _Curves:
     first, last = item._bulk
     points = [
         first + (last - first) * Fraction(k, 300) ** (3 - 2 * item.bounded) for k in range(301)
@@ -63,7 +65,7 @@ def _continuous(item: Any) -> _Item:
             (float(low), float(high), float(item.survival(low)), float(item.survival(high)))
         )
     hull = np.column_stack([[*smooth, 0], [*(smooth * values), 0]])
-    return _Item(values, tails, hull, raw, ironed, intervals, float(item.monopoly_price))
+    return _Curves(values, tails, hull, raw, ironed, intervals, float(item.monopoly_price))
 
 
 def _joined(corners: Any, across: Scale) -> Any:
@@ -75,7 +77,7 @@ def _joined(corners: Any, across: Scale) -> Any:
     return fine, np.interp(fine, xs, ys)
 
 
-def _scale_virtual_values(axes: Any, item: _Item) -> None:
+def _scale_virtual_values(axes: Any, item: _Curves) -> None:
     top, lowest = item.values[-1] or 1, min(np.nanmin(item.raw), 0)
     values = scale(least_of_interest(item.values, item.tails), top)
     if values.floor is None:
@@ -100,7 +102,9 @@ def draw(instance: Any, chosen: list[int] | None) -> Picture:
         chosen, figure.subplots(len(chosen), 2, squeeze=False), strict=True
     ):
         smooth = not isinstance(ironed[i], Ironing)
-        item = _continuous(ironed[i]) if smooth else _discrete(cast(Ironing, ironed[i]))
+        item = (
+            _continuous_curves(ironed[i]) if smooth else _discrete_curves(cast(Ironing, ironed[i]))
+        )
         size = 0 if smooth else 5 if len(item.values) < FEW_VALUES else 1.5
         earned = item.tails * item.values
         chances = scale(least_of_interest(item.tails, item.values), 1)

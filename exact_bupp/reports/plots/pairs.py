@@ -47,12 +47,12 @@ def draw(
     axes, names = figure.subplots(), [caption(instance.names[i]) for i in pair]
     marks = {word: buyers.floats(marked)}
     if kind == "regions":
-        _regions(axes, buyers, pair, marks[word], names)
+        _draw_choices(axes, buyers, pair, marks[word], names)
         title = f"Who buys what at the {word}" + ", other items aside" * (len(instance) > 2)
     else:
         if instance.independent:
             marks["the paper's pricing"] = buyers.floats(virtual_pricing(instance).prices)
-        figure.colorbar(_landscape(axes, buyers, pair, marks), label="revenue")
+        figure.colorbar(_draw_revenue(axes, buyers, pair, marks), label="revenue")
         title = "Revenue" + f", other items at their {word}" * (len(instance) > 2)
     quantity = "value" if kind == "regions" else "price"
     axes.set(title=title, xlabel=f"{quantity} of {names[0]}", ylabel=f"{quantity} of {names[1]}")
@@ -76,7 +76,10 @@ class Buyers:
             self.masses = masses
         elif self.smooth:
             densities: Iterable[Any] = ironed_items(instance)
-            columns = [(item._table[0], -np.diff([*item._table[1], 0])) for item in densities]
+            columns = [
+                (item._survival_table[0], -np.diff([*item._survival_table[1], 0]))
+                for item in densities
+            ]
         else:
             columns = [
                 (np.array(d.values, float), np.array(d.probabilities, float)) for d in instance
@@ -133,7 +136,9 @@ class Buyers:
         return total
 
 
-def _regions(axes: Any, buyers: Buyers, pair: list[int], prices: Any, names: list[str]) -> None:
+def _draw_choices(
+    axes: Any, buyers: Buyers, pair: list[int], prices: Any, names: list[str]
+) -> None:
     (p, q), (across, up) = prices[pair], (buyers.axis(i, [prices[i]], of_values=True) for i in pair)
     # The line of indifference, which bends on a logarithmic axis.
     gains = np.unique(np.append(across.points(600) - p, up.points(600) - q).clip(0))
@@ -179,7 +184,7 @@ def mark_buyers(axes: Any, buyers: Buyers, pair: list[int], across: Scale, up: S
             )
 
 
-def _landscape(axes: Any, buyers: Buyers, pair: list[int], marks: dict[str, Any]) -> Any:
+def _draw_revenue(axes: Any, buyers: Buyers, pair: list[int], marks: dict[str, Any]) -> Any:
     base = next(iter(marks.values()))
     across, up = (buyers.axis(i, [m[i] for m in marks.values()]) for i in pair)
     xs, ys = across.points(_GRID), up.points(_GRID)

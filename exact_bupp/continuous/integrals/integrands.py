@@ -22,13 +22,13 @@ _FAINT = 2.0**-50
 
 
 def density_series(item: Density, a: Fraction, b: Fraction) -> arb_series:
-    """Of f at every point from a to b, which have no breakpoint strictly between them."""
+    """The Taylor series of f at every point from a to b, with no breakpoint strictly between."""
     inside = a if a is b else (a + b) / 2
-    return item._expand(inside, span(a, b)) if item.low < inside < item.high else series()
+    return item._density_series(inside, span(a, b)) if item.low < inside < item.high else series()
 
 
 def tail_series(item: Density, a: Fraction, b: Fraction) -> arb_series:
-    """Of S, likewise."""
+    """The Taylor series of S at every point of such a range."""
     return series(item._tail(a).union(item._tail(b))) - density_series(item, a, b).integral()
 
 
@@ -97,9 +97,9 @@ def _expected_maximum(
 @precisely()
 def enclosed_welfare(instance: Densities) -> Scalar:
     """E[max v], where every mean is finite."""
-    cuts = [ZERO, *(x for item in instance._kinds for x in _landmarks(item))]
+    cuts = [ZERO, *(x for item in instance._distinct for x in _landmarks(item))]
     return _expected_maximum(
-        instance._kinds, lambda d, t: d._tail(t), tail_series, lambda d, t: d._excess(t), cuts
+        instance._distinct, lambda d, t: d._tail(t), tail_series, lambda d, t: d._excess(t), cuts
     )
 
 
@@ -113,10 +113,7 @@ def virtual_excess(kinds: Counter[Density], nu: Scalar) -> Scalar:
 
     @cache
     def tail(item: Density, t: Fraction) -> arb:
-        if (p := price(item, t)) is None:
-            return arb(0)
-        low, high = ends(p)
-        return item._tail(low).union(item._tail(high))
+        return arb(0) if (p := price(item, t)) is None else _tail_at(item, p)
 
     def expand(item: Density, a: Fraction, b: Fraction) -> arb_series:
         """Between two bends r(t) rests, or else it inverts the virtual value on one piece."""
@@ -129,7 +126,7 @@ def virtual_excess(kinds: Counter[Density], nu: Scalar) -> Scalar:
         if first is None or last is None or any(least <= x <= most for x in item.breakpoints):
             raise ValueError("the piece is not known")
         low, high = ends(first)[0], ends(last)[1]
-        density = item._expand(least, span(low, high))
+        density = item._density_series(least, span(low, high))
         survival = series(item._tail(low).union(item._tail(high))) - density.integral()
         rise = item._virtual_series(low, high)
         rise = series(0, 1) - survival / density if rise is None else rise
@@ -139,7 +136,7 @@ def virtual_excess(kinds: Counter[Density], nu: Scalar) -> Scalar:
         return (ball(price(item, t) or ZERO) - ball(t)) * tail(item, t)
 
     least, most = _clear_of(nu)
-    marks = [t for d in kinds for t in (*d._bends(), d._core[1], d._bulk[1])]
+    marks = [t for d in kinds for t in (*d._virtual_kinks(), d._core[1], d._bulk[1])]
     cuts = [most, *(enclosed(max(a, most), b) for a, b in map(_clear_of, marks) if b > most)]
     return _expected_maximum(kinds, tail, expand, excess, cuts) + enclosed(ZERO, most - least)
 
@@ -152,12 +149,13 @@ def _clear_of(level: Scalar) -> tuple[Fraction, Fraction]:
 
 
 def _reserve_cuts(bidders: Bidders) -> list[Scalar]:
-    """The last is past every monopoly price of an unbounded item, so t S(t) falls from there."""
+    """Where to cut Vickrey's integrals. Past the last, t S(t) falls for each unbounded item."""
     cuts = [x for item, reserve in bidders for x in (reserve, *_landmarks(item))]
     return [ZERO, *cuts, *(ends(d.monopoly_price)[1] for d, _ in bidders if not d.bounded)]
 
 
 def _tail_at(item: Density, point: Scalar) -> arb:
+    """A ball around S at a point that may itself be an enclosure."""
     low, high = ends(point)
     return item._tail(low).union(item._tail(high))
 
@@ -200,6 +198,7 @@ def enclosed_surplus(bidders: Bidders) -> Scalar:
 
 
 def _surplus(bidders: Bidders, i: int) -> arb:
+    """Bidder i's part of `enclosed_surplus`."""
     item, (least, most) = bidders[i][0], ends(bidders[i][1])
     rivals = [(d, ends(r)[1], _tail_at(d, r)) for j, (d, r) in enumerate(bidders) if j != i]
 

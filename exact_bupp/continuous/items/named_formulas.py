@@ -10,13 +10,8 @@ from exact_bupp.arithmetic.balls import ball, precisely, series, span
 from exact_bupp.arithmetic.ordering import larger, monotone
 from exact_bupp.arithmetic.precision import cached_property
 from exact_bupp.arithmetic.real import Given, Scalar, ends, scalar
-from exact_bupp.continuous.items.density import (
-    ENDLESS,
-    ZERO,
-    Floats,
-    IronedInterval,
-    as_probability,
-)
+from exact_bupp.continuous.items.capabilities import Floats
+from exact_bupp.continuous.items.density import ENDLESS, ZERO, IronedInterval, as_probability
 from exact_bupp.continuous.items.smooth import Parametric, Smooth
 from exact_bupp.errors import InputError
 
@@ -100,7 +95,7 @@ class Normal(Smooth):
     def _virtual_series(self, low: Fraction, high: Fraction) -> arb_series:
         mean, sd = self._parameters[2:]
         decay = series(span(low - mean, high - mean), 1) * ball(1 / sd**2)
-        return self._by_rent(low, high, decay)
+        return self._series_from_rent(low, high, decay)
 
     def _mode(self) -> Fraction:
         return min(max(self._parameters[2], self.low), self.high)
@@ -113,13 +108,14 @@ class Pareto(Smooth):
 
     def __init__(self, low: Fraction, high: Fraction, shape: Fraction) -> None:
         super().__init__(low, high, shape)
-        self._exponent, self._heavy_tail = shape, not self.bounded
+        self._exponent = shape
         # Both S / f and the virtual value have their worst slope at the lowest value.
         self.regular = shape >= 1 or self._top_reaches((1 - shape) / (1 + shape))
         self.mhr = self.bounded and self._top_reaches(1 / (1 + shape))
 
     @precisely()
     def _top_reaches(self, share: Fraction) -> bool:
+        """Whether (low / high)^shape, the mass that is cut off, is at least this share."""
         ratio = self.low / self.high
         if (power := _rational_power(ratio, self._exponent)) is not None:
             return power >= share
@@ -128,6 +124,10 @@ class Pareto(Smooth):
     @property
     def _spread(self) -> Fraction:
         return self.low / self._exponent
+
+    @cached_property
+    def _bulk(self) -> tuple[Fraction, Fraction]:
+        return super()._bulk if self.bounded else (self.low, self._central(Fraction(1, 1000))[1])
 
     def _shape(self, value: Any) -> Any:
         return (value * ball(1 / self.low)) ** ball(-1 - self._exponent)
@@ -194,10 +194,6 @@ class Beta(Smooth):
         super().__init__(low, high, alpha, beta)
         self.regular = self.mhr = alpha >= 1
 
-    @property
-    def _spread(self) -> Fraction:
-        return self.high - self.low
-
     def _shape(self, value: Any) -> Any:
         low, high, alpha, beta = self._parameters
         unit = ball(1 / self._spread)
@@ -212,8 +208,8 @@ class Beta(Smooth):
         if share == 1:
             return whole * ball(self._spread)
         if 2 * share > 1:
-            return (whole - _incomplete(ball(1 - share), alpha, beta)) * ball(self._spread)
-        return _incomplete(ball(share), beta, alpha) * ball(self._spread)
+            return (whole - _incomplete_beta(ball(1 - share), alpha, beta)) * ball(self._spread)
+        return _incomplete_beta(ball(share), beta, alpha) * ball(self._spread)
 
     def _survival(self, price: Fraction) -> Scalar:
         low, high, alpha, beta = self._parameters
@@ -239,7 +235,7 @@ class Beta(Smooth):
             series(span(end - high, end - low), -1),
         )
         decay = series(ball(beta - 1)) / below - series(ball(alpha - 1)) / above
-        return self._by_rent(low, high, decay)
+        return self._series_from_rent(low, high, decay)
 
     def _mode(self) -> Fraction | None:
         alpha, beta = self._parameters[2:]
@@ -248,7 +244,7 @@ class Beta(Smooth):
         return self.low + self._spread * (alpha - 1) / (alpha + beta - 2)
 
 
-def _incomplete(x: arb, a: arb, b: arb) -> arb:
+def _incomplete_beta(x: arb, a: arb, b: arb) -> arb:
     """The incomplete beta function, by a series of positive terms. That of flint alternates."""
     return x**a * (1 - x) ** b / a * x.hypgeom_2f1(a + b, 1, a + 1)
 
@@ -257,11 +253,15 @@ class EqualRevenue(Parametric):
     """The virtual value is 0 below the top. With no top, all of the revenue escapes to infinity."""
 
     _name = "equal-revenue"
-    regular, mhr, _linear_inverse = True, False, True
+    regular, mhr = True, False
 
     def __init__(self, low: Fraction, high: Fraction) -> None:
         super().__init__(low, high)
         self.top_mass, self._escaping = (low / high, ZERO) if self.bounded else (ZERO, low)
+        self._core, self._bulk = (
+            (low, min(high, 10 * low)),
+            (low, high if self.bounded else 100 * low),
+        )
 
     def survival(self, price: Given) -> Scalar:
         p = scalar(price)
@@ -273,7 +273,7 @@ class EqualRevenue(Parametric):
         v = scalar(value)
         return self.low / (v * v) if self.low <= v <= self.high else ZERO
 
-    def _expand(self, inside: Fraction, at: arb) -> arb_series:
+    def _density_series(self, inside: Fraction, at: arb) -> arb_series:
         return series(ball(self.low)) / series(at, 1) ** 2
 
     def inverse(self, virtual_price: Given, *, round_up: bool = False) -> Scalar | None:
@@ -289,7 +289,7 @@ class EqualRevenue(Parametric):
     def ironed_intervals(self) -> tuple[IronedInterval, ...]:
         return (IronedInterval(self.low, self.high, ZERO),)
 
-    def _levels(self) -> list[Scalar]:
+    def _virtual_breakpoints(self) -> list[Scalar]:
         return [ZERO, *self.breakpoints[1:]]
 
     def _rank(self, bid: Scalar) -> Scalar:
@@ -299,14 +299,6 @@ class EqualRevenue(Parametric):
                 " revenue is a limit, as the price of that item grows; give the item an upper end"
             )
         return super()._rank(bid)
-
-    @property
-    def _core(self) -> tuple[Fraction, Fraction]:
-        return self.low, min(self.high, 10 * self.low)
-
-    @property
-    def _bulk(self) -> tuple[Fraction, Fraction]:
-        return self.low, self.high if self.bounded else 100 * self.low
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         return np.minimum(float(self.low) / (1 - rng.random(size)), float(self.high))

@@ -6,42 +6,40 @@ from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
+from flint import arb, arb_series
 
+from exact_bupp.arithmetic.balls import series
 from exact_bupp.arithmetic.numbers import to_text
 from exact_bupp.arithmetic.ordering import monotone
 from exact_bupp.arithmetic.precision import cached_property
 from exact_bupp.arithmetic.real import Given, Scalar, scalar, settled
-from exact_bupp.continuous.items.density import (
-    ZERO,
-    Density,
-    Floats,
-    IronedInterval,
-    as_probability,
-)
+from exact_bupp.continuous.items.capabilities import Floats
+from exact_bupp.continuous.items.density import ZERO, Density, IronedInterval, as_probability
 from exact_bupp.errors import InputError, Undecided
 from exact_bupp.mechanisms.ironing import Ironing, iron
 from exact_bupp.model.distribution import Distribution
 
 
-class Atoms(Density):
+class DiscreteItem(Density):
     """Its virtual values are those of `iron`, and so is its regularity."""
 
-    mhr, _linear_inverse, _cdf_degree = False, True, 0
+    mhr = False
 
     def __init__(self, distribution: Distribution) -> None:
-        self.distribution, self.breakpoints = distribution, distribution.values
+        self.distribution = self._discrete = distribution
+        self.breakpoints = distribution.values
         self.low, self.high = self.breakpoints[0], self.breakpoints[-1]
-        self._masses = dict(zip(distribution.values, distribution.probabilities, strict=True))
-        self.top_mass = self._masses[self.high]
+        self._atoms = dict(zip(distribution.values, distribution.probabilities, strict=True))
+        self.top_mass = self._atoms[self.high]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Atoms) and other.distribution == self.distribution
+        return isinstance(other, DiscreteItem) and other.distribution == self.distribution
 
     def __hash__(self) -> int:
         return hash(self.distribution)
 
     def __reduce__(self) -> tuple[type, tuple[Distribution]]:
-        return Atoms, (self.distribution,)
+        return DiscreteItem, (self.distribution,)
 
     def __repr__(self) -> str:
         return repr(self.distribution)
@@ -51,20 +49,19 @@ class Atoms(Density):
         """Its virtual values."""
         return iron(self.distribution)
 
-    @property
-    def _atoms(self) -> dict[Fraction, Fraction]:
-        return self._masses
-
     def survival(self, price: Given) -> Scalar:
         p = scalar(price)
         try:
             k = bisect_left(self.breakpoints, p)
         except Undecided:
             return monotone(self.distribution.survival, p)
-        return self.distribution.survival(self.breakpoints[k]) if k < len(self._masses) else ZERO
+        return self.distribution.survival(self.breakpoints[k]) if k < len(self._atoms) else ZERO
 
     def density(self, value: Given, /) -> Scalar:
         return ZERO
+
+    def _density_series(self, inside: Fraction, at: arb) -> arb_series:
+        return series()
 
     def inverse(self, virtual_price: Given, *, round_up: bool = False) -> Scalar | None:
         nu, levels = scalar(virtual_price), self.ironing.ironed_virtual_values
@@ -76,7 +73,7 @@ class Atoms(Density):
         return values[bisect_left(values, True, 1, key=lambda v: self.survival(v) < q) - 1]
 
     def virtual_value(self, value: Given) -> Scalar:
-        if not isinstance(v := settled(scalar(value)), Fraction) or v not in self._masses:
+        if not isinstance(v := settled(scalar(value)), Fraction) or v not in self._atoms:
             raise InputError("a discrete item has virtual values only at its values")
         return self.ironing.virtual_values[bisect_left(self.breakpoints, v)]
 
@@ -101,26 +98,26 @@ class Atoms(Density):
     def regular(self) -> bool:
         return self.ironing.regular
 
-    def _levels(self) -> list[Scalar]:
+    def _virtual_breakpoints(self) -> list[Scalar]:
         return list(dict.fromkeys(self.ironing.ironed_virtual_values))
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        values, masses = np.array(list(self._masses.items()), float).T
+        values, masses = np.array(list(self._atoms.items()), float).T
         return np.asarray(rng.choice(values, size, p=masses / masses.sum()))
 
     @cached_property
-    def _table(self) -> tuple[Floats, Floats]:
+    def _survival_table(self) -> tuple[Floats, Floats]:
         """Each value, and a point just above it."""
-        values, masses = np.array(list(self._masses.items()), float).T
+        values, masses = np.array(list(self._atoms.items()), float).T
         tails = np.cumsum(masses[::-1])[::-1]
         points = np.column_stack([values, np.nextafter(values, np.inf)]).ravel()
         return points, np.column_stack([tails, np.append(tails[1:], 0)]).ravel()
 
-    def _written(self) -> dict[str, Any]:
+    def _as_json(self) -> dict[str, Any]:
         return {
-            "values": list(map(to_text, self._masses)),
-            "probabilities": list(map(to_text, self._masses.values())),
+            "values": list(map(to_text, self._atoms)),
+            "probabilities": list(map(to_text, self._atoms.values())),
         }
 
-    def _formulas(self) -> list[tuple[Fraction, Fraction | str, str]]:
-        return [(v, v, f"probability {to_text(mass)}") for v, mass in self._masses.items()]
+    def _shown_rows(self) -> list[tuple[Fraction, Fraction | str, str]]:
+        return [(v, v, f"probability {to_text(mass)}") for v, mass in self._atoms.items()]

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from exact_bupp.continuous.items.density import Floats
+from exact_bupp.continuous.items.capabilities import Floats
 from exact_bupp.errors import InputError
 
 Function: TypeAlias = Callable[[float], float]
@@ -24,7 +24,7 @@ _MOST_OPEN = 4000
 _NODE = math.sqrt(0.15)
 
 
-class _Cell(NamedTuple):
+class _TableCell(NamedTuple):
     """The survival at each end, and the density at the three nodes of Gauss's rule."""
 
     low: float
@@ -65,22 +65,22 @@ def require_agreement(table: tuple[Floats, Floats], survival: Function, density:
         raise InputError(f"the cdf falls somewhere, near {points[np.argmax(falls)]:.6g}")
     revenue = max(float(np.max(points * tails)), 1e-300)
 
-    def cell(a: float, b: float, first: float, last: float) -> _Cell:
+    def cell(a: float, b: float, first: float, last: float) -> _TableCell:
         nodes = (a + (b - a) * share for share in (0.5 - _NODE, 0.5, 0.5 + _NODE))
-        return _Cell(a, b, (first, last), [_height(density, v) for v in nodes])
+        return _TableCell(a, b, (first, last), [_checked_density(density, v) for v in nodes])
 
-    def weight(c: _Cell) -> float:
+    def weight(c: _TableCell) -> float:
         return max(c.high / revenue, 1)
 
-    def excess(c: _Cell) -> float:
+    def excess(c: _TableCell) -> float:
         missing = c.mass - c.area
         return 0 if abs(missing) <= _ROUNDING or c.is_pole else missing * weight(c)
 
     spans = zip(pairwise(points.tolist()), pairwise(tails.tolist()), strict=True)
-    cells: list[_Cell] = []
+    cells: list[_TableCell] = []
     unsettled = [cell(*ends, *sides) for ends, sides in spans]
     while unsettled:
-        halved: list[_Cell] = []
+        halved: list[_TableCell] = []
         for c in unsettled:
             (cells if c.is_point or abs(excess(c)) <= _SETTLED else halved).append(c)
         if len(unsettled := halved) > _MOST_OPEN:
@@ -96,16 +96,16 @@ def require_agreement(table: tuple[Floats, Floats], survival: Function, density:
         is_atom = worst.is_point and excess(worst) > _TOLERANCE / 2 and worst.area < worst.mass / 2
         runs = (list(run) for _, run in groupby(cells, lambda c: excess(c) > 0))
         farthest = max(runs, key=lambda run: abs(sum(map(excess, run))))
-        raise InputError(_atom(worst) if is_atom else _mismatch(farthest))
+        raise InputError(_atom_message(worst) if is_atom else _mismatch_message(farthest))
 
 
-def _height(density: Function, value: float) -> float:
+def _checked_density(density: Function, value: float) -> float:
     if not (height := float(density(value))) > -1e-9:
         raise InputError(f"the density at {value:.6g} is {height}, and must be at least 0")
     return min(height, 1e300)
 
 
-def _atom(cell: _Cell) -> str:
+def _atom_message(cell: _TableCell) -> str:
     place = cell.high if cell.high > 1e-100 else 0
     return (
         f"the density does not match the cdf, which jumps by {cell.mass:.6g} at {place:.9g}."
@@ -114,7 +114,7 @@ def _atom(cell: _Cell) -> str:
     )
 
 
-def _mismatch(cells: list[_Cell]) -> str:
+def _mismatch_message(cells: list[_TableCell]) -> str:
     return (
         f"the density does not match the cdf: from {cells[0].low:.6g} to {cells[-1].high:.6g} it"
         f" integrates to {sum(c.area for c in cells):.9g}, but the cdf rises by"

@@ -1,27 +1,49 @@
-"""What integrals, searches and pictures ask of an item, beyond what its users do."""
+"""What an item can give to integrals, searches and pictures, and how that has it integrated."""
 
 from abc import ABC, abstractmethod
+from bisect import bisect_right
+from collections.abc import Collection
 from fractions import Fraction
+from math import floor, log10
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from flint import arb, arb_series
 from numpy.typing import NDArray
 
-from exact_bupp.arithmetic.balls import ball, series
+from exact_bupp.arithmetic.algebraic import Ends, Poly
+from exact_bupp.arithmetic.balls import ball
 from exact_bupp.arithmetic.numbers import ZERO
 from exact_bupp.arithmetic.precision import cached_property
 from exact_bupp.arithmetic.real import Given, Scalar, ends, settled
+from exact_bupp.model.distribution import Distribution
+
+Floats: TypeAlias = NDArray[np.float64]
+Integration: TypeAlias = Literal["exact", "enclosed", "estimated"]
 
 
-class Numerics(ABC):
-    """The base of `Density`. Each method has a default that follows from `survival`."""
+class Piece(NamedTuple):
+    """The density and the survival function on one interval."""
+
+    low: Fraction
+    high: Fraction
+    density: Poly
+    survival: Poly
+
+
+class Capabilities(ABC):
+    """The base of `Density`. An item overrides what it can give, and no more."""
 
     low: Fraction
     high: Fraction
     breakpoints: tuple[Fraction, ...]
     """The support's finite ends, and where the density is not smooth."""
+    pieces: tuple[Piece, ...] = ()
+    """The whole distribution, if its density is piecewise polynomial."""
     degree: int | None = None
-    """Of the density, if it is piecewise polynomial."""
+    """The greatest degree of the density on `pieces`."""
+    _discrete: Distribution | None = None
+    """The whole distribution, if it is discrete."""
     top_mass = ZERO
     """The probability of exactly `high`."""
     proved = True
@@ -33,45 +55,49 @@ class Numerics(ABC):
     def survival(self, price: Given) -> Scalar:
         """Pr[v >= price]."""
 
-    def _survivals(self, prices: NDArray[np.float64]) -> NDArray[np.float64]:
+    def piece_at(self, point: Scalar) -> Piece:
+        """The one of `pieces` that holds a point of the support; at a breakpoint the upper one."""
+        return self.pieces[bisect_right(self.breakpoints, point, 1, len(self.pieces)) - 1]
+
+    def _survivals(self, prices: Floats) -> Floats:
         """Many values of `survival`, roughly and at once."""
-        points, tails = self._table
+        points, tails = self._survival_table
         return np.interp(prices, points, tails, right=0)
 
-    def _survival_bounds(self, price: Fraction) -> tuple[Fraction, Fraction]:
+    def _survival_bounds(self, price: Fraction) -> Ends:
         """Bounds on `survival`, which hold if `proved`."""
         return ends(self.survival(price))
 
-    @property
-    def _core(self) -> tuple[Fraction, Fraction]:
+    def _central(self, outside: Fraction) -> Ends:
+        """A range of values that leaves out about this probability at each end, or less."""
+        return self.low, self.high
+
+    def _shortened(self, low: Fraction, high: Fraction) -> Ends:
+        """A range of values, rounded outwards to short numbers within the support."""
+        unit = Fraction(10) ** floor(log10((high - low) / 100))
+        return max(low // unit * unit, self.low), min((high // unit + 1) * unit, self.high)
+
+    @cached_property
+    def _core(self) -> Ends:
         """Where the cdf rises fastest. It can be a tiny part of the support."""
-        return self.low, self.high
+        return self._central(Fraction(1, 100))
 
-    @property
-    def _bulk(self) -> tuple[Fraction, Fraction]:
+    @cached_property
+    def _bulk(self) -> Ends:
         """Where all but a negligible mass lies. Nothing that is proved relies on this."""
-        return self.low, self.high
+        return self._central(Fraction(1, 10**15))
 
-    @property
-    def _linear_inverse(self) -> bool:
-        """Whether `survival` at r(nu) is exact, and linear in nu between the `_levels`."""
-        return self.degree == 0
-
-    def _peak(self) -> Fraction | None:
+    def _max_density(self) -> Fraction | None:
         """A proved upper bound on the density, if there is one."""
         return None
 
-    @property
-    def _cdf_degree(self) -> int | None:
-        """If the cdf is a polynomial between breakpoints."""
-        return None if self.degree is None else self.degree + 1
-
-    @property
+    @cached_property
     def _atoms(self) -> dict[Fraction, Fraction]:
         """Each value that has a probability of its own."""
         return {self.high: self.top_mass} if self.top_mass else {}
 
     def _mass_at(self, value: Scalar) -> Fraction:
+        """The probability of exactly this value."""
         point = settled(value) if self.top_mass else None
         return self._atoms.get(point, ZERO) if isinstance(point, Fraction) else ZERO
 
@@ -79,12 +105,12 @@ class Numerics(ABC):
         """A ball around `survival`."""
         return ball(self.survival(value))
 
-    def _expand(self, inside: Fraction, at: arb) -> arb_series:
+    def _density_series(self, inside: Fraction, at: arb) -> arb_series:
         """The density's Taylor series at each point of a ball, by its formula near `inside`."""
-        return series()
+        raise ValueError("it has no series")  # integrals then use monotonicity, and are wider
 
     def _virtual_series(self, low: Fraction, high: Fraction) -> arb_series | None:
-        """The virtual value's, from one value to another, where a formula is narrower than S/f."""
+        """The virtual value's Taylor series on a range, if a formula is narrower than v - S/f."""
         return None
 
     def _excess(self, value: Fraction) -> arb:
@@ -92,10 +118,11 @@ class Numerics(ABC):
         raise NotImplementedError
 
     def _float_survival(self, price: float) -> float:
+        """`survival`, in floats."""
         return float(self.survival(Fraction(price)))
 
     @cached_property
-    def _table(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def _survival_table(self) -> tuple[Floats, Floats]:
         """Points and their survival, closer together where it falls fast."""
         coarse = {
             *np.linspace(float(self.low), float(self.breakpoints[-1]), 1025).tolist(),
@@ -112,3 +139,10 @@ class Numerics(ABC):
                 table.append(waiting.pop())
         points, tails = np.array(table).T
         return points, tails
+
+
+def integration_of(items: Collection[Capabilities]) -> Integration:
+    """The best way to integrate that all of these items allow."""
+    if all(item.pieces or item._discrete for item in items):
+        return "exact"
+    return "enclosed" if all(item.proved for item in items) else "estimated"
