@@ -2,10 +2,11 @@
 
 from .arithmetic.numbers import exact as exact, to_text as to_text
 from .checker import Verdict as Verdict
-from .claims.claim import ClaimResult as ClaimResult, claim as claim
+from .claims.claim import claim as claim
 from .claims.families.family import Family as Family
 from .claims.families.limit import Limit as Limit, limit as limit
 from .claims.quantities import Quantities as Quantities
+from .claims.result import ClaimResult as ClaimResult
 from .claims.statement import (
     Comparison as Comparison,
     Hypothesis as Hypothesis,

@@ -19,7 +19,6 @@ from exact_bupp.arithmetic.expression import Expression
 from exact_bupp.arithmetic.numbers import rounded
 from exact_bupp.arithmetic.polynomials import negative_points
 from exact_bupp.arithmetic.real import Scalar, enclosed, ends, is_estimate
-from exact_bupp.claims.claim import ClaimResult, may_be_undefined, settled
 from exact_bupp.claims.language import (
     Claim,
     Comparisons,
@@ -28,21 +27,22 @@ from exact_bupp.claims.language import (
     premises_in,
     quantities_in,
 )
-from exact_bupp.claims.logic import Outcome, Separate, outcome
+from exact_bupp.claims.logic import Separate, Truth, truth_of
 from exact_bupp.claims.quantities import OVERTIME, QUANTITIES, Evaluation, NotEvaluated
+from exact_bupp.claims.result import ClaimResult, may_be_undefined, with_verdict
 from exact_bupp.claims.terms import term
 from exact_bupp.continuous.items.density import ENDLESS, Densities, Density
 from exact_bupp.continuous.items.piecewise import Piecewise
+from exact_bupp.continuous.optimum.brackets.driver import BracketSearch
 from exact_bupp.continuous.optimum.brackets.proved import (
-    bracket_of,
     certifiable_items,
     checked_myerson,
     polynomial_items,
 )
-from exact_bupp.continuous.optimum.brackets.search import Search
 from exact_bupp.continuous.optimum.solve import why_wide
 from exact_bupp.errors import InputError, Undecided
 from exact_bupp.model.interface import refuse, require
+from exact_bupp.optimum.settings import Settings
 from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.runtime.deadline import Deadline, Stopped
 
@@ -50,7 +50,7 @@ DEFINED = ("optimal", "menu", "myerson", "vickrey", "welfare", "n")
 """With the pricing rules, the names that continuous items have."""
 CERTIFIED = ("optimal", "single", "menu", "myerson", "welfare", "n")
 
-_DIGITS = (4, 6, 9, 12, 15)
+_DIGITS_TRIED = (4, 6, 9, 12, 15)
 _DEFAULT_SECONDS = 60
 _NARROW = Fraction(1, 10**10)
 """Beyond this share of itself, an enclosure's width says more than the overlap of two sides."""
@@ -67,10 +67,10 @@ def decide_on_densities(text: str, evaluation: Evaluation, *, proof: bool) -> Cl
         if term(name).name in QUANTITIES.keys() - DEFINED:
             refuse(instance, term(name).name)
         evaluation.admit(name)
-    premises = {premise: _premise(instance, premise) for premise in premises_in(tree)}
+    premises = {premise: _premise_holds(instance, premise) for premise in premises_in(tree)}
     relation = tree.relations[0] if isinstance(tree, Comparisons) else ""
     start = ClaimResult(text, None, None, relation, None, {}, instance, premises=premises)
-    quantities = _Quantities(evaluation)
+    quantities = _EnclosedQuantities(evaluation)
     for name in sorted(names, key=lambda name: term(name).name == "optimal"):
         try:
             quantities.add(name)
@@ -83,36 +83,39 @@ def decide_on_densities(text: str, evaluation: Evaluation, *, proof: bool) -> Cl
     sources = {name: quantities.best(name) for name in names if name in quantities.numbers}
     if len(sources) < len(names):
         return replace(start, quantities={name: known(0)[0] for name, known in sources.items()})
-    result = _narrowed(start, tree, sources, quantities.unfinished(), quantities, _separate_sharply)
+    result = _decide_by_narrowing(
+        start, tree, sources, quantities.unfinished(), quantities, _separate_sharply
+    )
     return _with_proof(result, tree, quantities) if proof and result.holds is not None else result
 
 
-def _with_proof(result: ClaimResult, tree: Claim, quantities: "_Quantities") -> ClaimResult:
+def _with_proof(result: ClaimResult, tree: Claim, quantities: "_EnclosedQuantities") -> ClaimResult:
+    """The result with `certified`, or else with the reason why it can have no certificate."""
     try:
         certifiable_items(result.instance)
         sources = {name: quantities.checkable(name) for name in result.quantities}
     except InputError as error:
         return replace(result, lost_proof=str(error))
     searches = list(quantities.searches.values())
-    again = _narrowed(result, tree, sources, searches, quantities, separate)
+    again = _decide_by_narrowing(result, tree, sources, searches, quantities, separate)
     if again.holds is None:
         why = "the enclosures that the checker can confirm did not separate the sides"
         return replace(result, lost_proof=why)
     return replace(result, certified=again)
 
 
-def _narrowed(
+def _decide_by_narrowing(
     start: ClaimResult,
     tree: Claim,
     sources: dict[str, Source],
-    searches: list[Search],
-    quantities: "_Quantities",
+    searches: list[BracketSearch],
+    quantities: "_EnclosedQuantities",
     decide: Separate,
 ) -> ClaimResult:
     """The searches take turns, and the claim is tried after each round."""
     stop = quantities.evaluation.deadline
     deadline = Deadline(_DEFAULT_SECONDS if stop.remaining == math.inf else None, stop)
-    result, levels, turn = replace(start, holds=None), list(_DIGITS), 1.0
+    result, levels, turn = replace(start, holds=None), list(_DIGITS_TRIED), 1.0
     while levels:
         gap = Fraction(1, 10 ** levels[0])
         reached = [search.narrow(gap, Deadline(turn, deadline)) for search in searches]
@@ -122,10 +125,12 @@ def _narrowed(
         result = replace(result, quantities=values, evidence=evidence)
         try:
             with stop.interruptible(2 * OVERTIME):
-                found = outcome(tree, partial(_leaf, values), start.premises.__getitem__, decide)
+                found = truth_of(
+                    tree, partial(_known_value, values), start.premises.__getitem__, decide
+                )
         except Stopped:
             return result
-        result = settled(result, found)
+        result = with_verdict(result, found)
         if result.holds is not None:
             return result
         if deadline.is_set():
@@ -135,13 +140,14 @@ def _narrowed(
 
 
 def _why_open(
-    result: ClaimResult, found: Outcome, quantities: "_Quantities", *, timed_out: bool
+    result: ClaimResult, found: Truth, quantities: "_EnclosedQuantities", *, timed_out: bool
 ) -> str:
+    """The `reason` of a claim whose sides were not separated."""
     sides = links(result.claim)[result.link]
     named = quantities_in(parse_claim(sides))
     wide = list(filter(None, (quantities.wide_bracket(q, result.quantities[q]) for q in named)))
     if found.doubtful:
-        return " ".join([may_be_undefined(result.claim, found), *wide])
+        return " ".join([may_be_undefined(result), *wide])
     how = " in the time allowed" if timed_out else ""
     if not wide and not timed_out:
         how = " by their narrowest enclosures. They may be equal"
@@ -151,7 +157,7 @@ def _why_open(
 def _separate_sharply(
     left: Expression, relation: str, right: Expression, value_of: Leaves
 ) -> tuple[bool | None, Scalar | None, Scalar | None]:
-    """`separate` widens the sides as a certificate states them, which can cost a wide one much."""
+    """`separate`, tried again without widening the sides as a certificate would state them."""
     found = separate(left, relation, right, value_of)
     if found[0] is not None:
         return found
@@ -159,23 +165,24 @@ def _separate_sharply(
         sides = [ends(enclose(side, value_of, 24)) for side in (left, right)]
     except TooWide:
         return found
-    first, second = (_outward(a, b, 13 if b - a > _NARROW * abs(b) else 26) for a, b in sides)
+    first, second = (
+        _rounded_outward(a, b, 13 if b - a > _NARROW * abs(b) else 26) for a, b in sides
+    )
     return compare(first, relation, second), first, second
 
 
-def _leaf(values: dict[str, Scalar], name: str, _: int) -> Scalar:
+def _known_value(values: dict[str, Scalar], name: str, _: int) -> Scalar:
     return values[name]
 
 
-class _Quantities:
+class _EnclosedQuantities:
     """What is known of each quantity at first, and the searches that can narrow an optimum."""
 
     def __init__(self, evaluation: Evaluation) -> None:
         self.evaluation = evaluation
         self.numbers: dict[str, Scalar] = {}
-        self.searches: dict[str, Search] = {}
+        self.searches: dict[str, BracketSearch] = {}
         self._exact: set[str] = set()
-        self._myerson: dict[str, Scalar | None] = {}
 
     def _instance(self, name: str) -> Any:
         return self.evaluation.part(term(name).items).instance
@@ -194,17 +201,15 @@ class _Quantities:
         gap, seconds = (Fraction(1, 20), 5) if items else (Fraction(0), 10)
         limit = min(seconds, deadline.remaining / 2)
         found = optimal_pricing(self._instance(name), gap=gap, time_limit=limit, stop=deadline)
-        self.numbers[name], self._myerson[name] = found.revenue, found.myerson
         if found.status == "optimal":
+            self.numbers[name] = found.revenue
             self._exact.add(name)
         else:
             self.numbers[name] = enclosed(found.revenue, found.upper_bound)
         if items:
-            self.searches[name] = search = Search(items)
-            search.cap = ends(found.upper_bound)[1]
-            search.offer((Fraction(rounded(ends(p)[0], 17)) for p in found.prices), deadline)
+            self.searches[name] = BracketSearch.resuming(found, deadline)
 
-    def unfinished(self) -> list[Search]:
+    def unfinished(self) -> list[BracketSearch]:
         """The searches for the optima that are not known exactly."""
         return [search for name, search in self.searches.items() if name not in self._exact]
 
@@ -213,7 +218,7 @@ class _Quantities:
         low, high = ends(known)
         if high - low <= _NARROW * high:
             return None
-        words = f"The bracket on {name} is wide: it lies {_outward(low, high, 13)}"
+        words = f"The bracket on {name} is wide: it lies {_rounded_outward(low, high, 13)}"
         why = why_wide(self._instance(name)) if term(name).name == "optimal" else None
         if why is None and name not in self.searches:
             why = "no narrower enclosure of it is available for these items"
@@ -222,11 +227,12 @@ class _Quantities:
     def best(self, name: str) -> Source:
         """All that is known of a quantity."""
         low, high = ends(self.numbers[name])
-        if name in self._exact or (search := self.searches.get(name)) is None:
+        if name in self._exact or name not in self.searches:
             evidence = self.evaluation.evidence.get(name)
-            return lambda digits: (_outward(low, high, 13 if digits < 15 else 26), evidence)
+            return lambda digits: (_rounded_outward(low, high, 13 if digits < 15 else 26), evidence)
+        boxes = self.searches[name].boxes
         return lambda digits: (
-            _outward(max(low, search.revenue), min(high, search.upper_bound), digits + 3),
+            _rounded_outward(max(low, boxes.revenue), min(high, boxes.upper_bound), digits + 3),
             None,
         )
 
@@ -240,40 +246,41 @@ class _Quantities:
                 "the checker has the revenue of a menu on at most two continuous items"
             )
         if name == "myerson":
-            return partial(_myerson, self.numbers[text], len(items))
+            return partial(_checkable_myerson, self.numbers[text], len(items))
         if name == "single":
-            self.searches[text] = Search([_greatest(items)])
+            greatest = type(self._instance(text))([_greatest_value(items)])
+            self.searches[text] = BracketSearch(greatest, self.evaluation.deadline, Settings())
         if (search := self.searches.get(text)) is None:
             return self.best(text)
-        myerson = self._myerson.get(text)
-        search.cap = None if myerson is None else checked_myerson(myerson, len(items))[1]
+        search.cap_for_checker()
 
         def bracketed(digits: int) -> tuple[Scalar, Any]:
-            bracket = bracket_of(search, self.evaluation.deadline, myerson)
-            return _outward(bracket.revenue, bracket.upper_bound, digits + 3), bracket
+            bracket = search.proved()
+            return _rounded_outward(bracket.revenue, bracket.upper_bound, digits + 3), bracket
 
         return bracketed
 
 
-def _myerson(number: Scalar, items: int, digits: int) -> tuple[Scalar, Fraction]:
+def _checkable_myerson(number: Scalar, items: int, digits: int) -> tuple[Scalar, Fraction]:
     low, high, tolerance = checked_myerson(number, items, digits + 1)
     return Enclosure(low, high), tolerance
 
 
-def _outward(low: Fraction, high: Fraction, digits: int) -> Scalar:
+def _rounded_outward(low: Fraction, high: Fraction, digits: int) -> Scalar:
     if low == high:
         return low
-    least, most = (Fraction(rounded(end, digits, down=True)) for end in (low, -high))
-    return Enclosure(least, -most)
+    least, most = rounded(low, digits, down=True), rounded(high, digits, up=True)
+    return Enclosure(Fraction(least), Fraction(most))
 
 
 def _cdf_above(item: Density, point: Fraction) -> Poly:
+    """The item's cdf just above a point, as a polynomial."""
     if item.low <= point < item.high:
         return 1 - item.piece_at(point).survival
     return poly(int(point >= item.high))
 
 
-def _greatest(items: list[Density]) -> Piecewise:
+def _greatest_value(items: list[Density]) -> Piecewise:
     """The distribution of the greatest value, which is all that a common price meets."""
     low = max(item.low for item in items)
     points = sorted({point for item in items for point in item.breakpoints if point >= low})
@@ -286,7 +293,7 @@ def _greatest(items: list[Density]) -> Piecewise:
     return greatest
 
 
-def _premise(instance: Densities, text: str) -> bool:
+def _premise_holds(instance: Densities, text: str) -> bool:
     name, numbers, _ = term(text)
     items = [instance.items[i - 1] for i in numbers]
     if not all(item.proved for item in items):

@@ -24,7 +24,7 @@ Separate: TypeAlias = Callable[
 """How a comparison is decided, in the manner of `separate`."""
 
 
-class Outcome(NamedTuple):
+class Truth(NamedTuple):
     """A claim's truth, and the part that settled it. A premise has no sides."""
 
     holds: bool | None
@@ -47,7 +47,7 @@ def violation(left: Fraction, relation: str, right: Fraction) -> Fraction:
     """The relative amount by which a comparison fails."""
     gap, size = left - right, abs(left) + abs(right) + TINY
     if size.numerator.bit_length() > LONG:  # lowest terms would take seconds
-        scale = 2 ** (64 + max(_magnitude(size) - _magnitude(gap), 0))
+        scale = 2 ** (64 + max(_binary_exponent(size) - _binary_exponent(gap), 0))
         excess = Fraction(gap * scale // size, scale)
     else:
         excess = gap / size
@@ -55,20 +55,20 @@ def violation(left: Fraction, relation: str, right: Fraction) -> Fraction:
     return excess if relation in ("<", "<=", "==") else -excess
 
 
-def _magnitude(x: Fraction) -> int:
+def _binary_exponent(x: Fraction) -> int:
     return x.numerator.bit_length() - x.denominator.bit_length()
 
 
-def outcome(
+def truth_of(
     tree: Claim, value_of: Leaves, premise: Callable[[str], bool], decide: Separate = separate
-) -> Outcome:
+) -> Truth:
     """The truth of a claim."""
     if isinstance(tree, Comparisons):
-        return _chain(tree, value_of, decide)
+        return _truth_of_chain(tree, value_of, decide)
     if isinstance(tree, Premise):
         holds = premise(tree.text)
-        return Outcome(holds, Fraction(-1 if holds else 1), tree.part)
-    first = outcome(tree.operands[0], value_of, premise, decide)
+        return Truth(holds, Fraction(-1 if holds else 1), tree.part)
+    first = truth_of(tree.operands[0], value_of, premise, decide)
     if tree.word in ("not", "implies"):
         negated = None if first.holds is None else not first.holds
         vacuous = tree.word == "implies" and negated is True
@@ -76,7 +76,7 @@ def outcome(
     decisive = tree.word != "and"
     if tree.word == "not" or first.holds is decisive or first.doubtful:
         return first
-    second = outcome(tree.operands[1], value_of, premise, decide)
+    second = truth_of(tree.operands[1], value_of, premise, decide)
     if second.doubtful:
         return second
     result = first if first.holds is None and second.holds is not decisive else second
@@ -88,7 +88,7 @@ def outcome(
     return result
 
 
-def _chain(tree: Comparisons, value_of: Leaves, decide: Separate) -> Outcome:
+def _truth_of_chain(tree: Comparisons, value_of: Leaves, decide: Separate) -> Truth:
     """The first comparison that is doubtful, or else fails, or else is open, or else the last."""
     found = []
     for part, (pair, relation) in enumerate(
@@ -98,7 +98,7 @@ def _chain(tree: Comparisons, value_of: Leaves, decide: Separate) -> Outcome:
         near = Fraction(0)
         if left is not None and right is not None:
             near = violation(middle(left), relation, middle(right))
-        found.append(Outcome(holds, near, part, left, relation, right))
+        found.append(Truth(holds, near, part, left, relation, right))
     shown = [o for o in found if o.doubtful] or [o for o in found if o.holds is False]
     shown = shown or [o for o in found if o.holds is None]
     return (shown or found[-1:])[0]._replace(violation=max(o.violation for o in found))

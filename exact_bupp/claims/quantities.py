@@ -45,7 +45,7 @@ class NotReached(NotEvaluated):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Quantity(Entry):
+class QuantityEntry(Entry):
     """The entry of a name that is not a pricing rule's revenue."""
 
     compute: Callable[..., Fraction]
@@ -54,7 +54,7 @@ class Quantity(Entry):
     """From an instance and any parameter. It raises `InputError` at once if that is too large."""
 
 
-def _proved(name: str, best: Solution | MenuSolution, evaluation: "Evaluation") -> Fraction:
+def _proved_revenue(name: str, best: Solution | MenuSolution, evaluation: "Evaluation") -> Fraction:
     if best.status != "optimal":
         what = "optimum" if name == "optimal" else f"optimal {name}"
         raise NotReached(f"the {what} was not proved in the time allowed")
@@ -62,7 +62,7 @@ def _proved(name: str, best: Solution | MenuSolution, evaluation: "Evaluation") 
     return best.revenue
 
 
-def _menu(evaluation: "Evaluation") -> Fraction:
+def _menu_revenue(evaluation: "Evaluation") -> Fraction:
     if evaluation.menu is None:
         raise InputError("the name menu is the revenue of a given menu; give one with --menu")
     evaluation.evidence["menu"] = evaluation.menu
@@ -87,57 +87,58 @@ def _few_prices(evaluation: "Evaluation", prices: int) -> Fraction:
     return best.revenue
 
 
-_symmetric = partial(Quantity, degree=1, order_free=True)
+_symmetric_entry = partial(QuantityEntry, degree=1, order_free=True)
+"""The entry of a quantity that scales with the values and ignores the order of the items."""
 
 QUANTITIES = {
-    "optimal": _symmetric(
+    "optimal": _symmetric_entry(
         "the revenue of the best prices",
-        compute=lambda e: _proved("optimal", e.best_prices, e),
+        compute=lambda e: _proved_revenue("optimal", e.best_prices, e),
         searched=True,
         scorer="OPTIMAL",
     ),
-    "lottery": _symmetric(
+    "lottery": _symmetric_entry(
         "the revenue of the best menu of lotteries",
-        compute=lambda e: _proved("lottery", e.best_menu, e),
+        compute=lambda e: _proved_revenue("lottery", e.best_menu, e),
         admit=lambda instance: solve_menu(instance, Deadline(0)),
         searched=True,
     ),
-    "menu": Quantity("the revenue of the menu given with --menu", compute=_menu),
-    "myerson": _symmetric(
+    "menu": QuantityEntry("the revenue of the menu given with --menu", compute=_menu_revenue),
+    "myerson": _symmetric_entry(
         "the revenue of Myerson's auction, with a bidder for each item",
         compute=lambda e: myerson_revenue(e.instance),
         scorer="MYERSON",
     ),
-    "vickrey": _symmetric(
+    "vickrey": _symmetric_entry(
         "the revenue of Vickrey's auction, with the monopoly prices as reserves",
         compute=lambda e: VickreyAuction(e.instance).revenue,
         scorer="VICKREY",
     ),
-    "welfare": _symmetric(
+    "welfare": _symmetric_entry(
         "the expected greatest value", compute=lambda e: welfare(e.instance), scorer="WELFARE"
     ),
-    "duality": _symmetric(
+    "duality": _symmetric_entry(
         "the bound on every menu of Cai, Devanur and Weinberg",
         compute=lambda e: benchmarks.duality(e.instance),
         admit=benchmarks.admit_duality,
     ),
-    "ex_ante": _symmetric(
+    "ex_ante": _symmetric_entry(
         "the most that the items earn apart, selling at most one in expectation",
         compute=lambda e: benchmarks.ex_ante(e.instance),
     ),
-    "sequential": _symmetric(
+    "sequential": _symmetric_entry(
         "the revenue of the best order and prices, offered one at a time",
         compute=lambda e: benchmarks.sequential(e.instance),
         admit=benchmarks.admit_sequential,
     ),
-    "few_prices": _symmetric(
+    "few_prices": _symmetric_entry(
         "as few_prices(k), the revenue of the best pricing with at most k different prices",
         compute=_few_prices,
         admit=groupings,
         parameter="the number of prices",
         searched=True,
     ),
-    "n": _symmetric(
+    "n": _symmetric_entry(
         "the number of items", compute=lambda e: Fraction(len(e.instance)), degree=0, scorer="N"
     ),
 }

@@ -8,16 +8,17 @@ from math import inf
 from typing import Any, TypeAlias
 
 from exact_bupp import checker
-from exact_bupp.arithmetic.enclosures import Enclosed, Enclosure
 from exact_bupp.arithmetic.numbers import Number, nonnegative, to_text, whole
+from exact_bupp.arithmetic.real import Real, Scalar
 from exact_bupp.checker import Verdict
-from exact_bupp.checker.reading import content
-from exact_bupp.checker.size import megabytes_for_numbers
-from exact_bupp.checker.verdict import guarded
-from exact_bupp.claims.claim import ClaimResult, claim
+from exact_bupp.checker.core.reading import content
+from exact_bupp.checker.core.size import megabytes_for_numbers
+from exact_bupp.checker.core.verdict import guarded
+from exact_bupp.claims.claim import claim
 from exact_bupp.claims.few_prices import FewPrices
 from exact_bupp.claims.language import is_plain, parse_claim, respelled
 from exact_bupp.claims.quantities import Evidence
+from exact_bupp.claims.result import ClaimResult
 from exact_bupp.counterexamples.result import SearchResult
 from exact_bupp.errors import InputError, InputWarning, at
 from exact_bupp.files.json.instances import instance_document
@@ -28,6 +29,7 @@ from exact_bupp.model.interface import AnyInstance, checked, require
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.lotteries.menus import MenuSolution
 from exact_bupp.optimum.proof import MYERSON
+from exact_bupp.optimum.settings import Settings
 from exact_bupp.optimum.solution import Solution
 from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.runtime.deadline import Deadline
@@ -66,7 +68,7 @@ def certificate(result: Certifiable) -> dict[str, Any]:
     >>> bupp.certificate(best)["revenue"]
     '11/9'
     """
-    document = dict(_whole(lazy_certificate(result)))
+    document = dict(_with_steps_listed(lazy_certificate(result)))
     warn_if_large(megabytes_for_numbers(document))
     return document
 
@@ -81,9 +83,9 @@ def warn_if_large(megabytes: int) -> None:
         )
 
 
-def _whole(thing: Any) -> Any:
+def _with_steps_listed(thing: Any) -> Any:
     if isinstance(thing, dict):
-        return {key: _whole(value) for key, value in thing.items()}
+        return {key: _with_steps_listed(value) for key, value in thing.items()}
     return list(thing) if isinstance(thing, Iterator) else thing
 
 
@@ -94,24 +96,24 @@ def lazy_certificate(result: Certifiable) -> dict[str, Any]:
             raise InputError("only an instance found for a text, not a function, has a certificate")
         result = result.claim
     if isinstance(result, ClaimResult):
-        kind, body = "claim", _claim(result)
+        kind, body = "claim", _claim_body(result)
     elif isinstance(result, MenuSolution):
-        kind, body = "optimal-lottery", _lottery(result)
+        kind, body = "optimal-lottery", _lottery_body(result)
     elif isinstance(result, Solution) and not result.instance.discrete:
-        kind, body = "density-bounds", _density_bounds(result)
+        kind, body = "density-bounds", _density_bounds_body(result)
     elif isinstance(result, Solution):
         kind, body = (
             "optimal-pricing" if result.status == "optimal" else "pricing-bounds",
-            _pricing(result),
+            _pricing_body(result),
         )
     else:
         raise InputError(f"expected a result to certify, not {type(result).__name__}")
     version = body.pop("version", 1)
-    instance = _instance(result.instance, zeros=version == 1)
+    instance = _instance_json(result.instance, zeros=version == 1)
     return {"format": FORMAT, "version": version, "kind": kind, "instance": instance, **body}
 
 
-def _instance(instance: AnyInstance, *, zeros: bool) -> dict[str, Any]:
+def _instance_json(instance: AnyInstance, *, zeros: bool) -> dict[str, Any]:
     if checked(instance).discrete:
         return instance_document(instance, zeros=zeros)
     from exact_bupp.continuous.instance import ContinuousInstance
@@ -120,15 +122,16 @@ def _instance(instance: AnyInstance, *, zeros: bool) -> dict[str, Any]:
     return densities_document(require(instance, ContinuousInstance, "a certificate"))
 
 
-def _density_bounds(solution: Solution[Any]) -> dict[str, Any]:
+def _density_bounds_body(solution: Solution[Any]) -> dict[str, Any]:
+    from exact_bupp.continuous.optimum.brackets.driver import BracketSearch
     from exact_bupp.continuous.optimum.brackets.proved import Bracket, certifiable_items
-    from exact_bupp.continuous.optimum.solve import bracket_around
 
-    certifiable_items(solution.instance)
+    instance: Any = solution.instance
+    certifiable_items(instance)
     if not isinstance(bracket := solution.proof, Bracket):
         if solution.status != "optimal":
             raise InputError("a bracket has a certificate only if it was found with proof=True")
-        bracket = bracket_around(solution, Fraction(0), Deadline())
+        bracket = BracketSearch(instance, Deadline(), Settings()).around(solution)
     return {
         "prices": list(map(to_text, bracket.prices)),
         "revenue": to_text(bracket.revenue),
@@ -138,14 +141,14 @@ def _density_bounds(solution: Solution[Any]) -> dict[str, Any]:
     }
 
 
-def _claim(result: ClaimResult) -> dict[str, Any]:
+def _claim_body(result: ClaimResult) -> dict[str, Any]:
     if result.holds is None:
         raise InputError("the claim was not decided, so there is nothing to certify")
     if result.lost_proof is not None:
         raise InputError(f"no certificate was written: {result.lost_proof}")
     instance = result.instance
     if not isinstance(instance, DiscreteInstance):
-        return _claim_on_densities(result)
+        return _density_claim_body(result)
     with at("no certificate could be checked"):  # the checker counts all values in one unit
         instance._whole_rows()
     versions = [1 if is_plain(parse_claim(result.claim)) else 2]
@@ -157,28 +160,28 @@ def _claim(result: ClaimResult) -> dict[str, Any]:
 
     def document(evidence: Evidence) -> object:
         if isinstance(evidence, Solution):
-            return inner(_pricing(evidence))
+            return inner(_pricing_body(evidence))
         if isinstance(evidence, MenuSolution):
-            return inner(_lottery(evidence))
+            return inner(_lottery_body(evidence))
         if not isinstance(evidence, FewPrices):
             return menu_document(evidence)
         groupings = [
             {
                 "groups": list(map(list, groups)),
-                "proof": [MYERSON] if best is None else list(inner(_pricing(best))["proof"]),
+                "proof": [MYERSON] if best is None else list(inner(_pricing_body(best))["proof"]),
             }
             for groups, best in evidence.optima.items()
         ]
-        return {"prices": list(map(_number, evidence.prices)), "groupings": groupings}
+        return {"prices": list(map(_number_json, evidence.prices)), "groupings": groupings}
 
-    body = _verdict(result, document, part=versions[0] > 1)
+    body = _verdict_fields(result, document, part=versions[0] > 1)
     return {"version": max(versions), **body}
 
 
-def _claim_on_densities(result: ClaimResult) -> dict[str, Any]:
+def _density_claim_body(result: ClaimResult) -> dict[str, Any]:
     if result.certified is None:
         menu: Any = next(iter(result.evidence.values()), None)  # a verdict keeps no other evidence
-        return _claim(claim(result.instance, result.claim, menu=menu, proof=True))
+        return _claim_body(claim(result.instance, result.claim, menu=menu, proof=True))
 
     def document(evidence: Any) -> object:
         if isinstance(evidence, Fraction):
@@ -187,30 +190,30 @@ def _claim_on_densities(result: ClaimResult) -> dict[str, Any]:
             return menu_document(evidence)
         return {"prices": list(map(to_text, evidence.prices)), "proof": iter(evidence)}
 
-    return {"version": 2, **_verdict(result.certified, document, part=True)}
+    return {"version": 2, **_verdict_fields(result.certified, document, part=True)}
 
 
-def _verdict(
+def _verdict_fields(
     result: ClaimResult, document: Callable[[Evidence], object], *, part: bool
 ) -> dict[str, Any]:
     return {
         "claim": respelled(result.claim),
         "holds": result.holds,
         **({"part": result.link} if part else {}),
-        "left": _number(result.left),
-        "right": _number(result.right),
-        "quantities": {name: _number(value) for name, value in result.quantities.items()},
+        "left": _number_json(result.left),
+        "right": _number_json(result.right),
+        "quantities": {name: _number_json(value) for name, value in result.quantities.items()},
         "proof": {name: document(evidence) for name, evidence in result.evidence.items()},
     }
 
 
-def _number(side: Enclosed | None) -> object:
-    if isinstance(side, Enclosure):
+def _number_json(side: Scalar | None) -> object:
+    if isinstance(side, Real):
         return {"lower": to_text(side.lower), "upper": to_text(side.upper)}
     return None if side is None else to_text(side)
 
 
-def _pricing(solution: Solution) -> dict[str, Any]:
+def _pricing_body(solution: Solution) -> dict[str, Any]:
     body = {"prices": list(map(to_text, solution.prices)), "revenue": to_text(solution.revenue)}
     steps = solution.proof
     if solution.status != "optimal":
@@ -222,7 +225,7 @@ def _pricing(solution: Solution) -> dict[str, Any]:
     return body | {"proof": iter(steps), "version": steps.version}
 
 
-def _lottery(solution: MenuSolution) -> dict[str, Any]:
+def _lottery_body(solution: MenuSolution) -> dict[str, Any]:
     if solution.status != "optimal":
         raise InputError("the search stopped before a proof, so there is nothing to certify")
     flows = [[source, target, to_text(amount)] for source, target, amount in solution.flows]
@@ -274,7 +277,7 @@ def verify(
     >>> bupp.verify(proof).valid, bupp.verify(proof | {"revenue": "4/3"}).valid
     (True, False)
     """
-    given = None if instance is None else _instance(instance, zeros=False)
+    given = None if instance is None else _instance_json(instance, zeros=False)
     megabytes = whole(max_megabytes, "the size", 1, 10**6)
     count = cores() if workers is None else whole(workers, "workers", 1, 1024)
     seconds = None

@@ -9,7 +9,7 @@ import exact_bupp as bupp
 from exact_bupp import continuous as c
 from exact_bupp.arithmetic.real import enclosed, estimated
 from exact_bupp.continuous import ContinuousInstance
-from exact_bupp.continuous.optimum import solve
+from exact_bupp.continuous.optimum.brackets import driver
 from exact_bupp.reports.formatting import compact, quotient, ratio
 from exact_bupp.reports.time_limit import closed_forms_within
 from exact_bupp.runtime.deadline import Deadline
@@ -50,7 +50,7 @@ def test_an_atom_beside_a_density_is_exact():
     ],
 )
 def test_no_end_is_weaker_than_one_already_known(items, monkeypatch):
-    monkeypatch.setattr(solve, "_DEFAULT_SECONDS", 0)
+    monkeypatch.setattr(driver, "_DEFAULT_SECONDS", 0)
     instance = ContinuousInstance(items)
     found = bupp.optimal_pricing(instance, kernel=False)
     assert found.upper_bound <= bupp.myerson_revenue(instance)
@@ -86,7 +86,7 @@ def test_a_closed_form_out_of_time_is_enclosed_and_found_later(monkeypatch):
 
 
 def test_a_stop_before_any_step_leaves_a_true_bracket(monkeypatch):
-    monkeypatch.setattr(solve, "_OVERTIME", 0)
+    monkeypatch.setattr(driver, "OVERTIME", 0)
     stop = threading.Event()
     stop.set()
     instance = ContinuousInstance([c.uniform(1, 2), c.uniform(0, 3)])
@@ -96,13 +96,13 @@ def test_a_stop_before_any_step_leaves_a_true_bracket(monkeypatch):
 
 
 def test_a_slow_rule_still_leaves_a_common_price(monkeypatch, endless):
-    monkeypatch.setattr(solve, "price", endless)
+    monkeypatch.setattr(driver, "price", endless)
     found = bupp.optimal_pricing(ContinuousInstance([c.uniform(0, 1)] * 3), time_limit=0)
     assert found.revenue == F(5, 8) * (1 - F(5, 8) ** 3)
 
 
 def test_a_slow_myerson_revenue_does_not_starve_the_boxes(monkeypatch, endless):
-    monkeypatch.setattr(solve, "myerson_revenue", endless)
+    monkeypatch.setattr(driver, "myerson_revenue", endless)
     instance = ContinuousInstance([c.uniform(0, 1)] * 3)
     found = bupp.optimal_pricing(instance, gap="1e-4", time_limit=2, proof=True)
     assert found.myerson is None and found.upper_bound <= found.revenue * F(10001, 10000)

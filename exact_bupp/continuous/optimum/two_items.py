@@ -17,7 +17,7 @@ from exact_bupp.arithmetic.numbers import exact
 from exact_bupp.arithmetic.ordering import first_best
 from exact_bupp.arithmetic.polynomials import roots
 from exact_bupp.arithmetic.real import Scalar, ends, settled
-from exact_bupp.continuous.items.piecewise import Piecewise
+from exact_bupp.continuous.items.density import Density
 from exact_bupp.runtime.deadline import Deadline
 
 Point: TypeAlias = tuple[Scalar, Scalar]
@@ -28,7 +28,7 @@ _RING = fmpq_mpoly_ctx.get(("p", "q"))
 _P, _Q = _RING.gens()
 
 
-def _at(cubic: Cubic, point: Point) -> Scalar:
+def _value_at(cubic: Cubic, point: Point) -> Scalar:
     p, q = point
     return sum(
         (fraction(c) * p ** int(i) * q ** int(j) for (i, j), c in cubic.terms()), Fraction(0)
@@ -36,14 +36,14 @@ def _at(cubic: Cubic, point: Point) -> Scalar:
 
 
 def two_item_optimum(
-    first: Piecewise, second: Piecewise, deadline: Deadline
+    first: Density, second: Density, deadline: Deadline
 ) -> tuple[Point, Scalar, int]:
     """The prices, their revenue, and the number of cells."""
     cells = []
     for corners in _cells(first, second):
         deadline.check()
         centre = tuple(sum(axis, Fraction(0)) / len(corners) for axis in zip(*corners, strict=True))
-        cubic = _P * _sold(first, second, _P, _Q, *centre) + _Q * _sold(
+        cubic = _P * _sale_probability(first, second, _P, _Q, *centre) + _Q * _sale_probability(
             second, first, _Q, _P, *centre[::-1]
         )
         cells.append((_ceiling(cubic, corners), cubic, corners))
@@ -52,15 +52,19 @@ def two_item_optimum(
         if ceiling < bar:
             break
         deadline.check()
-        for point in (*corners, *_along_edges(cubic, corners), *_inside(cubic, corners)):
-            candidates.append((_at(cubic, point), point))
+        for point in (
+            *corners,
+            *_stationary_on_edges(cubic, corners),
+            *_stationary_inside(cubic, corners),
+        ):
+            candidates.append((_value_at(cubic, point), point))
             bar = max(bar, ends(candidates[-1][0])[0])
     candidates.sort(key=lambda candidate: [ends(price) for price in candidate[1]])
     revenue, (p, q) = first_best(candidates, lambda candidate: candidate[0])
     return (settled(p), settled(q)), settled(revenue), len(cells)
 
 
-def _cells(first: Piecewise, second: Piecewise) -> Iterator[Corners]:
+def _cells(first: Density, second: Density) -> Iterator[Corners]:
     """Each cell's corners, in order around it."""
     gaps = sorted({a - b for a, b in product(first.breakpoints, second.breakpoints)})
     for (a, b), (c, d) in product(pairwise(first.breakpoints), pairwise(second.breakpoints)):
@@ -81,9 +85,9 @@ def _clipped(corners: Corners, gap: Fraction, side: int) -> Corners:
     return kept
 
 
-def _sold(
-    item: Piecewise,
-    rival: Piecewise,
+def _sale_probability(
+    item: Density,
+    rival: Density,
     own: Cubic,
     other: Cubic,
     price: Fraction,
@@ -114,14 +118,14 @@ def _ceiling(cubic: Cubic, corners: Corners) -> Fraction:
     return fraction(rising(as_fmpq(width), as_fmpq(height)))
 
 
-def _along_edges(cubic: Cubic, corners: Corners) -> Iterator[Point]:
+def _stationary_on_edges(cubic: Cubic, corners: Corners) -> Iterator[Point]:
     for (p, q), (r, s) in pairwise([*corners, corners[0]]):
         along = cubic.compose(_P * as_fmpq(r - p) + as_fmpq(p), _P * as_fmpq(s - q) + as_fmpq(q))
         for t in roots(univariate(along).derivative(), Fraction(0), Fraction(1)):
             yield settled(p + t * (r - p)), settled(q + t * (s - q))
 
 
-def _inside(cubic: Cubic, corners: Corners) -> Iterator[Point]:
+def _stationary_inside(cubic: Cubic, corners: Corners) -> Iterator[Point]:
     """Points of the cell that include its isolated stationary points.
 
     A common factor of a cubic's two derivatives vanishes on lines. The revenue is constant along

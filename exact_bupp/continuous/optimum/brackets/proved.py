@@ -8,17 +8,11 @@ from typing import Any
 from exact_bupp.arithmetic.algebraic import Poly, fraction
 from exact_bupp.arithmetic.numbers import rounded, to_text
 from exact_bupp.arithmetic.real import Scalar, ends
-from exact_bupp.continuous.items.piecewise import Piecewise
-from exact_bupp.continuous.optimum.brackets.search import Search
+from exact_bupp.continuous.items.density import Density
 from exact_bupp.errors import InputError, quote
 from exact_bupp.model.interface import AnyInstance
-from exact_bupp.optimum.proof import MYERSON
 from exact_bupp.optimum.solution import ProofSteps
-from exact_bupp.runtime.deadline import GRACE, Deadline
 
-DEFAULT_GAP = Fraction(1, 10**9)
-OVERTIME = GRACE * 3 / 4
-"""The rest of the grace is for the report."""
 _MOST_DIGITS = 6
 """The checker's work on Myerson's revenue grows tenfold with every two digits."""
 
@@ -39,32 +33,21 @@ class Bracket(ProofSteps):
         return replace(self, prices=fractions, revenue=revenue) if revenue > self.revenue else self
 
 
-def polynomial_items(instance: Any) -> list[Piecewise] | None:
+def polynomial_items(instance: Any) -> list[Density] | None:
     """The items, if the density of each is polynomial pieces."""
     items = list(getattr(instance, "items", [None]))
-    return items if all(isinstance(item, Piecewise) for item in items) else None
+    return items if all(item.pieces for item in items) else None
 
 
-def certifiable_items(instance: Any) -> list[Piecewise]:
-    """The same, where a certificate needs them."""
+def certifiable_items(instance: Any) -> list[Density]:
+    """The items, or a refusal if one is not polynomial pieces, as a certificate needs."""
     for name, item in zip(instance.names, instance.items, strict=True):
-        if not isinstance(item, Piecewise):
+        if not item.pieces:
             raise InputError(
                 "a certificate is not available for these items: it needs polynomial pieces"
                 f" throughout, and {quote(name)} has none"
             )
     return list(instance.items)
-
-
-def aim(gap: Fraction) -> Fraction:
-    """The gap to search for, which leaves room to round both ends to short numbers."""
-    return (gap or DEFAULT_GAP) * Fraction(19, 20)
-
-
-def short_above(number: Fraction, room: Fraction) -> Fraction:
-    """A short decimal from `number` to `number + room`, or else the number itself."""
-    candidates = (-Fraction(rounded(-number, digits, down=True)) for digits in range(1, 60))
-    return next((x for x in candidates if x <= number + room), number)
 
 
 def checked_myerson(
@@ -75,20 +58,6 @@ def checked_myerson(
     tolerance = Fraction(10) ** (rounded(high / (items + 1)).adjusted() - min(digits, _MOST_DIGITS))
     least, most = floor(low / tolerance) - items - 1, ceil(high / tolerance) + items + 1
     return max(least, 0) * tolerance, most * tolerance, tolerance
-
-
-def bracket_of(search: Search, deadline: Deadline, myerson: Scalar | None = None) -> Bracket:
-    """What a search has proved so far. Myerson's revenue takes its place if that is less."""
-    search.shorten(deadline, OVERTIME)
-    upper = short_above(search.upper_bound, (search.upper_bound - search.revenue) / 100)
-    steps = search.steps(upper)
-    if myerson is not None:
-        _, bound, tolerance = checked_myerson(myerson, len(search.prices))
-        if bound < upper:
-            upper, steps = bound, iter([f"{MYERSON} {to_text(tolerance)}"])
-    return Bracket(
-        tuple(steps), (), 2, prices=search.prices, revenue=search.revenue, upper_bound=upper
-    )
 
 
 def densities_document(instance: AnyInstance) -> dict[str, Any]:
@@ -108,6 +77,7 @@ def densities_document(instance: AnyInstance) -> dict[str, Any]:
 
 
 def _sum_of_terms(f: Poly) -> str:
+    """A polynomial in v, as text that the checker reads."""
     terms = (
         to_text(fraction(c)) + ("", "*v", f"*v^{k}")[min(k, 2)]
         for k, c in enumerate(f.coeffs())

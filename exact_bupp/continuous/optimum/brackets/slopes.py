@@ -24,7 +24,7 @@ _BLAME = 4
 """The weight of the blur that one item's range puts on another's slope."""
 
 
-class Box(NamedTuple):
+class GridBox(NamedTuple):
     """The real prices from `low` to `high`, whose ends are on the grid."""
 
     low: tuple[int, ...]
@@ -36,30 +36,30 @@ class Box(NamedTuple):
         return tuple((a + b) // 2 for a, b in zip(*self, strict=True))
 
 
-def _cuts(items: list[GridItem], *corners: Sequence[int]) -> list[int]:
+def _utility_cuts(items: list[GridItem], *corners: Sequence[int]) -> list[int]:
     reach = (k - p for c in corners for item, p in zip(items, c, strict=True) for k in item.knots)
     return sorted({0, *(u for u in reach if u > 0)})
 
 
-def _area(f: Poly, start: int, end: int) -> fmpq:
+def _integral(f: Poly, start: int, end: int) -> fmpq:
     rising = f.integral()
     return rising(end) - rising(start)
 
 
 def grid_revenue(items: list[GridItem], prices: Sequence[int], check: Callable[[], None]) -> fmpq:
     """What prices on the grid earn, in its unit."""
-    cuts, total = _cuts(items, prices), NIL
+    cuts, total = _utility_cuts(items, prices), NIL
     columns = [item.shifted(p, cuts) for item, p in zip(items, prices, strict=True)]
     for (s, t), *cell in zip(pairwise(cuts), *columns, strict=True):
         check()
         unsold, paid = _ONE, poly()
         for price, (cdf, density, _, _) in zip(prices, cell, strict=True):
             unsold, paid = unsold * cdf, paid * cdf + unsold * (density * price)
-        total += _area(paid, s, t)
+        total += _integral(paid, s, t)
     return total
 
 
-class _Rates:
+class _RateBounds:
     """One side's bounds on each x_i and a_ij."""
 
     def __init__(self, size: int) -> None:
@@ -73,24 +73,24 @@ class _Rates:
         heads: dict[int, Poly] = {}
         for j, rate in enumerate(rates):
             if own[j]:
-                self.sales[j] += _area(before[j] * own[j] * after[j], s, t)
+                self.sales[j] += _integral(before[j] * own[j] * after[j], s, t)
             if rate:
                 tail = rate * after[j]
                 for i, head in heads.items():
-                    self.switches[i][j] += _area(head * tail, s, t)
+                    self.switches[i][j] += _integral(head * tail, s, t)
                     self.switches[j][i] = self.switches[i][j]
             heads = {i: head * cdfs[j] for i, head in heads.items()}
             if rate:
                 heads[j] = before[j] * rate
 
 
-class Slopes:
+class SlopeBounds:
     """Lemma V24 on one box. Both bounds on a slope fall as the item's own price rises."""
 
-    def __init__(self, items: list[GridItem], box: Box, check: Callable[[], None]) -> None:
+    def __init__(self, items: list[GridItem], box: GridBox, check: Callable[[], None]) -> None:
         self.items, self.box = items, box
-        self._under, self._over = _Rates(len(items)), _Rates(len(items))
-        cuts = _cuts(items, *box)
+        self._under, self._over = _RateBounds(len(items)), _RateBounds(len(items))
+        cuts = _utility_cuts(items, *box)
         columns = [item.windows(a, b, cuts) for item, a, b in zip(items, *box, strict=True)]
         for (s, t), *cell in zip(pairwise(cuts), *columns, strict=True):
             check()
@@ -121,20 +121,20 @@ class Slopes:
             total += (other - price) * (self._over if other > price else self._under).switches[i][j]
         return total - price * self._exits[i][0]
 
-    def rest(self) -> Box | None:
+    def rest(self) -> GridBox | None:
         """Lemma V25: the part of the box that may hold an optimum, if any."""
         low, high = [], []
         for i, (item, a, b) in enumerate(zip(self.items, *self.box, strict=True)):
-            first = _last(lambda p, i=i: self.least(i, p) > 0, a, b)  # type: ignore[misc]
-            last = _last(lambda p, i=i: self.most(i, p) < 0, b, a)  # type: ignore[misc]
+            first = _last_holding(lambda p, i=i: self.least(i, p) > 0, a, b)  # type: ignore[misc]
+            last = _last_holding(lambda p, i=i: self.most(i, p) < 0, b, a)  # type: ignore[misc]
             for reached, end in ((first, b), (last, a)):
                 if reached == end and (a == b or end not in item.breakpoints):
                     return None
             low.append(a if first is None else first)
             high.append(b if last is None else last)
-        return Box(tuple(low), tuple(high))
+        return GridBox(tuple(low), tuple(high))
 
-    def doubts(self, part: Box) -> list[fmpq]:
+    def doubts(self, part: GridBox) -> list[fmpq]:
         """A guess at how much of the bound's error is due to each item's range. It only steers.
 
         A cheap item hardly moves the revenue, but its range blurs the slopes of the dear ones. The
@@ -152,18 +152,18 @@ class Slopes:
                 found[i], found[j] = found[i] - moved, found[j] + _BLAME * moved
         return found
 
-    def rises(self, part: Box) -> list[fmpq]:
+    def rises(self, part: GridBox) -> list[fmpq]:
         """Lemma V26: the most that moving each price from the centre of a part can add."""
         return [
             max(
-                _summit(self.most(i, c), self.most(i, b)) * (b - c),
-                _summit(-self.least(i, c), -self.least(i, a)) * (c - a),
+                _greatest_area(self.most(i, c), self.most(i, b)) * (b - c),
+                _greatest_area(-self.least(i, c), -self.least(i, a)) * (c - a),
             )
             for i, (a, c, b) in enumerate(zip(part.low, part.centre, part.high, strict=True))
         ]
 
 
-def _last(holds: Callable[[int], bool], start: int, end: int) -> int | None:
+def _last_holding(holds: Callable[[int], bool], start: int, end: int) -> int | None:
     """Nearly the last point on the way to `end` at which a condition still holds."""
     if not holds(start):
         return None
@@ -175,7 +175,7 @@ def _last(holds: Callable[[int], bool], start: int, end: int) -> int | None:
     return start
 
 
-def _summit(first: fmpq, last: fmpq) -> fmpq:
+def _greatest_area(first: fmpq, last: fmpq) -> fmpq:
     """The greatest integral from 0, up to 1, of the line that goes from `first` down to `last`."""
     if first <= 0:
         return NIL

@@ -11,7 +11,7 @@ from flint import fmpq
 from exact_bupp.arithmetic.algebraic import Poly, X, as_fmpq, poly
 from exact_bupp.arithmetic.polynomials import roots
 from exact_bupp.arithmetic.real import ends
-from exact_bupp.continuous.items.piecewise import Piecewise
+from exact_bupp.continuous.items.density import Density
 
 NIL = fmpq(0)
 
@@ -40,7 +40,7 @@ class Window(NamedTuple):
 class GridItem:
     """Values count in a unit that divides the breakpoints. Stretch k lies below `knots[k]`."""
 
-    def __init__(self, item: Piecewise, unit: Fraction) -> None:
+    def __init__(self, item: Density, unit: Fraction) -> None:
         self.breakpoints = [int(point / unit) for point in item.breakpoints]
         self.knots = self.breakpoints[:1]
         self.stretches = [Stretch(poly(), poly())]

@@ -1,4 +1,4 @@
-"""Always divide the box whose bound is highest, so that a stop leaves the best bracket."""
+"""The tree of boxes. The one whose bound is highest is divided first."""
 
 import heapq
 from collections import defaultdict
@@ -13,41 +13,41 @@ from flint import fmpq
 
 from exact_bupp.arithmetic.algebraic import as_fmpq, fraction
 from exact_bupp.arithmetic.numbers import rounded, to_text
-from exact_bupp.continuous.items.piecewise import Piecewise
-from exact_bupp.continuous.optimum.brackets.slopes import Box, Slopes, grid_revenue
+from exact_bupp.continuous.items.density import Density
+from exact_bupp.continuous.optimum.brackets.slopes import GridBox, SlopeBounds, grid_revenue
 from exact_bupp.continuous.optimum.brackets.stretches import NIL, GridItem
 from exact_bupp.optimum.proof import ORDER, step
 from exact_bupp.runtime.deadline import Deadline, Stopped
 
-_STEPS = 10**20
+_GRID_STEPS = 10**20
 """The least number of steps of the grid in a piece."""
 _SHRUNK = Fraction(7, 10)
 """A box is bounded again, and not split, if its worst range shrank to this share."""
 
 
 @dataclass(slots=True)
-class _Node:
+class _BoxNode:
     """A box of the tree, once it is ordered and bounded."""
 
     ordered: bool
     """Whether ordering changed it."""
-    box: Box | None = None
-    rest: Box | None = None
+    box: GridBox | None = None
+    rest: GridBox | None = None
     """What its slopes leave of it."""
     ceiling: fmpq = NIL
     split: tuple[int, int] | None = None
-    children: tuple["_Node", ...] = ()
+    children: tuple["_BoxNode", ...] = ()
 
 
-class Search:
+class BoxTree:
     """A bracket on the optimum that is valid from the start, and can be narrowed further."""
 
-    def __init__(self, items: Sequence[Piecewise]) -> None:
+    def __init__(self, items: Sequence[Density]) -> None:
         self.cap: Fraction | None = None
         """A bound that is proved elsewhere. It can end the search, and has no part in the steps."""
         self.unit = Fraction(1, lcm(*(x.denominator for item in items for x in item.breakpoints)))
         narrowest = min(piece.high - piece.low for item in items for piece in item.pieces)
-        while narrowest < _STEPS * self.unit:
+        while narrowest < _GRID_STEPS * self.unit:
             self.unit /= 10
         copies = defaultdict(list)
         for i, item in enumerate(items):
@@ -56,11 +56,11 @@ class Search:
         on_grid = {item: GridItem(item, self.unit) for item in copies}
         self._items = [on_grid[item] for item in items]
         low, high = (tuple(item.breakpoints[k] for item in self._items) for k in (0, -1))
-        self._whole = Box(low, high)
+        self._whole = GridBox(low, high)
         self._best = (max(low),) * len(items), fmpq(max(low))  # every buyer pays this
         self._offered = NIL
-        self._root: _Node | None = None
-        self._open: list[tuple[fmpq, int, _Node]] = []
+        self._root: _BoxNode | None = None
+        self._open: list[tuple[fmpq, int, _BoxNode]] = []
         self._serial = count()
         self.nodes = 0
 
@@ -84,18 +84,19 @@ class Search:
         return fmpq(max(self._whole.high)) if self._root is None else -self._open[0][0]
 
     @property
-    def _capped(self) -> fmpq:
-        return min(
-            self._ceiling, self._ceiling if self.cap is None else as_fmpq(self.cap / self.unit)
-        )
+    def _capped_ceiling(self) -> fmpq:
+        cap = self._ceiling if self.cap is None else as_fmpq(self.cap / self.unit)
+        return min(self._ceiling, cap)
 
     def offer(self, prices: Iterable[Fraction], deadline: Deadline, grace: float = 0) -> None:
         """Keep these prices, rounded to the grid, if they earn at least as much as the best."""
         with suppress(Stopped):
             point = tuple(round(p / self.unit) for p in prices)
-            self._offered = max(self._offered, self._score(point, lambda: deadline.check(grace)))
+            self._offered = max(
+                self._offered, self._try_prices(point, lambda: deadline.check(grace))
+            )
 
-    def _score(self, prices: tuple[int, ...], check: Callable[[], None]) -> fmpq:
+    def _try_prices(self, prices: tuple[int, ...], check: Callable[[], None]) -> fmpq:
         earned = grid_revenue(self._items, prices, check)
         if earned >= self._best[1]:
             self._best = prices, earned
@@ -105,37 +106,38 @@ class Search:
         """Whether the bound came within 1 + `gap` times the revenue, before the deadline."""
         factor = as_fmpq(1 + gap)
         with suppress(Stopped):
-            while self._capped > factor * self._best[1]:
+            while self._capped_ceiling > factor * self._best[1]:
                 if self._root is None:
                     root = self._bounded(self._whole, deadline)
                     self._push(root, self._ceiling)
                     self._root = root
                     continue
                 node, ceiling = self._open[0][2], self._ceiling
-                if not (parts := _parts(node)):
+                if not (parts := _child_boxes(node)):
                     break
                 node.children = tuple(self._bounded(part, deadline) for part in parts)
                 heapq.heappop(self._open)
                 for child in node.children:
                     self._push(child, ceiling)
-        return bool(self._capped <= factor * self._best[1])
+        return bool(self._capped_ceiling <= factor * self._best[1])
 
-    def _push(self, node: _Node, inherited: fmpq) -> None:
+    def _push(self, node: _BoxNode, inherited: fmpq) -> None:
         if node.rest is not None:
             heapq.heappush(self._open, (-min(node.ceiling, inherited), -next(self._serial), node))
 
-    def _bounded(self, given: Box, deadline: Deadline) -> _Node:
+    def _bounded(self, given: GridBox, deadline: Deadline) -> _BoxNode:
+        """The node of a box: ordered, cut down by its slopes, and with a bound on its revenue."""
         deadline.check()
         if (box := self._ordered(given)) is None:
-            return _Node(ordered=True)
-        slopes = Slopes(self._items, box, deadline.check)
+            return _BoxNode(ordered=True)
+        slopes = SlopeBounds(self._items, box, deadline.check)
         self.nodes += 1
         if (rest := slopes.rest()) is None:
-            return _Node(box != given, box)
-        ceiling = sum(slopes.rises(rest), self._score(rest.centre, deadline.check))
-        return _Node(box != given, box, rest, ceiling, self._split(slopes, rest))
+            return _BoxNode(box != given, box)
+        ceiling = sum(slopes.rises(rest), self._try_prices(rest.centre, deadline.check))
+        return _BoxNode(box != given, box, rest, ceiling, self._split(slopes, rest))
 
-    def _ordered(self, box: Box) -> Box | None:
+    def _ordered(self, box: GridBox) -> GridBox | None:
         """The least box around its points that ascend along identical items."""
         low, high = map(list, box)
         for group in self._identical:
@@ -144,9 +146,9 @@ class Search:
             back = group[::-1]
             for i, price in zip(back, accumulate((box.high[i] for i in back), min), strict=True):
                 high[i] = price
-        return None if any(map(int.__gt__, low, high)) else Box(tuple(low), tuple(high))
+        return None if any(map(int.__gt__, low, high)) else GridBox(tuple(low), tuple(high))
 
-    def _split(self, slopes: Slopes, rest: Box) -> tuple[int, int] | None:
+    def _split(self, slopes: SlopeBounds, rest: GridBox) -> tuple[int, int] | None:
         """The item whose range leaves most in doubt, cut at a breakpoint if one is central."""
         ranges = list(zip(rest.low, rest.centre, rest.high, strict=True))
         wide = [i for i, (a, _, b) in enumerate(ranges) if b - a > 1]
@@ -162,7 +164,7 @@ class Search:
     def shorten(self, deadline: Deadline, grace: float) -> None:
         """Round the prices to as few digits as cost next to nothing, compared with the gap."""
         exact, earned = self.prices, self._best[1]
-        bar = max(earned - (self._capped - earned) / 100, self._offered)
+        bar = max(earned - (self._capped_ceiling - earned) / 100, self._offered)
         evened = list(exact)
         for group in self._identical:
             for i in group:
@@ -197,27 +199,27 @@ class Search:
             if node.rest is None:
                 yield "drop"
             elif node.ceiling <= goal:
-                yield step("close", _ranges(node.box, node.rest))
+                yield step("close", _changed_ranges(node.box, node.rest))
             else:
                 if node.rest != node.box:
-                    yield step("shrink", _ranges(node.box, node.rest))
+                    yield step("shrink", _changed_ranges(node.box, node.rest))
                 if node.split is not None:
                     yield step("split", node.split)
                 waiting += node.children
 
 
-def _parts(node: _Node) -> list[Box]:
+def _child_boxes(node: _BoxNode) -> list[GridBox]:
     """The boxes that replace one. There are none if the grid is too coarse to go on."""
     if node.rest is None or node.split is None:
         return [] if node.rest is None or node.rest == node.box else [node.rest]
     (i, price), (low, high) = node.split, node.rest
     return [
-        Box(low, (*high[:i], price, *high[i + 1 :])),
-        Box((*low[:i], price, *low[i + 1 :]), high),
+        GridBox(low, (*high[:i], price, *high[i + 1 :])),
+        GridBox((*low[:i], price, *low[i + 1 :]), high),
     ]
 
 
-def _ranges(box: Box, part: Box) -> Iterator[int]:
+def _changed_ranges(box: GridBox, part: GridBox) -> Iterator[int]:
     for i, (a, b, first, last) in enumerate(zip(*box, *part, strict=True)):
         if (a, b) != (first, last):
             yield from (i, first, last)
