@@ -63,6 +63,11 @@ def quote(text: str) -> str:
     return repr(shorten(text))
 
 
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """`1 item`, `2,000 items`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def cause(error: Exception) -> str:
     """Why the system refused, as the end of a message."""
     return str(getattr(error, "strerror", None) or error).lower()

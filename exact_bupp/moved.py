@@ -56,4 +56,4 @@ class StandIns:
 
     def exec_module(self, module: ModuleType) -> None:
         new = import_module(_PACKAGE + MOVED[module.__name__.removeprefix(_PACKAGE)])
-        vars(module)["__getattr__"] = lambda name: getattr(new, RENAMED.get(name, name))
+        vars(module)["__getattr__"] = lambda name: getattr(new, RENAMED.get(name) or name)

@@ -31,7 +31,7 @@ class Enclosure(Real):
     estimate, _recipe, exact, _root = False, None, None, None
 
     @property
-    def _interval(self) -> Interval:  # type: ignore[override]
+    def _interval(self) -> Interval:
         return interval_of(enclosed(self.lower, self.upper))
 
     def _ends(self) -> tuple[Fraction, Fraction]:

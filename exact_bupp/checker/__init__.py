@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .library import check, read
 
 __all__ = ["MAX_MEGABYTES", "Rejected", "Unreadable", "Verdict", "check", "read"]
+__dir__ = __all__.copy
 
 
 def __getattr__(name: str) -> object:

@@ -52,6 +52,7 @@ def auction_command(
 
 
 def _auction(source: options.Source, mechanism: str, given: dict[str, str | None]) -> Auction[Any]:
+    """The auction that the options ask for."""
     own = given.pop(
         {"myerson": "seller_value", "vickrey": "reserves", "pricing": "prices"}[mechanism]
     )

@@ -10,18 +10,18 @@ from exact_bupp.cli.terminal import DONE, NO, STOPPED, show
 from exact_bupp.files.json.instances import instance_document
 from exact_bupp.reports.report import Lines, Report
 from exact_bupp.testing import QUANTITIES, Failure, Program, check, corpus, save_cases
+from exact_bupp.testing.case import SAMPLES
 from exact_bupp.testing.cases.corpus import generated
-from exact_bupp.testing.forms import SAMPLES
 from exact_bupp.testing.running import TOLERANCE
 from exact_bupp.testing.stored import cases_document
 
-_seed = click.option("--seed", type=click.IntRange(0), default=0, metavar="S", show_default=True)
+_SEED = click.option("--seed", type=click.IntRange(0), default=0, metavar="S", show_default=True)
 
 
 @click.command("check")
 @click.option("--quantity", type=click.Choice(QUANTITIES), required=True)
 @click.option("--command", required=True, help="The program to start. No shell reads it.")
-@_seed
+@_SEED
 @click.option("--cases", type=int, default=200, metavar="N", show_default=True, help="To generate.")
 @click.option(
     "--samples",
@@ -46,7 +46,7 @@ def check_command(command: str, timeout: float, out: str | None, form: str, **gi
     """
     options.require_output(out)
     report = check(Program(command, timeout), **given)
-    lists = {key: list(map(_plain, getattr(report, key))) for key in ("failures", "rounding")}
+    lists = {key: list(map(_as_json, getattr(report, key))) for key in ("failures", "rounding")}
     try:
         if out is not None and report.failures:
             save_cases((failure.case for failure in report.failures), out)
@@ -55,23 +55,23 @@ def check_command(command: str, timeout: float, out: str | None, form: str, **gi
     return DONE if report.passed else NO if report.failures else STOPPED
 
 
-def _plain(failure: Failure) -> dict[str, Any]:
+def _as_json(failure: Failure) -> dict[str, Any]:
     case = {"instance": instance_document(failure.case.instance), "prices": failure.case.prices}
     rest = {key: value for key, value in vars(failure).items() if key != "case"}
-    return rest | case | {"got": _finite(failure.got)}
+    return rest | case | {"got": _nan_as_text(failure.got)}
 
 
-def _finite(got: object) -> object:
+def _nan_as_text(got: object) -> object:
     """JSON has no NaN."""
     if isinstance(got, list):
-        return list(map(_finite, got))
+        return list(map(_nan_as_text, got))
     return repr(got) if isinstance(got, float) and not math.isfinite(got) else got
 
 
 @click.command("corpus")
 @click.option("--output", metavar="OUT", help="Write it here, not to standard output.")
 @click.option("--cases", type=click.IntRange(0, 10**6), default=0, metavar="N", help="To generate.")
-@_seed
+@_SEED
 @options.format_option
 def corpus_command(output: str | None, cases: int, seed: int, form: str) -> int:
     """Export the test cases with exact answers and nearest doubles.

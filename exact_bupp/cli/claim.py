@@ -7,9 +7,8 @@ import click
 
 from exact_bupp.claims.claim import claim
 from exact_bupp.cli import options
-from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.stopping import limited
-from exact_bupp.cli.terminal import DONE, NO, STOPPED
+from exact_bupp.cli.terminal import DONE, NO, STOPPED, save_and_show
 from exact_bupp.reports.claim import claim_report, glossary
 
 
@@ -43,5 +42,5 @@ def claim_command(
             stop=deadline,
             settings=source.settings,
         )
-        finish(claim_report(result), form, out, None if result.holds is None else result)
+        save_and_show(claim_report(result), form, out, None if result.holds is None else result)
     return {True: DONE, False: NO, None: STOPPED}[result.holds]

@@ -11,28 +11,28 @@ import click
 from exact_bupp.cli.terminal import DONE, say
 
 
-def _solver() -> None:
+def _compile_solver() -> None:
     from exact_bupp.model.instance import Instance
     from exact_bupp.optimum.solve import optimal_pricing
 
     optimal_pricing(Instance([{1: 0.5, 5: 0.5}, {3: 0.5, 4: 0.5}]), kernel=True)
 
 
-def _buyers() -> None:
+def _compile_by_buyer() -> None:
     from exact_bupp.optimum.by_buyer.method import load_code
 
     load_code()
 
 
-def _search() -> None:
+def _compile_search() -> None:
     from exact_bupp.counterexamples.search import search
 
     search(maximize="myerson / optimal", items=2, support=2, evaluations=100, workers=1)
     search(maximize=len, items=1, support=1, evaluations=1, workers=1)
 
 
-_CACHE = "NUMBA_CACHE_DIR"
-_PARTS = {"solver": _solver, "buyers": _buyers, "search": _search}
+_CACHE_ENV = "NUMBA_CACHE_DIR"
+_PARTS = {"solver": _compile_solver, "buyers": _compile_by_buyer, "search": _compile_search}
 
 
 @click.command("compile")
@@ -52,7 +52,7 @@ def compile_command(parts: tuple[str, ...]) -> int:
 def finish_in_background(module: str) -> None:
     """Start a process that compiles the part to which this module belongs, and then ends."""
     part = "buyers" if ".by_buyer." in module else "solver" if ".optimum." in module else "search"
-    folder = {key: os.path.abspath(v) for key, v in os.environ.items() if key == _CACHE and v}
+    folder = {key: os.path.abspath(v) for key, v in os.environ.items() if key == _CACHE_ENV and v}
     with suppress(OSError):
         subprocess.Popen(
             [sys.executable, "-m", "exact_bupp", "compile", part],

@@ -4,9 +4,10 @@ import click
 
 from exact_bupp.cli import options
 from exact_bupp.cli.terminal import DONE, show
+from exact_bupp.errors import counted
 from exact_bupp.files.json.instances import instance_document
 from exact_bupp.files.saving import save
-from exact_bupp.reports.formatting import amount, counted
+from exact_bupp.reports.formatting import amount
 from exact_bupp.reports.report import Report, Table
 
 

@@ -43,25 +43,14 @@ def limit_command(source: options.Source, expression: str, prices: str | None, f
         closed = closed_form(found.expression)
         data: dict[str, Any] = vars(found) | {"expression": closed}
         data["limit"] = None if found.limit is None else closed_form(found.limit)
+    asked = formula(
+        expression, lambda: typeset(parse_expression(expression, NAME.findall(expression)))
+    )
+    parameter = formula(found.parameter, name(found.parameter))
+    valid = phrase(parameter, sign(">="), figure(Fraction(found.valid_from)), between=" ")
     rows = [
-        [
-            formula(
-                expression, lambda: typeset(parse_expression(expression, NAME.findall(expression)))
-            ),
-            closed,
-        ],
-        [
-            "proved for",
-            phrase(
-                "each whole ",
-                formula(found.parameter, name(found.parameter)),
-                " ",
-                sign(">="),
-                " ",
-                figure(Fraction(found.valid_from)),
-                " where it is defined",
-            ),
-        ],
+        [asked, closed],
+        ["proved for", phrase("each whole ", valid, " where it is defined")],
         ["limit", data["limit"] or f"unknown: {found.reason}"],
     ]
     with _long_integers():

@@ -5,9 +5,8 @@ from fractions import Fraction
 import click
 
 from exact_bupp.cli import options
-from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.stopping import limited
-from exact_bupp.cli.terminal import DONE, STOPPED
+from exact_bupp.cli.terminal import DONE, STOPPED, save_and_show
 from exact_bupp.optimum.lotteries.menus import optimal_menu
 from exact_bupp.reports.menus import lottery_report
 
@@ -28,5 +27,5 @@ def lottery_command(
         options.require_output(out, source.file)
         solution = optimal_menu(source.instance, stop=deadline)
         proved = solution.status == "optimal"
-        finish(lottery_report(solution), form, out, solution if proved else None)
+        save_and_show(lottery_report(solution), form, out, solution if proved else None)
     return DONE if proved else STOPPED

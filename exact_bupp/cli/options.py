@@ -61,7 +61,7 @@ time_limit_option = click.option(
 )
 
 
-def _settings(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+def _parse_set(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
     settings = {}
     for setting in (part for entry in given for part in entry.split(",")):
         name, equals, value = setting.partition("=")
@@ -127,17 +127,17 @@ def format_option(command: Command) -> Command:
     return with_form
 
 
-def _names(_: click.Context, __: click.Parameter, text: str | None) -> list[str] | None:
+def _split_names(_: click.Context, __: click.Parameter, text: str | None) -> list[str] | None:
     return None if text is None else next(csv.reader([text.replace("\n", " ")]), [])
 
 
-_READING = [
+_READING_OPTIONS = [
     click.option(
         "--set",
         "settings",
         metavar="NAME=VALUE",
         multiple=True,
-        callback=_settings,
+        callback=_parse_set,
         help="Fix a family's parameter.",
     ),
     click.option("--normalize", is_flag=True, help="Rescale probabilities that do not sum to 1."),
@@ -148,7 +148,9 @@ _READING = [
     click.option("--independent", is_flag=True, help="Each column is an independent item."),
     click.option("--joint", is_flag=True, help="Each row is a buyer, or a buyer,item,value."),
     click.option("--triples", is_flag=True, help="Three counts, then lines: buyer item value."),
-    click.option("--columns", metavar="A,B", callback=_names, help="Read only these columns."),
+    click.option(
+        "--columns", metavar="A,B", callback=_split_names, help="Read only these columns."
+    ),
     click.option("--skip-lines", metavar="2,3", multiple=True, help="Leave out these lines."),
     click.option("--keep-lines", metavar="2,3", multiple=True, help="These lines are no totals."),
     click.option("--missing", metavar="CODE", multiple=True, help="A cell that means no answer."),
@@ -170,7 +172,7 @@ def reading_options(command: Command) -> Command:
         reading = Reading(**{field.name: given.pop(field.name) for field in fields(Reading)})
         return command(source=None if file is None else Source(file, settings, reading), **given)
 
-    for option in reversed(_READING):
+    for option in reversed(_READING_OPTIONS):
         option(with_source)
     return with_source
 

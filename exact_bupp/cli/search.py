@@ -6,9 +6,8 @@ import click
 
 from exact_bupp.arithmetic.numbers import rounded
 from exact_bupp.cli import options
-from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.stopping import limited
-from exact_bupp.cli.terminal import DONE, NO, status_line
+from exact_bupp.cli.terminal import DONE, NO, save_and_show, status_line
 from exact_bupp.counterexamples.result import SearchFailed, SearchProgress, SearchResult
 from exact_bupp.counterexamples.search import DEFAULT_SECONDS, ENGINES, search
 from exact_bupp.files.checkpoint import Checkpoint
@@ -86,7 +85,7 @@ def search_command(
                 save(result.instance, output)
         finally:
             report = search_report(result, given["refute"] or given["maximize"], refuting=refuting)
-            finish(report, form, out, result if result.found else None)
+            save_and_show(report, form, out, result if result.found else None)
 
     with limited(
         given["time_limit"], None if source is None else lambda: source.instance

@@ -1,7 +1,5 @@
 """The command `solve`."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -9,9 +7,8 @@ import click
 
 from exact_bupp.arithmetic.numbers import exact
 from exact_bupp.cli import options
-from exact_bupp.cli.certifying import finish
 from exact_bupp.cli.stopping import limited
-from exact_bupp.cli.terminal import DONE, STOPPED, show, status_line
+from exact_bupp.cli.terminal import DONE, STOPPED, save_and_show, show, status_line
 from exact_bupp.errors import InputError
 from exact_bupp.files.checkpoint import Checkpoint
 from exact_bupp.model.interface import require
@@ -20,7 +17,6 @@ from exact_bupp.optimum.settings import METHODS
 from exact_bupp.optimum.solution import Progress, Solution, SolveFailed
 from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.reports.formatting import compact
-from exact_bupp.reports.gap import with_gap
 from exact_bupp.reports.report import Report
 from exact_bupp.reports.solution import solution_report
 from exact_bupp.reports.time_limit import TimedParts
@@ -70,37 +66,32 @@ def solve_command(
         timed = TimedParts(deadline)
 
         def report(solution: Solution) -> Report:
-            found = solution_report(solution, explain=explain, list_all=list_all, timed=timed)
             gap = exact(settings["gap"])
-            return with_gap(found, solution, gap, deadline) if gap else found
-
-        with _keeping_the_best(report, form), status_line() as status:
-            solution = optimal_pricing(
-                source.instance,
-                method=method or ("exhaustive" if list_all else "auto"),
-                checkpoint=None if checkpoint is None else Checkpoint(checkpoint),
-                proof=out is not None,
-                progress=lambda progress: status(_progress(progress)),
-                time_limit=deadline.remaining,
-                stop=deadline,
-                **settings,
+            return solution_report(
+                solution, explain=explain, list_all=list_all, timed=timed, gap=gap
             )
-        finish(report(solution), form, out, solution)
+
+        try:
+            with status_line() as status:
+                solution = optimal_pricing(
+                    source.instance,
+                    method=method or ("exhaustive" if list_all else "auto"),
+                    checkpoint=None if checkpoint is None else Checkpoint(checkpoint),
+                    proof=out is not None,
+                    progress=lambda progress: status(_progress_line(progress)),
+                    time_limit=deadline.remaining,
+                    stop=deadline,
+                    **settings,
+                )
+        except SolveFailed as error:  # a disk or a cluster failed; show the best pricing anyway
+            if error.solution is not None:
+                show(report(error.solution), form)
+            raise
+        save_and_show(report(solution), form, out, solution)
     return DONE if solution.status == "optimal" and not timed.missed else STOPPED
 
 
-@contextmanager
-def _keeping_the_best(report: Callable[[Solution], Report], form: str) -> Iterator[None]:
-    """Show the best pricing even if a disk or a cluster fails."""
-    try:
-        yield
-    except SolveFailed as error:
-        if error.solution is not None:
-            show(report(error.solution), form)
-        raise
-
-
-def _progress(progress: Progress) -> str:
+def _progress_line(progress: Progress) -> str:
     best, bound = compact(progress.revenue), compact(progress.upper_bound)
     return (
         f"{progress.seconds:.1f} s, {progress.nodes:,} nodes, best revenue {best}, at most {bound}"

@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TextIO
+from typing import Any, TextIO
 
 from exact_bupp.errors import InputError, InputWarning, cause
 from exact_bupp.model.display import printable
@@ -52,7 +52,20 @@ def show(report: Report, form: str) -> None:
         raise InputError(f"standard output: cannot write it: {cause(error)}")
 
 
-class _Notes(logging.Handler):
+def save_and_show(report: Report, form: str, out: str | None, result: Any) -> None:
+    """Write the certificate if one is wanted, and show the report even if that fails."""
+    try:
+        if out is not None and result is not None:
+            from exact_bupp.files.saving import save
+
+            save(result, out)
+        elif out is not None:
+            say(f"warning: {out} was not written, because there is nothing to certify")
+    finally:
+        show(report, form)
+
+
+class _LogToStderr(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         say(f"note: {record.getMessage()}")
 
@@ -60,7 +73,7 @@ class _Notes(logging.Handler):
 @contextmanager
 def relaying() -> Iterator[None]:
     """Say the library's warnings and notes on standard error."""
-    log, notes = logging.getLogger("exact_bupp"), _Notes()
+    log, notes = logging.getLogger("exact_bupp"), _LogToStderr()
     level = log.level
     log.setLevel(logging.INFO)
     log.addHandler(notes)

@@ -26,7 +26,7 @@ from exact_bupp.runtime.locks import file_lock
 FORMAT = "exact-bupp-checkpoint"
 SEARCH_FORMAT = "exact-bupp-search-checkpoint"
 
-_EVERY_SECONDS = 0.5
+_SAVE_SECONDS = 0.5
 _PROOF_STARTS = [start.encode()[:7] for start in ("", "take 0\n", MYERSON, TWO_VALUES)]
 _DAMAGED = "the checkpoint is damaged, and is left as it is; remove it to start afresh"
 
@@ -35,7 +35,7 @@ def _digest(thing: object) -> str:
     return hashlib.sha256(json.dumps(thing, sort_keys=True).encode()).hexdigest()
 
 
-def _sealed(state: dict[str, Any]) -> bytes:
+def _with_checksum(state: dict[str, Any]) -> bytes:
     return json.dumps(state | {"checksum": _digest(state)}).encode()
 
 
@@ -46,11 +46,11 @@ def _fingerprint(run: Resumable, version: int) -> str:
     return _digest(items or document["types"])
 
 
-def _written(point: Point) -> str:
+def _point_text(point: Point) -> str:
     return " ".join(map(to_text, point))
 
 
-def _point(text: str) -> Point:
+def _parsed_point(text: str) -> Point:
     return tuple(int(exact(word)) for word in text.split())
 
 
@@ -81,7 +81,7 @@ class Checkpoint(Shown):
     """
 
     def __init__(self, path: PathLike) -> None:
-        self._path, self._beside = Path(label(path)), Path(f"{label(path)}.proof")
+        self._path, self._proof_path = Path(label(path)), Path(f"{label(path)}.proof")
 
     @contextmanager
     def _resume(self, run: Resumable) -> Iterator[Frontier]:
@@ -95,12 +95,12 @@ class Checkpoint(Shown):
         def keep(hunt: dict[str, Any]) -> None:
             state = {"format": SEARCH_FORMAT, "version": 1, "search": question, "hunt": hunt}
             with writing(self._path) as stream:
-                stream.write(_sealed(state))
+                stream.write(_with_checksum(state))
 
         with self._locked():
-            with self._reading():
+            with self._reporting_damage():
                 if self._path.exists():
-                    state = self._state(SEARCH_FORMAT)
+                    state = self._stored_state(SEARCH_FORMAT)
                     for key, asked in state["search"].items():
                         if question[key] != asked:
                             raise InputError(
@@ -129,13 +129,13 @@ class Checkpoint(Shown):
     def _frontier(self, run: Resumable) -> Frontier:
         self._instance, self._due = cache(partial(_fingerprint, run)), 0.0
         self._hash, self._hashed = hashlib.sha256(), 0
-        with self._reading():
+        with self._reporting_damage():
             if not self._path.exists():
                 return replace(run.frontier, proof=self._new_proof())
-            return self._restored(run, self._state(FORMAT))
+            return self._restored_frontier(run, self._stored_state(FORMAT))
 
     @contextmanager
-    def _reading(self) -> Iterator[None]:
+    def _reporting_damage(self) -> Iterator[None]:
         with at(str(self._path)):
             try:
                 yield
@@ -144,17 +144,17 @@ class Checkpoint(Shown):
             except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
                 raise InputError(_DAMAGED) from None
             except OSError as error:
-                raise InputError(f"cannot use {self._beside.name}: {cause(error)}") from None
+                raise InputError(f"cannot use {self._proof_path.name}: {cause(error)}") from None
 
     def _new_proof(self) -> Proof:
-        if self._beside.exists():
-            with self._beside.open("rb") as old:
+        if self._proof_path.exists():
+            with self._proof_path.open("rb") as old:
                 if old.read(7) not in _PROOF_STARTS:
-                    raise InputError(f"it needs the name {self._beside.name}, which is taken")
-            self._beside.unlink()  # an earlier result may still read its steps from that file
-        return Proof(self._beside.open("w+b"))
+                    raise InputError(f"it needs the name {self._proof_path.name}, which is taken")
+            self._proof_path.unlink()  # an earlier result may still read its steps from that file
+        return Proof(self._proof_path.open("w+b"))
 
-    def _state(self, form: str) -> dict[str, Any]:
+    def _stored_state(self, form: str) -> dict[str, Any]:
         state = json.loads(read_bytes(self._path))
         if not isinstance(state, dict) or state.get("format") not in (FORMAT, SEARCH_FORMAT):
             raise InputError("this is not a checkpoint, and is left as it is")
@@ -168,37 +168,37 @@ class Checkpoint(Shown):
             raise InputError(_DAMAGED)
         return state
 
-    def _restored(self, run: Resumable, state: dict[str, Any]) -> Frontier:
+    def _restored_frontier(self, run: Resumable, state: dict[str, Any]) -> Frontier:
         if state["instance"] != self._instance(state["version"]):
             raise InputError("this is the checkpoint of another instance, and is left as it is")
         if (gap := exact(state["gap"])) > run.best.gap:
             raise InputError(
                 f"it was searched to a gap of {brief(gap)}, and cannot give a smaller one"
             )
-        run.best.offer(_point(state["prices"]))
+        run.best.offer(_parsed_point(state["prices"]))
         shelf = {
             int(number): Bundle(
-                tuple(Box(_point(low), _point(high)) for low, high, _, _ in rows),
+                tuple(Box(_parsed_point(low), _parsed_point(high)) for low, high, _, _ in rows),
                 tuple(Ceiling(int(exact(score)), bound) for _, _, score, bound in rows),
             )
             for number, rows in state["shelf"].items()
         }
         proof = None
-        if state["proof"] is not None and self._beside.exists():
-            proof = self._reopened(**state["proof"])
+        if state["proof"] is not None and self._proof_path.exists():
+            proof = self._reopened_proof(**state["proof"])
         elif run.settings.proof:
-            raise InputError(f"a certificate needs {self._beside.name}, which is missing")
+            raise InputError(f"a certificate needs {self._proof_path.name}, which is missing")
         return Frontier(shelf, state["parked"], state["nodes"], proof, gap, state["version"])
 
-    def _reopened(self, size: int, sha256: str, start: int = 0) -> Proof:
-        file = self._beside.open("r+b")
-        if self._hash_to(file, size) != sha256:
+    def _reopened_proof(self, size: int, sha256: str, start: int = 0) -> Proof:
+        file = self._proof_path.open("r+b")
+        if self._hash_up_to(file, size) != sha256:
             file.close()
             raise InputError(_DAMAGED)
         file.truncate(size)  # steps taken after the state was stored
         return Proof(file, start)
 
-    def _hash_to(self, file: IO[bytes], size: int) -> str:
+    def _hash_up_to(self, file: IO[bytes], size: int) -> str:
         file.seek(self._hashed)
         while self._hashed < size and (chunk := file.read(min(size - self._hashed, 2**20))):
             self._hash.update(chunk)
@@ -215,12 +215,12 @@ class Checkpoint(Shown):
             "version": version,
             "instance": self._instance(version),
             "gap": to_text(frontier.gap),
-            "prices": _written(run.best.point),
+            "prices": _point_text(run.best.point),
             "nodes": frontier.nodes,
             "parked": frontier.parked,
             "shelf": {
                 str(number): [
-                    [*map(_written, box), to_text(c.score), c.bound]
+                    [*map(_point_text, box), to_text(c.score), c.bound]
                     for box, c in zip(*bundle, strict=True)
                 ]
                 for number, bundle in frontier.shelf.items()
@@ -233,11 +233,11 @@ class Checkpoint(Shown):
                 os.fsync(proof.file.fileno())
                 state["proof"] = {
                     "size": proof.size,
-                    "sha256": self._hash_to(proof.file, proof.size),
+                    "sha256": self._hash_up_to(proof.file, proof.size),
                 } | ({"start": proof.start} if proof.start else {})
-            stream.write(_sealed(state))
+            stream.write(_with_checksum(state))
         # However large the state, storing it takes at most a twentieth of the time.
-        self._due = time.monotonic() + max(_EVERY_SECONDS, 20 * (time.monotonic() - started))
+        self._due = time.monotonic() + max(_SAVE_SECONDS, 20 * (time.monotonic() - started))
 
     def _facts(self) -> dict[str, object]:
         return {"checkpoint": self._path}

@@ -24,7 +24,7 @@ _ITEM = re.compile(
     rf"|(?P<name>{_NAME})\s*\((?P<arguments>(?:[^()]|\([^()]*\))*)\))"
     r"(?:\s*(?:\^|\*\*)\s*(?P<copies>[0-9]+))?\s*"
 )
-_TIMES = "xX*\u00d7"
+_TIMES_SIGNS = "xX*\u00d7"
 
 
 def is_inline(text: str) -> bool:
@@ -44,12 +44,12 @@ def read_inline(text: str, *, normalize: bool) -> Any:
             )
         with at(f"item {len(items) + 1}"):
             copies = whole(found["copies"] or 1, "the number of copies", 1, MAX_ITEMS)
-            items += [_item(found, normalize)] * copies
+            items += [_matched_item(found, normalize)] * copies
         if len(items) > MAX_ITEMS:
             raise InputError(f"past the limit of {MAX_ITEMS:,} items")
         if (position := found.end() + 1) > len(text):
             break
-        if text[found.end()] not in _TIMES:
+        if text[found.end()] not in _TIMES_SIGNS:
             raise InputError(
                 f"column {position}: expected x and another item, or ^ and a number of copies"
             )
@@ -65,7 +65,7 @@ def _number(text: str) -> Fraction:
         return evaluate(parse_expression(text, ()), exact)
 
 
-def _named(written: str, arguments: list[str]) -> Any:
+def _named_density(written: str, arguments: list[str]) -> Any:
     from exact_bupp.continuous.items.named import NAMED
 
     name, counts, form = _NAMED[written.lower()]
@@ -75,9 +75,9 @@ def _named(written: str, arguments: list[str]) -> Any:
     return make(rate=numbers[0]) if name == "exponential" else make(*numbers)
 
 
-def _item(found: re.Match[str], normalize: bool) -> Any:
+def _matched_item(found: re.Match[str], normalize: bool) -> Any:
     if found["name"]:
-        return _named(found["name"], found["arguments"].split(","))
+        return _named_density(found["name"], found["arguments"].split(","))
     if found["atoms"] is None:
         from exact_bupp.continuous import uniform
 

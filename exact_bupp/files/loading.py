@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from difflib import get_close_matches
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from exact_bupp.arithmetic.numbers import Number
 from exact_bupp.claims.families.family import Family, member
@@ -17,9 +17,6 @@ from exact_bupp.files.json.instances import TOP_KEYS, instance_body, read_family
 from exact_bupp.files.json.joint_and_menus import read_joint
 from exact_bupp.files.options import Reading
 from exact_bupp.files.streams import PathLike, decode, label, read_bytes
-
-if TYPE_CHECKING:
-    from exact_bupp.files.tables.table import Table
 
 Source: TypeAlias = PathLike | Mapping[str, Any]
 
@@ -69,12 +66,12 @@ def load(source: Source, *, settings: Mapping[str, Number] | None = None, **opti
     >>> len(load("lemma-21", settings={"n": 5}))
     5
     """
-    with blaming(source), _collector_paused():
+    with blaming(source), _garbage_collector_paused():
         return fixed(read(source, Reading(**options)), settings or {})
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def _garbage_collector_paused() -> Iterator[None]:
     """Reading makes no cycles, and collecting meanwhile makes a large file slower for each row."""
     was_on = gc.isenabled()
     gc.disable()
@@ -131,11 +128,16 @@ def _is_frame(source: object) -> bool:
 def read(source: Source, reading: Reading) -> Any:
     """What the source holds, with any parameters still open."""
     if reading.triples:
-        return _from_triples(source, reading)
+        from exact_bupp.files.triples import read_triples
+
+        if isinstance(source, Mapping) or _is_frame(source):
+            raise InputError("triples are read from a text file")
+        return read_triples(decode(read_bytes(_file_or_case(source)), reading.encoding), reading)
     if _is_frame(source):
+        from exact_bupp.files.tables.layouts.choosing import read_table
         from exact_bupp.files.tables.sources.frames import frame_table
 
-        return _from_table(frame_table(source, reading))
+        return read_table(frame_table(source, reading))
     if isinstance(source, Mapping):
         return _from_json(dict(source), reading)
     if isinstance(source, str) and is_inline(source) and not os.path.exists(source):
@@ -144,13 +146,14 @@ def read(source: Source, reading: Reading) -> Any:
         if reading.negative_as_zero:
             raise InputError("--negative-as-zero is for files; here, write 0")
         return read_inline(source, normalize=reading.normalize)
-    data = read_bytes(_located(source))
+    data = read_bytes(_file_or_case(source))
     if data.startswith(_OLD_EXCEL):
         raise InputError("this is an old or an encrypted workbook; save it as .xlsx or CSV")
     if data.startswith(_ZIP):
+        from exact_bupp.files.tables.layouts.choosing import read_table
         from exact_bupp.files.tables.sources.workbook import workbook_table
 
-        return _from_table(workbook_table(data, reading))
+        return read_table(workbook_table(data, reading))
     text = decode(data, reading.encoding)
     del data
     if not (start := text[: 10**6].lstrip()[:1]):
@@ -161,10 +164,11 @@ def read(source: Source, reading: Reading) -> Any:
         or (start == "[" and source == "-")
     ):
         return _from_json(strict_json.parse(text), reading)
+    from exact_bupp.files.tables.layouts.choosing import read_table
     from exact_bupp.files.tables.sources.text import text_table
 
     try:
-        return _from_table(text_table(text, reading))
+        return read_table(text_table(text, reading))
     except InputError as error:
         from exact_bupp.files.triples import looks_like_triples
 
@@ -173,20 +177,6 @@ def read(source: Source, reading: Reading) -> Any:
                 f"{error}. If the lines are buyer item value, give --triples"
             ) from None
         raise
-
-
-def _from_triples(source: Source, reading: Reading) -> Any:
-    from exact_bupp.files.triples import read_triples
-
-    if isinstance(source, Mapping) or _is_frame(source):
-        raise InputError("triples are read from a text file")
-    return read_triples(decode(read_bytes(_located(source)), reading.encoding), reading)
-
-
-def _from_table(table: "Table") -> Any:
-    from exact_bupp.files.tables.layouts.choosing import read_table
-
-    return read_table(table)
 
 
 def _from_json(document: object, reading: Reading) -> Any:
@@ -215,7 +205,7 @@ def fixed(found: Any, settings: Mapping[str, Number]) -> Any:
     return found
 
 
-def _located(source: PathLike) -> PathLike:
+def _file_or_case(source: PathLike) -> PathLike:
     """A file wins over a case of the same name."""
     if source == "-" or os.path.isfile(source):
         return source

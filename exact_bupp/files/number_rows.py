@@ -8,8 +8,8 @@ from math import prod
 from typing import Any
 
 from exact_bupp.arithmetic.numbers import Budget
-from exact_bupp.errors import InputError, InputWarning, at, quote
-from exact_bupp.files.number_spelling import Speller, decimal_marks, is_numeric
+from exact_bupp.errors import InputError, InputWarning, at
+from exact_bupp.files.number_spelling import Speller, decimal_mark, is_numeric
 from exact_bupp.files.options import Reading
 from exact_bupp.files.streams import decode
 from exact_bupp.model.adapters.matrix import MAX_CELLS, Matrix, as_matrix
@@ -17,51 +17,51 @@ from exact_bupp.model.adapters.matrix import MAX_CELLS, Matrix, as_matrix
 _NPY, _ZIP = b"\x93NUMPY", b"PK\x03\x04"
 _PICKLE = re.compile(rb"\x80[\x02-\x08]")
 """With its protocol, since the first byte alone is the euro sign in Windows-1252."""
-_MAX_HEADER = 4_000_000
-_AS_NPY = "save the numbers as one array of floats, with numpy.save"
+_MAX_NPY_HEADER = 4_000_000
+_USE_NPY = "save the numbers as one array of floats, with numpy.save"
 _NO_NUMBER = re.compile(r"[+-]?(nan|inf|infinity)|", re.IGNORECASE)
 _COMMENT = re.compile(r'\s*#(?!N/A|[A-Z/0_]+[!?]|#{2,}[,;\t])|"?sep=."?\s*$')
 """A row that starts with a spreadsheet's error, such as #DIV/0!, is none."""
 
-_Lines = list[tuple[int, list[str]]]
+_NumberedRows = list[tuple[int, list[str]]]
 
 
 def content(data: bytes, reading: Reading) -> Matrix | str:
     """The rows in a binary file, or else the file's text."""
     if data.startswith(_NPY):
-        return _array(data)
+        return _npy_matrix(data)
     if _PICKLE.match(data) or (data.startswith(_ZIP) and b".pkl" in data[:200]):
-        raise InputError(f"this is a pickle, which could run code and is never opened; {_AS_NPY}")
+        raise InputError(f"this is a pickle, which could run code and is never opened; {_USE_NPY}")
     if data.startswith(_ZIP) and b".npy" in data[:200]:
-        raise InputError(f"this is an archive of arrays; {_AS_NPY}")
+        raise InputError(f"this is an archive of arrays; {_USE_NPY}")
     if data.startswith(_ZIP):
-        return _workbook(data, reading)
+        return _workbook_matrix(data, reading)
     text = decode(data, reading.encoding)
     if not text.strip():
         raise InputError("it is empty")
     return text
 
 
-def _array(data: bytes) -> Matrix:
+def _npy_matrix(data: bytes) -> Matrix:
     """Only the header is parsed, and the rest is taken as plain numbers."""
     import numpy as np
 
     stream = io.BytesIO(data)
-    shape, by_column, kind = _header(stream)
+    shape, by_column, kind = _npy_header(stream)
     if kind.hasobject:
-        raise InputError(f"it holds pickled objects, which are never opened; {_AS_NPY}")
+        raise InputError(f"it holds pickled objects, which are never opened; {_USE_NPY}")
     if kind.kind not in "fiu" and not kind.names:
-        raise InputError(f"it holds {kind.name}, not real numbers; {_AS_NPY}")
+        raise InputError(f"it holds {kind.name}, not real numbers; {_USE_NPY}")
     body, size = stream.read(), prod(shape) * kind.itemsize
     if len(body) != size or min(shape, default=0) < 0:
-        cause = "it is cut short" if len(body) < size else f"more follows the array; {_AS_NPY}"
+        cause = "it is cut short" if len(body) < size else f"more follows the array; {_USE_NPY}"
         raise InputError(f"{len(body):,} bytes of numbers, where {size:,} are announced: {cause}")
     if not size:
         raise InputError("it is empty")
     return as_matrix(np.frombuffer(body, kind).reshape(shape, order="F" if by_column else "C"))
 
 
-def _header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, Any]:
+def _npy_header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, Any]:
     """The shape, whether columns come first, and the dtype.
 
     numpy offers no reader for a header of version 3, which is one of version 2 in UTF-8.
@@ -72,8 +72,8 @@ def _header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, Any]:
     if version > (3, 0):
         raise InputError("this .npy file is damaged, or of a version after 3.0")
     length = int.from_bytes(stream.read(2 if version == (1, 0) else 4), "little")
-    if len(header := stream.read(length)) > _MAX_HEADER:
-        raise InputError(f"its header is longer than the limit of {_MAX_HEADER:,} bytes")
+    if len(header := stream.read(length)) > _MAX_NPY_HEADER:
+        raise InputError(f"its header is longer than the limit of {_MAX_NPY_HEADER:,} bytes")
     try:
         if version == (3, 0):
             header = header.decode().encode("ascii", "backslashreplace")
@@ -83,7 +83,7 @@ def _header(stream: io.BytesIO) -> tuple[tuple[int, ...], bool, Any]:
         raise InputError("the header of this .npy file is damaged") from None
 
 
-def _workbook(data: bytes, reading: Reading) -> Matrix:
+def _workbook_matrix(data: bytes, reading: Reading) -> Matrix:
     from exact_bupp.files.tables.sources.workbook import workbook_table
 
     table = workbook_table(data, Reading(joint=True, hidden="read"))
@@ -129,7 +129,7 @@ def _is_header(row: list[str]) -> bool:
     return is_named or (bool(words) and row[-1].strip().casefold() in ("price", "payment"))
 
 
-def _from_cells(lines: _Lines, decimal: str | None, *, wary: bool) -> Matrix:
+def _from_cells(lines: _NumberedRows, decimal: str | None, *, wary: bool) -> Matrix:
     lines = [(k, [cell.strip() for cell in row]) for k, row in lines if "".join(row).strip()]
     for _, row in lines:
         while not row[-1]:
@@ -156,13 +156,7 @@ def _from_cells(lines: _Lines, decimal: str | None, *, wary: bool) -> Matrix:
     if not lines:
         raise InputError("the table has a header but no rows")
     if decimal is None and (wary or any("," in cell for _, row in lines for cell in row)):
-        marks = decimal_marks(cell for _, row in lines for cell in row)
-        if len(marks) > 1:
-            raise InputError(
-                f"{quote(marks['comma'])} has a decimal comma, but {quote(marks['point'])} a"
-                " decimal point; correct one, or give --decimal"
-            )
-        decimal = next(iter(marks), None)
+        decimal = decimal_mark(cell for _, row in lines for cell in row)
     speller, budget, rows = Speller(decimal, wary=wary), Budget(), []
     for line, row in lines:
         numbers = []

@@ -16,19 +16,21 @@ DATE_ORDERS = ("month/day", "day/month")
 
 _MARK = {"point": ".", "comma": ","}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_CODE = r"USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|BRL|(?:US|[ACR])?\$|kr\.?|z\u0142"
-_SIGN = rf"{_CODE}|[\u00a2-\u00a5\u20a0-\u20c0]"
-_DRESSED = re.compile(rf"([+-]?) ?({_SIGN})? ?([+-]?[0-9.,][0-9.,' /eE+-]*?) ?({_SIGN}|%)?")
+_MONEY_CODE = (
+    r"USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|BRL|(?:US|[ACR])?\$|kr\.?|z\u0142"
+)
+_MONEY = rf"{_MONEY_CODE}|[\u00a2-\u00a5\u20a0-\u20c0]"
+_WITH_UNIT = re.compile(rf"([+-]?) ?({_MONEY})? ?([+-]?[0-9.,][0-9.,' /eE+-]*?) ?({_MONEY}|%)?")
 _NO_CENTS = re.compile(r"(?<=[0-9])[.,][-\u2013\u2014]{1,2}(?![0-9])")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:(?P<s>[.,' ])(?:[0-9]{2,3}(?P=s))*[0-9]{3})")
-_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_CURRENCY = re.compile(rf"(?<![A-Za-z])(?:{_SIGN})(?![A-Za-z])")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_CURRENCY = re.compile(rf"(?<![A-Za-z])(?:{_MONEY})(?![A-Za-z])")
 _SAME_CURRENCY = {"USD": "$", "US$": "$", "EUR": "\u20ac", "GBP": "\u00a3", "kr.": "kr"}
 _LONGEST = 200
 """A longer number is read only in its plain form."""
 
 
-def _undressed(text: str) -> tuple[str, str]:
+def _digits_and_unit(text: str) -> tuple[str, str]:
     """The digits with their marks, and the currency or % around them."""
     if len(text) > _LONGEST:
         return text, ""
@@ -38,7 +40,7 @@ def _undressed(text: str) -> tuple[str, str]:
         else text
     )
     plain = plain.replace("\u2019", "'").replace("\u2212", "-").strip().removeprefix("'")
-    match = _DRESSED.fullmatch(_NO_CENTS.sub("", plain))
+    match = _WITH_UNIT.fullmatch(_NO_CENTS.sub("", plain))
     if match is None or (match[2] and match[4]):
         return text, ""
     return match[1] + match[3], match[2] or match[4] or ""
@@ -48,14 +50,25 @@ def decimal_marks(texts: Iterable[str]) -> dict[str, str]:
     """`point` or `comma` for each that some text can only mean, with that text."""
     shown: dict[str, str] = {}
     for text in texts:
-        digits = _undressed(text)[0]
+        digits = _digits_and_unit(text)[0]
         marks = [c for c in digits if c in ".,"]
-        if marks and not _EITHER.fullmatch(digits) and re.fullmatch(r"[-+0-9.,' eE]+", digits):
+        if marks and not _AMBIGUOUS.fullmatch(digits) and re.fullmatch(r"[-+0-9.,' eE]+", digits):
             if marks.count(marks[-1]) == 1:
                 shown.setdefault("point" if marks[-1] == "." else "comma", text)
             elif _GROUPED.fullmatch(digits):
                 shown.setdefault("comma" if marks[-1] == "." else "point", text)
     return shown
+
+
+def decimal_mark(texts: Iterable[str]) -> str | None:
+    """The one mark that some texts show, if any. Texts that show both are refused."""
+    marks = decimal_marks(texts)
+    if len(marks) > 1:
+        raise InputError(
+            f"{quote(marks['comma'])} has a decimal comma, but {quote(marks['point'])} a decimal"
+            " point; correct one, or give --decimal"
+        )
+    return next(iter(marks), None)
 
 
 def currency_in(text: str) -> str:
@@ -124,16 +137,16 @@ class Speller:
             return exact(text)
         if (fraction := self._from_date(text.strip())) is not None:
             return fraction
-        digits, unit = _undressed(text)
+        digits, unit = _digits_and_unit(text)
         if unit not in ("", "%"):
             unit = _SAME_CURRENCY.get(unit, unit)
             if self.currency not in ("", unit):
                 raise InputError(f"{quote(text)} is in another currency than {self.currency}")
             self.currency = unit
-        return exact(self._plain(digits, text)) / (100 if unit == "%" else 1)
+        return exact(self._plain_digits(digits, text)) / (100 if unit == "%" else 1)
 
-    def _plain(self, digits: str, text: str) -> str:
-        if self._decimal is None and _EITHER.fullmatch(digits) and ("," in digits or self._wary):
+    def _plain_digits(self, digits: str, text: str) -> str:
+        if self._decimal is None and _AMBIGUOUS.fullmatch(digits) and ("," in digits or self._wary):
             raise InputError(
                 f"{quote(text)} may have a thousands separator or a decimal mark;"
                 " say which with --decimal point or --decimal comma"

@@ -45,12 +45,12 @@ class Reading:
     @cached_property
     def skipped(self) -> frozenset[int]:
         """The lines to leave out."""
-        return _lines(self.skip_lines, "--skip-lines")
+        return _line_numbers(self.skip_lines, "--skip-lines")
 
     @cached_property
     def kept(self) -> frozenset[int]:
         """The lines that are no summaries, whatever they look like."""
-        return _lines(self.keep_lines, "--keep-lines")
+        return _line_numbers(self.keep_lines, "--keep-lines")
 
     @cached_property
     def missing_codes(self) -> tuple[str, ...]:
@@ -77,7 +77,7 @@ def _texts(given: object) -> tuple[str, ...]:
     return () if given is None else (str(given),)
 
 
-def _lines(given: object, option: str) -> frozenset[int]:
+def _line_numbers(given: object, option: str) -> frozenset[int]:
     lines: set[int] = set()
     for part in (part for text in _texts(given) for part in text.split(",")):
         match = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", part.strip())

@@ -79,12 +79,12 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 def require_writable(path: PathLike, *, inputs: tuple[PathLike, ...] = ()) -> None:
     """Fail before a long computation, not after it, and never replace one of its inputs."""
-    with _blaming(path):
+    with _reporting_write_errors(path):
         target = Path(os.path.realpath(path))
         if target.is_dir():
             raise IsADirectoryError(errno.EISDIR, "it is a folder")
         if not _is_stream(path):
-            with open(scratch := _scratch_for(target), "x"):
+            with open(scratch := _temporary_beside(target), "x"):
                 scratch.unlink()
         clash = any(Path(os.path.realpath(p)) == target for p in inputs if p != "-")
     if clash:
@@ -96,14 +96,14 @@ def require_writable(path: PathLike, *, inputs: tuple[PathLike, ...] = ()) -> No
 @contextmanager
 def writing(path: PathLike) -> Iterator[IO[bytes]]:
     """A stream whose content replaces `path` only when the block ends without an error."""
-    with _blaming(path):
+    with _reporting_write_errors(path):
         if _is_stream(path):
             descriptor = _descriptor(path)
             with open(path if descriptor is None else os.dup(descriptor), "wb") as stream:
                 yield stream
             return
         target = Path(os.path.realpath(path))
-        scratch = _scratch_for(target)
+        scratch = _temporary_beside(target)
         try:
             with open(scratch, "xb") as stream:
                 if target.suffix == ".gz":
@@ -140,12 +140,12 @@ def _descriptor(path: PathLike) -> int | None:
     return None
 
 
-def _scratch_for(target: Path) -> Path:
+def _temporary_beside(target: Path) -> Path:
     return target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.part")
 
 
 @contextmanager
-def _blaming(path: PathLike) -> Iterator[None]:
+def _reporting_write_errors(path: PathLike) -> Iterator[None]:
     name = label(path)
     try:
         yield

@@ -8,11 +8,12 @@ from functools import cached_property, partial
 from types import EllipsisType
 from typing import Any, Literal
 
-from exact_bupp.arithmetic.enclosures import compare, ends
+from exact_bupp.arithmetic.enclosures import compare
 from exact_bupp.arithmetic.numbers import Number
-from exact_bupp.claims.claim import ClaimResult
+from exact_bupp.arithmetic.real import ends
 from exact_bupp.claims.language import parse_claim, premises_in
 from exact_bupp.claims.quantities import NotEvaluated, NotReached
+from exact_bupp.claims.result import ClaimResult
 from exact_bupp.claims.statement import Comparison, Statement
 from exact_bupp.claims.terms import sense_note
 from exact_bupp.errors import InputError, Undecided, quote
@@ -241,7 +242,7 @@ def examine(
         unmet = [text for text, true in met.items() if not true]
         if unmet and not ignore_hypotheses:
             return finding("not-applicable", reason=f"it assumes that {unmet[0]}")
-        offered = _trials(statement, notation)
+        offered = _trials_of_statement(statement, notation)
     except NotReached as why:
         return _not_reached(statement, met, str(why))
     except (NotEvaluated, Undecided) as why:
@@ -295,7 +296,7 @@ def _trial_of(result: ClaimResult) -> Comparison:
     return Comparison(sides[0], result.relation, sides[1], known)
 
 
-def _trials(statement: Statement, notation: Notation[Any]) -> list[Comparison]:
+def _trials_of_statement(statement: Statement, notation: Notation[Any]) -> list[Comparison]:
     if statement.check is None:
         return [_trial_of(notation.claim(statement.text))]
     made = statement.check(notation)

@@ -121,12 +121,12 @@ class DiscreteNotation(Notation):
         return self._levels[max(k - 1, 0)]
 
     @lazy
-    def _rare(self) -> list[Fraction]:
+    def _rarely_met_values(self) -> list[Fraction]:
         return [value for value in self.instance.items[0].values if self.sold(value) <= 1]
 
     @lazy
     def one_in_n(self) -> Fraction:
-        return min(self._rare, default=self.instance.items[0].values[-1])
+        return min(self._rarely_met_values, default=self.instance.items[0].values[-1])
 
     @lazy
     def at_nu_e(self) -> tuple[Prices, Where]:
@@ -149,10 +149,10 @@ class DiscreteNotation(Notation):
 
     @lazy
     def rare_prices(self) -> list[Fraction]:
-        return sorted({self.instance.items[0].values[0], *spread(self._rare)})
+        return sorted({self.instance.items[0].values[0], *spread(self._rarely_met_values)})
 
     @lazy
-    def _unsearched(self) -> dict[str, Prices]:
+    def _pricings_by_rule(self) -> dict[str, Prices]:
         named = self._given_prices | {"r(0)": self.r(ZERO)}
         for rule in ("virtual", "prophet", "single", "reserve-floor"):
             named[rule] = self._evaluation.pricing(rule).prices
@@ -162,8 +162,8 @@ class DiscreteNotation(Notation):
     @property
     def pricings(self) -> dict[str, Prices]:
         if "optimal" not in self.benchmarks:
-            return self._unsearched
-        return self._unsearched | {"optimal": self._evaluation.best_prices.prices}
+            return self._pricings_by_rule
+        return self._pricings_by_rule | {"optimal": self._evaluation.best_prices.prices}
 
     @lazy
     def auctions(self) -> dict[str, Auction]:
@@ -173,7 +173,7 @@ class DiscreteNotation(Notation):
         named["Vickrey, no reserves"] = self.vickrey_auction(self.common(ZERO))
         named["Vickrey, reserves r(0)"] = self.vickrey_auction(self.r(ZERO))
         for name in (*self._given_prices, "virtual", "midrange"):
-            named[f"A_p, p = {name}"] = self.pricing_auction(self._unsearched[name])
+            named[f"A_p, p = {name}"] = self.pricing_auction(self._pricings_by_rule[name])
         return named
 
     @property

@@ -17,8 +17,9 @@ from functools import cached_property, partial
 from typing import Any, Generic, TypeAlias, TypeVar, cast
 
 from exact_bupp.arithmetic.numbers import ZERO, N, Number, nonnegative
-from exact_bupp.claims.claim import ClaimResult, decide
+from exact_bupp.claims.claim import decide
 from exact_bupp.claims.quantities import Evaluation, Quantities
+from exact_bupp.claims.result import ClaimResult
 from exact_bupp.claims.statement import Comparison, Hypothesis, Statement
 from exact_bupp.mechanisms.accounting import q_of_offers
 from exact_bupp.mechanisms.auction import Auction

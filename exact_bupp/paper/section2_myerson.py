@@ -68,11 +68,11 @@ def lemma_5_truthful(m: DiscreteNotation) -> Iterator[Comparison]:
     if prod(sizes) * sum(sizes) * len(sizes) > _MAX_DEVIATIONS:
         raise NotEvaluated("it needs an enumeration of the profiles, and there are too many")
     for name in ("virtual", "midrange"):
-        gain = max(_gains(m.pricing_auction(m.pricings[name]), supports))
+        gain = max(_gains_from_lying(m.pricing_auction(m.pricings[name]), supports))
         yield Comparison(gain, "<=", ZERO, {"p": name, "left": "the greatest gain"})
 
 
-def _gains(auction: Auction, supports: list[tuple[Fraction, ...]]) -> Iterator[Fraction]:
+def _gains_from_lying(auction: Auction, supports: list[tuple[Fraction, ...]]) -> Iterator[Fraction]:
     outcomes = {bids: auction.run(bids) for bids in product(*supports)}
     for values, honest in outcomes.items():
         for i, support in enumerate(supports):

@@ -13,7 +13,7 @@ from exact_bupp.paper.notation import HALF_OR_RESERVE, IDENTICAL, REGULAR, Notat
 
 _NO_ATOM = Hypothesis("there is no atom", lambda m: not m.instance.items[0].top_mass)
 _OFTEN_SOLD = Hypothesis("q >= 1/n at r(0)", lambda m: m.sold(m.r(ZERO)[0]) >= 1)
-_HALVED = Hypothesis(
+_CHI_IS_HALF = Hypothesis(
     "chi(r(nu)) is exactly 1/2 for some nu >= 0", lambda m: m.chi(m.r(m.nu_half)) == HALF
 )
 _ONE = Fraction(1)
@@ -72,12 +72,7 @@ def _chain_of_lemma_12(m: Notation, nu: Fraction) -> tuple[Comparison, ...]:
     )
 
 
-@general(
-    "lemma-12",
-    "R^M <= 3 R^p for p = r(nu_1/2).",
-    REGULAR,
-    _HALVED,
-)
+@general("lemma-12", "R^M <= 3 R^p for p = r(nu_1/2).", REGULAR, _CHI_IS_HALF)
 def lemma_12(m: Notation) -> Iterator[Comparison]:
     nu, p = m.nu_half, m.r(m.nu_half)
     where = {"nu": nu, "x": m.chi(p)}
@@ -97,7 +92,7 @@ def _reserves_earn_half(m: Notation) -> Iterator[Comparison]:
     yield Comparison(m.myerson, "<=", 2 * m.revenue(m.r(ZERO)), {"chi": m.chi(m.r(ZERO))})
 
 
-def _approximates(
+def _within_ratio(
     m: Notation, ratio: Fraction, earned: Fraction, where: Where
 ) -> Iterator[Comparison]:
     for name, benchmark in m.benchmarks.items():
@@ -114,7 +109,7 @@ lemma_13 = general(
 
 @general("theorem-14", "r(max(0, nu_1/2)) is a 3-approximation.", REGULAR, HALF_OR_RESERVE)
 def theorem_14(m: Notation) -> Iterator[Comparison]:
-    return _approximates(m, Fraction(3), m.revenue(m.r(m.nu_half)), {"nu": m.nu_half})
+    return _within_ratio(m, Fraction(3), m.revenue(m.r(m.nu_half)), {"nu": m.nu_half})
 
 
 @general(
@@ -180,15 +175,15 @@ lemma_19 = general(
 )
 def theorem_20(m: Notation) -> Iterator[Comparison]:
     p, where = m.at_nu_e
-    return _approximates(m, IDENTICAL_RATIO, m.revenue(p), where)
+    return _within_ratio(m, IDENTICAL_RATIO, m.revenue(p), where)
 
 
 @general("theorem-20-single", "The best common price is a 2.17-approximation.", IDENTICAL)
 def theorem_20_single(m: Notation) -> Iterator[Comparison]:
-    return _approximates(m, IDENTICAL_RATIO, m.single, {})
+    return _within_ratio(m, IDENTICAL_RATIO, m.single, {})
 
 
-def _two_point(high: Fraction, chance: Fraction) -> Distribution:
+def _one_or_high(high: Fraction, chance: Fraction) -> Distribution:
     return Distribution([(1, 1 - chance), (high, chance)])
 
 
@@ -197,7 +192,7 @@ def _two_point(high: Fraction, chance: Fraction) -> Distribution:
     "A common price earns at most 1, and (1, n, ..., n) is optimal.",
     Hypothesis(
         "each value is n with probability 1/n^2, else 1",
-        lambda m: set(m.instance) == {_two_point(m.n, 1 / m.n**2)},
+        lambda m: set(m.instance) == {_one_or_high(m.n, 1 / m.n**2)},
     ),
 )
 def lemma_21(m: DiscreteNotation) -> Iterator[Comparison]:
@@ -212,7 +207,7 @@ def lemma_21(m: DiscreteNotation) -> Iterator[Comparison]:
     "A common price earns at most 1, and the prices n/i at least H_n / 4.",
     Hypothesis(
         "value i is n/i with probability 1/n, else 1",
-        lambda m: all(d == _two_point(m.n / i, 1 / m.n) for i, d in enumerate(m.instance, 1)),
+        lambda m: all(d == _one_or_high(m.n / i, 1 / m.n) for i, d in enumerate(m.instance, 1)),
     ),
 )
 def lemma_22(m: DiscreteNotation) -> Iterator[Comparison]:

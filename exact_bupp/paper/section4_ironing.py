@@ -53,7 +53,7 @@ def _worst(trials: Iterable[Comparison]) -> Iterator[Comparison]:
     return iter(sorted(trials, key=lambda t: (t.holds, t.slack))[:1])
 
 
-def _tails(m: DiscreteNotation, i: int) -> list[Fraction]:
+def _survivals(m: DiscreteNotation, i: int) -> list[Fraction]:
     return list(accumulate(reversed(m.instance.items[i].probabilities)))
 
 
@@ -69,7 +69,7 @@ def _survival_falls(m: "DensityNotation") -> Iterator["Comparison[Scalar]"]:
 )
 def lemma_27(m: DiscreteNotation) -> Iterator[Comparison]:
     for i in m.distinct:
-        g, tails, item = m.analogues[i].price, _tails(m, i), {"item": m.instance.names[i]}
+        g, tails, item = (m.analogues[i].price, _survivals(m, i), {"item": m.instance.names[i]})
         yield from _worst(Comparison(g(b), "<", g(a), item | {"q": a}) for a, b in pairwise(tails))
         top = tails[0]
         why = "it assumes no atom at the top, and here there is nothing else"
@@ -83,7 +83,7 @@ def fact_28(m: DiscreteNotation) -> Iterator[Comparison]:
         ironed = m.virtual_values(i, ironed=True)[::-1]
         masses = reversed(m.instance.items[i].probabilities)
         hull = accumulate(slope * mass for slope, mass in zip(ironed, masses, strict=True))
-        prices = [analogue.price(q) for q in _tails(m, i)]
+        prices = [analogue.price(q) for q in _survivals(m, i)]
         yield from _worst(
             Comparison(p * analogue.survival(p), "==", height, item | {"revenue at": p})
             for p, height in zip(prices, hull, strict=True)
@@ -132,7 +132,7 @@ class _Link(NamedTuple):
     between: list[Offer]
 
 
-def _link(m: DiscreteNotation, t: int, share: Fraction) -> _Link:
+def _point_on_link(m: DiscreteNotation, t: int, share: Fraction) -> _Link:
     link, ends = m.chain.links[t], (m.chain.prices(t), m.chain.prices(t + 1))
     down, up = (offers(m.instance, p) for p in ends)
     q = down[link.item][1] + share * (up[link.item][1] - down[link.item][1])
@@ -146,7 +146,7 @@ def _crossing(m: DiscreteNotation) -> _Link:
     if t == 0:
         return _Link(ZERO, (m.r(ZERO),), offers(m.instance, m.r(ZERO)))
     below, above = m.chi(m.chain.prices(t - 1)), m.chi(m.chain.prices(t))
-    return _link(m, t - 1, (HALF - below) / (above - below))
+    return _point_on_link(m, t - 1, (HALF - below) / (above - below))
 
 
 def _q_on_analogue(m: DiscreteNotation, prices: Prices, nu: Fraction) -> Fraction:
@@ -169,7 +169,7 @@ def lemma_31(m: DiscreteNotation) -> Iterator[Comparison]:
 def lemma_32(m: DiscreteNotation) -> Iterator[Comparison]:
     for t in spread(range(len(m.chain.links))):
         for share in (Fraction(1, 3), Fraction(9, 10)):
-            yield _an_end_is_best(m, _link(m, t, share), {"position": t, "share": share})
+            yield _an_end_is_best(m, _point_on_link(m, t, share), {"position": t, "share": share})
 
 
 @statement("corollary-33", "On F-bar, one of Theorem 35's two pricings has Q at least Lemma 31's.")
@@ -195,7 +195,7 @@ def _proof(first: N, lines: list[tuple[str, N, str]], nu: N) -> Comparison[N]:
     return Comparison(first, ">=", sides[-1], {"nu": nu}, chain)
 
 
-def _in_two_steps(m: "DensityNotation") -> Iterator["Comparison[Scalar]"]:
+def _theorem_35_on_densities(m: "DensityNotation") -> Iterator["Comparison[Scalar]"]:
     nu, ends = m.crossing
     bound = max((m.lower_bound(p, nu) for p in ends), key=float)
     lines = [
@@ -208,7 +208,7 @@ def _in_two_steps(m: "DensityNotation") -> Iterator["Comparison[Scalar]"]:
 @general(
     "theorem-35",
     "The better of the two pricings around chi = 1/2 earns R^M / 3.",
-    density_check=_in_two_steps,
+    density_check=_theorem_35_on_densities,
 )
 def theorem_35(m: DiscreteNotation) -> Iterator[Comparison]:
     nu, ends, between = _crossing(m)

@@ -57,6 +57,7 @@ def _discounts_are_safe(
 
 
 def _scaled(prices: Prices, lowest: Callable[[int], bool], low: Fraction, high: Fraction) -> Prices:
+    """Each price times `low` if its item is one of the `lowest`, and otherwise times `high`."""
     return tuple(
         None if p is None else p * (low if lowest(i) else high) for i, p in enumerate(prices)
     )

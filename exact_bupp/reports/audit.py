@@ -7,16 +7,17 @@ from typing import Any, cast
 
 from exact_bupp.arithmetic.expression import RELATIONS
 from exact_bupp.claims.statement import Comparison
+from exact_bupp.errors import counted
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.paper.audit import Finding
-from exact_bupp.reports.formatting import amount, compact, counted, phrase, sign
+from exact_bupp.reports.formatting import amount, compact, phrase, sign
 from exact_bupp.reports.paper_formulas import notation
 from exact_bupp.reports.report import Block, Report, Table
 from exact_bupp.reports.time_limit import AlgebraicReport
 from exact_bupp.runtime.deadline import Deadline
 
 # In a spreadsheet, a cell that starts with = is a formula.
-_WORDS = {relation: relation for relation in RELATIONS} | {"==": "equals"}
+_RELATION_IN_CSV = {relation: relation for relation in RELATIONS} | {"==": "equals"}
 
 
 def audit_report(
@@ -31,15 +32,7 @@ def audit_report(
 
     def page() -> Iterator[Block]:
         yield Table(
-            [
-                [
-                    f.id,
-                    _status(f),
-                    phrase(*filter(None, [_sides(f.tightest), reason_of(f)]), between="; "),
-                ]
-                for f in findings.values()
-            ],
-            ["statement", "status", "tightest trial"],
+            list(map(_summary_row, findings.values())), ["statement", "status", "tightest trial"]
         )
         shown: dict[str, Finding] = {}
         for finding in findings.values():
@@ -58,11 +51,11 @@ def audit_report(
         for f in findings.values():
             t = f.tightest
             sides = (
-                [amount(t.left), _WORDS[t.relation], amount(t.right), amount(t.slack)]
+                [amount(t.left), _RELATION_IN_CSV[t.relation], amount(t.right), amount(t.slack)]
                 if t is not None
                 else [""] * 4
             )
-            rows.append([f.id, _status(f), *sides, f.reason or ""])
+            rows.append([f.id, _status_text(f), *sides, f.reason or ""])
         return Table(rows, ["id", "status", "left", "relation", "right", "slack", "reason"])
 
     def data() -> dict[str, Any]:
@@ -73,7 +66,12 @@ def audit_report(
     return AlgebraicReport(data, page, sheet, algebra)
 
 
-def _status(finding: Finding) -> str:
+def _summary_row(finding: Finding) -> list[str]:
+    said = filter(None, [_sides_and_slack(finding.tightest), reason_of(finding)])
+    return [finding.id, _status_text(finding), phrase(*said, between="; ")]
+
+
+def _status_text(finding: Finding) -> str:
     partly = finding.status == "holds" and not finding.complete
     return finding.status + " (in part)" * partly + " (estimate)" * finding.estimate
 
@@ -92,7 +90,7 @@ def _tally(findings: Iterable[Finding]) -> str:
     return ", ".join(f"{count} {kind}" for kind, count in counts.items())
 
 
-def _sides(trial: Comparison | None) -> str:
+def _sides_and_slack(trial: Comparison | None) -> str:
     if trial is None:
         return ""
     left, right, slack = map(compact, (trial.left, trial.right, trial.slack))
@@ -105,7 +103,7 @@ def reason_of(finding: Finding) -> str:
     return notation(reason) if reason.startswith("it assumes") else reason
 
 
-def _parameters(trial: Comparison) -> str:
+def _parameters_text(trial: Comparison) -> str:
     settings = (
         phrase(
             notation(key), ": ", str(x) if isinstance(x, str | int) else compact(cast(Fraction, x))
@@ -117,7 +115,7 @@ def _parameters(trial: Comparison) -> str:
 
 def in_full(finding: Finding) -> Iterator[Block]:
     """The statement, its hypotheses, each trial, and the steps of the tightest."""
-    yield phrase(f"{finding.id}, {_status(finding)}: ", notation(finding.statement.text))
+    yield phrase(f"{finding.id}, {_status_text(finding)}: ", notation(finding.statement.text))
     rows = [
         [f"assumes ({'met' if met else 'not met'})", notation(h)]
         for h, met in finding.hypotheses.items()
@@ -128,31 +126,28 @@ def in_full(finding: Finding) -> Iterator[Block]:
         rows += [["left", amount(trial.left)], ["relation", sign(trial.relation)]]
         rows += [["right", amount(trial.right)], ["slack", amount(trial.slack)]]
         rows += [
-            ["tried", phrase(_parameters(t) or "once", ":  ", _sides(t))] for t in finding.trials
+            ["tried", phrase(_parameters_text(t) or "once", ":  ", _sides_and_slack(t))]
+            for t in finding.trials
         ]
     if finding.statement.repair:
         rows.append(["repaired by", finding.statement.repair])
     yield Table(rows)
     if trial is not None and trial.chain:
         yield Table(
-            [
-                [
-                    notation(str(step.parameters.get("step", ""))),
-                    amount(step.left),
-                    sign(step.relation),
-                    amount(step.right),
-                    phrase(compact(step.slack), "" if step.holds else ", FAILS"),
-                ]
-                for step in trial.chain
-            ],
-            ["step of the proof", "left", "", "right", "slack"],
+            list(map(_step_row, trial.chain)), ["step of the proof", "left", "", "right", "slack"]
         )
 
 
-def _trial(trial: Comparison) -> dict[str, Any]:
+def _step_row(step: Comparison) -> list[str]:
+    words = notation(str(step.parameters.get("step", "")))
+    slack = phrase(compact(step.slack), "" if step.holds else ", FAILS")
+    return [words, amount(step.left), sign(step.relation), amount(step.right), slack]
+
+
+def _trial_document(trial: Comparison) -> dict[str, Any]:
     keys = "left", "relation", "right", "slack", "holds"
     result = {key: getattr(trial, key) for key in keys} | {"parameters": dict(trial.parameters)}
-    return result | ({"chain": list(map(_trial, trial.chain))} if trial.chain else {})
+    return result | ({"chain": list(map(_trial_document, trial.chain))} if trial.chain else {})
 
 
 def finding_document(finding: Finding) -> dict[str, Any]:
@@ -173,5 +168,5 @@ def finding_document(finding: Finding) -> dict[str, Any]:
         "slack": finding.slack,
         "parameters": {} if tightest is None else dict(tightest.parameters),
         "repair": finding.statement.repair,
-        "trials": list(map(_trial, finding.trials)),
+        "trials": list(map(_trial_document, finding.trials)),
     }

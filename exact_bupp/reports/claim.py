@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from textwrap import fill
 
 from exact_bupp.arithmetic.enclosures import PLACES
-from exact_bupp.claims.claim import ClaimResult
 from exact_bupp.claims.language import Comparisons, links, parse_claim, quantities_in
 from exact_bupp.claims.quantities import entries
+from exact_bupp.claims.result import ClaimResult
 from exact_bupp.claims.typesetting import claim_formula
 from exact_bupp.mechanisms.premises import PREMISES
 from exact_bupp.reports.formatting import amount, formula, phrase

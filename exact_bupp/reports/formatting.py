@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from exact_bupp.arithmetic import tex as formulas
-from exact_bupp.arithmetic.enclosures import Enclosure
 from exact_bupp.arithmetic.numbers import rounded, to_text
+from exact_bupp.arithmetic.real import Scalar, settled
 from exact_bupp.arithmetic.tex import SIGNS, Typeset, scientific
 
 
@@ -91,11 +91,11 @@ def decimal(number: Fraction) -> str:
     return f"{'=' if Fraction(near) == number else '~'} {near:g}"
 
 
-def amount(number: Fraction | Enclosure | None) -> str:
+def amount(number: Scalar | None) -> str:
     """An exact number with its decimal beside it; `None` is an item not offered."""
     if number is None:
         return "not offered"
-    number = _simplest(number)
+    number = settled(number)
     if not isinstance(number, Fraction):
         return formula(str(number), lambda: formulas.real(number))
     return figure(number, f"{to_text(number)} {decimal(number)}".rstrip())
@@ -113,31 +113,21 @@ def quotient(numerator: Any, denominator: Any) -> Any:
         result = getattr(numerator, "_over", lambda below: numerator / below)(denominator)
     except ZeroDivisionError:
         return None
-    return Fraction(1) if numerator is denominator else _simplest(result)
+    return Fraction(1) if numerator is denominator else settled(result)
 
 
-def _simplest(number: Any) -> Any:
-    """A `Real` that is rational as a fraction. Its module is too slow to import for nothing."""
-    return number if isinstance(number, Fraction) else number._settled()
-
-
-def counted(count: int, noun: str, plural: str | None = None) -> str:
-    """`1 item`, `2,000 items`."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
-def compact(number: Fraction, longest: int = 15) -> str:
+def compact(number: Scalar, longest: int = 15) -> str:
     """The number itself if it is short, or else a decimal marked as rounded, or a bracket."""
-    number = _simplest(number)
+    number = settled(number)
     if not isinstance(number, Fraction):
         if number._is_point or number.exact is not None:
-            return _near(f"{float(number):.7g}")
-        return formula(f"({number._between(7)})", formulas.interval(number._between(7)))
+            return _marked_as_rounded(f"{float(number):.7g}")
+        return formula(f"({number._between(7)})", formulas.interval(number, 7))
     text = to_text(number)
     if len(text) > longest:
-        return _near(f"{rounded(number):g}")
+        return _marked_as_rounded(f"{rounded(number):g}")
     return formula(text, lambda: formulas.rational(number))
 
 
-def _near(digits: str) -> str:
+def _marked_as_rounded(digits: str) -> str:
     return formula(f"~{digits}", rf"{{\approx}}{scientific(digits)}")

@@ -23,30 +23,17 @@ _ESCAPES = {c: f"\\{c}" for c in "&%$#_{}"} | {
     "`": r"\textasciigrave{}",
 }
 # The default encoding of pdfLaTeX lacks these.
-_T1 = {c: rf"\k{{{base}}}" for c, base in zip("ąęįųĄĘĮŲ", "aeiuAEIU", strict=True)} | dict(
-    zip(
-        'ðÐþÞđĐŋŊ«»„"',
-        [
-            r"\dh",
-            r"\DH",
-            r"\th",
-            r"\TH",
-            r"\dj",
-            r"\DJ",
-            r"\ng",
-            r"\NG",
-            r"\guillemotleft",
-            r"\guillemotright",
-            r"\quotedblbase",
-            r"\textquotedbl",
-        ],
-        strict=True,
-    )
-)
-_ESCAPES |= {c: rf"{{\fontencoding{{T1}}\selectfont{command}}}" for c, command in _T1.items()}
+_T1_COMMANDS = {c: rf"\k{{{base}}}" for c, base in zip("ąęįųĄĘĮŲ", "aeiuAEIU", strict=True)}
+_T1_COMMANDS |= {"ð": r"\dh", "Ð": r"\DH", "þ": r"\th", "Þ": r"\TH"}
+_T1_COMMANDS |= {"đ": r"\dj", "Đ": r"\DJ", "ŋ": r"\ng", "Ŋ": r"\NG"}
+_T1_COMMANDS |= {"«": r"\guillemotleft", "»": r"\guillemotright"}
+_T1_COMMANDS |= {"„": r"\quotedblbase", '"': r"\textquotedbl"}
+_ESCAPES |= {
+    c: rf"{{\fontencoding{{T1}}\selectfont{command}}}" for c, command in _T1_COMMANDS.items()
+}
 _LATIN = re.compile("(?![ĦħĸĿŀŉŦŧſ])[ -\u017f\u2013\u2014\u2018\u2019\u201c\u201d„…€]")
 _LONG_WORD = re.compile(r"\S{21,}")
-_PIECE = 10
+_CUT_EVERY = 10
 
 
 def _script(character: str) -> str:
@@ -59,7 +46,7 @@ def _pieces(text: str) -> list[str]:
     whole = unicodedata.normalize("NFC", printable(text))
 
     def cut(word: re.Match[str]) -> str:
-        return "\n".join(word[0][k : k + _PIECE] for k in range(0, len(word[0]), _PIECE))
+        return "\n".join(word[0][k : k + _CUT_EVERY] for k in range(0, len(word[0]), _CUT_EVERY))
 
     return _LONG_WORD.sub(cut, whole).split("\n")
 

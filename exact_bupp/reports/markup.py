@@ -27,11 +27,11 @@ def _cells(table: Table, show: Callable[[str], str]) -> tuple[list[list[str]], l
     return [list(map(cell, row)) for row in rows], list(notes)
 
 
-def _notes(numbers: Iterable[Fraction]) -> list[str]:
+def _footnotes(numbers: Iterable[Fraction]) -> list[str]:
     return [f"[{k}] {to_text(number)}" for k, number in enumerate(numbers, 1)]
 
 
-def _text(block: Block) -> str:
+def _block_as_text(block: Block) -> str:
     if not isinstance(block, Table):
         return "\n".join(map(printable, block.lines if isinstance(block, Lines) else [block]))
     rows, notes = _cells(block, printable)
@@ -40,7 +40,7 @@ def _text(block: Block) -> str:
         for column in zip(*rows, strict=True)
     ]
     lines = ["  ".join(map(str.ljust, row, widths)) for row in rows]
-    return "\n".join(f"  {line}".rstrip() for line in [*lines, *_notes(notes)])
+    return "\n".join(f"  {line}".rstrip() for line in [*lines, *_footnotes(notes)])
 
 
 def _markdown_text(text: str) -> str:
@@ -52,7 +52,7 @@ def _markdown_text(text: str) -> str:
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def _markdown(block: Block) -> str:
+def _block_as_markdown(block: Block) -> str:
     if isinstance(block, Lines):
         return "\n".join(f"    {printable(line)}".rstrip() for line in block.lines)
     if isinstance(block, str):
@@ -63,7 +63,7 @@ def _markdown(block: Block) -> str:
     width = len(rows[0]) if rows else 1
     head = rows.pop(0) if block.header else [""] * width
     table = "\n".join(f"| {' | '.join(row)} |" for row in (head, ["---"] * width, *rows))
-    return "\n\n".join([table, *_notes(notes)])
+    return "\n\n".join([table, *_footnotes(notes)])
 
 
 def _csv_cell(text: str) -> str:
@@ -73,7 +73,7 @@ def _csv_cell(text: str) -> str:
     return f"'{safe}" if safe.startswith(("=", "+", "-", "@")) else safe  # never a formula
 
 
-def _csv(block: Block) -> str:
+def _block_as_csv(block: Block) -> str:
     if isinstance(block, Table):
         rows = [block.header, *block.rows] if block.header else block.rows
     else:
@@ -83,13 +83,13 @@ def _csv(block: Block) -> str:
     return stream.getvalue().rstrip("\n")
 
 
-def _each(write: Callable[[Block], str]) -> Callable[[Iterable[Block]], str]:
+def _page_writer(write: Callable[[Block], str]) -> Callable[[Iterable[Block]], str]:
     return lambda blocks: "\n\n".join(map(write, blocks))
 
 
 WRITERS: dict[str, Callable[[Iterable[Block]], str]] = {
-    "text": _each(_text),
-    "markdown": _each(_markdown),
+    "text": _page_writer(_block_as_text),
+    "markdown": _page_writer(_block_as_markdown),
     "latex": latex,
-    "csv": _each(_csv),
+    "csv": _page_writer(_block_as_csv),
 }

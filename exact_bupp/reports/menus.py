@@ -6,36 +6,37 @@ from typing import Any
 
 from exact_bupp.arithmetic.numbers import rounded
 from exact_bupp.arithmetic.tex import scientific
+from exact_bupp.errors import counted
 from exact_bupp.mechanisms.tabulated import Regret
 from exact_bupp.model.menus.menu import Lottery, MenuSales
 from exact_bupp.optimum.lotteries.menus import MenuSolution
-from exact_bupp.reports.formatting import amount, compact, counted, figure, formula, phrase
+from exact_bupp.reports.formatting import amount, compact, figure, formula, phrase
 from exact_bupp.reports.report import Block, Report, Table
 
-_LONGEST = 60
+_MOST_DIGITS = 60
 _MOST_ENTRIES = 20
 
 
-def _rows(menu: Sequence[Lottery]) -> list[list[str]]:
+def _menu_rows(menu: Sequence[Lottery]) -> list[list[str]]:
     return [[*map(figure, entry.allocation), amount(entry.price)] for entry in menu]
 
 
-def _is_long(number: Any) -> bool:
-    return isinstance(number, Fraction) and number.denominator > 10**_LONGEST
+def _is_long_fraction(number: Any) -> bool:
+    return isinstance(number, Fraction) and number.denominator > 10**_MOST_DIGITS
 
 
-def _result(number: Any) -> str:
+def _amount_or_decimal(number: Any) -> str:
     """A float menu on continuous items earns a fraction of thousands of digits."""
-    return _decimal(number, 15) if _is_long(number) else amount(number)
+    return _rounded_decimal(number, 15) if _is_long_fraction(number) else amount(number)
 
 
-def _results(facts: dict[str, Any]) -> Iterator[Block]:
-    yield Table([[label, _result(number)] for label, number in facts.items()])
-    if any(map(_is_long, facts.values())):
+def _table_of_totals(facts: dict[str, Any]) -> Iterator[Block]:
+    yield Table([[label, _amount_or_decimal(number)] for label, number in facts.items()])
+    if any(map(_is_long_fraction, facts.values())):
         yield "Long fractions are rounded here; JSON has every digit."
 
 
-def _decimal(number: Fraction, digits: int) -> str:
+def _rounded_decimal(number: Fraction, digits: int) -> str:
     text = f"{rounded(number, digits):g}"
     return formula(f"~ {text}", rf"{{\approx}}{scientific(text)}")
 
@@ -45,7 +46,7 @@ def _short(number: Fraction) -> str:
     if number.denominator <= 1000:
         return figure(number)
     near = rounded(number, 6)
-    return f"{near:g}" if Fraction(near) == number else _decimal(number, 6)
+    return f"{near:g}" if Fraction(near) == number else _rounded_decimal(number, 6)
 
 
 def menu_sales_report(names: Sequence[str], sold: MenuSales[Any]) -> Report:
@@ -54,8 +55,8 @@ def menu_sales_report(names: Sequence[str], sold: MenuSales[Any]) -> Report:
     totals = {"revenue": sold.revenue, "no sale": sold.no_sale}
 
     def everything() -> Table:
-        rows = zip(_rows(sold.menu), chances, strict=True)
-        return Table([[*row, _result(chance)] for row, chance in rows], header)
+        rows = zip(_menu_rows(sold.menu), chances, strict=True)
+        return Table([[*row, _amount_or_decimal(chance)] for row, chance in rows], header)
 
     def best_sellers() -> Iterator[Block]:
         selling = [k for k, chance in enumerate(chances) if getattr(chance, "lower", chance) > 0]
@@ -76,7 +77,7 @@ def menu_sales_report(names: Sequence[str], sold: MenuSales[Any]) -> Report:
 
     def page(*, whole: bool = False) -> Iterator[Block]:
         yield from [everything()] if whole or len(chances) <= _MOST_ENTRIES else best_sellers()
-        yield from _results(totals)
+        yield from _table_of_totals(totals)
 
     return Report(lambda: {"names": names, **vars(sold)}, page, lambda: page(whole=True))
 
@@ -90,7 +91,7 @@ def lottery_report(solution: MenuSolution) -> Report:
         yield (
             "Optimal over all menus of lotteries, proved." if proved else "Stopped before a proof."
         )
-        yield Table(_rows(solution.menu), [*names, "price"])
+        yield Table(_menu_rows(solution.menu), [*names, "price"])
         bound = [] if proved else [["proven upper bound", amount(solution.upper_bound)]]
         yield Table([["revenue", amount(solution.revenue)], *bound])
 
@@ -114,17 +115,11 @@ def regret_report(names: Sequence[str], found: Regret) -> Report:
         if found.worst_profile is None or found.worst_report is None:
             yield "Truthful: no profile gains by reporting another."
         else:
-            yield phrase(
-                "Not truthful: a buyer with the values ",
-                listed(found.worst_profile),
-                " gains ",
-                compact(found.regret),
-                " by reporting ",
-                listed(found.worst_report),
-                ".",
-            )
+            buyer = phrase("a buyer with the values ", listed(found.worst_profile))
+            lie = phrase(compact(found.regret), " by reporting ", listed(found.worst_report))
+            yield phrase("Not truthful: ", buyer, " gains ", lie, ".")
         if found.least_utility < 0:
             yield "Some truthful buyer pays more than her lottery is worth to her."
-        yield from _results(facts)
+        yield from _table_of_totals(facts)
 
     return Report(lambda: {"names": names, **vars(found)}, page)

@@ -28,15 +28,15 @@ def notation(sentence: str) -> str:
         if _SYMBOLS.fullmatch(head) and (word != "A" or parts):
             symbols.append(head)
             if tail:
-                parts.append(phrase(_formula(symbols), tail))
+                parts.append(phrase(_symbols_as_formula(symbols), tail))
                 symbols = []
         else:
-            parts += [_formula(symbols), word] if symbols else [word]
+            parts += [_symbols_as_formula(symbols), word] if symbols else [word]
             symbols = []
-    return phrase(*parts, *([_formula(symbols)] if symbols else []), between=" ")
+    return phrase(*parts, *([_symbols_as_formula(symbols)] if symbols else []), between=" ")
 
 
-def _formula(symbols: list[str]) -> str:
+def _symbols_as_formula(symbols: list[str]) -> str:
     tex = text = " ".join(symbols)
     for pattern, replacement in _REWRITES:
         tex = re.sub(pattern, replacement, tex)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact_bupp.arithmetic.numbers import to_text
+from exact_bupp.arithmetic.real import Real, settled
 from exact_bupp.reports.formatting import Block, Lines, Table
 from exact_bupp.reports.markup import WRITERS
 
@@ -26,16 +27,16 @@ class Report:
     def render(self, form: str) -> str:
         """In JSON, exact numbers become strings in lowest terms."""
         if form == "json":
-            return json.dumps(self.data(), default=_plain)
+            return json.dumps(self.data(), default=_json_form)
         blocks = self.sheet() if form == "csv" and self.sheet else self.page()
         return WRITERS[form]([blocks] if isinstance(blocks, Table) else blocks)
 
 
-def _plain(thing: Any) -> object:
+def _json_form(thing: Any) -> object:
     if isinstance(thing, Fraction):
         return to_text(thing)
-    if hasattr(thing, "_settled"):  # a Real, whose module is too slow to import for nothing
-        if isinstance(simpler := thing._settled(), Fraction):
+    if isinstance(thing, Real):
+        if isinstance(simpler := settled(thing), Fraction):
             return simpler
         exact = None if thing.exact is None else str(thing.exact)
         return {

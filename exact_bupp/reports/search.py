@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from exact_bupp.counterexamples.result import SearchResult
+from exact_bupp.errors import counted
 from exact_bupp.files.json.instances import instance_document
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE
 from exact_bupp.model.instance import Instance
 from exact_bupp.paper import STATEMENTS
 from exact_bupp.reports.audit import finding_document, in_full, reason_of
 from exact_bupp.reports.claim import claim_table, stated, which_sides
-from exact_bupp.reports.formatting import amount, counted, figure, phrase
+from exact_bupp.reports.formatting import amount, figure, phrase
 from exact_bupp.reports.report import Block, Report, Table
 
 
@@ -48,17 +49,14 @@ def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Re
             yield phrase("On one of them, the reason is: ", reason_of(result.finding), ".")
         elif result.met_premise == 0:
             yield phrase("No instance met the premise, so this says nothing about ", goal, ".")
-        elif result.instance is None and result.complete and result.skipped:
-            yield phrase(
-                "No counterexample in this class to ",
-                goal,
-                ", among the instances decided."
-                " That says nothing about those skipped, or beyond the class.",
-            )
         elif result.instance is None and result.complete:
-            yield phrase(
-                "No counterexample in this class to ", goal, ". That says nothing beyond the class."
-            )
+            caution = ". That says nothing beyond the class."
+            if result.skipped:
+                caution = (
+                    ", among the instances decided."
+                    " That says nothing about those skipped, or beyond the class."
+                )
+            yield phrase("No counterexample in this class to ", goal, caution)
         elif result.instance is None:
             yield phrase("No counterexample found to ", goal, ". That is not a proof.")
         else:
@@ -74,7 +72,7 @@ def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Re
                 yield Table([[key, amount(getattr(result, key))] for key in numbers])
             if result.rounded:
                 yield "Its numbers were then rounded, which lost at most 1/100,000 of the value."
-        yield from _account(result, "premise" if statement is None else "hypotheses")
+        yield from _coverage(result, "premise" if statement is None else "hypotheses")
         yield f"The class: {result.searched}."
         if DISCRETE_SENSE in (result.note or ""):
             yield DISCRETE_SENSE
@@ -82,7 +80,7 @@ def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Re
     return Report(data, page)
 
 
-def _account(result: SearchResult, assumed: str) -> Iterator[str]:
+def _coverage(result: SearchResult, assumed: str) -> Iterator[str]:
     """How much of the class was decided, and what was skipped."""
     decided = f"Decided {counted(result.exact_evaluations, 'instance')} exactly"
     if result.engine == "exhaustive":

@@ -5,17 +5,20 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, cast
 
+from exact_bupp.arithmetic.numbers import ZERO, rounded
+from exact_bupp.errors import counted
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
 from exact_bupp.model.choice import sales
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.indifference import indifference_tree
 from exact_bupp.optimum.solution import Solution
-from exact_bupp.reports.formatting import amount, compact, counted, figure, phrase, quotient, ratio
+from exact_bupp.reports.formatting import amount, compact, figure, phrase, quotient, ratio
 from exact_bupp.reports.report import Block, Report, Table
 from exact_bupp.reports.time_limit import AlgebraicReport, TimedParts
+from exact_bupp.runtime.deadline import Deadline
 
-_PARTS = {
+_PART_NAMES = {
     "myerson": "Myerson's revenue",
     "virtual": "the virtual pricing",
     "indifferences": "the reasons for these prices",
@@ -23,10 +26,15 @@ _PARTS = {
 
 
 def solution_report(
-    solution: Solution[Any], *, explain: bool, list_all: bool, timed: TimedParts | None = None
+    solution: Solution[Any],
+    *,
+    explain: bool,
+    list_all: bool,
+    timed: TimedParts,
+    gap: Fraction = ZERO,
 ) -> Report:
     """The report of `solve`. It leaves out, and names, the parts that there is no time for."""
-    instance, best, timed = solution.instance, solution.revenue, timed or TimedParts()
+    instance, best = solution.instance, solution.revenue
     proved = solution.status == "optimal"
     word = "optimal" if proved else "best found"
     myerson, paper = solution.myerson, solution.virtual
@@ -41,6 +49,7 @@ def solution_report(
         "myerson_over_virtual": ("Myerson / virtual", myerson, virtual),
     }
     known = {key: row for key, row in ratios.items() if all(x is not None for x in row)}
+    missed_gap = _missed_gap(solution, gap, timed.deadline) if gap else None
 
     def data() -> dict[str, Any]:
         keys = "status", "prices", "revenue", "upper_bound", "method", "engine", "nodes"
@@ -59,7 +68,8 @@ def solution_report(
         if list_all:
             result["optimal_vertices"] = solution.optimal_vertices
         result |= {"note": instance._caveat} if instance._caveat else {}
-        return result | ({"not_reached": timed.missed} if timed.missed else {})
+        result |= {"not_reached": timed.missed} if timed.missed else {}
+        return result | ({"gap_reached": not missed_gap, "gap_reason": missed_gap} if gap else {})
 
     def page() -> Iterator[Block]:
         yield _headline(solution)
@@ -69,7 +79,7 @@ def solution_report(
         yield Table(list(map(list, zip(*columns.values(), strict=True))), list(columns))
         figures = {
             f"{word} revenue": best,
-            _bound(solution): None if proved else solution.upper_bound,
+            _bound_name(solution): None if proved else solution.upper_bound,
             "Myerson's auction": myerson,
             "virtual pricing": virtual,
         }
@@ -83,7 +93,7 @@ def solution_report(
         if instance._caveat:
             yield instance._caveat
         if explain or (proved and instance.discrete):
-            reasons = partial(_explanation, instance, solution.prices)
+            reasons = partial(_indifference_table, instance, solution.prices)
             if table := timed.attempt("indifferences", reasons):
                 yield (
                     "Why these prices: at each, some buyer is indifferent."
@@ -97,18 +107,49 @@ def solution_report(
         elif list_all:
             yield "The optimal vertices are not listed, because the enumeration did not finish."
         if timed.missed:
-            yield f"Not reached in time: {', '.join(_PARTS[part] for part in timed.missed)}."
+            yield f"Not reached in time: {', '.join(_PART_NAMES[part] for part in timed.missed)}."
+        if missed_gap:
+            yield missed_gap
 
     if not instance.discrete:
         return AlgebraicReport(data, page, deadline=timed.deadline)
     return Report(data, page)
 
 
+def _missed_gap(solution: Solution[Any], gap: Fraction, deadline: Deadline) -> str | None:
+    """The sentence that says that the gap was not reached, and why; `None` if it was."""
+    earned = getattr(solution.revenue, "lower", solution.revenue)
+    bound = getattr(solution.upper_bound, "upper", solution.upper_bound)
+    if solution.status == "optimal" or bound <= (1 + gap) * earned:
+        return None
+    left = f"1 + {rounded(bound / earned - 1, 2):g} times" if earned > 0 else "above"
+    return (
+        f"The gap of {rounded(gap):g} was not reached: the bound is {left} the revenue."
+        f" That is because {_why_gap_missed(solution, deadline)}."
+    )
+
+
+def _why_gap_missed(solution: Solution[Any], deadline: Deadline) -> str:
+    instance: Any = solution.instance
+    causes = ["the time ended, or the search was stopped"] if deadline.is_set() else []
+    if instance.discrete:
+        return causes[0] if causes else "the search ended early"
+    from exact_bupp.continuous.optimum.solve import why_wide
+
+    if wide := why_wide(instance):
+        causes.append(wide)
+    if instance._escaping:
+        otherwise = "the optimum is a supremum, which these prices only approach"
+    else:
+        otherwise = "it is finer than the grid of prices that is searched"
+    return ", and because ".join(causes) or otherwise
+
+
 def _is_estimate(number: object) -> bool:
     return getattr(number, "estimate", False)
 
 
-def _bound(solution: Solution) -> str:
+def _bound_name(solution: Solution) -> str:
     return f"{'estimated' if _is_estimate(solution.upper_bound) else 'proven'} upper bound"
 
 
@@ -119,15 +160,15 @@ def _headline(solution: Solution) -> str:
     if solution.status == "optimal":
         return f"Optimal over all real prices, proved ({effort})."
     if solution.method == "bracket":
-        return f"A bracket, not an optimum: no pricing earns more than the {_bound(solution)}."
+        return f"A bracket, not an optimum: no pricing earns more than the {_bound_name(solution)}."
     return f"Stopped before a proof ({effort}). These prices may not be optimal."
 
 
-def _short(number: Fraction) -> str:
+def _compact(number: Fraction) -> str:
     return compact(number, 30)
 
 
-def _explanation(instance: Any, prices: Any) -> Table:
+def _indifference_table(instance: Any, prices: Any) -> Table:
     names = instance.names
     depth: dict[int | None, int] = {None: -1}
     rows = []
@@ -136,13 +177,13 @@ def _explanation(instance: Any, prices: Any) -> Table:
         if edge.parent is None:
             other = "buying nothing"
         else:
-            other = phrase(names[edge.parent], " at value ", _short(edge.parent_value))
+            other = phrase(names[edge.parent], " at value ", _compact(edge.parent_value))
         head = phrase(
-            "  " * depth[edge.item], names[edge.item], " costs ", _short(prices[edge.item])
+            "  " * depth[edge.item], names[edge.item], " costs ", _compact(prices[edge.item])
         )
-        rows.append([head, phrase("at value ", _short(edge.value), " it ties with ", other)])
+        rows.append([head, phrase("at value ", _compact(edge.value), " it ties with ", other)])
     for i, sold in enumerate(sales(instance, prices).sale_probabilities):
         if i not in depth:
             why = "no tie holds it down" if sold else "it never sells, and could be withdrawn"
-            rows.append([phrase(names[i], " costs ", _short(prices[i])), why])
+            rows.append([phrase(names[i], " costs ", _compact(prices[i])), why])
     return Table(rows)

@@ -37,12 +37,11 @@ def revenue_noise(
     items: Sequence[Distribution], tolerance: Fraction, payment: Fraction | None = None
 ) -> Fraction:
     """The noise in a revenue. No buyer pays more than `payment`, or the greatest value."""
-    if payment is None:
-        payment = max(item.values[-1] for item in items)
+    most = max(item.values[-1] for item in items) if payment is None else payment
     if _masses_are_exact(items, tolerance):
         means = (sum(map(mul, item.values, item.probabilities)) for item in items)
-        payment = min(payment, 4 * sum(means, Fraction(0)))
-    return rounding(tolerance) * sum(len(item.values) for item in items) * payment
+        most = min(most, Fraction(4 * sum(means)))
+    return rounding(tolerance) * sum(len(item.values) for item in items) * most
 
 
 def slope_noise(item: Distribution, k: int, slope: Fraction, tolerance: Fraction) -> Fraction:

@@ -14,7 +14,6 @@ from exact_bupp.checker.core.boxes import Goal
 from exact_bupp.checker.core.pricing import read_market
 from exact_bupp.checker.core.reading import Rejected
 from exact_bupp.checker.core.replay import parts
-from exact_bupp.checker.steps.by_buyer import RegionGoal
 
 # The root box is 0..3 by 0..2. The best score is 6, at the prices (2, 2); the welfare is 7.
 TYPES = [((2, 0), 1), ((3, 1), 1), ((0, 2), 1)]
@@ -282,7 +281,7 @@ def compare_with_the_lemma(rng):
     """One `cells` step, perhaps in a region, passes at the lemma's bound and not below it."""
     types = random_types(rng)
     market = read_market(document([], types=types)["instance"])
-    goal, members, k, bonuses = RegionGoal(0, 0, 0), range(len(types)), 1, {}
+    goal, members, k, bonuses = Goal(0, 0, 0), range(len(types)), 1, {}
     if rng.random() < 0.6:
         grain, k, owners = rng.randint(-2, 2), rng.randint(1, 3), [rng.randint(0, 1) for _ in types]
         text, _, bonuses = random_tables(rng, market.root, grain, lambda _: [0, 1])
@@ -338,7 +337,7 @@ def random_proof(rng, types, target):
         box, goal = stack.pop()
         members = range(len(types)) if type(goal) is Goal else goal.buyers
         tries = []
-        if goal.buyers is None and sum("regions" in step for step in steps) < 2:
+        if type(goal) is Goal and sum("regions" in step for step in steps) < 2:
             k, owners = rng.randint(1, 2), [rng.randint(0, 1) for _ in types]
             text, _, bonuses = random_tables(rng, box, -1, lambda _: [0, 1])
             claims = ""

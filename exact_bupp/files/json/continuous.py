@@ -13,8 +13,7 @@ from exact_bupp.continuous.items.density import MAX_ITEMS
 from exact_bupp.continuous.items.named import NAMED
 from exact_bupp.errors import InputError, at, quote
 from exact_bupp.files.json.instances import NOTES, TOP_KEYS, discrete_items, item_name, item_place
-from exact_bupp.files.json.numbers import NumberReader
-from exact_bupp.files.json.strict_json import array, fields, required, scalar
+from exact_bupp.files.json.strict_json import NumberReader, array, fields, required, scalar
 from exact_bupp.files.options import Reading
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import copy_names

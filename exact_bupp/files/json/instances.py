@@ -7,8 +7,7 @@ from exact_bupp.arithmetic.expression import FUNCTIONS, NAME, Expression, parse_
 from exact_bupp.arithmetic.numbers import exact
 from exact_bupp.claims.families.family import Family, Group
 from exact_bupp.errors import InputError, at, quote
-from exact_bupp.files.json.numbers import NumberReader
-from exact_bupp.files.json.strict_json import Written, array, fields, kind_of, scalar
+from exact_bupp.files.json.strict_json import NumberReader, Written, array, fields, kind_of, scalar
 from exact_bupp.files.options import Reading
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.interface import AnyInstance, checked
@@ -43,7 +42,7 @@ def read_family(document: object, reading: Reading) -> Family:
     parameters: list[str] = []
     for name in array(body, "parameters") if "parameters" in body else []:
         with at("parameters"):
-            parameters.append(_new_name(name, parameters))
+            parameters.append(_new_parameter_name(name, parameters))
     groups, numbers = [], NumberReader(reading)
     for position, entry in enumerate(array(body, "items")):
         place = item_place(position, entry)
@@ -75,13 +74,14 @@ def item_name(item: dict[str, Any]) -> str | None:
     return str.__str__(name) if isinstance(name, Written) else name
 
 
-def _new_name(name: object, taken: list[str]) -> str:
+def _new_parameter_name(name: object, taken: list[str]) -> str:
     if not isinstance(name, str) or not NAME.fullmatch(name) or name in (*taken, *FUNCTIONS):
         raise InputError(f"{quote(str(name))} is not a new name of letters, digits and _")
     return str(name)
 
 
 def _group(place: str, item: dict[str, Any], parameters: list[str], numbers: NumberReader) -> Group:
+    """One entry of `items`: the copies of an item, whose numbers may depend on parameters."""
     values = array(item, "values")
     if ("probabilities" in item) == ("weights" in item):
         raise InputError("give exactly one of the keys 'probabilities' and 'weights'")
@@ -92,7 +92,7 @@ def _group(place: str, item: dict[str, Any], parameters: list[str], numbers: Num
     with at("copies"):
         copies = _number(item.get("copies", 1), parameters)
     with at("index"):
-        index = _new_name(item["index"], parameters) if "index" in item else None
+        index = _new_parameter_name(item["index"], parameters) if "index" in item else None
     names = [*parameters, index] if index else parameters
     read = partial(_expressions, names=names) if names else numbers.column
     return Group(

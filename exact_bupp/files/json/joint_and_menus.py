@@ -6,8 +6,7 @@ from typing import Any
 
 from exact_bupp.arithmetic.numbers import brief, exact, nonnegative, to_text, whole
 from exact_bupp.errors import InputError, at
-from exact_bupp.files.json.numbers import NumberReader
-from exact_bupp.files.json.strict_json import array, fields, required, scalar
+from exact_bupp.files.json.strict_json import NumberReader, array, fields, required, scalar
 from exact_bupp.files.options import Reading
 from exact_bupp.model.adapters.matrix import Repairs
 from exact_bupp.model.instance import MAX_ITEMS

@@ -5,10 +5,14 @@ import re
 import warnings
 from collections.abc import Iterator
 from difflib import get_close_matches
+from fractions import Fraction
 from itertools import islice
 from typing import Any
 
+from exact_bupp.arithmetic.numbers import ZERO, Budget, exact
 from exact_bupp.errors import InputError, InputWarning, at, quote
+from exact_bupp.files.number_spelling import Speller, decimal_marks
+from exact_bupp.files.options import Reading
 
 MAX_PARTS = 5_000_000
 
@@ -19,7 +23,7 @@ class Written(str):
     __slots__ = ()
 
 
-class _Object(dict[str, Any]):
+class _JsonObject(dict[str, Any]):
     """Remembers a repeated key until `fields` knows the place to blame."""
 
     __slots__ = ("repeated",)
@@ -44,7 +48,7 @@ def parse(text: str) -> object:
             parse_int=Written,
             parse_float=Written,
             parse_constant=Written,
-            object_pairs_hook=_Object,
+            object_pairs_hook=_JsonObject,
         )
     except json.JSONDecodeError as error:
         raise InputError(
@@ -58,7 +62,7 @@ def fields(thing: object, known: tuple[str, ...] | None) -> dict[str, Any]:
     """An object with no key twice, and only notes outside `known`: a typo changes answers."""
     if not isinstance(thing, dict):
         raise InputError(f"expected an object, not {kind_of(thing)}")
-    if isinstance(thing, _Object) and thing.repeated is not None:
+    if isinstance(thing, _JsonObject) and thing.repeated is not None:
         raise InputError(f"the key {quote(thing.repeated)} appears twice")
     for key in thing:
         if known is not None and key not in known:
@@ -89,6 +93,33 @@ def scalar(thing: object) -> Any:
     if thing is None or isinstance(thing, list | dict):
         raise InputError(f"expected a number, not {kind_of(thing)}")
     return thing
+
+
+class NumberReader:
+    """Reads the numbers of one document, as people spell them, and limits their total length."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._reading, self._budget = reading, Budget()
+
+    def column(self, written: list[Any], key: str) -> list[Fraction]:
+        """A list of numbers, which share their decimal mark and their currency."""
+        texts = [entry for entry in written if type(entry) is str]
+        marks = list(decimal_marks(texts)) if any("," in text for text in texts) else []
+        speller = Speller(
+            self._reading.decimal or (marks[0] if len(marks) == 1 else None), self._reading.dates
+        )
+        numbers = []
+        for position, entry in enumerate(written):
+            try:
+                spelled = isinstance(entry, str) and not isinstance(entry, Written)
+                numbers.append(
+                    self._budget.spend(speller(entry) if spelled else exact(scalar(entry)))
+                )
+            except InputError as error:
+                raise InputError(f"{key}[{position}]: {error}") from None
+        if key == "values" and self._reading.negative_as_zero:
+            return [max(number, ZERO) for number in numbers]
+        return numbers
 
 
 def kind_of(thing: object) -> str:

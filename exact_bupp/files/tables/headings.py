@@ -42,7 +42,7 @@ SIZE = re.compile(
     r"|人数|人數|规模|規模|数量|比例|割合|인원|[#%]"
 )
 """Finds, in plain text, a word for how many there are."""
-_FILLER = r"\b(?:of|in|the|total|relative|der|de|des|du|del|di|do|van|d)\b|[\W_]"
+_FILLER_WORDS = r"\b(?:of|in|the|total|relative|der|de|des|du|del|di|do|van|d)\b|[\W_]"
 _NUMBER_OF = re.compile(r"(?:number|no\.?|num\.?|#|%|share) of |(?:anzahl|aantal|nombre d[e'])\b")
 _ITEMS = re.compile(
     r"(?:item|product|good|article|sku|brand|plan|option|alternative|offer|produkt|artikel|ware"
@@ -86,7 +86,7 @@ OTHER_STATISTIC = re.compile(
 )
 EVERYONE = ("all", "overall", "everyone")
 
-_FORMULA = ("=", "+", "-", "@")
+_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def plain(heading: str) -> str:
@@ -105,6 +105,11 @@ def suggests_a_label(heading: str) -> bool:
     return suggests_an_id(heading) or plain(heading) in _A_LABEL
 
 
+def is_like_masses(word: str) -> bool:
+    """Whether a heading, in plain spelling, is a lesser name for counts or shares."""
+    return bool(LIKE_A_COUNT.fullmatch(word) or LIKE_A_SHARE.fullmatch(word))
+
+
 def suggests_items(heading: str) -> bool:
     """Whether a column that names each row's item is usually headed so."""
     return bool(_ITEMS.fullmatch(plain(heading)))
@@ -113,7 +118,7 @@ def suggests_items(heading: str) -> bool:
 def suggests_a_size(heading: str) -> bool:
     """Whether a heading says how many people there are and no more, as `Segment size` does."""
     word = plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
-    rest = re.sub(rf"\b{_PEOPLE}\b|{_FILLER}", "", GROUP.sub(" ", SIZE.sub(" ", word)))
+    rest = re.sub(rf"\b{_PEOPLE}\b|{_FILLER_WORDS}", "", GROUP.sub(" ", SIZE.sub(" ", word)))
     is_counted = SIZE.search(word) or re.fullmatch(rf"(?=\w+[sn]$){_PEOPLE}", word)
     return bool((is_counted and not rest) or _NUMBER_OF.match(word))
 
@@ -135,7 +140,7 @@ def name_in(cell: str) -> str:
         with suppress(ValueError):
             return str(json.loads(cell[1:]))
     name = unicodedata.normalize("NFC", cell).replace("\u00a0", " ").replace("\u200b", "").strip()
-    return name[1:] if name.startswith("'") and name[1:].startswith(_FORMULA) else name
+    return name[1:] if name.startswith("'") and name[1:].startswith(_FORMULA_STARTS) else name
 
 
 def cell_for(name: str, *, heading: bool = False) -> str:
@@ -149,12 +154,11 @@ def cell_for(name: str, *, heading: bool = False) -> str:
             or trait_range(name)
             or word in ("value", "price")
             or word in MASSES
-            or LIKE_A_COUNT.fullmatch(word)
-            or LIKE_A_SHARE.fullmatch(word)
+            or is_like_masses(word)
             or not re.search(r"[^\W\d_]", name)
         )
     )
-    cell = f"'{name}" if name.startswith(_FORMULA) else name
+    cell = f"'{name}" if name.startswith(_FORMULA_STARTS) else name
     if name and name.isprintable() and name_in(cell) == name and not suggestive:
         return cell
     return "'" + json.dumps(name, ensure_ascii=not name.isprintable())

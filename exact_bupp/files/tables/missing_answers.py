@@ -3,12 +3,11 @@
 import re
 from heapq import nlargest
 
-from exact_bupp.errors import InputError, quote
-from exact_bupp.files.tables.table import MISSING, Table
-from exact_bupp.files.tables.what_was_read import counted
+from exact_bupp.errors import InputError, counted, quote
+from exact_bupp.files.tables.table import MISSING, DataTable
 
 
-def leave_out_missing(table: Table, values: list[int], mass: int | None) -> None:
+def leave_out_missing(table: DataTable, values: list[int], mass: int | None) -> None:
     """Count the missing answers, and drop the rows that are of no use without them."""
     gaps = [set(table.rows_with(k, table.missing(k))) for k in values]
     some = set.union(*gaps)
@@ -31,7 +30,7 @@ def leave_out_missing(table: Table, values: list[int], mass: int | None) -> None
     table.require_rows()
 
 
-def doubt_nines(table: Table, values: list[int]) -> None:
+def doubt_nines(table: DataTable, values: list[int]) -> None:
     """Surveys write 99, -99 or 9999 for no answer."""
     for k in values:
         top = nlargest(2, table.estimates(k).values(), key=abs)

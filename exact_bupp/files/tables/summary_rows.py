@@ -15,15 +15,15 @@ from typing import NamedTuple
 
 from exact_bupp.errors import InputError
 from exact_bupp.files.tables.headings import EVERYONE, OTHER_STATISTIC, SUMMARY, is_verbatim, plain
-from exact_bupp.files.tables.table import UNREADABLE, Table
+from exact_bupp.files.tables.table import UNREADABLE, DataTable
 from exact_bupp.files.tables.what_was_read import line_list
 
-_EITHER = ("sum", "mean")
+_SUM_OR_MEAN = ("sum", "mean")
 _BEYOND_CHANCE = 8
 """So many numbers do not add up to a person's row by accident."""
 
 
-class _Label(NamedTuple):
+class _SummaryLabel(NamedTuple):
     text: str
     kinds: tuple[str, ...]
     """The statistics that it may stand for. Empty for Max or N, which may also name a person."""
@@ -40,21 +40,30 @@ def agrees(shown: float, statistic: float, *, rounded: bool = False) -> bool:
 
 
 def leave_out_summaries(
-    table: Table, values: list[int], mass: int | None, labels: list[int], item: int | None = None
+    table: DataTable,
+    values: list[int],
+    mass: int | None,
+    labels: list[int],
+    item: int | None = None,
 ) -> None:
     """Drop the rows that surely are summaries, and refuse a table in which some may be."""
-    if sure := _Rows(table, values, mass, labels, item).labelled():
+    if sure := _SummaryFinder(table, values, mass, labels, item).labelled():
         table.account.warnings.append(
             f"left out, as a total or another summary of other rows: {table.places(sure)}"
             " (--keep-lines reads a line all the same)"
         )
         table.drop(set(sure))
-    _Rows(table, values, mass, labels, item).doubt_unlabelled()
+    _SummaryFinder(table, values, mass, labels, item).doubt_unlabelled()
 
 
-class _Rows:
+class _SummaryFinder:
     def __init__(
-        self, table: Table, values: list[int], mass: int | None, labels: list[int], item: int | None
+        self,
+        table: DataTable,
+        values: list[int],
+        mass: int | None,
+        labels: list[int],
+        item: int | None,
     ) -> None:
         self._table, self._values, self._mass, self._labels = table, values, mass, labels
         self._columns = values if mass is None else [*values, mass]
@@ -73,7 +82,7 @@ class _Rows:
             )
         )
 
-    def _ask(self, rows: list[int]) -> None:
+    def _ask_if_summaries(self, rows: list[int]) -> None:
         table = self._table
         kept = line_list({*(table.lines[row] for row in rows), *table.reading.kept})
         raise InputError(
@@ -81,7 +90,7 @@ class _Rows:
             f" out with {table.skip_option(rows)}, or read it with --keep-lines {kept}"
         )
 
-    def _note(self, rows: list[int], sign: str) -> None:
+    def _note_doubt(self, rows: list[int], sign: str) -> None:
         self._table.account.doubts.append(
             f"read, though {sign}: {self._table.places(rows)}; if that is no data, give"
             f" {self._table.skip_option(rows)}"
@@ -105,7 +114,7 @@ class _Rows:
 
     def labelled(self) -> list[int]:
         """The rows whose labels and cells both make them summaries."""
-        if not (labels := self._suspects()):
+        if not (labels := self._labelled_suspects()):
             return []
         usual = {row: label for row, label in labels.items() if label.kinds}
         matched, unusual = self._matching(usual), [row for row in labels if row not in usual]
@@ -130,12 +139,12 @@ class _Rows:
             else:
                 read += rows
         if doubtful:
-            self._ask(doubtful + sure)
+            self._ask_if_summaries(doubtful + sure)
         if read:
-            self._note(read, "labelled like a summary")
+            self._note_doubt(read, "labelled like a summary")
         return sure
 
-    def _may_be_stale(self, rows: list[int], label: _Label) -> bool:
+    def _may_be_stale(self, rows: list[int], label: _SummaryLabel) -> bool:
         """A total that was not brought up to date is still no less than what it sums."""
         return len(rows) == 1 < self._count and (
             label.kinds != ("sum",)
@@ -145,7 +154,7 @@ class _Rows:
             )
         )
 
-    def _suspects(self) -> dict[int, _Label]:
+    def _labelled_suspects(self) -> dict[int, _SummaryLabel]:
         table, found = self._table, {}
         for k in [*self._labels, *self._values]:
             numbers = table.estimates(k) if k in self._values else {}
@@ -162,12 +171,12 @@ class _Rows:
                     found[row] = label
         return found
 
-    def _label(self, cell: str) -> _Label | None:
+    def _label(self, cell: str) -> _SummaryLabel | None:
         text = cell.lower().replace("_", " ").strip()
         if text in EVERYONE:
-            return _Label(cell, _EITHER, False)
+            return _SummaryLabel(cell, _SUM_OR_MEAN, False)
         if not (match := SUMMARY.search(text)):
-            return _Label(cell, (), False) if OTHER_STATISTIC.fullmatch(text) else None
+            return _SummaryLabel(cell, (), False) if OTHER_STATISTIC.fullmatch(text) else None
         filler = r"\b(grand|sub|sous|overall|all|of|for|g\u00e9n\u00e9ral|general)\b|\W"
         rest = re.sub(filler, " ", SUMMARY.sub("", plain(cell))).strip()
         is_explicit = not rest or any(
@@ -175,9 +184,9 @@ class _Rows:
             for k in self._labels
             for group in (rest, rest.title(), rest.upper())
         )
-        return _Label(cell, (str(match.lastgroup),), is_explicit)
+        return _SummaryLabel(cell, (str(match.lastgroup),), is_explicit)
 
-    def _matching(self, labels: Mapping[int, _Label]) -> set[int]:
+    def _matching(self, labels: Mapping[int, _SummaryLabel]) -> set[int]:
         """The suspects that summarise all the other rows, or the run of them above or below."""
         others = [row for row in range(self._count) if row not in labels]
         cuts = sorted({0, len(others), *(bisect_left(others, row) for row in labels)})
@@ -201,12 +210,12 @@ class _Rows:
             return
         if (
             summed > 2 * min(len(rows), 2) * len(self._values)
-            and (summed >= _BEYOND_CHANCE or not self._is_named(rows[0]))
+            and (summed >= _BEYOND_CHANCE or not self._has_label(rows[0]))
             and not (self._items and len(rows) == 1 < self._items.count(self._items[rows[0]]))
             and not (len(rows) == 1 and self._goes_on(rows[0]))
         ):
-            self._ask(doubtful)
-        self._note(doubtful, "equal to a total or mean of others")
+            self._ask_if_summaries(doubtful)
+        self._note_doubt(doubtful, "equal to a total or mean of others")
 
     def _goes_on(self, row: int) -> bool:
         """Whether a row at an end is one more of a series, by its label or by its numbers."""
@@ -221,7 +230,7 @@ class _Rows:
             for sizes in map(self._sizes, self._values)
         )
 
-    def _is_named(self, row: int) -> bool:
+    def _has_label(self, row: int) -> bool:
         return any(self._table.cells[k][row] not in self._table.missing(k) for k in self._labels)
 
     def _summaries_at_an_end(self) -> list[int]:
@@ -241,7 +250,7 @@ class _Rows:
 
     def _stands_out(self, row: int, rest: range) -> bool:
         """Many people have a mean's values. They have a label, and no more decimals than others."""
-        if not self._is_named(row) and all(map(self._is_named, rest)):
+        if not self._has_label(row) and all(map(self._has_label, rest)):
             return True
         return any(
             round(sizes[row] or 0, d) != (sizes[row] or 0)

@@ -51,7 +51,7 @@ class Traits:
     """Lines with a cell that is merged across columns."""
 
 
-class Table:
+class DataTable:
     """Rows are numbered from 0, and `lines` gives each one's line in the file."""
 
     def __init__(self, header: list[str], line: int, reading: Reading, traits: Traits) -> None:
@@ -211,7 +211,7 @@ class Table:
 
     def sample(self, column: int) -> list[str]:
         """The column's first different cells that are not missing."""
-        return list(islice(self._answers(column), 1000))
+        return list(islice(self._cells_not_missing(column), 1000))
 
     def holds_numbers(self, column: int) -> bool:
         """Whether some cell is a number, or stands where a spreadsheet failed to make one."""
@@ -235,7 +235,7 @@ class Table:
         if not self.reading.decimal and (
             self._wary or any("," in "".join(self.distinct[k]) for k in columns)
         ):
-            shown = {k: decimal_marks(self._answers(k)) for k in columns}
+            shown = {k: decimal_marks(self._cells_not_missing(k)) for k in columns}
         anywhere = {mark for marks in shown.values() for mark in marks}
         result, currency, negative = [], "", set()
         for position, column in enumerate(columns):
@@ -249,7 +249,7 @@ class Table:
             decimal = self.reading.decimal or (marks[0] if len(marks) == 1 else None)
             speller = Speller(decimal, self.reading.dates, wary=self._wary, currency=currency)
             numbers, raised, is_value = {}, set(), position < len(values)
-            for cell in self._answers(column):
+            for cell in self._cells_not_missing(column):
                 try:
                     number = speller(cell)
                     if is_value and self.reading.negative_as_zero and number < 0:
@@ -266,7 +266,7 @@ class Table:
             self.account.notes.append(f"negative values read as 0: {self.places(negative)}")
         return result
 
-    def _answers(self, column: int) -> Iterator[str]:
+    def _cells_not_missing(self, column: int) -> Iterator[str]:
         missing = self.missing(column)
         return (cell for cell in self.distinct[column] if cell not in missing)
 

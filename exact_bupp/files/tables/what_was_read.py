@@ -8,7 +8,7 @@ from exact_bupp.errors import InputWarning, quote
 
 LOGGER = logging.getLogger("exact_bupp.tables")
 
-_SHOWN = 12
+_MOST_SHOWN = 12
 
 
 class Account:
@@ -30,15 +30,10 @@ class Account:
             warnings.warn(warning, InputWarning, stacklevel=2)
 
 
-def counted(count: int, noun: str) -> str:
-    """A count with its noun, as in `2 rows`."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def some_names(names: Sequence[str]) -> str:
     """The first few, quoted."""
-    more = len(names) - _SHOWN
-    return ", ".join(map(quote, names[:_SHOWN])) + f" and {more:,} more" * (more > 0)
+    more = len(names) - _MOST_SHOWN
+    return ", ".join(map(quote, names[:_MOST_SHOWN])) + f" and {more:,} more" * (more > 0)
 
 
 def line_list(lines: Iterable[int], most: int = 200) -> str:
@@ -55,4 +50,4 @@ def line_list(lines: Iterable[int], most: int = 200) -> str:
 
 def some_lines(lines: Sequence[int]) -> str:
     """The first few, as in `lines 2,3`."""
-    return f"line{'s' * (len(lines) > 1)} {line_list(lines, _SHOWN)}"
+    return f"line{'s' * (len(lines) > 1)} {line_list(lines, _MOST_SHOWN)}"

@@ -5,45 +5,38 @@ from statistics import fmean
 from typing import NoReturn
 
 from exact_bupp.errors import InputError
-from exact_bupp.files.tables.headings import (
-    GROUP,
-    LIKE_A_COUNT,
-    LIKE_A_SHARE,
-    PROBABILITIES,
-    SIZE,
-    is_verbatim,
-    suggests_a_label,
-    suggests_a_size,
-)
+from exact_bupp.files.tables import headings
 from exact_bupp.files.tables.summary_rows import agrees
-from exact_bupp.files.tables.table import Table
+from exact_bupp.files.tables.table import DataTable
 
 _FEW = 12
 
 
-def doubt_masses(table: Table, items: list[int], mass: int | None, labels: list[int]) -> None:
+def doubt_masses(table: DataTable, items: list[int], mass: int | None, labels: list[int]) -> None:
     """Masses stand beside the items and are no money, counts are whole, and shares make a whole."""
     if mass is not None:
         word = table.word(mass)
-        if word not in PROBABILITIES and (
+        if word not in headings.PROBABILITIES and (
             items[0] < mass < items[-1]
             or table.is_money(mass)
             or (word.startswith("count") and not table.whole_numbers(mass))
         ):
-            _ask(table, sorted([*items, mass]), mass)
+            _ask_if_weights(table, sorted([*items, mass]), mass)
         return
-    open_ones = [k for k in items if not (table.is_money(k) or is_verbatim(table.header[k]))]
+    open_ones = [
+        k for k in items if not (table.is_money(k) or headings.is_verbatim(table.header[k]))
+    ]
     if len(items) < 2:
         return
     for k in open_ones:
-        if _is_headed_as_masses(table, k, items):
-            _ask(table, items, k)
+        if _is_headed_as_weights(table, k, items):
+            _ask_if_weights(table, items, k)
     noted = []
     likely = items if len(items) <= _FEW and _are_groups(table, labels) else (items[0], items[-1])
     for k in (k for k in likely if k in open_ones and len(table.lines) > 1):
-        signs = _signs(table, k, [j for j in items if j != k], labels)
+        signs = _signs_of_masses(table, k, [j for j in items if j != k], labels)
         if signs > 2:
-            _ask(table, items, k)
+            _ask_if_weights(table, items, k)
         noted += [k] * (signs == 2)
     table.account.doubts += [
         f"priced as an item, though the column {table.titles([k])} may weigh the rows; if so, give"
@@ -52,40 +45,37 @@ def doubt_masses(table: Table, items: list[int], mass: int | None, labels: list[
     ]
 
 
-def _is_headed_as_masses(table: Table, column: int, items: list[int]) -> bool:
+def _is_headed_as_weights(table: DataTable, column: int, items: list[int]) -> bool:
     word = table.word(column)
     if len(word) == 1 and word.isascii():  # one of the items a, b, c and so on
         if word != "n" or column not in (items[0], items[-1]):
             return False
         return not {"m", "o"} & set(map(table.word, items))
-    if LIKE_A_SHARE.fullmatch(word):
-        return _sum(table, column) is not None
-    is_alone = sum(bool(SIZE.search(table.word(k))) for k in items) < len(items)
-    return bool(LIKE_A_COUNT.fullmatch(word)) or (
-        is_alone and suggests_a_size(table.header[column])
+    if headings.LIKE_A_SHARE.fullmatch(word):
+        return _sum_if_whole(table, column) is not None
+    is_alone = sum(bool(headings.SIZE.search(table.word(k))) for k in items) < len(items)
+    return bool(headings.LIKE_A_COUNT.fullmatch(word)) or (
+        is_alone and headings.suggests_a_size(table.header[column])
     )
 
 
-def _sum(table: Table, column: int) -> int | None:
+def _sum_if_whole(table: DataTable, column: int) -> int | None:
     """1 or 100, if the column sums to that, as far as its rounding shows."""
     sizes = list(filter(None, table.sizes(column)))
-    total, places = sum(sizes), next((d for d in (0, 1, 2, 3) if _fit(sizes, d)), 4)
+    total = sum(sizes)
+    places = next((d for d in range(4) if all(round(x, d) == x for x in sizes)), 4)
     slack = 10.0**-places * 1.001 if places > 1 else 0
     return next((n for n in (1, 100) if agrees(n, total) or abs(n - total) <= slack), None)
 
 
-def _fit(sizes: list[float], places: int) -> bool:
-    return all(round(x, places) == x for x in sizes)
-
-
-def _signs(table: Table, column: int, others: list[int], labels: list[int]) -> int:
+def _signs_of_masses(table: DataTable, column: int, others: list[int], labels: list[int]) -> int:
     """How much suggests masses, in a column with a heading that does not settle it.
 
     Chance explains one sign, and may explain two. Three are beyond it.
     """
     sizes = table.estimates(column).values()
     tops = [max(table.estimates(k).values(), default=0) for k in others]
-    whole, are_counts = _sum(table, column), bool(table.whole_numbers(column))
+    whole, are_counts = _sum_if_whole(table, column), bool(table.whole_numbers(column))
     if len(sizes) < 2 and not whole:
         return 0
     own, *rest = (set(re.findall(r"[^\W\d]{2,}", table.word(k))) for k in (column, *others))
@@ -103,7 +93,7 @@ def _signs(table: Table, column: int, others: list[int], labels: list[int]) -> i
         2 * all(map(table.is_money, others)),
         2 * (whole == 100 and "%" in table.header[column]),
         whole == 100 and len(table.lines) <= 8,
-        bool(SIZE.search(table.word(column)) or GROUP.search(table.word(column))),
+        bool(headings.SIZE.search(table.word(column)) or headings.GROUP.search(table.word(column))),
         _are_groups(table, labels),
     ]
     if _may_be_groups(table, labels):
@@ -113,24 +103,25 @@ def _signs(table: Table, column: int, others: list[int], labels: list[int]) -> i
     return sum(signs)
 
 
-def _are_groups(table: Table, labels: list[int]) -> bool:
+def _are_groups(table: DataTable, labels: list[int]) -> bool:
     """Whether a column that is headed as groups names each row."""
-    return any(GROUP.search(table.word(k)) and _names_rows(table, k) for k in labels)
+    return any(headings.GROUP.search(table.word(k)) and _names_rows(table, k) for k in labels)
 
 
-def _may_be_groups(table: Table, labels: list[int]) -> bool:
+def _may_be_groups(table: DataTable, labels: list[int]) -> bool:
     """Whether the rows are few and have names, which are not headed as people's."""
     naming = [k for k in labels if _names_rows(table, k) and not table.holds_numbers(k)]
     return _are_groups(table, labels) or (
-        len(table.lines) <= _FEW and any(not suggests_a_label(table.header[k]) for k in naming)
+        len(table.lines) <= _FEW
+        and any(not headings.suggests_a_label(table.header[k]) for k in naming)
     )
 
 
-def _names_rows(table: Table, column: int) -> bool:
+def _names_rows(table: DataTable, column: int) -> bool:
     return len(table.distinct[column]) == len(table.lines)
 
 
-def _is_out_of_step(table: Table, column: int, others: list[int]) -> bool:
+def _is_out_of_step(table: DataTable, column: int, others: list[int]) -> bool:
     """A group's values rise and fall together, and its size goes its own way."""
     rows = [
         [x for x in row if x]
@@ -145,7 +136,7 @@ def _is_out_of_step(table: Table, column: int, others: list[int]) -> bool:
     return spread([row[0] / fmean(row[1:]) for row in rows]) > 3 * max(among, default=2)
 
 
-def _ask(table: Table, columns: list[int], mass: int) -> NoReturn:
+def _ask_if_weights(table: DataTable, columns: list[int], mass: int) -> NoReturn:
     raise InputError(
         f"the column {table.titles([mass])} may weigh the rows, or be an item; give"
         f" {table.option('weight', mass)}, or {table.columns_option(columns)}"

@@ -8,33 +8,25 @@ from statistics import fmean, median
 
 from exact_bupp.errors import InputError
 from exact_bupp.files.number_spelling import is_numeric
+from exact_bupp.files.tables import headings
 from exact_bupp.files.tables.columns.group_sizes import doubt_masses
 from exact_bupp.files.tables.columns.masses import named_masses
-from exact_bupp.files.tables.headings import (
-    EVERYONE,
-    MASSES,
-    PROBABILITIES,
-    SUMMARY,
-    is_verbatim,
-    suggests_a_label,
-    suggests_a_size,
-    suggests_an_id,
-    trait_range,
-)
 from exact_bupp.files.tables.summary_rows import agrees
-from exact_bupp.files.tables.table import Table
+from exact_bupp.files.tables.table import DataTable
 
 _STATISTICS: dict[str | None, Callable[[list[float]], float]]
 _STATISTICS = {"mean": fmean, "median": median, "max": max, "min": min}
 
 
 class _Doubt(IntEnum):
+    """How to answer a sign that a column is no item."""
+
     NONE = 0
     NOTE = 1
     ASK = 2
 
 
-def column_roles(table: Table) -> tuple[list[int], int | None, list[int]]:
+def column_roles(table: DataTable) -> tuple[list[int], int | None, list[int]]:
     """The columns of the items, masses and labels. Where the cells show two things, this asks."""
     chosen = [table.column(name) for name in table.reading.columns or ()]
     table.require_rows()
@@ -43,13 +35,16 @@ def column_roles(table: Table) -> tuple[list[int], int | None, list[int]]:
     visible = [
         k
         for k in free
-        if k not in labels and ((chosen and table.word(k) not in MASSES) or table.is_shown(k))
+        if k not in labels
+        and ((chosen and table.word(k) not in headings.MASSES) or table.is_shown(k))
     ]
     mass = named_masses(table, visible if chosen or len(visible) > 1 else [])
-    items = chosen or _items(table, [k for k in visible if k != mass], labels)
+    items = chosen or _item_columns(table, [k for k in visible if k != mass], labels)
     if not (chosen or table.reading.weight_column):
         doubt_masses(table, items, mass, labels)
-    if mass is not None and not (table.reading.weight_column or table.word(mass) in PROBABILITIES):
+    if mass is not None and not (
+        table.reading.weight_column or table.word(mass) in headings.PROBABILITIES
+    ):
         cure = table.columns_option([*items, mass])
         table.account.doubts.append(f"if {table.titles([mass])} is an item, give {cure}")
     if unread := [k for k in free if k != mass and k not in items]:
@@ -61,19 +56,19 @@ def column_roles(table: Table) -> tuple[list[int], int | None, list[int]]:
     return items, mass, [k for k in labels if k != mass]
 
 
-def _is_a_label(table: Table, column: int) -> bool:
+def _is_a_label(table: DataTable, column: int) -> bool:
     """Text is a label. So are numbers that are headed as people's numbers, and look it."""
     heading = table.header[column]
     if column < table.traits.index_columns or not table.holds_numbers(column):
         return True
     if not heading.strip():  # pandas and R leave their index without a heading
         return not any(map(str.strip, table.header[:column]))
-    if not suggests_a_label(heading):
+    if not headings.suggests_a_label(heading):
         return False
     sample = table.sample(column)
     if 2 * sum(cell in table.estimates(column) for cell in sample) < len(sample):
         return True
-    if not suggests_an_id(heading):  # a date as a number is large
+    if not headings.suggests_an_id(heading):  # a date as a number is large
         return min(table.estimates(column).values(), default=0) > 10_000
     times = Counter(table.whole_numbers(column))
     is_regular = len(set(times.values())) == 1 or len(times) > 9 or "Unnamed" in heading
@@ -82,7 +77,7 @@ def _is_a_label(table: Table, column: int) -> bool:
     )
 
 
-def _items(table: Table, columns: list[int], labels: list[int]) -> list[int]:
+def _item_columns(table: DataTable, columns: list[int], labels: list[int]) -> list[int]:
     _require_headings(table, columns, labels)
     if _is_a_tally(table, columns):
         raise InputError(
@@ -92,20 +87,20 @@ def _items(table: Table, columns: list[int], labels: list[int]) -> list[int]:
             f" {table.columns_option(columns)}"
         )
     people = {k: _describes_people(table, k, columns) for k in columns}
-    _doubt(table, columns, people, "may number the people or describe them")
+    _ask_or_note(table, columns, people, "may number the people or describe them")
     parts = [k for k in columns if not _is_headed_as_a_summary(table, k)]
     totals = {
         k: _Doubt.NOTE if k in parts else _Doubt.ASK
         for k in {*columns} - {*parts[1:-1]}
         if _summarises(table, k, [j for j in parts if j != k])
     }
-    sure = [k for k in totals if SUMMARY.fullmatch(table.word(k))]
+    sure = [k for k in totals if headings.SUMMARY.fullmatch(table.word(k))]
     columns = [k for k in columns if k not in sure]
-    _doubt(table, columns, totals, "may be a total or summary of the others")
+    _ask_or_note(table, columns, totals, "may be a total or summary of the others")
     return columns
 
 
-def _doubt(table: Table, items: list[int], doubts: dict[int, _Doubt], cause: str) -> None:
+def _ask_or_note(table: DataTable, items: list[int], doubts: dict[int, _Doubt], cause: str) -> None:
     """Ask or note, as the gravest doubt requires. The advice leaves out all that are in doubt."""
     doubtful = [k for k in items if doubts.get(k)]
     if len(doubtful) == len(items):
@@ -113,7 +108,7 @@ def _doubt(table: Table, items: list[int], doubts: dict[int, _Doubt], cause: str
     rest = [k for k in items if k not in doubtful]
     said = f"the column {table.titles(doubtful)} {cause}"
     said += f"; to leave it out, give {table.columns_option(rest)}" * bool(rest)
-    for k in (k for k in doubtful if suggests_a_size(table.header[k])):
+    for k in (k for k in doubtful if headings.suggests_a_size(table.header[k])):
         said += f"; to weigh the rows by it, give {table.option('weight', k)}"
     if any(doubts[k] == _Doubt.ASK for k in doubtful):
         raise InputError(f"{said}; to price it, give {table.columns_option(items)}")
@@ -121,15 +116,18 @@ def _doubt(table: Table, items: list[int], doubts: dict[int, _Doubt], cause: str
         table.account.doubts.append(f"priced as an item, though {said}")
 
 
-def _require_headings(table: Table, columns: list[int], labels: list[int]) -> None:
+def _require_headings(table: DataTable, columns: list[int], labels: list[int]) -> None:
     """In a table without a header, the first person would become the items' names."""
     if not columns:
         raise InputError("no column holds values; name the items with --columns")
-    headings = [table.header[k] for k in columns if table.word(k) not in ("", "na")]
+    titles = [table.header[k] for k in columns if table.word(k) not in ("", "na")]
     if (
-        headings
-        and all(map(is_numeric, headings))
-        and not (table.traits.has_header or any(suggests_a_label(table.header[k]) for k in labels))
+        titles
+        and all(map(is_numeric, titles))
+        and not (
+            table.traits.has_header
+            or any(headings.suggests_a_label(table.header[k]) for k in labels)
+        )
     ):
         raise InputError(
             f"line {table.line}: expected the items' names, but found numbers; add a line of names"
@@ -143,7 +141,7 @@ def _require_headings(table: Table, columns: list[int], labels: list[int]) -> No
         )
 
 
-def _is_a_tally(table: Table, columns: list[int]) -> bool:
+def _is_a_tally(table: DataTable, columns: list[int]) -> bool:
     """Whether the first column is headed as values, and lists each once and in order."""
     if len(columns) < 2 or table.word(columns[0]) not in ("value", "price"):
         return False
@@ -151,14 +149,14 @@ def _is_a_tally(table: Table, columns: list[int]) -> bool:
     return len(values) > 2 and sorted(set(values)) in (values, values[::-1])
 
 
-def _describes_people(table: Table, column: int, columns: list[int]) -> _Doubt:
+def _describes_people(table: DataTable, column: int, columns: list[int]) -> _Doubt:
     """People's numbers are whole and all different, and run closer or higher than values do."""
     heading, sizes = table.header[column], table.estimates(column).values()
-    if suggests_a_label(heading):
+    if headings.suggests_a_label(heading):
         return _Doubt.NONE if table.is_money(column) else _Doubt.ASK
-    if len(columns) == 1 or is_verbatim(heading):
+    if len(columns) == 1 or headings.is_verbatim(heading):
         return _Doubt.NONE
-    if usual := trait_range(heading):
+    if usual := headings.trait_range(heading):
         fits = len(sizes) > 1 and usual[0] <= min(sizes) and max(sizes) <= usual[1]
         return _Doubt.ASK if fits and table.whole_numbers(column) else _Doubt.NOTE
     numbers = table.whole_numbers(column) if len(sizes) > 0.6 * len(table.lines) else []
@@ -187,16 +185,16 @@ def _describes_people(table: Table, column: int, columns: list[int]) -> _Doubt:
     return _Doubt.NOTE if is_odd else _Doubt.NONE
 
 
-def _is_headed_as_a_summary(table: Table, column: int) -> bool:
+def _is_headed_as_a_summary(table: DataTable, column: int) -> bool:
     word = table.word(column)
-    is_suggested = SUMMARY.search(word) or word in EVERYONE or word in _STATISTICS
-    return bool(is_suggested) and not is_verbatim(table.header[column])
+    is_suggested = headings.SUMMARY.search(word) or word in headings.EVERYONE or word in _STATISTICS
+    return bool(is_suggested) and not headings.is_verbatim(table.header[column])
 
 
-def _summarises(table: Table, column: int, parts: list[int]) -> bool:
+def _summarises(table: DataTable, column: int, parts: list[int]) -> bool:
     """Whether in every row a column is the statistic of some others that it is headed as."""
     word = table.word(column)
-    kind = match.lastgroup if (match := SUMMARY.search(word)) else word
+    kind = match.lastgroup if (match := headings.SUMMARY.search(word)) else word
     statistic = _STATISTICS.get(kind, sum)
     fitting = 0
     for row in range(len(table.lines) if len(parts) > 1 else 0):

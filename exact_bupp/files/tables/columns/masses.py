@@ -8,28 +8,20 @@ from typing import TypeAlias
 
 from exact_bupp.arithmetic.numbers import brief
 from exact_bupp.errors import InputError
-from exact_bupp.files.tables.headings import (
-    LIKE_A_COUNT,
-    LIKE_A_SHARE,
-    MASSES,
-    MAYBE_A_COUNT,
-    NO_MASS,
-    PROBABILITIES,
-    suggests_a_size,
-)
+from exact_bupp.files.tables import headings
 from exact_bupp.files.tables.summary_rows import agrees
-from exact_bupp.files.tables.table import Table
+from exact_bupp.files.tables.table import DataTable
 
-Atoms: TypeAlias = list[tuple[Fraction, Fraction | int]]
+Masses: TypeAlias = list[tuple[Fraction, Fraction | int]]
 
-_SURVIVAL = "if each is the share who would buy at that price, give --survival"
+_SURVIVAL_ADVICE = "if each is the share who would buy at that price, give --survival"
 
 
-def named_masses(table: Table, free: list[int]) -> int | None:
+def named_masses(table: DataTable, free: list[int]) -> int | None:
     """The column that the user chose, or the one among `free` that has a standard heading."""
     if table.reading.weight_column:
         return table.column(table.reading.weight_column)
-    found = [k for k in free if table.word(k) in MASSES]
+    found = [k for k in free if table.word(k) in headings.MASSES]
     if len(found) > 1:
         raise InputError(
             f"the columns {table.titles(found)} may each give masses; choose with --weight-column"
@@ -37,7 +29,7 @@ def named_masses(table: Table, free: list[int]) -> int | None:
     return found[0] if found else None
 
 
-def unnamed_masses(table: Table, item: int, value: int, numeric: list[int]) -> int | None:
+def unnamed_masses(table: DataTable, item: int, value: int, numeric: list[int]) -> int | None:
     """Masses under another heading. A tally lists each value once, and observations need not."""
     if table.reading.survival:
         if len(numeric) > 1:
@@ -52,8 +44,8 @@ def unnamed_masses(table: Table, item: int, value: int, numeric: list[int]) -> i
         return None
     once = len(set(zip(table.cells[item], table.cells[value], strict=True))) == len(table.lines)
     observed = f"each row is one observation, give {table.columns_option([item, value])}"
-    named = [k for k in numeric if _is_headed_as_masses(table.word(k))]
-    if once and len(named) == 1 and not (table.word(named[0]) == "n" and _is_a_run(table, *named)):
+    named = [k for k in numeric if headings.is_like_masses(table.word(k)) or not table.word(k)]
+    if once and len(named) == 1 and not (table.word(named[0]) == "n" and _counts_up(table, *named)):
         if not table.is_shown(named[0]):
             return None
         said = f"{table.titles(named)} is read as masses, since no value is listed twice"
@@ -64,26 +56,24 @@ def unnamed_masses(table: Table, item: int, value: int, numeric: list[int]) -> i
         if len({*zip(table.cells[item], table.cells[k], strict=True)}) > len(table.distinct[item]):
             raise InputError(
                 f"the column {table.titles([k])} may say how often each value occurs; if so, give"
-                f" {table.option('weight', k)}. Also, {_SURVIVAL}. If {observed}"
+                f" {table.option('weight', k)}. Also, {_SURVIVAL_ADVICE}. If {observed}"
             )
     return None
 
 
-def _is_headed_as_masses(word: str) -> bool:
-    return bool(LIKE_A_COUNT.fullmatch(word) or LIKE_A_SHARE.fullmatch(word) or not word)
-
-
-def _is_a_run(table: Table, column: int) -> bool:
+def _counts_up(table: DataTable, column: int) -> bool:
     sizes = table.sizes(column)
     return sizes[0] is not None and sizes == [sizes[0] + k for k in range(len(sizes))]
 
 
-def _looks_like_a_tally(table: Table, item: int, value: int, column: int) -> bool:
+def _looks_like_a_tally(table: DataTable, item: int, value: int, column: int) -> bool:
     """Whether the cells are shares, or are counts in a table that is sorted as tallies are."""
     sizes, word = table.estimates(column).values(), table.word(column)
-    if suggests_a_size(table.header[column]) and not _numbers_the_rows(table, item, column):
+    if headings.suggests_a_size(table.header[column]) and not _numbers_the_rows(
+        table, item, column
+    ):
         return True
-    if min(sizes, default=-1) < 0 or NO_MASS.search(word) or table.is_money(column):
+    if min(sizes, default=-1) < 0 or headings.NO_MASS.search(word) or table.is_money(column):
         return False
 
     def by_item(k: int) -> list[list[float]]:
@@ -101,14 +91,14 @@ def _looks_like_a_tally(table: Table, item: int, value: int, column: int) -> boo
         return is_sorted(value, falling=False) or _may_be_shares(table, item, value, column)
     if max(sizes) <= 1 or _numbers_the_rows(table, item, column):
         return False
-    if MAYBE_A_COUNT.fullmatch(word) or is_sorted(value, falling=False):
+    if headings.MAYBE_A_COUNT.fullmatch(word) or is_sorted(value, falling=False):
         return True
     # Two rows fall as often as not, so a falling order counts only where chance is unlikely.
     orders = prod(factorial(min(len(x), 3)) for x in by_item(column) if len(x) > 1)
     return orders >= 6 and (is_sorted(value, falling=True) or is_sorted(column, falling=True))
 
 
-def _may_be_shares(table: Table, item: int, value: int, column: int) -> bool:
+def _may_be_shares(table: DataTable, item: int, value: int, column: int) -> bool:
     """Whether in some item the cells make at most a whole, or in all only rise or only fall."""
     curves: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for name, x, y in zip(table.cells[item], table.sizes(value), table.sizes(column), strict=True):
@@ -119,9 +109,9 @@ def _may_be_shares(table: Table, item: int, value: int, column: int) -> bool:
     )
 
 
-def _numbers_the_rows(table: Table, item: int, column: int) -> bool:
+def _numbers_the_rows(table: DataTable, item: int, column: int) -> bool:
     """Whether the cells run on through the table, or name the same people for every item."""
-    if len(table.lines) > 3 and _is_a_run(table, column):
+    if len(table.lines) > 3 and _counts_up(table, column):
         return True
     lists = defaultdict(list)
     for name, size in zip(table.cells[item], table.sizes(column), strict=True):
@@ -131,17 +121,18 @@ def _numbers_the_rows(table: Table, item: int, column: int) -> bool:
     return is_run and len(first) * len(others) > 2 and all(x == first for x in others)
 
 
-def must_sum_to_one(table: Table, column: int | None) -> bool:
+def must_sum_to_one(table: DataTable, column: int | None) -> bool:
     """Whether the masses are probabilities, and are not to be rescaled."""
     if column is None or table.reading.normalize:
         return False
     heading = table.word(column)
-    return heading in PROBABILITIES or (
-        not table.reading.weight_column and bool(LIKE_A_SHARE.fullmatch(heading) or not heading)
+    return heading in headings.PROBABILITIES or (
+        not table.reading.weight_column
+        and bool(headings.LIKE_A_SHARE.fullmatch(heading) or not heading)
     )
 
 
-def may_be_percent(table: Table, column: int) -> bool:
+def may_be_percent(table: DataTable, column: int) -> bool:
     """Whether the heading has a percent sign that the cells lack."""
     heading = table.header[column].lower()
     return any(sign in heading for sign in ("%", "percent", "pct")) and not any(
@@ -149,7 +140,7 @@ def may_be_percent(table: Table, column: int) -> bool:
     )
 
 
-def require_whole(total: Fraction | int, atoms: Atoms, table: Table, *, percent: bool) -> None:
+def require_whole(total: Fraction | int, atoms: Masses, table: DataTable, *, percent: bool) -> None:
     """Refuse probabilities that miss 1, with the likely cause and its cure."""
     if total == 1 or (percent and total == 100):
         return
@@ -163,16 +154,16 @@ def require_whole(total: Fraction | int, atoms: Atoms, table: Table, *, percent:
     raise InputError(f"the probabilities sum to {brief(Fraction(total, whole))}, not 1; {cure}")
 
 
-def _other_meaning(atoms: Atoms, whole: int) -> str:
+def _other_meaning(atoms: Masses, whole: int) -> str:
     """Advice for masses that look like cumulative probabilities, or shares who would buy."""
     masses = [mass for _, mass in sorted(atoms)]
     if len(set(masses)) > 1 and masses == sorted(masses) and masses[-1] == whole:
         return "they rise to 1, as cumulative ones do; give each value its own probability"
     falls = masses and masses == sorted(masses, reverse=True) and masses[0] <= whole
-    return _SURVIVAL if falls else ""
+    return _SURVIVAL_ADVICE if falls else ""
 
 
-def doubt_weights(table: Table, items: list[Atoms], whole: int) -> None:
+def doubt_weights(table: DataTable, items: list[Masses], whole: int) -> None:
     """Note weights that vary, exceed a whole together, and in every item look like one thing."""
     meanings = set()
     for atoms in items:
@@ -184,7 +175,7 @@ def doubt_weights(table: Table, items: list[Atoms], whole: int) -> None:
         table.account.doubts.append(f"the masses are rescaled; {meaning}")
 
 
-def whole_of(items: list[Atoms], *, percent: bool) -> int:
+def whole_of(items: list[Masses], *, percent: bool) -> int:
     """What a share is when everyone would buy: 1, or 100 under a percent sign."""
     top = max(share for steps in items for _, share in steps)
     if percent and top < 1:
@@ -195,7 +186,7 @@ def whole_of(items: list[Atoms], *, percent: bool) -> int:
     return 100 if percent and top > 1 else 1
 
 
-def from_survival(shares: Atoms, whole: int) -> Atoms:
+def from_survival(shares: Masses, whole: int) -> Masses:
     """The masses of a buyer who buys at each price with that share. The rest has value 0."""
     steps = sorted(set(shares))
     for (low, more), (high, fewer) in pairwise(steps):

@@ -4,19 +4,19 @@ import shlex
 from collections import defaultdict
 from fractions import Fraction
 
-from exact_bupp.errors import InputError, quote
+from exact_bupp.errors import InputError, counted, quote
 from exact_bupp.files.tables.columns.masses import (
     may_be_percent,
     must_sum_to_one,
     named_masses,
     require_whole,
 )
-from exact_bupp.files.tables.headings import LIKE_A_COUNT, LIKE_A_SHARE, MASSES, suggests_an_id
+from exact_bupp.files.tables.headings import MASSES, is_like_masses, suggests_an_id
 from exact_bupp.files.tables.layouts.long import refuse_spilled_cells, row_names, warn_of_twins
 from exact_bupp.files.tables.missing_answers import doubt_nines
 from exact_bupp.files.tables.summary_rows import leave_out_summaries
-from exact_bupp.files.tables.table import MISSING, Table
-from exact_bupp.files.tables.what_was_read import Account, counted, some_names
+from exact_bupp.files.tables.table import MISSING, DataTable
+from exact_bupp.files.tables.what_was_read import Account, some_names
 from exact_bupp.model.instance import MAX_ITEMS
 from exact_bupp.model.joint import JointInstance
 
@@ -40,7 +40,7 @@ def joint_instance(
     return JointInstance._from_rows([*rows, (((), ()), Fraction(unlisted))], names)
 
 
-def lists_pairs(table: Table) -> bool:
+def lists_pairs(table: DataTable) -> bool:
     """Whether a table that is read with --joint has this layout."""
     reading, words = table.reading, set(map(table.word, range(len(table.header))))
     if reading.buyer_column or reading.item_column or reading.value_column:
@@ -48,7 +48,7 @@ def lists_pairs(table: Table) -> bool:
     return {"item", "value"} <= words and not reading.columns and bool(_buyer_columns(table))
 
 
-def _buyer_columns(table: Table) -> list[int]:
+def _buyer_columns(table: DataTable) -> list[int]:
     """The columns that are headed as people."""
     reading, columns = table.reading, range(len(table.header))
     if reading.buyer_column:
@@ -58,7 +58,7 @@ def _buyer_columns(table: Table) -> list[int]:
     return [k for k in likely if table.word(k) == "buyer"] or likely
 
 
-def doubt_observations(table: Table) -> None:
+def doubt_observations(table: DataTable) -> None:
     """Without --joint, ask about a table that may leave out the pairs of value 0."""
     reading, words = table.reading, list(map(table.word, range(len(table.header))))
     is_chosen = reading.columns or reading.item_column or reading.value_column or reading.survival
@@ -81,7 +81,7 @@ def doubt_observations(table: Table) -> None:
     )
 
 
-def read_pairs(table: Table) -> tuple[JointInstance, str]:
+def read_pairs(table: DataTable) -> tuple[JointInstance, str]:
     """The instance, and in words what each row was taken for."""
     table.is_wide = False
     buyer, item, value, mass = _roles(table)
@@ -114,14 +114,14 @@ def read_pairs(table: Table) -> tuple[JointInstance, str]:
     warn_of_twins(table, positions, "items")
     weights = dict.fromkeys(values, Fraction(1))
     if mass is not None:
-        weights = _weights(table, buyer, mass, people, numbers[1])
+        weights = _buyer_weights(table, buyer, mass, people, numbers[1])
     weighted = [(own, weights[name]) for name, own in values.items()]
     weighed = "" if mass is None else f", weighted by {table.titles([mass])}"
     meaning = f"a value of one of {counted(len(values), 'buyer')}{weighed}; other values are 0"
     return joint_instance(weighted, list(positions), table.account), meaning
 
 
-def _unanswered(table: Table, value: int) -> set[str]:
+def _unanswered(table: DataTable, value: int) -> set[str]:
     """The cells without a value. They count as 0 only if --missing names them."""
     cells, codes = table.missing(value), {c.strip().lower() for c in table.reading.missing_codes}
     unnamed = {cell for cell in cells if cell.strip().lower() in MISSING - codes}
@@ -137,7 +137,7 @@ def _unanswered(table: Table, value: int) -> set[str]:
     return cells
 
 
-def _roles(table: Table) -> tuple[int, int, int, int | None]:
+def _roles(table: DataTable) -> tuple[int, int, int, int | None]:
     """The columns of the buyers, items, values and weights."""
     reading = table.reading
     if reading.survival or reading.columns:
@@ -159,7 +159,7 @@ def _roles(table: Table) -> tuple[int, int, int, int | None]:
     unread = [k for k in free if k != mass and not table.is_blank(k)]
     numeric = [k for k in unread if k >= table.traits.index_columns and table.holds_numbers(k)]
     for k in numeric if mass is None else ():
-        if LIKE_A_COUNT.fullmatch(table.word(k)) or LIKE_A_SHARE.fullmatch(table.word(k)):
+        if is_like_masses(table.word(k)):
             raise InputError(
                 f"the column {table.titles([k])} may weigh the buyers; give"
                 f" {table.option('weight', k)}, or remove the column"
@@ -171,8 +171,8 @@ def _roles(table: Table) -> tuple[int, int, int, int | None]:
     return buyers[0], item, value, mass
 
 
-def _weights(
-    table: Table, buyer: int, mass: int, people: dict[str, str], numbers: dict[str, Fraction]
+def _buyer_weights(
+    table: DataTable, buyer: int, mass: int, people: dict[str, str], numbers: dict[str, Fraction]
 ) -> dict[str, Fraction]:
     """A buyer's weight stands on one of her rows, or is the same on several."""
     weights: dict[str, Fraction] = {}

@@ -1,26 +1,26 @@
 """From a table to an instance, with an account of what was read.
 
 A layout is a function that returns the instance and says in words what each row was taken for.
-A new one is a module beside `long` and `wide`, and a branch in `_layout`.
+A new one is a module beside `long` and `wide`, and a branch in `_layout_reader`.
 """
 
 from collections.abc import Callable
 
-from exact_bupp.errors import InputError
+from exact_bupp.errors import InputError, counted
 from exact_bupp.files.tables.columns.keys import doubt_keys
 from exact_bupp.files.tables.headings import plain
 from exact_bupp.files.tables.layouts.buyer_item import doubt_observations, lists_pairs, read_pairs
 from exact_bupp.files.tables.layouts.demand_curves import read_curves
 from exact_bupp.files.tables.layouts.long import read_long
 from exact_bupp.files.tables.layouts.wide import read_wide
-from exact_bupp.files.tables.table import Table
-from exact_bupp.files.tables.what_was_read import counted, some_names
+from exact_bupp.files.tables.table import DataTable
+from exact_bupp.files.tables.what_was_read import some_names
 from exact_bupp.model.interface import AnyInstance
 
 
-def read_table(table: Table) -> AnyInstance:
+def read_table(table: DataTable) -> AnyInstance:
     """The instance in a table."""
-    instance, row = _layout(table)(table)
+    instance, row = _layout_reader(table)(table)
     table.account.give(
         f"read {counted(len(instance), 'item')} ({some_names(instance.names)}) from"
         f" {counted(len(table.lines), 'row')}, each {row}"
@@ -28,7 +28,7 @@ def read_table(table: Table) -> AnyInstance:
     return instance
 
 
-def _layout(table: Table) -> Callable[[Table], tuple[AnyInstance, str]]:
+def _layout_reader(table: DataTable) -> Callable[[DataTable], tuple[AnyInstance, str]]:
     reading, words = table.reading, list(map(plain, table.header))
     if reading.buyer_column and not reading.joint:
         raise InputError("--buyer-column needs --joint")

@@ -2,27 +2,27 @@
 
 from exact_bupp.errors import InputError, at, quote
 from exact_bupp.files.number_spelling import is_numeric
-from exact_bupp.files.tables.columns.masses import Atoms, from_survival, may_be_percent, whole_of
+from exact_bupp.files.tables.columns.masses import Masses, from_survival, may_be_percent, whole_of
 from exact_bupp.files.tables.headings import suggests_a_label, suggests_items
 from exact_bupp.files.tables.layouts.wide import item_names
 from exact_bupp.files.tables.missing_answers import leave_out_missing
-from exact_bupp.files.tables.table import Table
+from exact_bupp.files.tables.table import DataTable
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 
 
-def read_curves(table: Table) -> tuple[Instance, str]:
+def read_curves(table: DataTable) -> tuple[Instance, str]:
     """The instance, and in words what each row was taken for."""
     table.is_wide = True
     table.require_rows()
-    price, items = _roles(table)
+    price, items = _price_and_item_columns(table)
     names = item_names(table, items)
     prices, *shares = table.numbers([price], *items)
     leave_out_missing(table, items, price)
     distributions = []
     for name, k, numbers in zip(names, items, shares, strict=True):
         rows = zip(table.cells[price], table.cells[k], strict=True)
-        steps: Atoms = [(prices[cell], numbers[share]) for cell, share in rows if share in numbers]
+        steps: Masses = [(prices[cell], numbers[share]) for cell, share in rows if share in numbers]
         with at(f"item {quote(name)}"):
             if not steps:
                 raise InputError("no share is given; name the items with --columns")
@@ -32,7 +32,7 @@ def read_curves(table: Table) -> tuple[Instance, str]:
     return Instance(distributions, names), meaning
 
 
-def _roles(table: Table) -> tuple[int, list[int]]:
+def _price_and_item_columns(table: DataTable) -> tuple[int, list[int]]:
     """The columns of the prices and of the items."""
     reading = table.reading
     if all(map(is_numeric, table.header)) and not table.traits.has_header:
@@ -48,7 +48,7 @@ def _roles(table: Table) -> tuple[int, list[int]]:
         or suggests_items(table.header[k])
     ]
     numeric = [k for k in filled if k not in labels]
-    price = table.column(reading.value_column) if reading.value_column else _prices(table, numeric)
+    price = _price_column(table, numeric)
     items = [k for k in chosen or filter(table.is_shown, numeric) if k != price]
     if not items:
         raise InputError("--survival needs a column of shares; name it with --weight-column")
@@ -66,7 +66,7 @@ def _roles(table: Table) -> tuple[int, list[int]]:
     return price, items
 
 
-def _may_name_items(table: Table, column: int) -> bool:
+def _may_name_items(table: DataTable, column: int) -> bool:
     """Remarks leave gaps, and the rows' own numbers never repeat."""
     heading, names = table.header[column], len(table.distinct[column])
     if names < 2 or table.missing(column):
@@ -75,8 +75,10 @@ def _may_name_items(table: Table, column: int) -> bool:
     return suggests_items(heading) or not is_index or names < len(table.lines)
 
 
-def _prices(table: Table, numeric: list[int]) -> int:
-    """The column that is headed as prices, or the only one that cannot hold shares."""
+def _price_column(table: DataTable, numeric: list[int]) -> int:
+    """The column that is named or headed as prices, or the only one that cannot hold shares."""
+    if table.reading.value_column:
+        return table.column(table.reading.value_column)
     headed = [k for k in numeric if table.word(k) in ("price", "prices", "value")]
     large = [
         k

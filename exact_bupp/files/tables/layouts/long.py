@@ -11,7 +11,7 @@ from typing import cast
 from exact_bupp.arithmetic.numbers import weighted_sum
 from exact_bupp.errors import InputError, at, quote
 from exact_bupp.files.tables.columns.masses import (
-    Atoms,
+    Masses,
     doubt_weights,
     from_survival,
     may_be_percent,
@@ -24,13 +24,13 @@ from exact_bupp.files.tables.columns.masses import (
 from exact_bupp.files.tables.headings import is_verbatim, name_in, suggests_a_label
 from exact_bupp.files.tables.missing_answers import leave_out_missing
 from exact_bupp.files.tables.summary_rows import leave_out_summaries
-from exact_bupp.files.tables.table import UNREADABLE, Table
+from exact_bupp.files.tables.table import UNREADABLE, DataTable
 from exact_bupp.files.tables.what_was_read import line_list
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import MAX_ITEMS, Instance
 
 
-def read_long(table: Table) -> tuple[Instance, str]:
+def read_long(table: DataTable) -> tuple[Instance, str]:
     """The instance, and in words what each row was taken for."""
     reading = table.reading
     item = table.column(reading.item_column or "item")
@@ -62,9 +62,9 @@ def read_long(table: Table) -> tuple[Instance, str]:
         skipped = table.traits.hidden_columns if reading.hidden == "skip" else ()
         mass = unnamed_masses(table, item, value, [k for k in numeric if k not in skipped])
     leave_out_summaries(table, [value], mass, sorted([item, *labels]), item)
-    _tell_unread(table, [k for k in others if k != mass and not table.is_blank(k)], numeric, mass)
-    gaps = _gaps(table, item, value, mass)
-    atoms = _atoms(table, item, value, mass)
+    _warn_unread(table, [k for k in others if k != mass and not table.is_blank(k)], numeric, mass)
+    gaps = _missing_values(table, item, value, mass)
+    atoms = _item_masses(table, item, value, mass)
     instance = Instance(_distributions(table, atoms, mass, gaps), list(atoms))
     if mass is None:
         return instance, f"one observation of {table.titles([value])}"
@@ -72,7 +72,7 @@ def read_long(table: Table) -> tuple[Instance, str]:
     return instance, f"a value, with {meaning} in {table.titles([mass])}"
 
 
-def refuse_spilled_cells(table: Table, last: int) -> None:
+def refuse_spilled_cells(table: DataTable, last: int) -> None:
     """An unquoted 1,000 spills into the next column, which is unseen if that has no heading."""
     if last + 1 < len(table.header) and not table.header[last + 1].strip():
         for line, cell in zip(table.lines, table.cells[last + 1], strict=True):
@@ -82,7 +82,7 @@ def refuse_spilled_cells(table: Table, last: int) -> None:
                 )
 
 
-def _tell_unread(table: Table, unread: list[int], numeric: list[int], mass: int | None) -> None:
+def _warn_unread(table: DataTable, unread: list[int], numeric: list[int], mass: int | None) -> None:
     """Numbers get a warning, unless the user chose the columns and these are unlike masses."""
     chosen = table.reading.item_column or table.reading.value_column or table.reading.columns
     loud = [
@@ -98,7 +98,7 @@ def _tell_unread(table: Table, unread: list[int], numeric: list[int], mass: int 
         table.account.notes.append(f"columns not read: {table.titles(quiet)}{cure * (not loud)}")
 
 
-def _gaps(table: Table, item: int, value: int, mass: int | None) -> dict[str, str]:
+def _missing_values(table: DataTable, item: int, value: int, mass: int | None) -> dict[str, str]:
     """For each item, the place of the first missing value that has a mass."""
     if mass is None:
         return {}
@@ -110,7 +110,7 @@ def _gaps(table: Table, item: int, value: int, mass: int | None) -> dict[str, st
     }
 
 
-def _atoms(table: Table, item: int, value: int, mass: int | None) -> dict[str, Atoms]:
+def _item_masses(table: DataTable, item: int, value: int, mass: int | None) -> dict[str, Masses]:
     names = {cell: name_in(cell) for cell in table.distinct[item]}
     if len(names) > MAX_ITEMS:
         raise InputError(f"more than the limit of {MAX_ITEMS:,} items")
@@ -119,7 +119,7 @@ def _atoms(table: Table, item: int, value: int, mass: int | None) -> dict[str, A
     lines, items = table.lines, table.cells[item]
     leave_out_missing(table, [value], mass)
     row_names(table, item, "item")
-    atoms: dict[str, Atoms] = {names[cell]: [] for cell in table.distinct[item]}
+    atoms: dict[str, Masses] = {names[cell]: [] for cell in table.distinct[item]}
     for cell, name in names.items():
         if name and name not in atoms:
             own = [line for line, other in zip(lines, items, strict=True) if other == cell]
@@ -138,7 +138,7 @@ def _atoms(table: Table, item: int, value: int, mass: int | None) -> dict[str, A
     return atoms
 
 
-def row_names(table: Table, column: int, noun: str) -> dict[str, str]:
+def row_names(table: DataTable, column: int, noun: str) -> dict[str, str]:
     """The name in each cell of a column that must name something on every line."""
     names = {cell: name_in(cell) for cell in table.distinct[column]}
     for cell, name in names.items():
@@ -152,7 +152,7 @@ def row_names(table: Table, column: int, noun: str) -> dict[str, str]:
     return names
 
 
-def warn_of_twins(table: Table, names: Iterable[str], nouns: str) -> None:
+def warn_of_twins(table: DataTable, names: Iterable[str], nouns: str) -> None:
     """Names that differ only in case, punctuation or markup may be meant as one."""
     alike = defaultdict(list)
     for name in names:
@@ -165,7 +165,7 @@ def warn_of_twins(table: Table, names: Iterable[str], nouns: str) -> None:
 
 
 def _distributions(
-    table: Table, atoms: dict[str, Atoms], mass: int | None, gaps: dict[str, str]
+    table: DataTable, atoms: dict[str, Masses], mass: int | None, gaps: dict[str, str]
 ) -> list[Distribution]:
     percent = mass is not None and may_be_percent(table, mass)
     survival, is_exact = table.reading.survival, must_sum_to_one(table, mass)

@@ -10,13 +10,13 @@ from exact_bupp.files.tables.columns.masses import may_be_percent, must_sum_to_o
 from exact_bupp.files.tables.headings import name_in
 from exact_bupp.files.tables.missing_answers import leave_out_missing
 from exact_bupp.files.tables.summary_rows import leave_out_summaries
-from exact_bupp.files.tables.table import UNREADABLE, Table
+from exact_bupp.files.tables.table import UNREADABLE, DataTable
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.model.joint import JointInstance
 
 
-def item_names(table: Table, columns: list[int]) -> list[str]:
+def item_names(table: DataTable, columns: list[int]) -> list[str]:
     """The name in each heading."""
     names = [name_in(table.header[k]) for k in columns]
     if unreadable := [name for name in names if name.startswith(UNREADABLE)]:
@@ -26,7 +26,7 @@ def item_names(table: Table, columns: list[int]) -> list[str]:
     return names
 
 
-def read_wide(table: Table) -> tuple[Instance | JointInstance, str]:
+def read_wide(table: DataTable) -> tuple[Instance | JointInstance, str]:
     """The instance, and in words what each row was taken for."""
     items, mass, labels = column_roles(table)
     names = item_names(table, items)

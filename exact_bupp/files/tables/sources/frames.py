@@ -8,20 +8,20 @@ from exact_bupp.arithmetic.numbers import as_written, to_text
 from exact_bupp.errors import InputError
 from exact_bupp.files.options import Reading
 from exact_bupp.files.tables.headings import plain
-from exact_bupp.files.tables.sources.header import Row, Sheet
-from exact_bupp.files.tables.table import MAX_ROWS, Table, Traits
+from exact_bupp.files.tables.sources.header import NumberedRow, Sheet
+from exact_bupp.files.tables.table import MAX_ROWS, DataTable, Traits
 
-_SHORT_FLOATS = {"float32": 4, "float": 4, "float16": 2, "halffloat": 2}
+_BYTES_OF_FLOAT = {"float32": 4, "float": 4, "float16": 2, "halffloat": 2}
 
 
-def frame_table(frame: Any, reading: Reading) -> Table:
+def frame_table(frame: Any, reading: Reading) -> DataTable:
     """The table in a frame. Its header is line 1, and an index that means something comes first."""
     if hasattr(type(frame), "to_frame"):
         frame = frame.to_frame()
     index: list[tuple[object, Any]] = []
     if hasattr(type(frame), "iloc"):
         columns = list(frame.items())
-        index = _index(frame, reading)
+        index = _index_levels(frame, reading)
     elif hasattr(type(frame), "column_names"):
         columns = list(zip(frame.column_names, frame.columns, strict=True))
     else:
@@ -33,14 +33,14 @@ def frame_table(frame: Any, reading: Reading) -> Table:
     header = [_heading(name) for name, _ in index + columns]
     cells = [_cells(column) for _, column in index + columns]
 
-    def rows() -> Iterator[Row]:
+    def rows() -> Iterator[NumberedRow]:
         yield 1, header
         yield from enumerate(map(list, zip(*cells, strict=True)), 2)
 
     return Sheet(rows, reading, Traits(has_header=True, index_columns=len(index))).table()
 
 
-def _index(frame: Any, reading: Reading) -> list[tuple[object, Any]]:
+def _index_levels(frame: Any, reading: Reading) -> list[tuple[object, Any]]:
     """The levels of a pandas index, less those that only number the rows or repeat a column."""
     headings = {plain(_heading(name)) for name in frame.columns}
     levels: list[tuple[object, Any]] = []
@@ -67,7 +67,7 @@ def _cells(column: Any) -> list[str]:
     entries = column.to_pylist() if is_arrow else column.to_list()
     kind = column.type if is_arrow else column.dtype
     kind = kind.categories.dtype if str(kind) == "category" else kind
-    if size := _SHORT_FLOATS.get(str(kind).lower().removesuffix("[pyarrow]")):
+    if size := _BYTES_OF_FLOAT.get(str(kind).lower().removesuffix("[pyarrow]")):
         import numpy as np
 
         short = np.dtype(f"f{size}").type

@@ -10,21 +10,21 @@ from exact_bupp.errors import InputError
 from exact_bupp.files.number_spelling import is_numeric
 from exact_bupp.files.options import Reading
 from exact_bupp.files.tables.headings import plain, suggests_a_label
-from exact_bupp.files.tables.table import MISSING, Table, Traits
+from exact_bupp.files.tables.table import MISSING, DataTable, Traits
 from exact_bupp.files.tables.what_was_read import some_lines
 
-Row: TypeAlias = tuple[int, list[str]]
-Rows: TypeAlias = Callable[[], Iterator[Row]]
+NumberedRow: TypeAlias = tuple[int, list[str]]
+RowSource: TypeAlias = Callable[[], Iterator[NumberedRow]]
 """Yields each row with its line, afresh at every call."""
 
 _HEADER_WITHIN = 200
 
 
-def _filled(row: list[str]) -> int:
+def _count_filled(row: list[str]) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
-def _reach(row: list[str]) -> int:
+def _used_width(row: list[str]) -> int:
     """The number of cells, less the empty ones at the end."""
     return next((k for k in range(len(row), 0, -1) if row[k - 1].strip()), 0)
 
@@ -36,9 +36,9 @@ def _has_numbers(row: list[str]) -> bool:
 class Sheet:
     """One way to read a file. `fit` ranks the ways: first by having the wanted columns."""
 
-    def __init__(self, rows: Rows, reading: Reading, traits: Traits) -> None:
+    def __init__(self, rows: RowSource, reading: Reading, traits: Traits) -> None:
         self._rows, self._reading, self._traits = rows, reading, traits
-        self._top: list[Row] = []
+        self._top: list[NumberedRow] = []
         self._fault = None
         skipped = reading.skipped
         try:
@@ -73,30 +73,30 @@ class Sheet:
             len(self._header),
         )
 
-    def _likely_header(self) -> Row:
+    def _likely_header(self) -> NumberedRow:
         top = self._top
         if not top or self._traits.has_header:
             return top[0] if top else (1, [])
         while top[1:] and top[0][1][0].startswith("# ") and not _has_numbers(top[1][1]):
             top = top[1:]  # a comment
-        width = Counter(_reach(row) for _, row in top[::-1]).most_common(1)[0][0]
-        filled = [_filled(row) if len(row) >= width else 0 for _, row in top]
+        width = Counter(_used_width(row) for _, row in top[::-1]).most_common(1)[0][0]
+        filled = [_count_filled(row) if len(row) >= width else 0 for _, row in top]
         # A title fills fewer cells than the header does, which may leave one blank for row labels.
         at = next(k for k, n in enumerate(filled) if n >= max(max(filled) - 1, min(max(filled), 2)))
         line, row = top[at]
         if top[at + 1 :] and not _has_numbers(below := top[at + 1][1]):
             # A heading over several columns is merged, or leaves gaps that the next line fills.
             is_full = not any(cell.strip().lower() in MISSING for cell in below[1:width])
-            has_gaps = _filled(row[1:width]) < _filled(below[1:width])
+            has_gaps = _count_filled(row[1:width]) < _count_filled(below[1:width])
             if line in self._traits.banners or (is_full and has_gaps):
                 return top[at + 1]
         if at and _has_numbers(row) and not suggests_a_label(row[0]):
-            while at > 1 and _reach(top[at - 1][1]) == 1 < len(top[at - 1][1]):
+            while at > 1 and _used_width(top[at - 1][1]) == 1 < len(top[at - 1][1]):
                 at -= 1  # a person without answers
             above = top[at - 1][1]
             may_be_short = self._traits.quoted_labels or self._traits.delimiter == "\t"
             lone_name = width == 2 and (may_be_short if len(above) == 1 else not above[0].strip())
-            if not _has_numbers(above) and (_filled(above) > 1 or lone_name):
+            if not _has_numbers(above) and (_count_filled(above) > 1 or lone_name):
                 return top[at - 1]
         return line, row
 
@@ -116,7 +116,7 @@ class Sheet:
             else self._traits.quoted_labels or not _has_numbers(names)
         )
 
-    def table(self) -> Table:
+    def table(self) -> DataTable:
         """The rows under the header, less empty ones, skipped ones and repeats of the header."""
         if self._fault is not None and not self.has_wanted_columns:
             raise self._fault
@@ -134,14 +134,14 @@ class Sheet:
                 " on the line above"
             )
         traits = replace(traits, index_columns=traits.index_columns + self._row_names)
-        table = Table([""] * self._row_names + self._header, self._line, self._reading, traits)
+        table = DataTable([""] * self._row_names + self._header, self._line, self._reading, traits)
         if above:
             titles = some_lines([line for line, _ in above])
             table.account.notes.append(f"left out, above the header: {titles}")
         table.fill(self._body(table))
         return table
 
-    def _body(self, table: Table) -> Iterator[Row]:
+    def _body(self, table: DataTable) -> Iterator[NumberedRow]:
         reading, width, start, header = self._reading, len(table.header), self._line, self._header
         unwanted, concealed = reading.skipped, self._traits.hidden_lines
         skipped, empty, repeats, hidden, line, last = [], [], [], [], 0, 0

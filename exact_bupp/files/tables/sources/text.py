@@ -11,7 +11,7 @@ from functools import partial
 from exact_bupp.errors import InputError
 from exact_bupp.files.options import Reading
 from exact_bupp.files.tables.sources.header import Sheet
-from exact_bupp.files.tables.table import MAX_ROWS, Table, Traits
+from exact_bupp.files.tables.table import MAX_ROWS, DataTable, Traits
 
 MAX_LINE = 2_000_000
 
@@ -19,23 +19,23 @@ _DELIMITERS = ",;\t|"
 _FIELD_LIMIT = threading.Lock()
 
 
-def text_table(text: str, reading: Reading) -> Table:
+def text_table(text: str, reading: Reading) -> DataTable:
     """The table in a text, under the delimiter that finds a header."""
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise InputError(f"more than the limit of {MAX_ROWS:,} rows")
     data = text.encode(errors="surrogatepass")
     spaced = re.match(r'"[^"\n]*"( "|\r?\n"[^"\n]*" )', text)  # as R's write.table has it
     quoted = bool(re.match(r'"[^\n]*\n"', text))
-    with _long_cells():
+    with _allowing_long_cells():
         sheets = [
-            Sheet(partial(_rows, data, mark), reading, Traits(mark, quoted_labels=quoted))
+            Sheet(partial(_csv_rows, data, mark), reading, Traits(mark, quoted_labels=quoted))
             for mark in _DELIMITERS + " " * bool(spaced)
         ]
         return max(sheets, key=lambda sheet: sheet.fit).table()
 
 
 @contextmanager
-def _long_cells() -> Iterator[None]:
+def _allowing_long_cells() -> Iterator[None]:
     """The csv module has one limit for the whole process, so it is put back."""
     with _FIELD_LIMIT:
         before = csv.field_size_limit(max(MAX_LINE, csv.field_size_limit()))
@@ -45,7 +45,7 @@ def _long_cells() -> Iterator[None]:
             csv.field_size_limit(before)
 
 
-def _rows(data: bytes, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _csv_rows(data: bytes, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     def lines() -> Iterator[str]:
         stream = io.TextIOWrapper(io.BytesIO(data), "utf-8", "surrogatepass", newline="")
         for line in iter(partial(stream.readline, MAX_LINE + 2), ""):

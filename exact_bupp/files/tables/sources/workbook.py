@@ -19,7 +19,7 @@ from exact_bupp.files.tables.sources.workbook_xml import (
     require_room,
     xlsx_marks,
 )
-from exact_bupp.files.tables.table import MAX_ROWS, UNREADABLE, Table, Traits
+from exact_bupp.files.tables.table import MAX_ROWS, UNREADABLE, DataTable, Traits
 from exact_bupp.files.tables.what_was_read import some_names
 
 MAX_UNPACKED = 300 * 10**6
@@ -27,7 +27,7 @@ MAX_UNPACKED = 300 * 10**6
 _MERGED = f"{UNREADABLE}the cell is merged with a number; unmerge it, and fill in each cell"
 
 
-def workbook_table(data: bytes, reading: Reading) -> Table:
+def workbook_table(data: bytes, reading: Reading) -> DataTable:
     """The table on the sheet that `reading` names, or on the only visible one that can be meant."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -98,7 +98,7 @@ def _sheets(
 def _sheet(values: Sequence[Sequence[object]], marks: Marks, reading: Reading) -> Sheet:
     """The cells as text, as the spreadsheet shows them but in full."""
     width = max(marks.width, len(values[0]) if values else 0)
-    rows = [[*map(_text, row), *[""] * (width - len(row))] for row in values]
+    rows = [[*map(_cell_text, row), *[""] * (width - len(row))] for row in values]
     rows += [[""] * width for _ in range(marks.height - len(rows))]
 
     def is_number(line: int, column: int) -> bool:
@@ -131,14 +131,14 @@ def _sheet(values: Sequence[Sequence[object]], marks: Marks, reading: Reading) -
     return Sheet(lambda: enumerate(rows, 1), reading, traits)
 
 
-def _text(cell: object) -> str:
+def _cell_text(cell: object) -> str:
     if isinstance(cell, date):
         return cell.isoformat()
-    return _number(cell) if isinstance(cell, float) and cell - cell == 0 else str(cell)
+    return _float_as_typed(cell) if isinstance(cell, float) and cell - cell == 0 else str(cell)
 
 
 @lru_cache(2**14)
-def _number(cell: float) -> str:
+def _float_as_typed(cell: float) -> str:
     """A float as it was typed, or as the simple fraction that a formula such as =1/3 made."""
     if float(short := f"{cell:.14g}") == cell:
         return to_text(Fraction(short))

@@ -59,11 +59,11 @@ def require_room(cells: int) -> None:
 
 
 @cache
-def _local(name: str) -> str:
+def _no_prefix(name: str) -> str:
     return name.rpartition(":")[2]
 
 
-def _walk(
+def _walk_xml(
     archive: zipfile.ZipFile,
     part: str,
     start: Callable[[str, Attributes], None],
@@ -79,15 +79,17 @@ def _walk(
         parser.ParseFile(stream)
 
 
-def _elements(archive: zipfile.ZipFile, part: str) -> list[tuple[str, Attributes]]:
+def _xml_elements(archive: zipfile.ZipFile, part: str) -> list[tuple[str, Attributes]]:
     found: list[tuple[str, Attributes]] = []
     if part in map(str.lower, archive.namelist()):
-        _walk(archive, part, lambda tag, given: found.append((_local(tag), _unprefixed(given))))
+        _walk_xml(
+            archive, part, lambda tag, given: found.append((_no_prefix(tag), _unprefixed(given)))
+        )
     return found
 
 
 def _unprefixed(given: Attributes) -> Attributes:
-    return {_local(key): value for key, value in given.items()}
+    return {_no_prefix(key): value for key, value in given.items()}
 
 
 def _is_on(flag: str | None) -> bool:
@@ -95,19 +97,19 @@ def _is_on(flag: str | None) -> bool:
 
 
 @cache
-def _column(letters: str) -> int:
+def _column_number(letters: str) -> int:
     return sum((ord(c) - 64) * 26**k for k, c in enumerate(letters.upper()[::-1])) - 1
 
 
-def _place(reference: str) -> Place:
+def _cell_place(reference: str) -> Place:
     letters = reference.rstrip("0123456789")
-    return int(reference[len(letters) :]), _column(letters[:9])
+    return int(reference[len(letters) :]), _column_number(letters[:9])
 
 
 def _xlsx_units(archive: zipfile.ZipFile) -> dict[str, str]:
     """The sign that each cell style shows."""
     codes, units, in_cells = {"9": "%", "10": "%"}, [], False
-    for tag, given in _elements(archive, "xl/styles.xml"):
+    for tag, given in _xml_elements(archive, "xl/styles.xml"):
         if tag == "numFmt":
             codes.setdefault(given["numFmtId"], given["formatCode"])
         elif tag in ("cellXfs", "cellStyleXfs"):
@@ -121,17 +123,17 @@ def _xlsx_units(archive: zipfile.ZipFile) -> dict[str, str]:
 
 def xlsx_marks(archive: zipfile.ZipFile, name: str) -> Marks:
     """The marks of the sheet of this name."""
-    book = _elements(archive, "xl/workbook.xml")
+    book = _xml_elements(archive, "xl/workbook.xml")
     link = next(given["id"] for tag, given in book if tag == "sheet" and given["name"] == name)
-    links = _elements(archive, "xl/_rels/workbook.xml.rels")
+    links = _xml_elements(archive, "xl/_rels/workbook.xml.rels")
     target = next(given["Target"] for _, given in links if given.get("Id") == link)
     part = posixpath.normpath(posixpath.join("/" if target.startswith("xl/") else "/xl", target))
     # Some programs store 0 for every formula, and ask the spreadsheet to calculate on opening.
     is_stale = any(_is_on(given.get("fullCalcOnLoad")) for _, given in book)
-    return _part_marks(archive, part.lstrip("/"), is_stale=is_stale)
+    return _sheet_marks(archive, part.lstrip("/"), is_stale=is_stale)
 
 
-def _part_marks(archive: zipfile.ZipFile, part: str, *, is_stale: bool = False) -> Marks:
+def _sheet_marks(archive: zipfile.ZipFile, part: str, *, is_stale: bool = False) -> Marks:
     marks, units = Marks(), _xlsx_units(archive)
     line, column, inside, has_formula, any_result = 0, -1, "", False, False
     cell: Attributes = {}
@@ -139,9 +141,9 @@ def _part_marks(archive: zipfile.ZipFile, part: str, *, is_stale: bool = False) 
 
     def start(tag: str, given: Attributes) -> None:
         nonlocal line, column, inside, cell, has_formula
-        inside = _local(tag)
+        inside = _no_prefix(tag)
         if inside == "c":
-            line, column = _place(given["r"]) if "r" in given else (line, column + 1)
+            line, column = _cell_place(given["r"]) if "r" in given else (line, column + 1)
             cell, has_formula = given, False
         elif inside in ("v", "is"):
             marks.reach(line, column)
@@ -153,7 +155,7 @@ def _part_marks(archive: zipfile.ZipFile, part: str, *, is_stale: bool = False) 
             line, column = int(given.get("r", line + 1)), -1
             if _is_on(given.get("hidden")):
                 marks.hidden_lines.add(line)
-        elif inside == "f" and cell and _local(tag) == tag.removeprefix("x:"):
+        elif inside == "f" and cell and _no_prefix(tag) == tag.removeprefix("x:"):
             marks.reach(line, column)
             marks.texts[line, column], has_formula = _UNCALCULATED, True
         elif inside == "col" and _is_on(given.get("hidden")):
@@ -163,7 +165,7 @@ def _part_marks(archive: zipfile.ZipFile, part: str, *, is_stale: bool = False) 
             marks.may_be_filtered = True
         elif inside == "mergeCell":
             first, _, last_cell = given["ref"].partition(":")
-            marks.merged.append((_place(first), _place(last_cell or first)))
+            marks.merged.append((_cell_place(first), _cell_place(last_cell or first)))
 
     def text(data: str) -> None:
         nonlocal any_result
@@ -175,7 +177,7 @@ def _part_marks(archive: zipfile.ZipFile, part: str, *, is_stale: bool = False) 
             if cell.get("t") == "e":
                 marks.texts[line, column] = data
 
-    _walk(archive, part, start, text)
+    _walk_xml(archive, part, start, text)
     if is_stale and not any_result:
         marks.texts.update(dict.fromkeys(zeros, _UNCALCULATED))
     return marks
@@ -189,7 +191,7 @@ def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
 
     def start(tag: str, written: Attributes) -> None:
         nonlocal marks, lines, column, hidden, before, errors
-        tag, given = _local(tag), _unprefixed(written)
+        tag, given = _no_prefix(tag), _unprefixed(written)
         repeats = max(int(given.get("number-columns-repeated", 1)), 1)
         if tag == "table":
             before += marks.height * marks.width
@@ -233,7 +235,7 @@ def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
         if data.strip():
             marks.texts.update(dict.fromkeys(errors, data.strip()))
 
-    _walk(archive, "content.xml", start, text)
+    _walk_xml(archive, "content.xml", start, text)
     return sheets
 
 
