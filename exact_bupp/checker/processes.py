@@ -89,15 +89,15 @@ def attempt(task: Callable[[], object]) -> object:
 def in_shares(follow: Callable[[int, int], None], workers: int) -> None:
     """Return only if, for some number of shares, `follow(shares, share)` did for each.
 
-    The workers divide the memory that is left, and each has a copy of all that is held here. If
-    that is too little for them, half as many start again.
+    The workers divide the memory that this process never took, since it may keep what it has freed.
+    Each has a copy of all that is held here. If that is too little, half as many start again.
     """
     budget = BUDGET.get(None) or Budget(MAX_BYTES)
     copy = INTERPRETER_BYTES + budget.allowed - budget.left
-    workers = min(workers, budget.left // (2 * copy))
+    workers = min(workers, budget.least // (2 * copy))
     while workers > 1:
         with suppress(TooLarge, MemoryError):
-            return run_shares(follow, workers, budget.left // workers, copy)
+            return run_shares(follow, workers, budget.least // workers, copy)
         workers //= 2
     return follow(1, 0)
 

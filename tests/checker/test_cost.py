@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.checker import check
+from exact_bupp.checker import check, processes
 from exact_bupp.checker.claims.claim import quantity
 from exact_bupp.checker.core import cost
 from exact_bupp.checker.core.pricing import read_market
@@ -48,6 +48,21 @@ def test_more_megabytes_allow_more_memory(monkeypatch):
 def test_workers_that_lack_room_leave_the_check_to_fewer(monkeypatch):
     monkeypatch.setattr(cost, "MAX_BYTES", 170 * 10**6)  # two workers have 45 MB each to count
     assert check(bounds([COIN], ["take 0", "B" + " 0 1 2" * 100_000, "B"]), workers=2)
+
+
+def test_workers_do_not_get_memory_that_their_parent_once_took(monkeypatch):
+    given = []
+    monkeypatch.setattr(processes, "run_shares", lambda _, shares, size, copy: given.append(size))
+    with cost.allowing(1000 * 10**6):
+        cost.afford("a table", 600 * 10**6, each=1)
+        cost.afford("a table", 0)
+        processes.in_shares(None, 2)
+    assert given == [200 * 10**6]
+
+
+def test_a_long_key_is_counted(monkeypatch):
+    monkeypatch.setattr(cost, "MAX_BYTES", 10**6)
+    assert "past 1 MB" in check(bounds([COIN], {"k" * 2 * 10**6: "1"})).reason
 
 
 def test_the_net_under_the_counts_holds_and_is_taken_away():

@@ -21,10 +21,10 @@ class TooLarge(Unchecked):
 
 
 class Budget:
-    """The bytes that are left, and those set aside for each purpose."""
+    """The bytes that are left, the fewest that ever were, and those set aside for each purpose."""
 
     def __init__(self, allowed: int) -> None:
-        self.allowed = self.left = allowed
+        self.allowed = self.left = self.least = allowed
         self.held: dict[str, int] = {}
 
 
@@ -67,6 +67,7 @@ def afford(what: str, count: int, bits: int = 0, each: int = 40, *, more: bool =
     before = budget.held.get(what, 0)
     budget.held[what] = size = count * (each + bits // 7) + before * more
     budget.left += before - size
+    budget.least = min(budget.least, budget.left)
     if budget.left < 0:
         raise TooLarge(
             f"{max(budget.held, key=budget.held.__getitem__)} would take the check past"

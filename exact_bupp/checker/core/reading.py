@@ -25,7 +25,7 @@ class Rejected(Exception):
 
     Examples
     --------
-    >>> parse(b'{"revenue": "1", "revenue": "2"}', MAX_MEGABYTES)
+    >>> parse(b'{"revenue": "1", "revenue": "2"}', megabytes=1)
     Traceback (most recent call last):
     exact_bupp.checker.core.reading.Rejected: an object repeats a key
     """
@@ -40,7 +40,7 @@ class Unreadable(Exception):
 
     Examples
     --------
-    >>> parse(b"", MAX_MEGABYTES)
+    >>> parse(b"", megabytes=1)
     Traceback (most recent call last):
     exact_bupp.checker.core.reading.Unreadable: not JSON: Expecting value: line 1 column 1 (char 0)
     """

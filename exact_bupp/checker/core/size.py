@@ -58,8 +58,10 @@ def texts(thing: object) -> Iterator[str]:
 
 
 def bytes_in(thing: object) -> int:
-    """The memory that a JSON document takes."""
-    return sum(map(sys.getsizeof, contents(thing)))
+    """The memory that a JSON document takes. The parser shares short keys, so only others count."""
+    keys = (key for part in contents(thing) if isinstance(part, dict) for key in part)
+    long = (size for size in map(sys.getsizeof, keys) if size > 100)
+    return sum(map(sys.getsizeof, contents(thing))) + sum(long)
 
 
 def contents(thing: object) -> Iterator[object]:
