@@ -119,6 +119,7 @@ def test_many_items_fall_back_on_myersons_bound():
 @pytest.mark.parametrize("text", ["U[0,1]", "U[1,2] x U[0,3]", "U[1,2] x U[0,3]^2"])
 def test_a_stop_before_any_step_leaves_a_certificate(text, monkeypatch):
     monkeypatch.setattr(driver, "OVERTIME", 0)
+    monkeypatch.setattr("exact_bupp.continuous.optimum.solve.OVERTIME", 0)
     stopped = bupp.optimal_pricing(bupp.load(text), time_limit=0, proof=True)
     assert stopped.status == "stopped" and bupp.verify(bupp.certificate(stopped))
 

@@ -73,9 +73,11 @@ def test_splits_of_corridors_and_of_prices_agree_with_the_box_search(monkeypatch
     instances = [bells(seed, 5, 14) for seed in range(3)]
     expected = [bupp.optimal_pricing(instance).revenue for instance in instances]
     request.getfixturevalue("forced")
-    closing = search._Search._closed_by_boxes
+    closing = search._CorridorTask._closed_by_boxes
     monkeypatch.setattr(
-        search._Search, "_closed_by_boxes", lambda s, box: box.low == box.high and closing(s, box)
+        search._CorridorTask,
+        "_closed_by_boxes",
+        lambda s, box: box.low == box.high and closing(s, box),
     )
     words = set()
     for instance, revenue in zip(instances, expected, strict=True):

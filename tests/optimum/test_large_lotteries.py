@@ -84,8 +84,8 @@ def test_the_proof_is_shorter_than_a_vertex(large, monkeypatch):
         return sum(amount.denominator.bit_length() for *_, amount in proved(instance).flows)
 
     # An arbitrary vertex has long numbers at a size where the cheapest has not yet.
-    solved = interior.Solved
-    monkeypatch.setattr(interior, "Solved", lambda s, central, _: solved(s, central, central))
+    solved = interior.Interior
+    monkeypatch.setattr(interior, "Interior", lambda s, central, _: solved(s, central, central))
     instance = brute.hard(2, 20)
     short = bits()
     monkeypatch.setattr(shortening, "_SHORT", 10**9)
@@ -126,10 +126,10 @@ def test_the_bound_holds_whatever_the_floats_say(seed, monkeypatch):
     assert found.revenue <= proved(instance).revenue <= found.upper_bound
 
 
-def test_the_command_past_the_threshold(file):
+def test_the_command_past_the_threshold(file, tmp_path):
     bell = [1 + min(k, 32 - k) for k in range(33)]
     path = file({"items": [{"values": [*range(low, low + 33)], "weights": bell} for low in (0, 1)]})
     for words in (["lottery", path, "--certificate", "c.json"], ["verify", "c.json"]):
         command = [sys.executable, "-m", "exact_bupp", *map(str, words)]
-        ran = subprocess.run(command, capture_output=True, text=True)
+        ran = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
         assert ran.returncode == 0, ran.stderr
