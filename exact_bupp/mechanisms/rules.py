@@ -205,36 +205,36 @@ class Rule(Entry):
     guarantee: Guarantee | None = None
 
 
-_symmetric = partial(Rule, degree=1, order_free=True)
-_ordered = partial(Rule, degree=1)  # the chain breaks ties by the items' order
+_order_free_rule = partial(Rule, degree=1, order_free=True)
+_order_dependent_rule = partial(Rule, degree=1)  # the chain breaks ties by the items' order
 
 RULES = {
-    "virtual": _ordered(
+    "virtual": _order_dependent_rule(
         "the better of the two pricings on the chain around chi = 1/2 (Theorem 35)",
         propose=_around_half,
         guarantee=Guarantee(Fraction(3)),
         scorer="VIRTUAL",
     ),
-    "prophet": _symmetric(
+    "prophet": _order_free_rule(
         "r(nu) for nu half of Myerson's revenue",
         propose=lambda m: [virtual_prices(m, myerson_revenue(m) / 2)],
         guarantee=Guarantee(Fraction(2)),
         scorer="PROPHET",
     ),
-    "best-virtual": _ordered(
+    "best-virtual": _order_dependent_rule(
         "the best pricing on the chain",
         propose=_whole_chain,
         guarantee=Guarantee(Fraction(2)),
         scorer="BEST_VIRTUAL",
     ),
-    "single": _symmetric(
+    "single": _order_free_rule(
         "the best common price",
         propose=lambda m: [(best_common_price(m),) * len(m)],
         # Theorem 20 assumes regularity, but here the prophet pricing is a common price.
         guarantee=Guarantee(IDENTICAL_RATIO, "the items are identical", lambda m: len(set(m)) == 1),
         scorer="SINGLE",
     ),
-    "reserve": _symmetric(
+    "reserve": _order_free_rule(
         "the monopoly prices r(0)",
         propose=lambda m: [_reserves(m)],
         guarantee=Guarantee(
@@ -242,12 +242,12 @@ RULES = {
         ),
         scorer="RESERVE",
     ),
-    "reserve-floor": _symmetric(
+    "reserve-floor": _order_free_rule(
         "r(0) raised to a common floor, the better of the two around chi = 1/2 (section 5.3)",
         propose=floors_around_half,
         scorer="RESERVE_FLOOR",
     ),
-    "as-printed": _symmetric(
+    "as-printed": _order_free_rule(
         "r(nu) for the greatest nu >= 0 with chi <= 1/2, or else r(0) (section 5.1)",
         propose=_as_printed,
         scorer="AS_PRINTED",

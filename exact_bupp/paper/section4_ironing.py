@@ -125,7 +125,7 @@ def lemma_30(m: DiscreteNotation) -> Iterator[Comparison]:
 
 
 class _Link(NamedTuple):
-    """The two pricings around a link of the chain, and offers under F-bar between them."""
+    """The two pricings around a link of the chain of pricings, and F-bar's offers between."""
 
     nu: Fraction
     ends: tuple[Prices, ...]

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, cast
 
 from exact_bupp.arithmetic.numbers import ZERO, rounded
+from exact_bupp.arithmetic.real import is_estimate
 from exact_bupp.errors import counted
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import virtual_pricing
@@ -85,7 +86,7 @@ def solution_report(
         }
         rows = [[label, amount(number)] for label, number in figures.items() if number is not None]
         yield Table(rows + [[label, ratio(a, b)] for label, a, b in known.values()])
-        if not proved and _is_estimate(myerson) and myerson < solution.upper_bound:
+        if not proved and is_estimate(myerson) and myerson < solution.upper_bound:
             yield (
                 "No pricing earns more than Myerson's auction either. That figure is lower than"
                 " the bound, but it is an estimate."
@@ -145,12 +146,8 @@ def _why_gap_missed(solution: Solution[Any], deadline: Deadline) -> str:
     return ", and because ".join(causes) or otherwise
 
 
-def _is_estimate(number: object) -> bool:
-    return getattr(number, "estimate", False)
-
-
 def _bound_name(solution: Solution) -> str:
-    return f"{'estimated' if _is_estimate(solution.upper_bound) else 'proven'} upper bound"
+    return f"{'estimated' if is_estimate(solution.upper_bound) else 'proven'} upper bound"
 
 
 def _headline(solution: Solution) -> str:

@@ -20,7 +20,7 @@ def forced(monkeypatch):
 
 @pytest.fixture
 def small_regions(monkeypatch):
-    monkeypatch.setattr(partition, "_REGION_BUYERS", 8)
+    monkeypatch.setattr(partition, "_MOST_BUYERS_PER_REGION", 8)
     monkeypatch.setattr(partition, "_MOST_SHARED", 1)
     monkeypatch.setattr(search, "_DEEP", 0.5)
     monkeypatch.setattr(search, "_GRAFTS", 3)

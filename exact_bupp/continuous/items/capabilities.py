@@ -72,7 +72,7 @@ class Capabilities(ABC):
         """A range of values that leaves out about this probability at each end, or less."""
         return self.low, self.high
 
-    def _shortened(self, low: Fraction, high: Fraction) -> Ends:
+    def _rounded_outwards(self, low: Fraction, high: Fraction) -> Ends:
         """A range of values, rounded outwards to short numbers within the support."""
         unit = Fraction(10) ** floor(log10((high - low) / 100))
         return max(low // unit * unit, self.low), min((high // unit + 1) * unit, self.high)

@@ -143,7 +143,7 @@ class Oracle(Density):
 
     def _central(self, outside: Fraction) -> tuple[Fraction, Fraction]:
         a, b = (Fraction(self._float_price(float(q))) for q in (1 - outside, outside))
-        return self._shortened(a, max(b, a + b / 10**15))
+        return self._rounded_outwards(a, max(b, a + b / 10**15))
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         if self._sample is None:

@@ -255,7 +255,7 @@ class Smooth(Parametric):
 
     def _central(self, outside: Fraction) -> Ends:
         least, most = self._quantile(1 - outside), self._quantile(outside)
-        return self._shortened(ends(least)[0], ends(most)[1])
+        return self._rounded_outwards(ends(least)[0], ends(most)[1])
 
     def _mode(self) -> Fraction | None:
         """Where the density is greatest, if it is bounded."""

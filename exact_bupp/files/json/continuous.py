@@ -18,7 +18,7 @@ from exact_bupp.files.options import Reading
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import copy_names
 
-_ARGUMENTS = {"from": "low", "to": "high"}
+_PARAMETER_FOR_KEY = {"from": "low", "to": "high"}
 _OTHER_NAMES = {
     "gauss": "normal",
     "gaussian": "normal",
@@ -73,7 +73,7 @@ def _density(item: dict[str, Any], normalize: bool) -> Density:
     keys = [*needed, *(key for key in optional if key in item)]
     if "to" in optional and make is not beta and _is_no_end(item.get("to", "")):
         keys.remove("to")
-    return make(**{_ARGUMENTS.get(key, key): required(item, key) for key in keys})
+    return make(**{_PARAMETER_FOR_KEY.get(key, key): required(item, key) for key in keys})
 
 
 def _is_no_end(written: object) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 from exact_bupp.optimum.by_buyer.arrays import Floats, Ints
 from exact_bupp.optimum.by_buyer.relaxation import Relaxation
 
-_REGION_BUYERS = 80
+_MOST_BUYERS_PER_REGION = 80
 _MOST_SHARED = 0.5
 """With a greater part of the items on a border, the regions are not worth trying."""
 _MOST_BUYERS = 2000
@@ -17,7 +17,7 @@ def partition(node: Relaxation) -> list[Ints]:
     market = node.problem.market
     buyers, row = np.unique(market.buyer[node.free], return_inverse=True)
     items, column = np.unique(market.item[node.free], return_inverse=True)
-    if len(buyers) < _REGION_BUYERS // 3 or max(len(buyers), len(items)) > _MOST_BUYERS:
+    if len(buyers) < _MOST_BUYERS_PER_REGION // 3 or max(len(buyers), len(items)) > _MOST_BUYERS:
         return []
     # A pair's stake is how much its multiplier varies over the cells that are not hopeless.
     pairs, say = node.slot_pair, np.sqrt(node.chance[node.slot_cell])
@@ -31,7 +31,7 @@ def partition(node: Relaxation) -> list[Ints]:
     groups, waiting = [], _halves(links, np.arange(len(buyers)))
     while waiting:
         node.problem.effort.spend(len(waiting[-1]) ** 3 // 100)
-        if len(group := waiting.pop()) > _REGION_BUYERS:
+        if len(group := waiting.pop()) > _MOST_BUYERS_PER_REGION:
             waiting += _halves(links, group)
         else:
             groups.append(group)

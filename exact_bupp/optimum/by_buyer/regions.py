@@ -53,7 +53,7 @@ class _Region:
 
     def __init__(self, root: Relaxation, point: Wholes, slack: int, record: bool) -> None:
         self.root, self._point, self._branching = root, point, Branching(root.problem)
-        self.known = self.reached = _worth(root, point)
+        self.known = self.reached = _payments_and_bonus(root, point)
         self.floor = self.known - slack
         self.tree = _Branch([] if record else None)
         self._open = {root: (self.tree, self.known)}
@@ -87,7 +87,10 @@ class _Region:
         for child in children(node, split, self.floor, needed, self._point, branch.steps):
             branch.parts.append(part := _Branch(None if branch.steps is None else []))
             if child.bound > self.floor:
-                self._open[child] = part, (reached := _worth(child, child.quantiles(0.5)))
+                self._open[child] = (
+                    part,
+                    (reached := _payments_and_bonus(child, child.quantiles(0.5))),
+                )
                 if reached > self.reached:
                     self.reached = reached
                     heuristic.sample(child)
@@ -107,8 +110,8 @@ class _Region:
         return self.tree.proof()
 
 
-def _worth(node: Relaxation, prices: Wholes) -> int:
-    """The region's payments and bonus at these prices. It is in floats, so it only steers."""
+def _payments_and_bonus(node: Relaxation, prices: Wholes) -> int:
+    """The region's, at these prices. They are summed in floats, so they only steer."""
     paid = loop_for(pricings.revenue, prices)(node.problem.market, prices)
     return int(paid) + int(node.bonus[node.cells_at(prices)].sum())
 
