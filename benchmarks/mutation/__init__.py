@@ -54,18 +54,33 @@ def outcomes(
         yield outcome
 
 
+def timed_check(function: Callable[..., Any], quantity: str) -> tuple[bool, float]:
+    """Whether a default `check` passes, and its CPU seconds outside the function."""
+    inside = 0.0
+
+    def timed(*arguments: Any) -> Any:
+        nonlocal inside
+        called = time.process_time()
+        try:
+            return function(*arguments)
+        finally:
+            inside += time.process_time() - called
+
+    started = time.process_time()
+    return check(timed, quantity).passed, time.process_time() - started - inside
+
+
 def mutation(folder: Path, targets: Targets, seeds: int = 1) -> None:
     """Check the right programs, and then their mutants."""
     titles = "right programs", "false alarms", "mutants", "differ", "of these, caught"
-    header("quantity", *titles, "others caught", "CPU seconds of the fastest right program")
+    header("quantity", *titles, "others caught", "CPU seconds outside the program")
     total: Counter[str] = Counter()
     notes = []
     for quantity in QUANTITIES:
         tally, seconds = Counter[str](), []
         for style in styles(quantity):
-            started = time.process_time()
-            passed = check(getattr(style, quantity), quantity).passed
-            seconds.append(time.process_time() - started)
+            passed, spent = timed_check(getattr(style, quantity), quantity)
+            seconds.append(spent)
             tally.update({"right programs": 1, "false alarms": int(not passed)})
             for seed in range(seeds):
                 for name, differs, failed in outcomes(style, quantity, _OF_EACH_KIND, seed):
@@ -74,8 +89,8 @@ def mutation(folder: Path, targets: Targets, seeds: int = 1) -> None:
                     if differs != failed:
                         what = "survived" if differs else "caught, though no probe differs"
                         notes.append(f"{what}: {quantity}, {style.__name__}, {name}")
-        row([quantity, *(tally[key] for key in (*titles, "others")), f"{min(seconds):.1f}"])
-        targets.expect(min(seconds) < 10, f"a check of {quantity} in under 10 s")
+        row([quantity, *(tally[key] for key in (*titles, "others")), f"{max(seconds):.1f}"])
+        targets.expect(max(seconds) < 10, f"a check of {quantity} in under 10 s")
         total.update(tally)
     row(["all", *(total[key] for key in (*titles, "others")), ""])
     print("", *notes, sep="\n")

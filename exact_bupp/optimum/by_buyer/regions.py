@@ -87,10 +87,8 @@ class _Region:
         for child in children(node, split, self.floor, needed, self._point, branch.steps):
             branch.parts.append(part := _Branch(None if branch.steps is None else []))
             if child.bound > self.floor:
-                self._open[child] = (
-                    part,
-                    (reached := _payments_and_bonus(child, child.quantiles(0.5))),
-                )
+                reached = _payments_and_bonus(child, child.quantiles(0.5))
+                self._open[child] = part, reached
                 if reached > self.reached:
                     self.reached = reached
                     heuristic.sample(child)
