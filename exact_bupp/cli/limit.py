@@ -27,7 +27,8 @@ from exact_bupp.reports.report import Report, Table
 def limit_command(source: options.Source, expression: str, prices: str | None, form: str) -> int:
     """Give a quantity of a family as a closed form in its parameter, with the limit.
 
-    Names: revenue (of --prices), single, myerson, welfare, and the parameters.
+    Names: revenue (of --prices), single, myerson, welfare, optimal (if the number of items is
+    fixed), and the parameters.
 
     \b
     Example: exact-bupp limit lemma-21 "revenue / single" --prices 1,n,...

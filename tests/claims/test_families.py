@@ -81,7 +81,9 @@ ITEM = {"values": [1, "n"], "weights": [1, 1]}
 @pytest.mark.parametrize(
     ("item", "expression", "message"),
     [
-        (ITEM, "optimal", "no closed form is known for optimal"),
+        (ITEM, "lottery", "no closed form is known for lottery"),
+        (ITEM | {"copies": "n"}, "optimal", "number of items grows with n"),
+        (ITEM | {"copies": 100_000}, "optimal", "limit of 3,000,000 steps"),
         (ITEM, "revenue", "needs prices"),
         (ITEM | {"values": [1, "2^n"]}, "single", "only rational functions"),
         (ITEM | {"copies": "1e999"}, "single", "limit of 100,000 items"),

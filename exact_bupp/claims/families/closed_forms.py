@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import sympy
 
+from exact_bupp.claims.families.best_prices import optimum
 from exact_bupp.claims.families.eventually import Eventually, Symbolic
 from exact_bupp.claims.families.family import Family, Group
 from exact_bupp.errors import InputError, at
@@ -76,6 +77,15 @@ class ClosedForms:
             for value, mass in kind.atoms
         ]
         return self._expected([kind for kind, _ in offered], atoms)
+
+    def optimal(self) -> Symbolic:
+        """What the best prices earn, if the number of items is fixed."""
+        if not all(kind.copies.is_Integer for kind in self.kinds):
+            raise InputError(
+                f"no closed form is known for optimal where the number of items grows with"
+                f" {self.order.symbol}; use --set to solve one member"
+            )
+        return optimum([(int(copies), atoms) for copies, atoms in self.kinds if copies], self.order)
 
     def myerson(self) -> Symbolic:
         """The expected greatest ironed virtual value, or 0."""

@@ -5,6 +5,7 @@ from functools import cmp_to_key
 from typing import Any, TypeAlias
 
 import sympy
+from flint import fmpq, fmpq_poly, fmpz_poly
 
 from exact_bupp.arithmetic.expression import ARITHMETIC, Expression, Operations, fold
 from exact_bupp.errors import InputError
@@ -32,15 +33,32 @@ class Eventually:
 
     def sign(self, function: Symbolic) -> int:
         """The sign beyond the last root and the last pole."""
-        result = 1
-        for part in sympy.fraction(sympy.cancel(function)):
-            polynomial = sympy.Poly(part, self.symbol, domain="QQ")
-            if polynomial.is_zero:
-                return 0
-            for (_, above), _ in polynomial.intervals(eps=sympy.Rational(1, 2)):
+        top, bottom = self.quotient(function)
+        return self.polynomial_sign(top) * self.polynomial_sign(bottom)
+
+    def polynomial_sign(self, polynomial: fmpz_poly) -> int:
+        """The sign beyond the last root."""
+        if polynomial.is_zero():
+            return 0
+        sign = 1 if polynomial.leading_coefficient() > 0 else -1
+        # If its coefficients about `start` have one sign, there is no later root to isolate.
+        shifted = (sign * polynomial)(fmpz_poly([self.start, 1])).coeffs()
+        if not shifted[0] or min(shifted) < 0:
+            for (_, above), _ in self.as_sympy(polynomial).intervals(eps=sympy.Rational(1, 2)):
                 self.start = max(self.start, int(sympy.floor(above)) + 1)
-            result *= 1 if polynomial.LC() > 0 else -1
-        return result
+        return sign
+
+    def quotient(self, function: Symbolic) -> tuple[fmpz_poly, fmpz_poly]:
+        """A rational function's numerator and denominator, with whole coefficients."""
+        top, bottom = (
+            fmpq_poly([fmpq(c.p, c.q) for c in sympy.Poly(part, self.symbol).all_coeffs()[::-1]])
+            for part in sympy.fraction(sympy.cancel(function))
+        )
+        return top.numer() * bottom.denom(), bottom.numer() * top.denom()
+
+    def as_sympy(self, polynomial: fmpz_poly) -> Symbolic:
+        """A polynomial in the parameter as sympy's."""
+        return sympy.Poly([int(c) for c in reversed(polynomial.coeffs())], self.symbol)
 
     def can_order(self, form: Symbolic) -> bool:
         """Whether `sign` can take it: a rational function of modest degree."""

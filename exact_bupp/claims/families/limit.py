@@ -84,7 +84,8 @@ def limit(
     family : Family
         From `load_family`.
     expression : str
-        Arithmetic over `revenue`, `single`, `myerson`, `welfare` and the parameters.
+        Arithmetic over `revenue`, `single`, `myerson`, `welfare`, `optimal` and the parameters.
+        `optimal` needs a number of items that does not grow with the parameter.
     prices : sequence, optional
         What `revenue` is the revenue of. Give an expression for each entry of the file's `items`,
         or one for each item, where a final `"..."` repeats the last.
@@ -99,13 +100,15 @@ def limit(
     Raises
     ------
     InputError
-        If no closed form is known. The message says why.
+        If no closed form is known, or `optimal` has too many pricings. The message says why.
 
     Examples
     --------
     >>> from exact_bupp import load_family
     >>> limit(load_family("lemma-21"), "revenue / single", prices=[1, "n", "..."]).limit
     2
+    >>> limit(load_family("myerson-five-quarters"), "myerson / optimal").limit
+    5/4
 
     References
     ----------
@@ -124,6 +127,7 @@ def limit(
         "single": forms.single,
         "myerson": forms.myerson,
         "welfare": forms.welfare,
+        "optimal": forms.optimal,
         "n": lambda: sum(kind.copies for kind in forms.kinds),
     }
     values = {name: order.symbol} | {key: rational(value) for key, value in known.items()}
