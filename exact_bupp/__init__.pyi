@@ -46,5 +46,8 @@ from .optimum.solution import Progress as Progress, Solution as Solution
 from .optimum.solve import optimal_pricing as optimal_pricing
 from .paper.audit import Finding as Finding, audit as audit
 from .reports.plots import plot as plot
+from .reports.proofs import explain as explain
+from .theorems.prove import prove as prove
+from .theorems.result import ProofProgress as ProofProgress, ProofResult as ProofResult
 
 __version__: str

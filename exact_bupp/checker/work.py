@@ -1,9 +1,10 @@
-"""The fixed limits on the work of claims, menus and Myerson's revenue."""
+"""The fixed limits on the work of claims, menus, theorems and Myerson's revenue."""
 
 from .core.reading import Unchecked
 
 MAX_WORK = {
     "bits": 2_000_000,
+    "coefficients": 100_000,
     "groupings": 10_000,
     "numbers and names": 2_000,
     "points": 200_000,

@@ -32,6 +32,7 @@ _MODULES = {
     "audit": "audit",
     "claim": "claim",
     "search": "search",
+    "prove": "prove",
     "lottery": "lottery",
     "regret": "regret",
     "limit": "limit",

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
 from math import inf
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from exact_bupp import checker
 from exact_bupp.arithmetic.numbers import Number, nonnegative, to_text, whole
@@ -35,9 +35,12 @@ from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.runtime.deadline import Deadline
 from exact_bupp.runtime.workers import cores
 
+if TYPE_CHECKING:  # it loads numpy and HiGHS
+    from exact_bupp.theorems.result import ProofResult
+
 FORMAT = "exact-bupp-certificate"
 
-Certifiable: TypeAlias = Solution | MenuSolution | ClaimResult | SearchResult
+Certifiable: TypeAlias = "Solution | MenuSolution | ClaimResult | SearchResult | ProofResult"
 
 
 def certificate(result: Certifiable) -> dict[str, Any]:
@@ -47,9 +50,9 @@ def certificate(result: Certifiable) -> dict[str, Any]:
 
     Parameters
     ----------
-    result : Solution, MenuSolution, ClaimResult or SearchResult
+    result : Solution, MenuSolution, ClaimResult, SearchResult or ProofResult
         A result on discrete items, or on items with polynomial pieces. For those it proves a
-        bracket, which is narrow if the optimum is known.
+        bracket, which is narrow if the optimum is known. Of a supremum it proves `upper`.
 
     Returns
     -------
@@ -91,6 +94,11 @@ def _with_steps_listed(thing: Any) -> Any:
 
 def lazy_certificate(result: Certifiable) -> dict[str, Any]:
     """The certificate with an iterator for the steps, which may not fit in memory."""
+    if hasattr(result, "_theorem"):
+        proof = cast("ProofResult", result)
+        if proof._violation is None:
+            return _theorem_certificate(proof)
+        result = proof._violation
     if isinstance(result, SearchResult):
         if result.claim is None:
             raise InputError("only an instance found for a text, not a function, has a certificate")
@@ -111,6 +119,19 @@ def lazy_certificate(result: Certifiable) -> dict[str, Any]:
     version = body.pop("version", 1)
     instance = _instance_json(result.instance, zeros=version == 1)
     return {"format": FORMAT, "version": version, "kind": kind, "instance": instance, **body}
+
+
+def _theorem_certificate(result: "ProofResult") -> dict[str, Any]:
+    if (theorem := result._theorem) is None:
+        raise InputError("the run stopped before a proof, so there is nothing to certify")
+    return {
+        "format": FORMAT,
+        "version": 3,
+        "kind": "theorem",
+        "claim": respelled(theorem.claim),
+        **{key: getattr(result, key) for key in ("items", "support", "identical")},
+        "proof": theorem.division.proof(len(theorem.comparisons)),
+    }
 
 
 def _instance_json(instance: AnyInstance, *, zeros: bool) -> dict[str, Any]:

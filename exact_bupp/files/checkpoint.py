@@ -5,11 +5,11 @@ import json
 import os
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 from exact_bupp.arithmetic.numbers import brief, exact, to_text
 from exact_bupp.errors import InputError, at, cause
@@ -25,7 +25,12 @@ from exact_bupp.runtime.locks import file_lock
 
 FORMAT = "exact-bupp-checkpoint"
 SEARCH_FORMAT = "exact-bupp-search-checkpoint"
+PROOF_FORMAT = "exact-bupp-proof-checkpoint"
 
+_State: TypeAlias = dict[str, Any]
+_Keep: TypeAlias = Callable[[_State], None]
+
+_COMMANDS = {FORMAT: "solve", SEARCH_FORMAT: "search", PROOF_FORMAT: "prove"}
 _SAVE_SECONDS = 0.5
 _PROOF_STARTS = [start.encode()[:7] for start in ("", "take 0\n", MYERSON, TWO_VALUES)]
 _DAMAGED = "the checkpoint is damaged, and is left as it is; remove it to start afresh"
@@ -55,12 +60,12 @@ def _parsed_point(text: str) -> Point:
 
 
 class Checkpoint(Shown):
-    """A file that keeps the state of `optimal_pricing` or `search`, so that a run can go on.
+    """A file that keeps the state of `optimal_pricing`, `search` or `prove`, so a run can go on.
 
-    `optimal_pricing` stores it about twice a second, and `search` after each generation. A later
-    run with the same path starts from it. It raises `InputError`, and leaves the file as it is, if
-    the file is damaged, belongs to another instance or search, was searched to a wider gap, or is
-    in use by another run.
+    `search` stores it after each generation, and the others about twice a second. A later run with
+    the same path starts from it. It raises `InputError`, and leaves the file as it is, if the file
+    is damaged, belongs to another instance or question, was searched to a wider gap, or is in use
+    by another run.
 
     Parameters
     ----------
@@ -88,26 +93,34 @@ class Checkpoint(Shown):
         with self._locked():
             yield self._frontier(run)
 
+    def _resume_search(self, question: _State, restore: _Keep) -> AbstractContextManager[_Keep]:
+        return self._resume_work(SEARCH_FORMAT, ("search", "hunt"), question, restore)
+
+    def _resume_proof(self, question: _State, restore: _Keep) -> AbstractContextManager[_Keep]:
+        return self._resume_work(PROOF_FORMAT, ("proof", "state"), question, restore)
+
     @contextmanager
-    def _resume_search(
-        self, question: dict[str, Any], restore: Callable[[dict[str, Any]], None]
-    ) -> Iterator[Callable[[dict[str, Any]], None]]:
-        def keep(hunt: dict[str, Any]) -> None:
-            state = {"format": SEARCH_FORMAT, "version": 1, "search": question, "hunt": hunt}
+    def _resume_work(
+        self, form: str, keys: tuple[str, str], question: _State, restore: _Keep
+    ) -> Iterator[_Keep]:
+        """The two keys hold the question, and the work on it so far."""
+
+        def keep(work: _State) -> None:
+            state = {"format": form, "version": 1, keys[0]: question, keys[1]: work}
             with writing(self._path) as stream:
                 stream.write(_with_checksum(state))
 
         with self._locked():
             with self._reporting_damage():
                 if self._path.exists():
-                    state = self._stored_state(SEARCH_FORMAT)
-                    for key, asked in state["search"].items():
+                    state = self._stored_state(form)
+                    for key, asked in state[keys[0]].items():
                         if question[key] != asked:
                             raise InputError(
-                                f"this is the checkpoint of a search with another {key}, and is"
+                                f"this is the checkpoint of a {keys[0]} with another {key}, and is"
                                 " left as it is"
                             )
-                    restore(state["hunt"])
+                    restore(state[keys[1]])
             yield keep
 
     @contextmanager
@@ -156,10 +169,10 @@ class Checkpoint(Shown):
 
     def _stored_state(self, form: str) -> dict[str, Any]:
         state = json.loads(read_bytes(self._path))
-        if not isinstance(state, dict) or state.get("format") not in (FORMAT, SEARCH_FORMAT):
+        if not isinstance(state, dict) or state.get("format") not in tuple(_COMMANDS):
             raise InputError("this is not a checkpoint, and is left as it is")
         if state["format"] != form:
-            command = "solve" if state["format"] == FORMAT else "search"
+            command = _COMMANDS[state["format"]]
             raise InputError(f"this is a checkpoint of `{command}`, and is left as it is")
         if state["version"] not in ((1, 2) if form == FORMAT else (1,)):
             known = "versions 1 and 2" if form == FORMAT else "version 1"

@@ -10,7 +10,7 @@ from exact_bupp.files.streams import PathLike, writing
 from exact_bupp.model.interface import AnyInstance, BaseInstance
 
 
-def save(thing: AnyInstance | certificates.Certifiable | dict[str, Any], path: PathLike) -> None:
+def save(thing: "AnyInstance | certificates.Certifiable | dict[str, Any]", path: PathLike) -> None:
     """Write an instance of any kind, a certificate, or a result's certificate, as JSON.
 
     A failure leaves an earlier file as it was. A warning says if `verify` will need an option.
@@ -18,7 +18,7 @@ def save(thing: AnyInstance | certificates.Certifiable | dict[str, Any], path: P
     Parameters
     ----------
     thing : instance, dict or result
-        A result is that of `optimal_pricing`, `optimal_menu`, `claim` or `search`.
+        A result is that of `optimal_pricing`, `optimal_menu`, `claim`, `search` or `prove`.
     path : str or Path
         A name that ends in .gz compresses the file.
 

@@ -23,6 +23,8 @@ def proved(
     document: Any = source if isinstance(source, dict) else parse(source, megabytes)
     alone = if_large and _proof_length(document) <= _LARGE_PROOF
     verdict = prove(document, 1 if alone else workers, megabytes)
+    if given is not None and "instance" not in document:
+        raise Rejected("the certificate is a theorem about a size, and not about one instance")
     if given is not None and (difference := _difference(document["instance"], given)):
         raise Rejected(f"the certificate is about another instance: {difference}")
     return verdict
@@ -30,6 +32,8 @@ def proved(
 
 def _proof_length(document: Any) -> int:
     """Its number of steps. A step counts for more if it is long, or the instance is."""
+    if isinstance(document, dict) and document.get("kind") == "theorem":
+        return 10 * sum(1 for _ in texts(document.get("proof")))
     numbers = sum(1 for _ in texts(document.get("instance"))) if isinstance(document, dict) else 0
     for key in ("proof", "optimal", "proof"):
         document = document.get(key) if isinstance(document, dict) else document

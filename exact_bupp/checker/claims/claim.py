@@ -15,7 +15,7 @@ from ..lottery import menu_revenue, profiles, prove_menu
 from ..table import cite
 from . import benchmarks
 from .quantities import Quantities, afford_ironing
-from .sentence import PRECISIONS, Part, Sentence, compare, pieces, positions
+from .sentence import DISCRETE_SENSE, PRECISIONS, Part, Sentence, compare, pieces, positions
 
 MAX_ENTRIES_SHOWN = 12
 PROVED = ("optimal", "lottery", "menu", "few_prices")
@@ -47,10 +47,6 @@ PREMISES: dict[str, tuple[Callable[..., bool], str, str]] = {
         "item {} has no monotone hazard rate",
     ),
 }
-DISCRETE_SENSE = (
-    " Here regular and mhr are meant in the discrete sense, which the literature's theorems on"
-    " regular and MHR distributions do not cover."
-)
 
 
 def made_of(market: Market, chosen: list[int]) -> Market:

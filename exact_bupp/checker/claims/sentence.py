@@ -27,6 +27,10 @@ WORD = re.compile(
     rf"|(?P<own>(?:not|and|or|implies|e|pi|sqrt|log|exp|min|max|abs)\b)"
     rf"|(?P<premise>{PREMISE})|{QUANTITY}(?![a-z_]))"
 )
+DISCRETE_SENSE = (
+    " Here regular and mhr are meant in the discrete sense, which the literature's theorems on"
+    " regular and MHR distributions do not cover."
+)
 RELATIONS: dict[type, Callable[[Fraction, Fraction], bool]] = {
     ast.LtE: operator.le,
     ast.Lt: operator.lt,
