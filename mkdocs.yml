@@ -54,6 +54,7 @@ nav:
       - Check a certificate: certificates.md
       - Take a conjecture to a paper: conjectures.md
       - Find a counterexample: counterexamples.md
+      - Prove a theorem: theorems.md
       - Check float code: checking-floats.md
       - Check a learned mechanism: learned.md
       - Price continuous items: continuous.md
@@ -67,6 +68,7 @@ nav:
       - Certificates:
           - certificates/core.md
           - certificates/extensions.md
+          - certificates/theorems.md
       - python.md
       - Python API:
           - reference/exact_bupp.md
@@ -89,6 +91,7 @@ nav:
           - lemmas/buyers.md
           - lemmas/corridors.md
           - lemmas/densities.md
+          - lemmas/theorems.md
       - records.md
   - The project:
       - performance.md

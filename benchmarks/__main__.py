@@ -7,7 +7,7 @@ from functools import partial
 from inspect import signature
 from pathlib import Path
 
-from benchmarks import limits, mutation, reach, scaling, tiers, versus
+from benchmarks import limits, mutation, reach, scaling, theorems, tiers, versus
 from benchmarks.measuring import Targets
 
 SECTIONS = {
@@ -24,6 +24,7 @@ SECTIONS = {
     "others": reach.others,
     "lotteries": reach.lotteries,
     "search": reach.search,
+    "theorems": theorems.theorems,
     "limits": limits.limits,
     "loading": scaling.loading,
     "polynomial": scaling.polynomial,

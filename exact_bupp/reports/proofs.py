@@ -82,15 +82,16 @@ def _math(text: str) -> str:
 def proof_blocks(theorem: Theorem, identical: bool) -> Iterator[Block]:
     """The whole proof."""
     division = theorem.division
+    named = "Each item has" if identical else "Call the items a, b and so on. Item a has"
     yield _math(
-        f"Proof. {'Each item has' if identical else 'Call the items a, b and so on. Item a has'}"
-        " the values $a1 <= a2 <= ...$, and $h(a1)$ is the chance that it passes $a1$, given that it"
-        " reaches it. To serve a list of values is to give the good for the first of them that"
-        " occurs. Each case fixes what earns the left side, up to the order of the items where the"
-        " claim ignores it. Its table gives chances with which to pick a mechanism of the right"
-        " side, and that mixture earns enough. With several columns, interpolate each row and the"
-        " total linearly between the corners. Each check is of the signs of a polynomial's"
-        " coefficients, on the extreme rays of the values (Lemma V38 of exact-bupp)."
+        f"Proof. {named} the values $a1 <= a2 <= ...$, and $h(a1)$ is the chance that it passes"
+        " $a1$, given that it reaches it. To serve a list of values is to give the good for the"
+        " first of them that occurs. Each case fixes what earns the left side, up to the order of"
+        " the items where the claim ignores it. Its table gives chances with which to pick a"
+        " mechanism of the right side, and that mixture earns enough. With several columns,"
+        " interpolate each row and the total linearly between the corners. To check a table, test"
+        " the signs of a polynomial's coefficients on each extreme ray of the values (Lemma V38 in"
+        " the manual of exact-bupp)."
     )
     for k, part in enumerate(division.parts):
         if len(theorem.comparisons) > 1 and (

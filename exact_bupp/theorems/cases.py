@@ -179,6 +179,7 @@ def _slopes(runs: tuple[Run, ...], sizes: Counts) -> Iterator[Steeper]:
         yield from (Steeper(Chord(i, low, m), Chord(i, m, high)) for m in range(low + 1, high))
     for i, least in enumerate(unlisted):
         yield from (Steeper(None, Chord(i, low, least)) for low in range(least))
+        yield from (Steeper(Chord(i, least, high), None) for high in range(least + 1, sizes[i]))
 
 
 def _by_virtual_values(

@@ -23,6 +23,9 @@ INSTANCES = {
     "enclosed": ContinuousInstance([exponential(0, 4, 1)]),
 }
 RUNS = [
+    "prove 'myerson <= 5/4 * optimal' --items 2 --support 2",
+    "prove 'mhr(1) implies virtual <= myerson' --items 1 --support 3 --explain",
+    "prove --supremum 'optimal / single' --items 3 --support 2 --identical --explain",
     "audit lemma-41-loses-more-than-2 --details",
     "audit digits.json --only lemma-5,theorem-35 --details",
     "audit two-uniform --only lemma-12,fact-4 --details",

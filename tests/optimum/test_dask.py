@@ -48,6 +48,14 @@ def start(tmp_path, monkeypatch):
         yield command
 
 
+def test_a_theorem_is_the_same_on_a_cluster(start):
+    address = start("dask scheduler").args[-1]
+    start("dask worker")
+    asked = {"claim": "myerson <= 1.27 * optimal", "items": 3, "support": 2}
+    there = bupp.prove(**asked, scheduler=f"tcp://127.0.0.1:{address}")
+    assert bupp.certificate(there) == bupp.certificate(bupp.prove(**asked, workers=1))
+
+
 def test_a_killed_worker_changes_nothing(start):
     start("dask scheduler")
     workers = [start("dask worker") for _ in range(2)]

@@ -165,6 +165,8 @@ def note_slopes(case: Case, runs: Runs) -> None:
     for i, least in enumerate(levels):
         for low in range(least):
             case.steeper(None, (i, low, least))
+        for high in range(least + 1, case.items.sizes[i]):
+            case.steeper((i, least, high), None)
 
 
 def around_half(term: Term, case: Case) -> Iterator[Case]:
