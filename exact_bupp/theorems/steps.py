@@ -15,8 +15,12 @@ from exact_bupp.theorems.probing import Probe, probe
 _MOST_BLENDED, _MOST_ROWS = 5, 8000
 _NARROWEST = 1e-10
 """Floats cannot tell what happens within a narrower range of a hazard."""
+_POOR = 0.6
+"""The cone is cut at once if its candidates keep less than this part of the true margin."""
+_HOPEFUL = 0.3
+"""A blend is tried if the probe's margin is this part of what a constant mixture lacks."""
 _CONE_FIRST = 0.1
-"""The cone is cut if that may gain this part of what the mixture lacks."""
+"""Otherwise the cone is cut if that may gain this part of what the mixture lacks."""
 
 
 def next_step(patch: Patch, box: Box, deadline: Deadline) -> tuple[str | None, Probe | None]:
@@ -29,14 +33,16 @@ def next_step(patch: Patch, box: Box, deadline: Deadline) -> tuple[str | None, P
     shares = outcome.shares.reshape(-1, *payoffs.shape)
     found = probe(patch, _mean_point(box, shares), shares.reshape(len(shares), -1).sum(axis=1))
     needs = _needs(payoffs, shares / game.scale.reshape(shares.shape), box)
-    for blended in _blends(needs, payoffs) if found.margin > -1e-9 else ():
+    poor = found.plane is not None and found.margin < _POOR * found.true_margin
+    hopeful = not poor and found.margin > _HOPEFUL * -outcome.margin - 1e-9
+    for blended in _blends(needs, payoffs) if hopeful or len(box) <= 2 else ():
         deadline.check()
         game = Game(payoffs, blended)
         outcome = game.play(np.flatnonzero(outcome.weights.any(axis=1)))
         if step := patch.mixture(box, game, outcome):
             return step, None
     gained = found.true_margin - found.margin
-    if found.plane is not None and (found.margin < 0 or gained > _CONE_FIRST * -outcome.margin):
+    if found.plane is not None and (poor or found.margin < 0 or gained > _CONE_FIRST * -outcome.margin):
         return " ".join(map(str, ["cone", *found.plane // np.gcd.reduce(found.plane)])), found
     if not box:
         return None, found
