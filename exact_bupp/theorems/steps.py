@@ -42,7 +42,9 @@ def next_step(patch: Patch, box: Box, deadline: Deadline) -> tuple[str | None, P
         if step := patch.mixture(box, game, outcome):
             return step, None
     gained = found.true_margin - found.margin
-    if found.plane is not None and (poor or found.margin < 0 or gained > _CONE_FIRST * -outcome.margin):
+    if found.plane is not None and (
+        poor or found.margin < 0 or gained > _CONE_FIRST * -outcome.margin
+    ):
         return " ".join(map(str, ["cone", *found.plane // np.gcd.reduce(found.plane)])), found
     if not box:
         return None, found

@@ -12,7 +12,7 @@ from .candidates import Candidate, Revenue, candidate, priced
 from .cases import Case
 from .cones import Cone
 from .inequalities import RULES, Inequality, Term
-from .polynomials import BASE, Box, Polynomial, combination, on_box, times
+from .polynomials import BASE, Box, Polynomial, combination, on_box, powers, times
 from .words import partitions
 
 Multiple = tuple[list[Fraction], Revenue, list[list[int]]]
@@ -64,6 +64,7 @@ def check_mixture(
         (max(r).bit_length() for r in rays), default=0
     )
     afford("a mixture", size * (len(entries) + len(case.left) + 1) * case.coordinates, bits, 120)
+    afford("the powers of the hazards", sum((degree + 1) ** 2 for degree in degrees), bits)
     afford("a mixture's prices", (len(entries) + 1) * len(rays) * case.coordinates, each=100)
 
     multiples: list[Multiple] = []
@@ -103,13 +104,14 @@ def never_negative(
 ) -> bool:
     """Whether, on each ray, their sum has no negative coefficient on the box."""
     keys = [sum(corner) for corner in tuples(*((0, BASE**j) for j in blended))]
+    substitution = [powers(*ends, degree) for ends, degree in zip(box, degrees, strict=True)]
     unit = lcm(*(w.denominator for weights, _, _ in multiples for w in weights))
     parts: dict[tuple[int, ...], list[tuple[int, Polynomial]]] = defaultdict(list)
     for weights, revenue, points in multiples:
         weight = {key: int(w * unit) for key, w in zip(keys, weights, strict=True) if w}
         for k, polynomial in revenue.items():
             if any(column := tuple(point[k] for point in points)):
-                parts[column].append((1, times(weight, on_box(polynomial, box, degrees))))
+                parts[column].append((1, times(weight, on_box(polynomial, substitution))))
     sums = [combination(alike) for alike in parts.values()]
     return all(
         x >= 0

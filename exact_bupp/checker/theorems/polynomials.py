@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import reduce
 from math import lcm
 from typing import TypeAlias
 
@@ -45,14 +45,10 @@ def product(factors: Iterable[Polynomial]) -> Polynomial:
     return reduce(times, factors, ONE)
 
 
-def on_box(polynomial: Polynomial, box: Box, degrees: Sequence[int]) -> Polynomial:
-    """Put (low + high u) / (1 + u) for each hazard, and clear the denominators.
-
-    The result is in the variables u. The factor that clears them depends only on the box and on
-    `degrees`, which the polynomial's own do not exceed.
-    """
-    for j, ((low, high), degree) in enumerate(zip(box, degrees, strict=True)):
-        place, images = BASE**j, powers(*low.as_integer_ratio(), *high.as_integer_ratio(), degree)
+def on_box(polynomial: Polynomial, substitution: Sequence[list[Polynomial]]) -> Polynomial:
+    """With the `powers` of each hazard put in, so that it is in the variables u."""
+    for j, images in enumerate(substitution):
+        place = BASE**j
         changed: Polynomial = defaultdict(int)
         for key, coefficient in polynomial.items():
             power = key // place % BASE
@@ -62,9 +58,8 @@ def on_box(polynomial: Polynomial, box: Box, degrees: Sequence[int]) -> Polynomi
     return polynomial
 
 
-@lru_cache(maxsize=64)
-def powers(a: int, b: int, c: int, d: int, degree: int) -> list[Polynomial]:
-    """What each power of one hazard becomes, if its range is from a/b to c/d."""
-    unit = lcm(b, d)
-    hazard, one = {0: a * unit // b, 1: c * unit // d}, {0: unit, 1: unit}
+def powers(low: Fraction, high: Fraction, degree: int) -> list[Polynomial]:
+    """Those of (low + high u) / (1 + u) up to a degree, times one factor that clears them all."""
+    unit = lcm(low.denominator, high.denominator)
+    hazard, one = {0: int(low * unit), 1: int(high * unit)}, {0: unit, 1: unit}
     return [product([hazard] * k + [one] * (degree - k)) for k in range(degree + 1)]
