@@ -227,9 +227,7 @@ class _CaseWriter:
         if bounds:
             yield _math(f"Where {_listed(bounds)}:")
         (_, *blended), *entries = (part.split(" ") for part in step.split(" | "))
-        corners = list(
-            product(*([f"{hazards[int(j)]} = {x}" for x in region.box[int(j)]] for j in blended))
-        )
+        corners = list(product(*(map(str, region.box[int(j)]) for j in blended)))
         conditions = {str(condition): condition for condition in self._part.case.conditions}
         rows, totals = [], {k: np.zeros(len(corners), object) for k in inequality.right}
         for name, *written in entries:
@@ -247,7 +245,10 @@ class _CaseWriter:
             rows.append(("out of", total))
             unit = in_units(x for _, weights in rows for x in weights)[1]
         cells = [[_math(text), *map(figure, weights / unit)] for text, weights in rows]
-        header = ["", *(_math(", ".join(f"${x}$" for x in corner)) for corner in corners)]
+        axes = [hazards[int(j)] for j in blended]
+        header = [
+            _math(f"$({', '.join(x)})$" if x[1:] else f"${''.join(x)}$") for x in (axes, *corners)
+        ]
         yield Table(cells, header if blended else None) if cells else "The left side earns nothing."
 
 

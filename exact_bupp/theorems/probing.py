@@ -9,6 +9,7 @@ from exact_bupp.runtime.deadline import Deadline
 from exact_bupp.theorems.games import GREATEST_MARGIN, Game
 from exact_bupp.theorems.hazards import Array
 from exact_bupp.theorems.patches import Patch
+from exact_bupp.theorems.terms import FREE
 
 _BLUR = 1e-5
 """How far a probe moves into its cone, so that it lies on no plane."""
@@ -27,9 +28,11 @@ class Probe(NamedTuple):
     """A cut after which a better candidate could apply there."""
 
 
-def generic(count: int) -> Array:
-    """Numbers from 1 to 2, in no simple proportion to one another."""
-    return np.asarray(1 + np.sqrt(np.arange(2, count + 2) * np.pi) % 1)
+def blur(game: Game) -> Array:
+    """A share for each ray, in no simple proportion, on which neither side earns more than 2."""
+    owned = game.payoffs.gains[game.owners != FREE, :, 0]
+    most = np.maximum(np.abs(owned).max(axis=0, initial=0), game.scale)
+    return np.asarray((1 + np.sqrt(np.arange(2, len(most) + 2) * np.pi) % 1) * game.scale / most)
 
 
 def probe(patch: Patch, hazards: Sequence[float], otherwise: Array | None = None) -> Probe:
@@ -40,7 +43,7 @@ def probe(patch: Patch, hazards: Sequence[float], otherwise: Array | None = None
     rays, count = patch.cone.rays, patch.hazards.values
     if outcome.shares.sum() < 0.5 and otherwise is not None:
         outcome = outcome._replace(shares=otherwise)
-    multiples = (outcome.shares + _BLUR * generic(len(rays))) / game.scale
+    multiples = (outcome.shares + _BLUR * blur(game)) / game.scale
     earned, values = multiples @ payoffs.left[:, 0], multiples @ rays[:, :count]
     if outcome.shares.sum() < 0.5 or earned <= 0:
         return Probe(tuple(hazards), GREATEST_MARGIN, GREATEST_MARGIN)

@@ -2,6 +2,7 @@
 
 import logging
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -21,7 +22,7 @@ from exact_bupp.theorems.probing import Probe
 from exact_bupp.theorems.witnesses import nearest, simplest
 
 _LOG = logging.getLogger(__name__)
-_SEARCH_SECONDS, _SEARCH_MOVES = 3, 200_000
+_SEARCH_SECONDS, _SEARCH_MOVES = 2, 500_000
 
 
 class Question(NamedTuple):
@@ -89,11 +90,20 @@ class Question(NamedTuple):
         from exact_bupp.counterexamples import stochastic
 
         _LOG.info("%s; looking briefly for a counterexample", why)
-        stochastic.warm_up(space := self._space(10**6), self.goal, deadline)
-        board = Scoreboard(self.goal, Deadline(_SEARCH_SECONDS, deadline), _SEARCH_MOVES)
-        with suppress(Stopped):
-            stochastic.Generations(space, board, 0, None).run()
-        return board.best if board.refuted else None
+        whole = self._space(10**6)
+        stochastic.warm_up(whole, self.goal, deadline)
+        few = whole.items if whole.identical else min(whole.items, max(self.goal.named, 3))
+        small = replace(whole, items=few, least=few, support=min(whole.support, 3))
+        for space in dict.fromkeys([small, whole]):  # annealing finds more where there is less room
+            board = Scoreboard(self.goal, Deadline(_SEARCH_SECONDS, deadline), _SEARCH_MOVES)
+            with suppress(Stopped):
+                stochastic.Generations(space, board, 0, None).run()
+            if board.refuted and board.best is not None:
+                worthless = [Distribution({0: 1})] * (whole.items - space.items)
+                found = self.judge(Instance([*board.best.instance, *worthless]), deadline)
+                if found is not None and found.refutes:
+                    return found
+        return None
 
 
 @lru_cache(maxsize=8)

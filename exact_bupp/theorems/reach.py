@@ -13,8 +13,7 @@ from exact_bupp.theorems.words import best_words, rule_words
 MOST_ITEMS = 26
 """A word spells each with a letter."""
 MOST_COEFFICIENTS = 5_000
-MOST_DEGREE = 56
-"""In all hazards together. It keeps the coefficients within 64 bits."""
+"""With so few, and so few items, each fits in 64 bits."""
 MOST_CASES = 30_000
 MOST_CANDIDATES = 10_000
 
@@ -38,12 +37,8 @@ def parts_of(inequalities: Sequence[Inequality], support: int, deadline: Deadlin
         if not inequality.left:
             continue
         coefficients = prod(count + 1 for count in copies) ** (support - 1)
-        if coefficients > MOST_COEFFICIENTS or sum(copies) * (support - 1) > MOST_DEGREE:
-            raise Hopeless(
-                f"its revenues are polynomials of degree {sum(copies) * (support - 1)} with"
-                f" {coefficients:,} coefficients, and the limits are {MOST_DEGREE} and"
-                f" {MOST_COEFFICIENTS:,}"
-            )
+        if coefficients > MOST_COEFFICIENTS:
+            raise Hopeless(f"its revenues have over {MOST_COEFFICIENTS:,} coefficients")
         sizes = [support] * len(copies)
         for q in quantities:
             everything = [(support,) * len(q.items)]

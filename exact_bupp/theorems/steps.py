@@ -17,8 +17,6 @@ _NARROWEST = 1e-10
 """Floats cannot tell what happens within a narrower range of a hazard."""
 _POOR = 0.6
 """The cone is cut at once if its candidates keep less than this part of the true margin."""
-_HOPEFUL = 0.3
-"""A blend is tried if the probe's margin is this part of what a constant mixture lacks."""
 _CONE_FIRST = 0.1
 """Otherwise the cone is cut if that may gain this part of what the mixture lacks."""
 
@@ -31,31 +29,37 @@ def next_step(patch: Patch, box: Box, deadline: Deadline) -> tuple[str | None, P
     if step := patch.mixture(box, game, outcome):
         return step, None
     shares = outcome.shares.reshape(-1, *payoffs.shape)
-    found = probe(patch, _mean_point(box, shares), shares.reshape(len(shares), -1).sum(axis=1))
+    found = _probe_at(patch, box, shares, inset=0.2)
     needs = _needs(payoffs, shares / game.scale.reshape(shares.shape), box)
-    poor = found.plane is not None and found.margin < _POOR * found.true_margin
-    hopeful = not poor and found.margin > _HOPEFUL * -outcome.margin - 1e-9
+    hopeful = not _poor(found) and found.margin > -1e-9
     for blended in _blends(needs, payoffs) if hopeful or len(box) <= 2 else ():
         deadline.check()
         game = Game(payoffs, blended)
         outcome = game.play(np.flatnonzero(outcome.weights.any(axis=1)))
         if step := patch.mixture(box, game, outcome):
             return step, None
+    wider = [length + (j in game.blended) for j, length in enumerate(payoffs.shape)]
+    shares = outcome.shares.reshape(-1, *wider)
+    if game.blended and _poor(other := _probe_at(patch, box, shares, inset=0.002)):
+        found = other  # a blend often fails on a face of the box, where the cone is too wide
     gained = found.true_margin - found.margin
-    if found.plane is not None and (
-        poor or found.margin < 0 or gained > _CONE_FIRST * -outcome.margin
-    ):
+    if found.plane is not None and (_poor(found) or gained > _CONE_FIRST * -outcome.margin):
         return " ".join(map(str, ["cone", *found.plane // np.gcd.reduce(found.plane)])), found
     if not box:
         return None, found
     # Only the coefficients inside a hazard's range are not values, and so may be too low.
-    wider = [length + (j in game.blended) for j, length in enumerate(payoffs.shape)]
-    shares = outcome.shares.reshape(-1, *wider)
     inside = np.array([np.moveaxis(shares, j + 1, 0)[1:-1].sum() for j in range(len(box))])
-    j = int(np.argmax(needs * (inside + 0.02)))
+    # The width counts too: near 0 a hazard looks alike at every scale, and could be split forever.
+    widths = np.array([float(high - low) for low, high in box])
+    j = int(np.argmax((needs / needs.max() + 0.2) * (inside + 0.02) * np.sqrt(widths)))
     if box[j][1] - box[j][0] < _NARROWEST:
         return None, found
     return f"split {j} {_simplest_near_the_middle(*box[j])}", found
+
+
+def _poor(found: Probe) -> bool:
+    """Whether a cut of the cone is needed there, or gains much of the margin."""
+    return found.plane is not None and found.margin < _POOR * max(found.true_margin, 0)
 
 
 def _one_candidate(game: Game) -> Outcome | None:
@@ -68,14 +72,15 @@ def _one_candidate(game: Game) -> Outcome | None:
     return Outcome(0, weights, np.ones(len(game.scale)))
 
 
-def _mean_point(box: Box, shares: Array) -> list[float]:
-    """The point of the box where the instance's shares lie, on average."""
+def _probe_at(patch: Patch, box: Box, shares: Array, inset: float) -> Probe:
+    """Where the instance's shares lie on average, but at least this part of the way inside."""
     point = []
     for j, (low, high) in enumerate(box):
         marginal = np.moveaxis(shares, j + 1, 0).reshape(shares.shape[j + 1], -1).sum(axis=1)
         mean = marginal @ np.linspace(0, 1, len(marginal)) / max(marginal.sum(), 1e-300)
-        point.append(float(low) + float(high - low) * min(max(mean, 0.2), 0.8))
-    return [min(h, 1 - 1e-15) for h in point]
+        hazard = float(low) + float(high - low) * min(max(mean, inset), 1 - inset)
+        point.append(min(hazard, 1 - 1e-15))
+    return probe(patch, point, shares.reshape(len(shares), -1).sum(axis=1))
 
 
 def _needs(payoffs: Payoffs, multiples: Array, box: Box) -> Array:

@@ -11,7 +11,7 @@ from exact_bupp.model.instance import Instance
 from exact_bupp.theorems.games import Game
 from exact_bupp.theorems.inequalities import Size
 from exact_bupp.theorems.patches import Patch
-from exact_bupp.theorems.probing import Probe, generic
+from exact_bupp.theorems.probing import Probe, blur
 
 _DIGITS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 30)
 _SCALES = (*range(1, 13), 20, 50, *(10**digits for digits in _DIGITS[1:]))
@@ -51,7 +51,7 @@ def _witness(patch: Patch, size: Size, near: Probe, short: int, digits: int, mix
     game = Game(patch.at([min(float(h), 1 - 1e-15) for h in hazards]))
     # A rule or a premise may break a tie against the case, so its instance keeps clear of ties.
     caution = max(float(tiny), 1e-7) if patch.terms.case.conditions else 0
-    shares = game.play(caution=caution, best=True).shares + caution / 10 * generic(len(game.scale))
+    shares = game.play(caution=caution, best=True).shares + caution / 10 * blur(game)
     least = tiny if near.true_margin < -0.99 else 0  # or a ratio's divisor may be 0
     multiples = [
         max(Fraction(share).limit_denominator(mix), least) / (earned or Fraction(scale))

@@ -137,6 +137,7 @@ def test_search_reaches_the_bound_and_does_not_pass_it(ratio):
     ("claim", "items", "support", "identical"),
     [
         ("myerson <= 5/4 * optimal", 2, 2, False),
+        ("myerson <= 1.251 * optimal", 3, 2, False),  # near a bound that a whole curve approaches
         ("myerson <= 3 * virtual", 3, 2, False),  # Theorem 35
         ("optimal <= myerson", 2, 3, False),  # Lemma 5
         ("myerson <= 2 * single", 4, 3, True),
