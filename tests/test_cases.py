@@ -13,6 +13,7 @@ from exact_bupp.files.catalogue import case_files
 from tests import brute
 
 EXPECTED = {name: json.loads(path.read_text())["expected"] for name, path in case_files().items()}
+THEOREMS = Path(__file__).parents[1] / "cases/theorems"
 
 
 def having(key):
@@ -94,6 +95,17 @@ def test_the_page_states_each_record_and_they_rise_with_the_size():
         assert all(F(x) <= F(ratio) for (n, k), x in table.items() if n <= items and k <= values)
     for name in having("certified"):
         assert EXPECTED[name]["certified"].split()[-1] in page
+
+
+@pytest.mark.parametrize("path", sorted(THEOREMS.iterdir()), ids=lambda path: path.name)
+def test_the_shipped_theorems_say_what_their_names_and_the_page_do(path):
+    left, right, items, values = re.match(r"(\w+)-(\w+)-(\d)x(\d)", path.name).groups()
+    page = (THEOREMS.parents[1] / "docs/records.md").read_text("utf-8")
+    (bound,) = re.findall(rf"\| (\S+) \| `{path.name}`", page) or ["3"]
+    statement = bupp.verify(path).statement
+    assert f"of {items} independent items with at most {values} values" in statement
+    forms = f"{left} <= {bound} * {right} holds", f"{left} / {right} <= {bound} holds"
+    assert any(form in statement for form in forms)
 
 
 def test_the_largest_record_stands_against_a_short_search():
