@@ -46,7 +46,10 @@ from exact_bupp.optimum.settings import Settings
 from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.runtime.deadline import Deadline, Stopped
 
-DEFINED = ("optimal", "menu", "myerson", "vickrey", "welfare", "n")
+DEFINED = (
+    *("optimal", "menu", "myerson", "vickrey", "welfare", "n"),
+    *("second_price", "anonymous_reserve", "sequential", "ex_ante"),
+)
 """With the pricing rules, the names that continuous items have."""
 CERTIFIED = ("optimal", "single", "menu", "myerson", "welfare", "n")
 
