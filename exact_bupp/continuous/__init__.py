@@ -10,6 +10,7 @@ The functions and auctions of `exact_bupp` take a `ContinuousInstance` as they t
 from exact_bupp.arithmetic.real import Real
 from exact_bupp.continuous.discretize import Discretization, discretize
 from exact_bupp.continuous.instance import ContinuousInstance
+from exact_bupp.continuous.items.curve import Curve, revenue_curve, triangular
 from exact_bupp.continuous.items.density import Density, IronedInterval
 from exact_bupp.continuous.items.named import (
     beta,
@@ -28,6 +29,7 @@ from exact_bupp.mechanisms.vickrey import VickreyAuction
 
 __all__ = [
     "ContinuousInstance",
+    "Curve",
     "Density",
     "Discretization",
     "IronedInterval",
@@ -44,6 +46,8 @@ __all__ = [
     "half_virtual_price",
     "normal",
     "pareto",
+    "revenue_curve",
     "sampled_pricing",
+    "triangular",
     "uniform",
 ]

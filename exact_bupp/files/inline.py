@@ -15,9 +15,10 @@ _NAMED = {
     "exp": ("exponential", (1,), "Exp(rate)"),
     "pareto": ("pareto", (2,), "Pareto(from, shape)"),
     "er": ("equal-revenue", (1, 2), "ER(from) or ER(from, to)"),
+    "tri": ("triangular", (2,), "Tri(value, quantile)"),
 }
-"""Each one's name in JSON, how many numbers it takes, and how it is written."""
-_NAME = f"(?i:{'|'.join(_NAMED)})"
+"""Each one's name in full, how many numbers it takes, and how it is written."""
+_NAME = f"(?i:{'|'.join(_NAMED)}|curve)"
 _START = re.compile(rf"\s*(\{{|U\s*[\[(]|{_NAME}\s*\()")
 _ITEM = re.compile(
     r"\s*(?:\{(?P<atoms>[^{}]*)\}|U\s*\[(?P<low>[^][,]*),(?P<high>[^][,]*)\]"
@@ -66,16 +67,29 @@ def _number(text: str) -> Fraction:
 
 
 def _named_density(written: str, arguments: list[str]) -> Any:
+    from exact_bupp.continuous import triangular
     from exact_bupp.continuous.items.named import NAMED
 
     name, counts, form = _NAMED[written.lower()]
     if len(arguments) not in counts or not all(map(str.strip, arguments)):
         raise InputError(f"expected {form}")
-    make, numbers = NAMED[name][0], list(map(_number, arguments))
+    make = triangular if name == "triangular" else NAMED[name][0]
+    numbers = list(map(_number, arguments))
     return make(rate=numbers[0]) if name == "exponential" else make(*numbers)
 
 
+def _curve(arguments: list[str]) -> Any:
+    from exact_bupp.continuous import revenue_curve
+
+    corners = [corner.split(":") for corner in arguments]
+    if any(len(corner) != 2 for corner in corners):
+        raise InputError("expected Curve(quantile: revenue, ...), as in Curve(1/4: 1, 1: 1/2)")
+    return revenue_curve([_number(q) for q, _ in corners], [_number(r) for _, r in corners])
+
+
 def _matched_item(found: re.Match[str], normalize: bool) -> Any:
+    if found["name"] and found["name"].lower() == "curve":
+        return _curve(found["arguments"].split(","))
     if found["name"]:
         return _named_density(found["name"], found["arguments"].split(","))
     if found["atoms"] is None:

@@ -52,7 +52,7 @@ ITEM = {"values": [1], "weights": [1]}
         ("[]", "expected an object, not a list"),
         ({}, "'items' is missing"),
         ({"items": []}, "items: the list is empty"),
-        ({"items": [ITEM], "version": 3}, "version: this release reads versions 1 and 2"),
+        ({"items": [ITEM], "version": 4}, "version: this release reads versions 1 to 3"),
         ({"items": [ITEM, 3]}, "items[1]: expected an object, not a number"),
         ({"items": [ITEM | {"copy": 2}]}, "unknown key 'copy'; did you mean 'copies'?"),
         ({"items": [ITEM | {"copies": 1.5}]}, "items[0]: copies: the number must be a whole"),

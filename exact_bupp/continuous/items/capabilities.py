@@ -55,6 +55,14 @@ class Capabilities(ABC):
     def survival(self, price: Given) -> Scalar:
         """Pr[v >= price]."""
 
+    @property
+    def _corner_item(self) -> Distribution | None:
+        """A discrete item with the same hull of its revenue curve, if there is one.
+
+        Between its `breakpoints` such an item's `survival` is constant, or c / (v - nu).
+        """
+        return self._discrete
+
     def piece_at(self, point: Scalar) -> Piece:
         """The one of `pieces` that holds a point of the support; at a breakpoint the upper one."""
         return self.pieces[bisect_right(self.breakpoints, point, 1, len(self.pieces)) - 1]

@@ -6,6 +6,7 @@ from math import inf
 
 from exact_bupp.arithmetic.numbers import Number, exact, nonnegative
 from exact_bupp.arithmetic.polynomials import MAX_DEGREE
+from exact_bupp.continuous.items import curve
 from exact_bupp.continuous.items.density import ENDLESS, Density
 from exact_bupp.continuous.items.named_formulas import (
     Beta,
@@ -222,6 +223,7 @@ NAMED: dict[str, tuple[Callable[..., Density], tuple[str, ...], tuple[str, ...]]
     "normal": (normal, ("from",), ("to", "mean", "sd")),
     "pareto": (pareto, ("from", "shape"), ("to",)),
     "equal-revenue": (equal_revenue, ("from",), ("to",)),
+    curve.NAME: (curve.revenue_curve, ("quantiles", "revenues"), ()),
 }
 """Each one's function, the keys in JSON that it needs, and those that it may have."""
 

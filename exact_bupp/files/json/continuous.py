@@ -5,10 +5,11 @@ Discrete items may stand among them.
 
 import re
 from difflib import get_close_matches
+from fractions import Fraction
 from typing import Any
 
-from exact_bupp.arithmetic.numbers import whole
-from exact_bupp.continuous import ContinuousInstance, Density, Piecewise, beta
+from exact_bupp.arithmetic.numbers import exact, whole
+from exact_bupp.continuous import ContinuousInstance, Density, Piecewise, beta, revenue_curve
 from exact_bupp.continuous.items.density import MAX_ITEMS
 from exact_bupp.continuous.items.named import NAMED
 from exact_bupp.errors import InputError, at, quote
@@ -25,6 +26,8 @@ _OTHER_NAMES = {
     "exp": "exponential",
     "er": "equal-revenue",
     "power-law": "pareto",
+    "curve": "revenue-curve",
+    "triangular": "revenue-curve",
 }
 _NO_END = ("inf", "infinity", "\u221e")
 
@@ -70,10 +73,20 @@ def _density(item: dict[str, Any], normalize: bool) -> Density:
         return Piecewise(pieces, normalize=normalize)
     make, needed, optional = NAMED[_known_name(str(item["distribution"]))]
     fields(item, ("distribution", *needed, *optional, "copies", *NOTES))
+    if make is revenue_curve:
+        return make(*(_numbers(item, key) for key in needed))
     keys = [*needed, *(key for key in optional if key in item)]
     if "to" in optional and make is not beta and _is_no_end(item.get("to", "")):
         keys.remove("to")
     return make(**{_PARAMETER_FOR_KEY.get(key, key): required(item, key) for key in keys})
+
+
+def _numbers(item: dict[str, Any], key: str) -> list[Fraction]:
+    numbers = []
+    for position, entry in enumerate(array(item, key)):
+        with at(f"{key}[{position}]"):
+            numbers.append(exact(scalar(entry)))
+    return numbers
 
 
 def _is_no_end(written: object) -> bool:

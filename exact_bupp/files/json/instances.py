@@ -16,6 +16,7 @@ from exact_bupp.model.joint import JointInstance
 FORMAT = "exact-bupp-instance"
 VERSION = 1
 SPARSE_VERSION = 2
+CURVES_VERSION = 3
 
 NOTES = ("name", "description", "comment", "source")
 TOP_KEYS = ("items", "parameters", "format", "version", "expected", *NOTES)
@@ -31,8 +32,8 @@ def instance_body(document: object) -> dict[str, Any]:
     if top.get("format", FORMAT) != FORMAT:
         raise InputError(f"format: expected '{FORMAT}'")
     with at("version"):
-        if exact(scalar(top.get("version", VERSION))) not in (VERSION, SPARSE_VERSION):
-            raise InputError("this release reads versions 1 and 2 of the instance format")
+        if exact(scalar(top.get("version", VERSION))) not in range(VERSION, CURVES_VERSION + 1):
+            raise InputError("this release reads versions 1 to 3 of the instance format")
     return top
 
 
@@ -130,8 +131,10 @@ def is_written_sparsely(instance: AnyInstance) -> bool:
 def file_document(instance: AnyInstance) -> dict[str, Any]:
     """What `save` writes."""
     sparse = is_written_sparsely(instance)
-    version = SPARSE_VERSION if sparse else VERSION
-    return {"format": FORMAT, "version": version, **instance_document(instance, zeros=not sparse)}
+    body = instance_document(instance, zeros=not sparse)
+    curved = any("quantiles" in item for item in body.get("items", ()))
+    version = CURVES_VERSION if curved else SPARSE_VERSION if sparse else VERSION
+    return {"format": FORMAT, "version": version, **body}
 
 
 def instance_document(instance: AnyInstance, *, zeros: bool = True) -> dict[str, Any]:
