@@ -20,6 +20,7 @@ KINDS = {  # (certificate, workers) -> what is proved, in words
     "optimal-lottery": Row(1, "V8", "lottery.check_lottery"),
     "claim": Row(1, "", "claims.claim.check_claim"),
     "density-bounds": Row(2, "V20 V21", "densities.brackets.check_density_bounds"),
+    "cell-bounds": Row(3, "", "tails.brackets.check_cell_bounds"),
     "theorem": Row(3, "V33 V34 V35 V36 V37 V38", "theorems.theorem.check_theorem"),
 }
 STEPS = {  # (market, box, goal, step, whether to compute its bound) -> the boxes that are left
@@ -49,8 +50,13 @@ DENSITY_STEPS = {  # (setting, box, step, whether to compute its bound) -> the b
     "drop": Row(2, "V23 V24 V25", "densities.brackets.slope_step"),
     "close": Row(2, "V23 V24 V25 V26", "densities.brackets.slope_step"),
 }
+TAIL_STEPS = {  # tails/brackets.py takes these itself
+    "unit": Row(3, "V1 V2 V40", ""),
+    "myerson": Row(3, "V7", ""),
+    **{word: Row(3, "", "") for word in ("split", "order", "cells")},
+}
 THEOREM_STEPS = {word: Row(3, "", "") for word in ("cone", "split", "mix")}  # see theorems/
-TABLES = KINDS, STEPS, ONE_WORD_PROOFS, DENSITY_STEPS, THEOREM_STEPS
+TABLES = KINDS, STEPS, ONE_WORD_PROOFS, DENSITY_STEPS, TAIL_STEPS, THEOREM_STEPS
 LATEST = max(row.version for table in TABLES for row in table.values())
 
 CITED: ContextVar[set[str]] = ContextVar("cited")  # each thread has its own

@@ -4,6 +4,7 @@ from .core.reading import Unchecked
 
 MAX_WORK = {
     "bits": 2_000_000,
+    "cells": 1_000_000,
     "coefficients": 100_000,
     "groupings": 10_000,
     "numbers and names": 2_000,

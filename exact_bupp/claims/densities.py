@@ -35,9 +35,10 @@ from exact_bupp.continuous.items.density import ENDLESS, Densities, Density
 from exact_bupp.continuous.items.piecewise import Piecewise
 from exact_bupp.continuous.optimum.brackets.driver import BracketSearch
 from exact_bupp.continuous.optimum.brackets.proved import (
-    certifiable_items,
     checked_myerson,
+    has_corners,
     polynomial_items,
+    require_certifiable,
 )
 from exact_bupp.continuous.optimum.solve import why_wide
 from exact_bupp.errors import InputError, Undecided
@@ -52,8 +53,14 @@ DEFINED = (
 )
 """With the pricing rules, the names that continuous items have."""
 CERTIFIED = ("optimal", "single", "menu", "myerson", "welfare", "n")
+"""On polynomial pieces. There and on other items, the checker can enclose some by cells."""
+BY_CELLS = ("second_price", "anonymous_reserve", "single", "welfare")
+BY_CELLS_AT_CORNERS = ("virtual", "reserve", "prophet", "vickrey")
+EXACT_AT_CORNERS = ("myerson", "sequential", "ex_ante")
 
 _DIGITS_TRIED = (4, 6, 9, 12, 15)
+_DIGITS_BY_CELLS = (2, 3, 4, 5)
+"""Each further digit takes ten times the cells."""
 _DEFAULT_SECONDS = 60
 _NARROW = Fraction(1, 10**10)
 """Beyond this share of itself, an enclosure's width says more than the overlap of two sides."""
@@ -86,8 +93,10 @@ def decide_on_densities(text: str, evaluation: Evaluation, *, proof: bool) -> Cl
     sources = {name: quantities.best(name) for name in names if name in quantities.numbers}
     if len(sources) < len(names):
         return replace(start, quantities={name: known(0)[0] for name, known in sources.items()})
+    searches = quantities.unfinished()
+    levels = (*_DIGITS_BY_CELLS[:2] * any(s.by_cells for s in searches), *_DIGITS_TRIED)
     result = _decide_by_narrowing(
-        start, tree, sources, quantities.unfinished(), quantities, _separate_sharply
+        start, tree, sources, searches, quantities, _separate_sharply, levels
     )
     return _with_proof(result, tree, quantities) if proof and result.holds is not None else result
 
@@ -95,12 +104,23 @@ def decide_on_densities(text: str, evaluation: Evaluation, *, proof: bool) -> Cl
 def _with_proof(result: ClaimResult, tree: Claim, quantities: "_EnclosedQuantities") -> ClaimResult:
     """The result with `certified`, or else with the reason why it can have no certificate."""
     try:
-        certifiable_items(result.instance)
+        require_certifiable(result.instance)
+        if quantities.by_cells and any(
+            term(text).name != "regular"
+            or not has_corners(quantities.chosen(text))
+            or quantities.chosen(text).items[0]._discrete
+            for text in result.premises
+        ):
+            raise InputError(
+                "on these items the only premise that the checker has is regular, of a curve"
+            )
         sources = {name: quantities.checkable(name) for name in result.quantities}
     except InputError as error:
         return replace(result, lost_proof=str(error))
     searches = list(quantities.searches.values())
-    again = _decide_by_narrowing(result, tree, sources, searches, quantities, separate)
+    coarse = quantities.by_cells or any(term(name).name in BY_CELLS[:2] for name in sources)
+    levels = _DIGITS_BY_CELLS if coarse else _DIGITS_TRIED
+    again = _decide_by_narrowing(result, tree, sources, searches, quantities, separate, levels)
     if again.holds is None:
         why = "the enclosures that the checker can confirm did not separate the sides"
         return replace(result, lost_proof=why)
@@ -114,11 +134,12 @@ def _decide_by_narrowing(
     searches: list[BracketSearch],
     quantities: "_EnclosedQuantities",
     decide: Separate,
+    digits: tuple[int, ...],
 ) -> ClaimResult:
     """The searches take turns, and the claim is tried after each round."""
     stop = quantities.evaluation.deadline
     deadline = Deadline(_DEFAULT_SECONDS if stop.remaining == math.inf else None, stop)
-    result, levels, turn = replace(start, holds=None), list(_DIGITS_TRIED), 1.0
+    result, levels, turn = replace(start, holds=None), list(digits), 1.0
     while levels:
         gap = Fraction(1, 10 ** levels[0])
         reached = [search.narrow(gap, Deadline(turn, deadline)) for search in searches]
@@ -186,9 +207,12 @@ class _EnclosedQuantities:
         self.numbers: dict[str, Scalar] = {}
         self.searches: dict[str, BracketSearch] = {}
         self._exact: set[str] = set()
+        self.by_cells = not polynomial_items(evaluation.instance)
+        """Whether the checker knows the items by their tails alone."""
 
-    def _instance(self, name: str) -> Any:
-        return self.evaluation.part(term(name).items).instance
+    def chosen(self, text: str) -> Any:
+        """The instance of the items that a quantity or a premise is about."""
+        return self.evaluation.part(term(text).named or None).instance
 
     def add(self, name: str) -> None:
         """Compute a quantity, or for an optimum a first bracket."""
@@ -200,17 +224,16 @@ class _EnclosedQuantities:
                 )
             self.numbers[name] = number
             return
-        deadline, items = self.evaluation.deadline, polynomial_items(self._instance(name))
-        gap, seconds = (Fraction(1, 20), 5) if items else (Fraction(0), 10)
-        limit = min(seconds, deadline.remaining / 2)
-        found = optimal_pricing(self._instance(name), gap=gap, time_limit=limit, stop=deadline)
+        deadline = self.evaluation.deadline
+        limit = min(5, deadline.remaining / 2)
+        found = optimal_pricing(self.chosen(name), gap="1/20", time_limit=limit, stop=deadline)
         if found.status == "optimal":
             self.numbers[name] = found.revenue
             self._exact.add(name)
         else:
             self.numbers[name] = enclosed(found.revenue, found.upper_bound)
-        if items:
-            self.searches[name] = BracketSearch.resuming(found, deadline)
+        if not why_wide(self.chosen(name)):
+            self.searches[name] = BracketSearch.resuming(found, deadline, self.by_cells)
 
     def unfinished(self) -> list[BracketSearch]:
         """The searches for the optima that are not known exactly."""
@@ -222,7 +245,7 @@ class _EnclosedQuantities:
         if high - low <= _NARROW * high:
             return None
         words = f"The bracket on {name} is wide: it lies {_rounded_outward(low, high, 13)}"
-        why = why_wide(self._instance(name)) if term(name).name == "optimal" else None
+        why = why_wide(self.chosen(name)) if term(name).name == "optimal" else None
         if why is None and name not in self.searches:
             why = "no narrower enclosure of it is available for these items"
         return f"{words}. That is because {why}." if why else f"{words}."
@@ -241,9 +264,9 @@ class _EnclosedQuantities:
 
     def checkable(self, text: str) -> Source:
         """What the checker can confirm of it."""
-        name, items = term(text).name, certifiable_items(self._instance(text))
-        if name not in CERTIFIED:
-            raise InputError(f"on continuous items the checker has only {', '.join(CERTIFIED)}")
+        name, items = term(text).name, list(self.chosen(text))
+        if name not in ("optimal", "n") and (self.by_cells or name not in CERTIFIED):
+            return self._checkable_by_tails(text)
         if name == "menu" and len(items) > 2:
             raise InputError(
                 "the checker has the revenue of a menu on at most two continuous items"
@@ -251,17 +274,30 @@ class _EnclosedQuantities:
         if name == "myerson":
             return partial(_checkable_myerson, self.numbers[text], len(items))
         if name == "single":
-            greatest = type(self._instance(text))([_greatest_value(items)])
+            greatest = type(self.chosen(text))([_greatest_value(items)])
             self.searches[text] = BracketSearch(greatest, self.evaluation.deadline, Settings())
         if (search := self.searches.get(text)) is None:
             return self.best(text)
         search.cap_for_checker()
 
         def bracketed(digits: int) -> tuple[Scalar, Any]:
-            bracket = search.proved()
+            bracket = search.proved(Fraction(1, 10**digits))
             return _rounded_outward(bracket.revenue, bracket.upper_bound, digits + 3), bracket
 
         return bracketed
+
+    def _checkable_by_tails(self, text: str) -> Source:
+        name, instance, (low, high) = term(text).name, self.chosen(text), ends(self.numbers[text])
+        corners = self.by_cells and has_corners(instance)
+        if name in EXACT_AT_CORNERS and corners:
+            return lambda _: (low, None)
+        bounded = all(item.bounded for item in instance)
+        if not ((name in BY_CELLS and bounded) or (name in BY_CELLS_AT_CORNERS and corners)):
+            raise InputError(f"the checker does not have {name} on these continuous items")
+        return lambda digits: (
+            _rounded_outward(low - low / 10**digits, high + high / 10**digits, digits + 2),
+            None,
+        )
 
 
 def _checkable_myerson(number: Scalar, items: int, digits: int) -> tuple[Scalar, Fraction]:

@@ -31,6 +31,7 @@ CONSTANTS = ("e", "pi")
 REAL_FUNCTIONS = ("sqrt", "log", "exp")
 CONNECTIVES = ("not", "and", "or", "implies")
 _SINCE_VERSION_2 = ("duality", "ex_ante", "sequential")
+_SINCE_VERSION_3 = ("anonymous_reserve", "second_price")
 
 
 class Comparisons(NamedTuple):
@@ -143,8 +144,8 @@ def premises_in(tree: Claim) -> list[str]:
     return list(dict.fromkeys(leaf.text for leaf in leaves(tree) if isinstance(leaf, Premise)))
 
 
-def is_plain(tree: Claim) -> bool:
-    """Whether it is a chain that version 1 of certificates can state."""
+def least_version(tree: Claim) -> int:
+    """Of a certificate that can state it. Version 1 has only a chain in rational arithmetic."""
 
     def plain(node: Expression) -> bool:
         if isinstance(node, Apply):
@@ -152,7 +153,9 @@ def is_plain(tree: Claim) -> bool:
             return not real and all(map(plain, node.operands))
         return not isinstance(node, str) or (node in entries() and node not in _SINCE_VERSION_2)
 
-    return isinstance(tree, Comparisons) and all(map(plain, tree.sides))
+    if any(term(text).name in _SINCE_VERSION_3 for text in quantities_in(tree)):
+        return 3
+    return 1 if isinstance(tree, Comparisons) and all(map(plain, tree.sides)) else 2
 
 
 def items_named(texts: list[str]) -> int:

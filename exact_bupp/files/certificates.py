@@ -16,7 +16,7 @@ from exact_bupp.checker.core.size import megabytes_for_numbers
 from exact_bupp.checker.core.verdict import guarded
 from exact_bupp.claims.claim import claim
 from exact_bupp.claims.few_prices import FewPrices
-from exact_bupp.claims.language import is_plain, parse_claim, respelled
+from exact_bupp.claims.language import least_version, parse_claim, respelled
 from exact_bupp.claims.quantities import Evidence
 from exact_bupp.claims.result import ClaimResult
 from exact_bupp.counterexamples.result import SearchResult
@@ -51,8 +51,8 @@ def certificate(result: Certifiable) -> dict[str, Any]:
     Parameters
     ----------
     result : Solution, MenuSolution, ClaimResult, SearchResult or ProofResult
-        A result on discrete items, or on items with polynomial pieces. For those it proves a
-        bracket, which is narrow if the optimum is known. Of a supremum it proves `upper`.
+        For continuous items it proves a bracket, which is narrow if the optimum is known.
+        Of a supremum it proves `upper`.
 
     Returns
     -------
@@ -62,7 +62,8 @@ def certificate(result: Certifiable) -> dict[str, Any]:
     Raises
     ------
     InputError
-        If an item has another density, or the work stopped and kept no proof.
+        If an item is normal, a black box or a beta item that is no polynomial, or if the work
+        stopped and kept no proof.
 
     Examples
     --------
@@ -108,7 +109,8 @@ def lazy_certificate(result: Certifiable) -> dict[str, Any]:
     elif isinstance(result, MenuSolution):
         kind, body = "optimal-lottery", _lottery_body(result)
     elif isinstance(result, Solution) and not result.instance.discrete:
-        kind, body = "density-bounds", _density_bounds_body(result)
+        body = _density_bounds_body(result)
+        kind = "density-bounds" if body["version"] == 2 else "cell-bounds"
     elif isinstance(result, Solution):
         kind, body = (
             "optimal-pricing" if result.status == "optimal" else "pricing-bounds",
@@ -145,10 +147,10 @@ def _instance_json(instance: AnyInstance, *, zeros: bool) -> dict[str, Any]:
 
 def _density_bounds_body(solution: Solution[Any]) -> dict[str, Any]:
     from exact_bupp.continuous.optimum.brackets.driver import BracketSearch
-    from exact_bupp.continuous.optimum.brackets.proved import Bracket, certifiable_items
+    from exact_bupp.continuous.optimum.brackets.proved import Bracket, require_certifiable
 
     instance: Any = solution.instance
-    certifiable_items(instance)
+    require_certifiable(instance)
     if not isinstance(bracket := solution.proof, Bracket):
         if solution.status != "optimal":
             raise InputError("a bracket has a certificate only if it was found with proof=True")
@@ -172,7 +174,7 @@ def _claim_body(result: ClaimResult) -> dict[str, Any]:
         return _density_claim_body(result)
     with at("no certificate could be checked"):  # the checker counts all values in one unit
         instance._whole_rows()
-    versions = [1 if is_plain(parse_claim(result.claim)) else 2]
+    versions = [least_version(parse_claim(result.claim))]
 
     def inner(body: dict[str, Any]) -> dict[str, Any]:
         versions.append(body.pop("version", 1))
@@ -211,7 +213,12 @@ def _density_claim_body(result: ClaimResult) -> dict[str, Any]:
             return menu_document(evidence)
         return {"prices": list(map(to_text, evidence.prices)), "proof": iter(evidence)}
 
-    return {"version": 2, **_verdict_fields(result.certified, document, part=True)}
+    from exact_bupp.continuous.optimum.brackets.proved import polynomial_items
+
+    version = max(
+        least_version(parse_claim(result.claim)), 2 if polynomial_items(result.instance) else 3
+    )
+    return {"version": version, **_verdict_fields(result.certified, document, part=True)}
 
 
 def _verdict_fields(

@@ -4,7 +4,7 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
-from exact_bupp.checker.core.reading import Rejected, has_densities, parse, read_items, read_types
+from exact_bupp.checker.core.reading import Rejected, parse, read_types
 from exact_bupp.checker.core.size import texts
 from exact_bupp.checker.core.verdict import Verdict, prove
 
@@ -47,15 +47,13 @@ def _proof_length(document: Any) -> int:
 
 def _difference(certified: dict[str, Any], given: dict[str, Any]) -> str | None:
     """How two instances differ, as the checker reads them."""
-    from exact_bupp.checker.densities.items import read_densities
+    from exact_bupp.checker.tails.items import read_tails
     from exact_bupp.errors import quote
     from exact_bupp.model.adapters.labels import default_name
 
     joint = "types" in given
     if joint != ("types" in certified):
         return "one is joint, and the other is not"
-    if has_densities(given) != has_densities(certified):
-        return "one is continuous, and the other is not"
     ours, theirs = (
         side["names"] if joint else [item["name"] for item in side["items"]]
         for side in (certified, given)
@@ -65,8 +63,9 @@ def _difference(certified: dict[str, Any], given: dict[str, Any]) -> str | None:
     if joint and _type_masses(certified) != _type_masses(given):
         return "the types or their probabilities differ"
     if not joint:
-        read = read_densities if has_densities(given) else read_items
-        for name, a, b in zip(theirs, read(certified), read(given), strict=True):
+        for name, a, b in zip(theirs, read_tails(certified), read_tails(given), strict=True):
+            if (a.kind == "discrete") != (b.kind == "discrete"):
+                return "one is continuous, and the other is not"
             if a != b:
                 return f"the distribution of {quote(name)} differs"
     for i, names in enumerate(zip(ours, theirs, strict=True)):

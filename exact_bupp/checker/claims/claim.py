@@ -19,6 +19,7 @@ from .sentence import DISCRETE_SENSE, PRECISIONS, Part, Sentence, compare, piece
 
 MAX_ENTRIES_SHOWN = 12
 PROVED = ("optimal", "lottery", "menu", "few_prices")
+SINCE_VERSION_3 = ("anonymous_reserve", "second_price")
 LEMMAS = {  # of the quantities that rest on more than their proofs and the revenue of prices
     "myerson": "V7 V19",
     "prophet": "V7 V19",
@@ -28,6 +29,7 @@ LEMMAS = {  # of the quantities that rest on more than their proofs and the reve
     "few_prices": "V12",
     "vickrey": "V31",
     "ex_ante": "V32",
+    **dict.fromkeys(SINCE_VERSION_3, "V42"),
 }
 BENCHMARKS = {
     "duality": benchmarks.duality,
@@ -117,8 +119,23 @@ class Discrete:
         return value, value
 
 
-def read_subject(instance: object) -> Any:
+def has_tails(instance: object) -> bool:
+    """Whether some item is continuous, and not all are polynomial pieces."""
+    items = instance.get("items") if isinstance(instance, dict) else None
+    keys = (
+        [set(item) for item in items if isinstance(item, dict)] if isinstance(items, list) else []
+    )
+    continuous = any(own & {"pieces", "distribution"} for own in keys)
+    return continuous and not all("pieces" in own for own in keys)
+
+
+def read_subject(instance: object, version: int) -> Any:
     """A `Discrete`, or its like for continuous items."""
+    if has_tails(instance):
+        require(version >= 3, "these continuous items need version 3")
+        from ..tails.claims import ByTails
+
+        return ByTails(instance)
     if not has_densities(instance):
         return Discrete(instance)
     from ..densities.claims import Continuous
@@ -142,10 +159,13 @@ def checked(certificate: Any, workers: int) -> str:
         certificate, "the certificate", *keys
     )[3:10]
     require(later or not has_densities(instance), "a claim on continuous items needs a part")
-    subject = read_subject(instance)
+    subject = read_subject(instance, certificate["version"])
+    require(later or not has_tails(instance), "a claim on continuous items needs a part")
     sentence = Sentence(claim)
     names = {text: pieces(text)[0] for text in sentence.quantities}
-    plain = all(text == name and name not in BENCHMARKS for text, name in names.items())
+    recent = set(names.values()) & set(SINCE_VERSION_3)
+    require(certificate["version"] >= 3 or not recent, "a name in this claim needs version 3")
+    plain = not recent and all(t == name and name not in BENCHMARKS for t, name in names.items())
     require(later or (plain and sentence.plain), "this claim needs version 2, and the key part")
     fields(stated, "quantities", *names)
     fields(proof, "proof", *(text for text, name in names.items() if name in subject.proved))

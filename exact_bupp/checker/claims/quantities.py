@@ -1,7 +1,7 @@
 """The quantities that a claim may name, straight from their definitions in docs/model.md."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import prod
@@ -88,6 +88,17 @@ class Quantities:
             total += (t - a) * (1 - none - one)
         return total
 
+    def with_common_reserve(self, reserves: Sequence[Fraction]) -> Iterator[Fraction]:
+        """Lemma V42: for each of these values r, r Pr[max v >= r] + E[(second highest - r)+]."""
+        above, wanted = ZERO, set(reserves)
+        for a, t in reversed(list(pairwise([ZERO, *self.levels]))):
+            if t in wanted:
+                yield t * self.sells(t) + above
+            none, one = Fraction(1), ZERO
+            for out in (self.under(i, t) for i in range(len(self.values))):
+                none, one = none * out, one * out + none * (1 - out)
+            above += (t - a) * (1 - none - one)
+
     def chain(self) -> Iterable[Prices]:
         """From r(0), round each item up at each of its ironed values in turn."""
         prices = list(self.at(ZERO))
@@ -98,32 +109,33 @@ class Quantities:
             prices[i] = self.r(i, nu, bisect_right)
             yield list(prices)
 
-    def around_half(self, pricings: Iterable[Prices]) -> Fraction:
-        """The better of the first pricing with chi >= 1/2 and the one before it."""
+    def around_half(self, pricings: Iterable[Prices]) -> list[Prices]:
+        """The first pricing with chi >= 1/2, and the one before it."""
         last: list[Prices] = []
         for prices in pricings:
             last = [*last[-1:], prices]
             if self.chi(prices) >= HALF:
                 break
-        return max(map(self.market.revenue, last))
+        return last
 
     def definitions(self) -> dict[str, Callable[[], Fraction]]:
         """Each name that needs no proof."""
         revenue, floors = self.market.revenue, [*self.levels, self.levels[-1] + 1]
         selling = (nu for nu in self.nus if self.chi(self.at(nu)) <= HALF)
+        floored = ([max(r, v) for r in self.reserves] for v in floors)
         return {
+            "second_price": lambda: next(self.with_common_reserve(self.levels[:1])),
+            "anonymous_reserve": lambda: max(self.with_common_reserve(self.levels)),
             "myerson": self.myerson,
             "vickrey": self.vickrey,
             "welfare": lambda: sum(
                 ((b - a) * self.sells(b) for a, b in pairwise(self.levels)), ZERO
             ),
-            "virtual": lambda: self.around_half(self.chain()),
+            "virtual": lambda: max(map(revenue, self.around_half(self.chain()))),
             "prophet": lambda: revenue(self.at(self.myerson() / 2)),
             "best_virtual": lambda: max(map(revenue, self.chain())),
             "single": lambda: max(price * self.sells(price) for price in self.levels),
             "reserve": lambda: revenue(self.reserves),
-            "reserve_floor": lambda: self.around_half(
-                [max(r, v) for r in self.reserves] for v in floors
-            ),
+            "reserve_floor": lambda: max(map(revenue, self.around_half(floored))),
             "as_printed": lambda: revenue(self.at(max(selling, default=ZERO))),
         }

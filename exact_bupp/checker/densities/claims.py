@@ -39,6 +39,12 @@ class Continuous:
         cite(LEMMAS.get(name, ""))
         ends = [stated] * 2 if isinstance(stated, str) else fields(stated, name, "lower", "upper")
         low, high = (number(end, f"an end of {name}") for end in ends)
+        if name in ("anonymous_reserve", "second_price"):
+            from ..tails.claims import confirm
+            from ..tails.items import of_pieces
+
+            confirm(name, list(map(of_pieces, items)), low, high)
+            return low, high
         if name in ("optimal", "single"):
             items = items if name == "optimal" else [greatest(items)]
             prices, steps = fields(proof, f"proof.{name}", "prices", "proof")

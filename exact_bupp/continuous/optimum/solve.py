@@ -10,7 +10,7 @@ from exact_bupp.arithmetic.real import Real, Scalar, enclosed, ends, settled
 from exact_bupp.continuous.integrals.sales import revenue_of
 from exact_bupp.continuous.items.density import ZERO, Densities
 from exact_bupp.continuous.optimum.brackets.driver import OVERTIME, BracketSearch, Priced
-from exact_bupp.continuous.optimum.brackets.proved import certifiable_items
+from exact_bupp.continuous.optimum.brackets.proved import require_certifiable
 from exact_bupp.continuous.optimum.two_items import two_item_optimum
 from exact_bupp.model.instance import Instance
 from exact_bupp.optimum.run import Run
@@ -26,7 +26,7 @@ def optimum(instance: Densities, deadline: Deadline, settings: Settings) -> Solu
     """The optimum or a bracket on it, after the items that need no search are set aside."""
     first = instance.items[0]
     if settings.proof:
-        certifiable_items(instance)
+        require_certifiable(instance)
         return _searched(instance, deadline, settings)
     if len(instance) == 1 and first.proved and first.degree is None:
         prices = (first.monopoly_price,)
@@ -38,8 +38,8 @@ def optimum(instance: Densities, deadline: Deadline, settings: Settings) -> Solu
 
 
 def _searched(instance: Densities, deadline: Deadline, settings: Settings) -> Solution[Scalar]:
-    """The optimum where cells can find it in time, and otherwise a bracket."""
-    found = _by_cells(instance, deadline) or BracketSearch(instance, deadline, settings).solve()
+    """The optimum where it can be found exactly in time, and otherwise a bracket."""
+    found = _exactly(instance, deadline) or BracketSearch(instance, deadline, settings).solve()
     if settings.proof and found.proof is None:
         return replace(found, proof=BracketSearch(instance, deadline, settings).around(found))
     return found
@@ -74,21 +74,14 @@ def _supremum(instance: Densities, deadline: Deadline, settings: Settings) -> So
 
 
 def why_wide(instance: Densities) -> str | None:
-    """Why more time would not close the bracket on the optimum, if that is so."""
-    searched = [row for row in zip(instance.names, instance, strict=True) if not row[1]._escaping]
-    if all(item._discrete for _, item in searched):
-        return None
-    for name, item in searched:
-        if not item.pieces and (len(searched) > 1 or not item.proved):
-            what = "not" if item.proved else "a black box"
-            return (
-                "the optimum can be enclosed at will only if every item is polynomial pieces, and"
-                f" {name} is {'discrete' if item._discrete else what}"
-            )
-    return None
+    """Why more time would not prove a narrower bracket on the optimum, if that is so."""
+    unproved = (
+        name for name, item in zip(instance.names, instance, strict=True) if not item.proved
+    )
+    return next((f"{name} is a black box, so both ends are estimates" for name in unproved), None)
 
 
-def _by_cells(instance: Densities, deadline: Deadline) -> Solution[Scalar] | None:
+def _exactly(instance: Densities, deadline: Deadline) -> Solution[Scalar] | None:
     # One item has no search to cut short, so it gets the time that a first pricing would.
     with suppress(Stopped), deadline.interruptible(OVERTIME if len(instance) == 1 else 0):
         if found := exact_optimum(instance, deadline):

@@ -1,7 +1,7 @@
 """The one driver of the search for a bracket on the optimum, for `solve`, certificates and claims.
 
-Pricing rules and polishing raise the lower end. Myerson's revenue and a discretisation lower the
-upper one. Where every density is polynomial pieces, a tree of boxes closes both at will.
+Pricing rules and polishing raise the lower end, and Myerson's revenue lowers the upper one. A tree
+of boxes closes both at will: by slopes if every density is polynomial pieces, and else by cells.
 """
 
 import math
@@ -24,15 +24,17 @@ from exact_bupp.arithmetic.real import (
     estimated,
     is_estimate,
     middle,
+    settled,
 )
-from exact_bupp.continuous.discretize import Discretization, discretize, root_above, width
+from exact_bupp.continuous.discretize import discretize, width
 from exact_bupp.continuous.integrals.sales import revenue_of
 from exact_bupp.continuous.items.density import ZERO, Densities, Prices
+from exact_bupp.continuous.optimum.brackets.cell_tree import CellTree
 from exact_bupp.continuous.optimum.brackets.polishing import polished
 from exact_bupp.continuous.optimum.brackets.proved import (
     Bracket,
-    certifiable_items,
     checked_myerson,
+    has_corners,
     polynomial_items,
 )
 from exact_bupp.continuous.optimum.brackets.tree import BoxTree
@@ -41,7 +43,6 @@ from exact_bupp.errors import InputError, Undecided
 from exact_bupp.mechanisms.myerson import myerson_revenue
 from exact_bupp.mechanisms.rules import Pricing, price
 from exact_bupp.optimum.proof import MYERSON
-from exact_bupp.optimum.run import Run
 from exact_bupp.optimum.settings import Settings
 from exact_bupp.optimum.solution import Progress, Solution
 from exact_bupp.runtime.deadline import GRACE, Deadline, Stopped
@@ -52,52 +53,54 @@ Priced: TypeAlias = tuple[Scalar, ...]
 
 _DEFAULT_SECONDS = 10
 _DEFAULT_GAP = Fraction(1, 10**9)
+_DEFAULT_GAP_BY_CELLS = Fraction(1, 10**3)
 OVERTIME = GRACE * 3 / 4
 """The seconds past a stop in which a step may still finish. The rest is for the report."""
 _CLOSING_IN = Fraction(1, 50)
-"""Once the boxes leave no more than this gap, a discretisation has nothing to add."""
+"""Once the boxes leave no more than this gap, polishing has nothing to add."""
 _HEAD_START = 2
 """The most seconds for boxes before Myerson's revenue, which can take longer than they do."""
-_VALUES_PER_ITEM = {1: 4000, 2: 600, 3: 150, 4: 50, 5: 24, 6: 14}
-"""How many values each item has in a discretisation, by the number of items."""
 
 
 class BracketSearch:
     """The best pricing and the least bound so far. They are valid from the start."""
 
-    def __init__(self, instance: Densities, deadline: Deadline, settings: Settings) -> None:
+    def __init__(
+        self, instance: Densities, deadline: Deadline, settings: Settings, by_cells: bool = False
+    ) -> None:
         self.instance, self.deadline, self.settings = instance, deadline, settings
         sure = max(item.low for item in instance)  # every buyer pays this as a common price
         self.best: tuple[Priced, Scalar] = (sure,) * len(instance), sure
         self.upper = instance._ceiling
         self.myerson: Scalar | None = None
         self.virtual: Pricing[Scalar] | None = None
-        self.engine, self.nodes = "exact", 0
+        self.nodes = 0
         self._best_estimate = float(sure)
         self._estimated_pricings: list[tuple[float, Priced]] = []
-        self._gap = (settings.gap or _DEFAULT_GAP) * Fraction(19, 20)  # with room to round the ends
+        self.by_cells = by_cells or not polynomial_items(instance)
+        gap = settings.gap or (_DEFAULT_GAP_BY_CELLS if self.by_cells else _DEFAULT_GAP)
+        self._gap = gap * Fraction(19, 20)  # with room to round the ends
 
     @classmethod
-    def resuming(cls, found: Solution[Scalar], deadline: Deadline) -> Self:
-        """A search whose boxes start from a solution on polynomial pieces."""
-        search = cls(found.instance, deadline, Settings())  # type: ignore[arg-type]
+    def resuming(cls, found: Solution[Scalar], deadline: Deadline, by_cells: bool) -> Self:
+        """A search whose boxes start from a solution."""
+        search = cls(found.instance, deadline, Settings(), by_cells)  # type: ignore[arg-type]
         search.myerson, search.boxes.cap = found.myerson, ends(found.upper_bound)[1]
         search._start_boxes_at(found.prices)
         return search
 
     @cached_property
-    def boxes(self) -> BoxTree:
-        """The tree of boxes. It needs polynomial pieces throughout."""
-        return BoxTree(certifiable_items(self.instance))
+    def boxes(self) -> BoxTree | CellTree:
+        """The tree of boxes."""
+        return CellTree(self.instance) if self.by_cells else BoxTree(self.instance.items)
 
     def solve(self) -> Solution[Scalar]:
         """Narrow it from both ends, the cheapest steps first."""
         self._try(self._offer_common_price)
         common = self.best
         self.virtual = self._try(lambda: self._offer_rule("virtual"))
-        has_boxes, bracket = bool(polynomial_items(self.instance)), None
-        closing_in = has_boxes and self._close_in()
-        for_myerson = Deadline(self.deadline.remaining / (2 if has_boxes else 1), self.deadline)
+        bracket, closing_in = None, self._close_in()
+        for_myerson = Deadline(self.deadline.remaining / 2, self.deadline)
         self.myerson = self._try(lambda: myerson_revenue(self.instance), for_myerson)
         if self.myerson is not None and not is_estimate(self.myerson):
             top = self.myerson.upper if isinstance(self.myerson, Real) else self.myerson
@@ -111,15 +114,17 @@ class BracketSearch:
             if rule != "virtual" and not self._within_gap():
                 with suppress(Stopped, InputError, Undecided), for_rules.interruptible(0.2):
                     self._offer_rule(rule)
-        if has_boxes and not self._try(lambda: self._equals_myerson(self.best[1])):
-            if self.settings.proof or not self._within_gap():
-                bracket = self._branch_and_bound()
-        elif not self._within_gap():
-            self._solve_discretization(self.deadline)
+        met = self._try(lambda: self._equals_myerson(self.best[1]))
+        if not met and (self.settings.proof or not self._within_gap()):
+            bracket = self._branch_and_bound()
         self._try(self._enclose_best_estimate)
         found = self._solution()
         if bracket is None or not self.settings.proof or found.status == "optimal":
             return found
+        if self.by_cells:  # whose certificate states a little less than the prices earn
+            earned = self._earned(bracket)
+            stated = {"prices": bracket.prices, "upper_bound": bracket.upper_bound}
+            return replace(found, revenue=earned, proof=bracket, **stated)  # type: ignore[arg-type]
         bracket = bracket.with_best(*common).with_best(found.prices, found.revenue)
         prices, earned, upper = bracket.prices, bracket.revenue, bracket.upper_bound
         return replace(  # the report and the certificate say the same
@@ -140,10 +145,17 @@ class BracketSearch:
         left = self.deadline.remaining
         return left if self.settings.gap or left < math.inf else _DEFAULT_SECONDS
 
+    def _checkable_myerson(self) -> tuple[Fraction, str] | None:
+        """As much of Myerson's bound as the checker can confirm, and the step for that."""
+        if self.myerson is not None and not self.by_cells:
+            _, bound, tolerance = checked_myerson(self.myerson, len(self.instance))
+            return bound, f"{MYERSON} {to_text(tolerance)}"
+        exact = isinstance(self.myerson, Fraction) and has_corners(self.instance)
+        return (self.myerson, MYERSON) if exact else None  # type: ignore[return-value]
+
     def cap_for_checker(self) -> None:
         """Let the boxes stop at Myerson's revenue only as far as the checker can confirm it."""
-        myerson, size = self.myerson, len(self.instance)
-        self.boxes.cap = None if myerson is None else checked_myerson(myerson, size)[1]
+        self.boxes.cap = (myerson := self._checkable_myerson()) and myerson[0]
 
     def narrow(self, gap: Fraction, deadline: Deadline) -> bool:
         """Whether the boxes came within a gap before the deadline. It reports their progress."""
@@ -157,26 +169,39 @@ class BracketSearch:
             deadline.report = lambda: progress(now())
         return boxes.narrow(gap, deadline)
 
-    def proved(self) -> Bracket:
-        """What the boxes have proved so far. Myerson's revenue takes their place if it is less."""
+    def proved(self, gap: Fraction = ZERO) -> Bracket:
+        """What the boxes have proved so far. Myerson's revenue takes their place if it is less.
+
+        A proof by cells is far shorter if its ends may be as far apart as some `gap`.
+        """
         boxes = self.boxes
         boxes.shorten(self.deadline, OVERTIME)
-        upper = _short_above(boxes.upper_bound, (boxes.upper_bound - boxes.revenue) / 100)
-        steps = boxes.steps(upper)
-        if self.myerson is not None:
-            _, bound, tolerance = checked_myerson(self.myerson, len(self.instance))
-            if bound < upper:
-                upper, steps = bound, iter([f"{MYERSON} {to_text(tolerance)}"])
+        upper = max(boxes.upper_bound, boxes.revenue * (1 + gap * self.by_cells))
+        upper = _short_above(upper, (upper - boxes.revenue) / 100)
+        steps, earned = boxes.steps(upper), boxes.revenue
+        if (myerson := self._checkable_myerson()) is not None and myerson[0] < upper:
+            upper, steps = myerson[0], iter([myerson[1]])
+        if self.by_cells:  # the checker's work grows as this room shrinks
+            room = max(upper - earned, earned * min(self._gap, gap or 1)) / 40
+            earned = -_short_above(room - earned, room / 2)
         return Bracket(
-            tuple(steps), (), 2, prices=boxes.prices, revenue=boxes.revenue, upper_bound=upper
+            tuple(steps),
+            (),
+            2 + self.by_cells,
+            prices=boxes.prices,
+            revenue=max(earned, ZERO),
+            upper_bound=upper,
         )
 
     def around(self, found: Solution[Scalar]) -> Bracket:
         """What a certificate can say of a solution that has no proof, such as an exact optimum."""
         self.myerson = found.myerson
         self._start_boxes_at(found.prices, 12)
+        if self.by_cells:
+            self.cap_for_checker()
         self.boxes.narrow(self._gap, Deadline(self._seconds_for_boxes(), self.deadline))
-        return self.proved().with_best(found.prices, found.revenue)
+        bracket = self.proved()
+        return bracket if self.by_cells else bracket.with_best(found.prices, found.revenue)
 
     def _branch_and_bound(self) -> Bracket:
         """Bound boxes of prices. With many items they close in slowly, so try the others too."""
@@ -187,15 +212,22 @@ class BracketSearch:
             self.cap_for_checker()
         self._start_boxes_at(self.best[0])
         if not self.narrow(max(self._gap, _CLOSING_IN), Deadline(third, whole)):
-            self._solve_discretization(Deadline(third, self.deadline))
+            self._try(self._polish, Deadline(third, self.deadline))
             self._start_boxes_at(self.best[0])
         if self.settings.proof or not self._within_gap():
             self.narrow(self._gap, whole)
         bracket = self.proved()
-        self.engine, self.nodes = "exact", self.nodes + self.boxes.nodes
+        self.nodes += self.boxes.nodes
         self.upper = min(self.upper, bracket.upper_bound)
-        self._offer(bracket.prices, bracket.revenue)
+        self._offer(bracket.prices, self._earned(bracket))
         return bracket
+
+    def _earned(self, bracket: Bracket) -> Scalar:
+        """What its prices earn, as narrowly as the time allows."""
+        if not self.by_cells:
+            return bracket.revenue
+        found = self._try(lambda: settled(revenue_of(self.instance, bracket.prices)))
+        return enclosed(self.boxes.revenue, bracket.upper_bound) if found is None else found
 
     def _try(self, step: Callable[[], T], deadline: Deadline | None = None) -> T | None:
         """A step's result; `None` if the time ends, or floats or enclosures cannot settle it."""
@@ -251,39 +283,13 @@ class BracketSearch:
         short = Fraction(rounded(bound, 12, up=True))
         self.upper = min(self.upper, min(bound, short, key=lambda x: x.denominator))
 
-    def _discretized(self, values: int) -> Discretization:
-        return discretize(self.instance, _short(max(map(width, self.instance)) / values, 2))
-
     def _bound_myerson(self) -> None:
-        fine = self._discretized(max(4000 // len(self.instance._distinct), 200))
+        values = max(4000 // len(self.instance._distinct), 200)
+        fine = discretize(self.instance, _short(max(map(width, self.instance)) / values, 2))
         self._lower_the_bound(myerson_revenue(fine.instance) + fine.myerson_loss)
 
-    def _solve_discretization(self, deadline: Deadline) -> None:
-        """Solve a discretisation, bound the optimum by it in two ways, and polish its prices."""
-        instance = self.instance
-        starts = [self.best[0], *([self.virtual.prices] if self.virtual else [])]
-        coarse = self._try(lambda: self._discretized(_VALUES_PER_ITEM.get(len(instance), 8)))
-        if coarse is not None and not deadline.is_set(OVERTIME):
-            left = deadline.remaining  # of which the polishing needs a little
-            seconds = _DEFAULT_SECONDS if left == math.inf else max(left / 2, left - 2)
-            discrete = Run(coarse.instance, Deadline(seconds, deadline), self.settings).solve()
-            self.engine, self.nodes = discrete.engine, discrete.nodes
-            starts.insert(0, discrete.prices)
-            self._try(lambda: self._bound_by_discretization(coarse, discrete.upper_bound))
-        self._try(lambda: self._polish(starts))
-
-    def _bound_by_discretization(self, coarse: Discretization, its_bound: Fraction) -> None:
-        instance, step = self.instance, coarse.step
-        ceiling = its_bound + coarse.myerson_loss - step
-        self._lower_the_bound((root_above(ceiling) + root_above(step)) ** 2)
-        peaks = [item._max_density() for item in instance]
-        if all(peaks):
-            spread = max(d.high for d in instance) - min(d.low for d in instance) + step
-            self._lower_the_bound(
-                ceiling + step * (1 + spread * sum(peak or ZERO for peak in peaks))
-            )
-
-    def _polish(self, starts: list[Prices]) -> None:
+    def _polish(self) -> None:
+        starts = [self.best[0], self.boxes.prices, *([self.virtual.prices] if self.virtual else [])]
         tops = [item.high for item in self.instance]
         floats = dict.fromkeys(
             tuple(float(top if p is None else p) for p, top in zip(start, tops, strict=True))
@@ -315,7 +321,7 @@ class BracketSearch:
             revenue=earned,
             upper_bound=earned if optimal else upper,
             method="myerson" if optimal else "bracket",
-            engine=self.engine,
+            engine="exact",
             nodes=self.nodes,
             instance=self.instance,
             myerson=self.myerson,

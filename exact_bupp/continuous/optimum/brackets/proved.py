@@ -10,9 +10,9 @@ from exact_bupp.arithmetic.numbers import rounded, to_text
 from exact_bupp.arithmetic.real import Scalar, ends
 from exact_bupp.continuous.items.density import Density
 from exact_bupp.errors import InputError, quote
-from exact_bupp.model.interface import AnyInstance
 from exact_bupp.optimum.solution import ProofSteps
 
+_WITH_CORNERS = "discrete", "equal-revenue", "revenue-curve"
 _MOST_DIGITS = 6
 """The checker's work on Myerson's revenue grows tenfold with every two digits."""
 
@@ -39,15 +39,26 @@ def polynomial_items(instance: Any) -> list[Density] | None:
     return items if all(item.pieces for item in items) else None
 
 
-def certifiable_items(instance: Any) -> list[Density]:
-    """The items, or a refusal if one is not polynomial pieces, as a certificate needs."""
+def _kind(item: Density) -> str:
+    """As the checker knows it."""
+    written = item._as_json() or {"distribution": "a black box"}
+    return "pieces" if item.pieces else str(written.get("distribution", "discrete"))
+
+
+def has_corners(instance: Any) -> bool:
+    """Whether each item is discrete, or its revenue curve is finitely many straight lines."""
+    return all(_kind(item) in _WITH_CORNERS and item.bounded for item in instance.items)
+
+
+def require_certifiable(instance: Any) -> None:
+    """Refuse items that the checker does not know."""
     for name, item in zip(instance.names, instance.items, strict=True):
-        if not item.pieces:
+        if (kind := _kind(item)) not in (*_WITH_CORNERS, "exponential", "pareto", "pieces"):
             raise InputError(
-                "a certificate is not available for these items: it needs polynomial pieces"
-                f" throughout, and {quote(name)} has none"
+                "a certificate is not available for these items: it needs polynomial pieces,"
+                " revenue curves, or discrete, exponential, Pareto or equal-revenue items,"
+                f" and {quote(name)} is {kind}"
             )
-    return list(instance.items)
 
 
 def checked_myerson(
@@ -60,20 +71,19 @@ def checked_myerson(
     return max(least, 0) * tolerance, most * tolerance, tolerance
 
 
-def densities_document(instance: AnyInstance) -> dict[str, Any]:
-    """The instance as a certificate has it, with its gaps as pieces of density 0."""
-    return {
-        "items": [
-            {
-                "name": name,
-                "pieces": [
-                    {"from": to_text(low), "to": to_text(high), "density": _sum_of_terms(f)}
-                    for low, high, f, _ in item.pieces
-                ],
-            }
-            for name, item in zip(instance.names, certifiable_items(instance), strict=True)
+def densities_document(instance: Any) -> dict[str, Any]:
+    """The instance as a certificate has it. Among pieces, a gap is one of density 0."""
+
+    def document(item: Density) -> dict[str, Any]:
+        pieces = [
+            {"from": to_text(low), "to": to_text(high), "density": _sum_of_terms(f)}
+            for low, high, f, _ in item.pieces
         ]
-    }
+        return {"pieces": pieces} if pieces else item._as_json() or {}
+
+    require_certifiable(instance)
+    named = zip(instance.names, instance.items, strict=True)
+    return {"items": [{"name": name, **document(item)} for name, item in named]}
 
 
 def _sum_of_terms(f: Poly) -> str:

@@ -1,0 +1,1 @@
+"""Items of any kind, known only by bounds on their tails. See docs/lemmas/tails.md."""
