@@ -82,8 +82,11 @@ def claim(
     if not instance.discrete:
         from exact_bupp.claims.densities import decide_on_densities
 
-        return decide_on_densities(text, evaluation, proof=proof)
-    return decide(text, evaluation)
+        result = decide_on_densities(text, evaluation, proof=proof)
+    else:
+        result = decide(text, evaluation)
+    shown = {q: how for q, how in evaluation.attained_by.items() if q in result.quantities}
+    return replace(result, attained_by=shown or None)
 
 
 def decide(text: str, evaluation: Evaluation) -> ClaimResult:

@@ -20,7 +20,7 @@ from exact_bupp.mechanisms.rules import RULES, price
 from exact_bupp.mechanisms.vickrey import VickreyAuction
 from exact_bupp.model.display import html_facts
 from exact_bupp.model.instance import MAX_ITEMS, Instance
-from exact_bupp.model.interface import require
+from exact_bupp.model.interface import refuse, require
 from exact_bupp.model.menus.menu import Lottery, as_menu, menu_sales
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.lotteries.menus import MenuSolution, solve_menu
@@ -87,6 +87,38 @@ def _few_prices(evaluation: "Evaluation", prices: int) -> Fraction:
     return best.revenue
 
 
+def _by_corners(instance: Any, name: str) -> Any:
+    """Discrete items in place of revenue curves, for a quantity that depends only on the hulls."""
+    if instance.discrete:
+        return instance
+    corners = [getattr(item, "_corner_item", None) for item in instance._ironed()]
+    return Instance(item or refuse(instance, name) for item in corners)
+
+
+def _sequential(evaluation: "Evaluation") -> Fraction:
+    best = benchmarks.sequential(_by_corners(evaluation.instance, "sequential"))
+    order = [i + 1 for i in best.order]
+    evaluation.attained_by["sequential"] = {"order": order, "prices": list(best.prices)}
+    return best.revenue
+
+
+def _second_price(evaluation: "Evaluation") -> Any:
+    if not (instance := evaluation.instance).independent:
+        refuse(instance, "second_price")
+    return VickreyAuction(instance, [0] * len(instance)).revenue
+
+
+def _anonymous_reserve(evaluation: "Evaluation") -> Any:
+    best: Callable[[Any], tuple[Any, Any]] = benchmarks.anonymous_reserve
+    if evaluation.instance.independent and not evaluation.instance.discrete:
+        from exact_bupp.continuous.integrals.anonymous_reserve import anonymous_reserve
+
+        best = anonymous_reserve
+    reserve, earned = best(evaluation.instance)
+    evaluation.attained_by["anonymous_reserve"] = {"reserve": reserve}
+    return earned
+
+
 _symmetric_entry = partial(QuantityEntry, degree=1, order_free=True)
 """The entry of a quantity that scales with the values and ignores the order of the items."""
 
@@ -114,6 +146,14 @@ QUANTITIES = {
         compute=lambda e: VickreyAuction(e.instance).revenue,
         scorer="VICKREY",
     ),
+    "second_price": _symmetric_entry(
+        "the expected second highest value: the revenue of Vickrey's auction with no reserve",
+        compute=_second_price,
+    ),
+    "anonymous_reserve": _symmetric_entry(
+        "the revenue of Vickrey's auction with the best reserve that is common to all",
+        compute=_anonymous_reserve,
+    ),
     "welfare": _symmetric_entry(
         "the expected greatest value", compute=lambda e: welfare(e.instance), scorer="WELFARE"
     ),
@@ -124,12 +164,12 @@ QUANTITIES = {
     ),
     "ex_ante": _symmetric_entry(
         "the most that the items earn apart, selling at most one in expectation",
-        compute=lambda e: benchmarks.ex_ante(e.instance),
+        compute=lambda e: benchmarks.ex_ante(_by_corners(e.instance, "ex_ante")),
     ),
     "sequential": _symmetric_entry(
         "the revenue of the best order and prices, offered one at a time",
-        compute=lambda e: benchmarks.sequential(e.instance),
-        admit=benchmarks.admit_sequential,
+        compute=_sequential,
+        admit=lambda instance: benchmarks.admit_sequential(_by_corners(instance, "sequential")),
     ),
     "few_prices": _symmetric_entry(
         "as few_prices(k), the revenue of the best pricing with at most k different prices",
@@ -171,6 +211,7 @@ class Evaluation:
         self._parts: dict[tuple[int, ...], Evaluation] = {}
         self.values: dict[str, Fraction] = {}
         self.evidence: dict[str, Evidence] = {}
+        self.attained_by: dict[str, dict[str, Any]] = {}
         self.lost_proof: str | None = None
         self.pricing = cache(partial(price, instance))
 
@@ -218,6 +259,10 @@ class Evaluation:
                 value = part.value(bare)
             if bare in part.evidence:
                 self.evidence[text] = part.evidence[bare]
+            if bare in part.attained_by:
+                how = self.attained_by[text] = dict(part.attained_by[bare])
+                if "order" in how:
+                    how["order"] = [items[k - 1] for k in how["order"]]
             self.lost_proof = self.lost_proof or part.lost_proof
         elif name in QUANTITIES:
             value = QUANTITIES[name].compute(self, *arguments)

@@ -59,6 +59,9 @@ class ClaimResult(Record):
     certified : ClaimResult or None
         On continuous items with `proof=True`, the same verdict from the enclosures that its
         certificate has, which may be wider.
+    attained_by : dict or None
+        For `anonymous_reserve`, its `reserve`. For `sequential`, the `order` of the items,
+        counting from 1, and their `prices` in that order. It is `None` if there is neither.
 
     Examples
     --------
@@ -83,6 +86,7 @@ class ClaimResult(Record):
     inseparable: bool = field(default=False, repr=False, compare=False)
     reason: str | None = field(default=None, repr=False, compare=False)
     certified: "ClaimResult | None" = field(default=None, repr=False, compare=False)
+    attained_by: dict[str, dict[str, Any]] | None = field(default=None, repr=False, compare=False)
 
     @property
     def note(self) -> str | None:

@@ -8,7 +8,7 @@ from exact_bupp.arithmetic.numbers import brief, nonnegative
 from exact_bupp.arithmetic.real import Real, Scalar, ends, settled
 from exact_bupp.continuous.integrals.auctions import myerson_revenue, vickrey_revenue
 from exact_bupp.continuous.integrals.menus import menu_sales_of
-from exact_bupp.continuous.integrals.sales import revenue_of, sales_of, welfare_of
+from exact_bupp.continuous.integrals.sales import earned_at, sales_of, welfare_of
 from exact_bupp.continuous.items.density import MAX_ITEMS, Densities, Density, Prices, no_sale
 from exact_bupp.continuous.items.discrete import DiscreteItem
 from exact_bupp.continuous.optimum.solve import optimum
@@ -104,7 +104,7 @@ class ContinuousInstance(Densities):
         )
 
     def _revenue(self, prices: Prices) -> Scalar:
-        return settled(revenue_of(self, prices))
+        return settled(earned_at(self, prices))
 
     def _no_sale(self, prices: Prices) -> Scalar:
         return settled(no_sale(self, prices))

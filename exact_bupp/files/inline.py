@@ -73,8 +73,10 @@ def _named_density(written: str, arguments: list[str]) -> Any:
     name, counts, form = _NAMED[written.lower()]
     if len(arguments) not in counts or not all(map(str.strip, arguments)):
         raise InputError(f"expected {form}")
-    make = triangular if name == "triangular" else NAMED[name][0]
     numbers = list(map(_number, arguments))
+    if name == "triangular":
+        return triangular(*numbers)
+    make = NAMED[name][0]
     return make(rate=numbers[0]) if name == "exponential" else make(*numbers)
 
 

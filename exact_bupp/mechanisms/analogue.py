@@ -2,6 +2,8 @@
 
 On a segment of the hull, revenue is c + nu q at probability of sale q, so the price is nu + c / q
 and Pr[v >= p] = c / (p - nu). The first segment has c = 0: it is an atom at the top value.
+
+Every concave, piecewise-linear revenue curve is such a hull, so its item uses these formulas too.
 """
 
 from bisect import bisect_left, bisect_right

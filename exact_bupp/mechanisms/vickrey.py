@@ -64,11 +64,11 @@ class VickreyAuction(Auction[N]):
             return self.instance._vickrey_revenue(self.reserves)
         items = require(self.instance, Instance, "the Vickrey auction")
         totals = [sum(item.weights) for item in items]
-        payments = _payments_by_level(items, cast(Prices, self.reserves), totals)
+        payments = payments_by_level(items, cast(Prices, self.reserves), totals)
         return cast(N, weighted_sum(payments) / prod(totals))
 
 
-def _payments_by_level(
+def payments_by_level(
     instance: Instance, reserves: Prices, totals: list[int]
 ) -> Iterator[tuple[Fraction, int]]:
     """Each (payment, weight of the profiles that make it).

@@ -13,13 +13,13 @@ from exact_bupp.arithmetic.real import Scalar
 from exact_bupp.claims.quantities import NotEvaluated
 from exact_bupp.claims.statement import Comparison, Hypothesis, Statement
 from exact_bupp.continuous import ContinuousInstance, Density, VickreyAuction
+from exact_bupp.continuous.integrals.closed_forms import closed_offers, closed_surplus
 from exact_bupp.continuous.integrals.integrands import enclosed_surplus
 from exact_bupp.continuous.integrals.quadrature import cdf_degree, integrate
 from exact_bupp.continuous.integrals.sales import on_offer, revenue_of
 from exact_bupp.continuous.items.density import Prices, no_sale
 from exact_bupp.continuous.optimum.solve import exact_optimum
 from exact_bupp.continuous.rules.half_sale import crossing, half_floor
-from exact_bupp.continuous.rules.pricing import is_regular
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.interface import require
 from exact_bupp.paper.notation import REGULAR, General, Notation, Where, lazy, remembered
@@ -81,15 +81,53 @@ class DensityNotation(Notation[Scalar]):
         return super().sold(price)
 
     def payments_and_surpluses(self) -> Iterator[tuple[Scalar, Scalar, Where, str | None]]:
-        outside = "it assumes no atoms" if any(item.top_mass for item in self.instance) else None
+        outside = None if self._has_only_top_atoms else "it assumes no atoms"
         for name, auction in self.auctions.items():
-            yield auction.revenue, self._vickrey_surplus(auction.reserves), {"A": name}, outside
+            surplus = self._vickrey_surplus(auction.reserves) + self._top_surplus(auction.reserves)
+            yield auction.revenue, surplus, {"A": name}, outside
+
+    @lazy
+    def _has_only_top_atoms(self) -> bool:
+        """The paper's own F-bar has an atom at the top, whose virtual value is the value itself."""
+        return all(len(item._atoms) <= 1 for item in self.instance)
+
+    def _top_surplus(self, reserves: Prices) -> Scalar:
+        """The part of the winner's expected virtual value that is at those atoms."""
+        bidders = on_offer(self.instance, reserves)
+
+        def loses(other: Density, reserve: Scalar, bid: Fraction, *, is_later: bool) -> Scalar:
+            if reserve > bid:
+                return other.cdf(reserve)
+            return other.cdf(bid) + other._mass_at(bid) * is_later
+
+        terms = (
+            prod(
+                (loses(d, s, item.high, is_later=j > i) for j, d, s in bidders if j != i),
+                start=item.high * item.top_mass,
+            )
+            for i, item, r in bidders
+            if item.top_mass and r <= item.high
+        )
+        return sum(terms, ZERO)
+
+    def off_support(self, prices: Prices) -> str | None:
+        """An atom can make chi jump past 1/2 as section 5.3's floor rises."""
+        if self.has_atom and self.chi(self.r(ZERO)) < HALF and len(half_floor(self.instance)) > 1:
+            return "it assumes a floor with chi exactly 1/2, and an atom makes chi jump past that"
+        return None
+
+    @lazy
+    def has_atom(self) -> bool:
+        """Whether some value has a probability of its own."""
+        return any(item.top_mass for item in self.instance)
 
     def _vickrey_surplus(self, reserves: Prices) -> Scalar:
         """The winner's expected virtual value: phi f is v f - S."""
         bidders = on_offer(self.instance, reserves)
         if self.instance._integration == "enclosed":
-            return enclosed_surplus([(item, reserve) for _, item, reserve in bidders])
+            offers = [(item, reserve) for _, item, reserve in bidders]
+            closed = closed_offers(offers)
+            return enclosed_surplus(offers) if closed is None else closed_surplus(closed)
 
         def rate(v: Scalar) -> Scalar:
             terms = (
@@ -127,7 +165,7 @@ class DensityNotation(Notation[Scalar]):
 
     @lazy
     def regular(self) -> bool:
-        return is_regular(self.instance)
+        return self._has_only_top_atoms and all(item.regular for item in self.instance)
 
     @lazy
     def crossing(self) -> tuple[Scalar, list[Prices]]:
@@ -137,6 +175,23 @@ class DensityNotation(Notation[Scalar]):
     @lazy
     def nu_half(self) -> Scalar:
         return self.crossing[0]
+
+    @lazy
+    def at_half(self) -> Prices:
+        """Every price along a curve's segment has the same virtual value, so chi need not jump.
+
+        Only the step from a top value to no offer is a true jump.
+        """
+        *first, last = self.crossing[1]
+        if not (self.regular and all(item._corner_item for item in self.instance)):
+            return self.r(self.nu_half)
+        if not first or self.chi(last) == HALF:
+            return last
+        i = next(i for i, price in enumerate(last) if price != first[0][i])
+        item, price = self.instance.items[i], last[i]
+        if price is None:
+            return self.r(self.nu_half)
+        return (*last[:i], item.price(1 - item.cdf(price) * HALF / self.chi(last)), *last[i + 1 :])
 
     @lazy
     def one_in_n(self) -> Scalar:

@@ -112,6 +112,11 @@ class Notation(Quantities, ABC, Generic[N]):
         """One item of each distribution."""
         return sorted({item: i for i, item in reversed(list(enumerate(self.instance)))}.values())
 
+    @lazy
+    def at_half(self) -> Offered[N]:
+        """r(max(0, nu_1/2))."""
+        return self.r(self.nu_half)
+
     def common(self, price: N | None) -> Offered[N]:
         """(p, ..., p)."""
         return (price,) * len(self.instance)
@@ -200,5 +205,5 @@ REGULAR = Hypothesis("no item's virtual values fall", lambda m: m.regular)
 IDENTICAL = Hypothesis("the items are identical", lambda m: len(m.distinct) == 1)
 HALF_OR_RESERVE = Hypothesis(
     "chi(r(nu)) is exactly 1/2 for some nu >= 0, or chi(r(0)) >= 1/2",
-    lambda m: m.chi(m.r(m.nu_half)) >= HALF,
+    lambda m: m.chi(m.at_half) >= HALF,
 )

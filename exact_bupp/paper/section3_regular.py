@@ -14,7 +14,7 @@ from exact_bupp.paper.notation import HALF_OR_RESERVE, IDENTICAL, REGULAR, Notat
 _NO_ATOM = Hypothesis("there is no atom", lambda m: not m.instance.items[0].top_mass)
 _OFTEN_SOLD = Hypothesis("q >= 1/n at r(0)", lambda m: m.sold(m.r(ZERO)[0]) >= 1)
 _CHI_IS_HALF = Hypothesis(
-    "chi(r(nu)) is exactly 1/2 for some nu >= 0", lambda m: m.chi(m.r(m.nu_half)) == HALF
+    "chi(r(nu)) is exactly 1/2 for some nu >= 0", lambda m: m.chi(m.at_half) == HALF
 )
 _ONE = Fraction(1)
 # The series for 1/e alternates, and this partial sum ends on a negative term.
@@ -74,9 +74,9 @@ def _chain_of_lemma_12(m: Notation, nu: Fraction) -> tuple[Comparison, ...]:
 
 @general("lemma-12", "R^M <= 3 R^p for p = r(nu_1/2).", REGULAR, _CHI_IS_HALF)
 def lemma_12(m: Notation) -> Iterator[Comparison]:
-    nu, p = m.nu_half, m.r(m.nu_half)
-    where = {"nu": nu, "x": m.chi(p)}
-    yield Comparison(m.myerson, "<=", 3 * m.revenue(p), where, _chain_of_lemma_12(m, nu))
+    nu, p = m.nu_half, m.at_half
+    chain = _chain_of_lemma_12(m, nu) if p == m.r(nu) else ()  # its auction sells down to r(nu)
+    yield Comparison(m.myerson, "<=", 3 * m.revenue(p), {"nu": nu, "x": m.chi(p)}, chain)
 
 
 @general("lemma-12-any-x", "R^M <= (1/x + x/(1 - x)) R^p for p = r(nu), 0 < x = chi(p) < 1.")
@@ -109,7 +109,7 @@ lemma_13 = general(
 
 @general("theorem-14", "r(max(0, nu_1/2)) is a 3-approximation.", REGULAR, HALF_OR_RESERVE)
 def theorem_14(m: Notation) -> Iterator[Comparison]:
-    return _within_ratio(m, Fraction(3), m.revenue(m.r(m.nu_half)), {"nu": m.nu_half})
+    return _within_ratio(m, Fraction(3), m.revenue(m.at_half), {"nu": m.nu_half})
 
 
 @general(

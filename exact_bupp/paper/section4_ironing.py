@@ -44,8 +44,8 @@ def fact_25(m: Notation) -> Iterator[Comparison]:
 
 @general("theorem-26", "Q^p >= R^M / 3 for p = r(max(0, nu_1/2)).", REGULAR, HALF_OR_RESERVE)
 def theorem_26(m: Notation) -> Iterator[Comparison]:
-    nu = m.nu_half if m.chi(m.r(m.nu_half)) <= HALF else ZERO
-    yield Comparison(m.lower_bound(m.r(nu), nu), ">=", m.myerson / 3, {"nu": nu})
+    p, nu = (m.at_half, m.nu_half) if m.chi(m.at_half) <= HALF else (m.r(ZERO), ZERO)
+    yield Comparison(m.lower_bound(p, nu), ">=", m.myerson / 3, {"nu": nu})
 
 
 def _worst(trials: Iterable[Comparison]) -> Iterator[Comparison]:

@@ -76,6 +76,7 @@ def corollary_37(m: DiscreteNotation) -> Iterator[Comparison]:
 
 
 _DENSITIES = Hypothesis("the items have regular densities", lambda _: False)
+_NO_ATOMS = Hypothesis("no item has an atom", lambda m: not m.has_atom)
 
 
 def _a_grid_pricing_is_close(m: "DensityNotation") -> Iterator["Comparison[Scalar]"]:
@@ -105,7 +106,8 @@ def _sampling_approximates(m: "DensityNotation") -> Iterator["Comparison[Scalar]
 
 def _on_densities(id: str, text: str, check: Check) -> Statement:
     """A statement that means nothing on discrete items."""
-    declare = general(id, text, _DENSITIES, density_hypotheses=(REGULAR,), density_check=check)
+    assumed = REGULAR, _NO_ATOMS
+    declare = general(id, text, _DENSITIES, density_hypotheses=assumed, density_check=check)
     return declare(lambda _: ())
 
 
@@ -198,4 +200,4 @@ theorem_43 = general(
     density_hypotheses=(REGULAR,),
 )
 def theorem_44(m: Notation) -> Iterator[Comparison]:
-    yield Comparison(m.myerson, "<=", 6 * m.reserve_floor)
+    yield Comparison(m.myerson, "<=", 6 * m.reserve_floor, outside=m.off_support(m.floored[0]))

@@ -22,7 +22,8 @@ def claim_report(result: ClaimResult) -> Report:
     """The report of `claim`."""
     keys = "claim", "holds", "left", "relation", "right", "quantities", "premises", "vacuous"
     note = {"note": result.note} if result.note else {}
-    reason = {"reason": result.reason} if result.reason else {}
+    more: dict[str, object] = {"reason": result.reason} if result.reason else {}
+    more |= {"attained_by": result.attained_by} if result.attained_by else {}
 
     def page() -> Iterator[Block]:
         verdict = {True: "Holds", False: "Violated", None: "Stopped, and undecided"}[result.holds]
@@ -47,9 +48,23 @@ def claim_report(result: ClaimResult) -> Report:
             yield from which_sides(result)
         if result.left is not None or result.quantities or result.premises:
             yield claim_table(result)
+        yield from _how_attained(result)
         yield from note.values()
 
-    return Report(lambda: {key: getattr(result, key) for key in keys} | reason | note, page)
+    return Report(lambda: {key: getattr(result, key) for key in keys} | more | note, page)
+
+
+def _how_attained(result: ClaimResult) -> Iterator[Block]:
+    """The best reserve, and the best order and prices."""
+    for name, how in (result.attained_by or {}).items():
+        if "reserve" in how:
+            yield phrase(stated(name), " has the reserve ", amount(how["reserve"]), ".")
+            continue
+        yield phrase(stated(name), " makes these offers in turn:")
+        offers = zip(how["order"], how["prices"], strict=True)
+        yield Table(
+            [[result.instance.names[k - 1], amount(p)] for k, p in offers], ["item", "price"]
+        )
 
 
 def which_sides(result: ClaimResult) -> Iterator[Block]:
@@ -73,11 +88,11 @@ def claim_table(result: ClaimResult) -> Table:
 def glossary() -> str:
     """The names and their definitions, for a command's help. `\\b` keeps click from refilling."""
     lines = (
-        fill(f"{name:15} {entry.definition}", 76, subsequent_indent=" " * 16)
+        fill(f"{name:17} {entry.definition}", 76, subsequent_indent=" " * 18)
         for name, entry in entries().items()
     )
     premises = (
-        f"{name + ('(i)' if entry.items == 1 else '(i, j)'):15} {entry.definition}"
+        f"{name + ('(i)' if entry.items == 1 else '(i, j)'):17} {entry.definition}"
         for name, entry in PREMISES.items()
     )
     grammar = (

@@ -7,6 +7,7 @@ from exact_bupp.arithmetic.algebraic import X
 from exact_bupp.arithmetic.numbers import exact
 from exact_bupp.arithmetic.polynomials import magnitude, value
 from exact_bupp.arithmetic.real import Real, Scalar, enclosed, ends, settled
+from exact_bupp.continuous.integrals.closed_forms import closed_offers, closed_vickrey
 from exact_bupp.continuous.integrals.integrands import enclosed_vickrey, virtual_excess
 from exact_bupp.continuous.integrals.quadrature import cdf_degree, integrate
 from exact_bupp.continuous.integrals.sales import on_offer
@@ -36,7 +37,8 @@ def myerson_revenue(instance: Densities, seller_value: Scalar) -> Scalar:
     linear = all(item.degree == 0 or _is_all_ironed(item) for item in instance._distinct)
     if linear or instance._integration == "estimated":
         cuts = [nu, *(t for item in instance._distinct for t in item._virtual_kinks() if t > nu)]
-        excess = integrate(reaching, cuts, len(instance) if linear else None, instance._distinct)
+        moving = sum(n for item, n in instance._distinct.items() if not _is_all_ironed(item))
+        excess = integrate(reaching, cuts, moving if linear else None, instance._distinct)
         return settled(nu * settled(reaching(nu)) + excess + instance._escaping)
     if not polynomial:
         excess = virtual_excess(Counter(item for item in instance if not item._escaping), nu)
@@ -109,7 +111,9 @@ def vickrey_revenue(instance: Densities, reserves: Prices) -> Scalar:
     if len(bidders) == 1 and instance._integration != "estimated":
         return settled(bidders[0][2] * bidders[0][1].survival(bidders[0][2]))
     if instance._integration == "enclosed":
-        return enclosed_vickrey([(item, reserve) for _, item, reserve in bidders])
+        offers = [(item, reserve) for _, item, reserve in bidders]
+        closed = closed_offers(offers)
+        return enclosed_vickrey(offers) if closed is None else closed_vickrey(closed)
 
     def exceeds(t: Scalar) -> Scalar:
         none: Scalar = Fraction(1)

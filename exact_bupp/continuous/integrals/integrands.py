@@ -32,7 +32,7 @@ def tail_series(item: Density, a: Fraction, b: Fraction) -> arb_series:
     return series(item._tail(a).union(item._tail(b))) - density_series(item, a, b).integral()
 
 
-def _landmarks(item: Density) -> list[Fraction]:
+def landmarks(item: Density) -> list[Fraction]:
     """Its breakpoints, and cuts that save the search for where its mass lies."""
     return [*item.breakpoints, *item._core, *item._bulk]
 
@@ -58,7 +58,7 @@ def chance_of_winning(
     def beyond(a: Fraction) -> arb:
         return item._tail(price + a) * unbeaten(a).union(arb(1))
 
-    cuts = [x - p for d, p in [(item, price), *rivals] for x in _landmarks(d)] + [item._core[1]]
+    cuts = [x - p for d, p in [(item, price), *rivals] for x in landmarks(d)] + [item._core[1]]
     cuts = [ZERO, *(u for u in cuts if u > 0 and price + u <= item.high)]
     area = enclose(Integrand(expand, rough, None if item.bounded else beyond), cuts)
     return nonnegative_real(area, Fraction(1))
@@ -97,7 +97,7 @@ def _expected_maximum(
 @precisely()
 def enclosed_welfare(instance: Densities) -> Scalar:
     """E[max v], where every mean is finite."""
-    cuts = [ZERO, *(x for item in instance._distinct for x in _landmarks(item))]
+    cuts = [ZERO, *(x for item in instance._distinct for x in landmarks(item))]
     return _expected_maximum(
         instance._distinct, lambda d, t: d._tail(t), tail_series, lambda d, t: d._excess(t), cuts
     )
@@ -150,7 +150,7 @@ def _clear_of(level: Scalar) -> tuple[Fraction, Fraction]:
 
 def _reserve_cuts(bidders: Bidders) -> list[Scalar]:
     """Where to cut Vickrey's integrals. Past the last, t S(t) falls for each unbounded item."""
-    cuts = [x for item, reserve in bidders for x in (reserve, *_landmarks(item))]
+    cuts = [x for item, reserve in bidders for x in (reserve, *landmarks(item))]
     return [ZERO, *cuts, *(ends(d.monopoly_price)[1] for d, _ in bidders if not d.bounded)]
 
 

@@ -16,6 +16,7 @@ from exact_bupp.arithmetic.real import (
     is_estimate,
     settled,
 )
+from exact_bupp.continuous.integrals.closed_forms import closed_chance, has_ratios
 from exact_bupp.continuous.integrals.integrands import chance_of_winning, enclosed_welfare
 from exact_bupp.continuous.integrals.quadrature import cdf_degree, integrate
 from exact_bupp.continuous.items.capabilities import integration_of
@@ -91,7 +92,10 @@ def _by_density(item: Density, p: Scalar, rivals: list[tuple[Density, Scalar]]) 
     items, are_steps = [d for d, _ in offers], all(d._discrete for d, _ in rivals)
     integration = integration_of(items)  # the items in play may allow more than the instance
     if integration == "enclosed" and not are_steps:
-        return chance_of_winning(item, ends(p)[0], Counter((d, ends(q)[0]) for d, q in rivals))
+        priced = [(d, ends(q)[0]) for d, q in rivals]
+        if has_ratios(items):
+            return closed_chance(item, ends(p)[0], priced)
+        return chance_of_winning(item, ends(p)[0], Counter(priced))
     distinct = {(d, q if isinstance(q, Fraction) else id(q)): (d, q) for d, q in offers}.values()
     cuts = [point - q for d, q in distinct for point in d.breakpoints]
     cuts = ascending([ZERO, *(u for u in cuts if u > 0)])
@@ -117,6 +121,20 @@ def revenue_of(instance: Densities, prices: Prices) -> Scalar:
     return _payment(prices, sale_probabilities(instance, prices))
 
 
+def earned_at(instance: Densities, prices: Prices) -> Scalar:
+    """`revenue_of`, but with no integral where all that are on offer have one price."""
+    common = _at_one_price(instance, prices)
+    return revenue_of(instance, prices) if common is None else common
+
+
+def _at_one_price(instance: Densities, prices: Prices) -> Scalar | None:
+    """p (1 - chi), if there is one price p, and the chances of a sale would only be enclosed."""
+    offered = {p if isinstance(p, Fraction) else id(p): p for p in prices if p is not None}
+    if len(offered) != 1 or instance._integration != "enclosed":
+        return None
+    return next(iter(offered.values())) * (1 - no_sale(instance, prices))
+
+
 def _payment(prices: Prices, chances: list[Scalar]) -> Scalar:
     return sum((p * x for p, x in zip(prices, chances, strict=True) if p is not None), ZERO)
 
@@ -124,7 +142,8 @@ def _payment(prices: Prices, chances: list[Scalar]) -> Scalar:
 def sales_of(instance: Densities, prices: Prices) -> Sales[Scalar]:
     """The sales, each number in its simplest form."""
     chances = sale_probabilities(instance, prices)
-    earned, unsold = settled(_payment(prices, chances)), settled(no_sale(instance, prices))
+    common, unsold = _at_one_price(instance, prices), settled(no_sale(instance, prices))
+    earned = settled(_payment(prices, chances) if common is None else common)
     return Sales(prices, earned, unsold, tuple(map(settled, chances)))
 
 

@@ -59,9 +59,13 @@ class Capabilities(ABC):
     def _corner_item(self) -> Distribution | None:
         """A discrete item with the same hull of its revenue curve, if there is one.
 
-        Between its `breakpoints` such an item's `survival` is constant, or c / (v - nu).
+        Between its `breakpoints` such an item's `survival` is constant, or a `_hyperbola`.
         """
         return self._discrete
+
+    def _hyperbola(self, point: Fraction) -> tuple[Fraction, Fraction] | None:
+        """The nu and c with S(v) = c / (v - nu), if so around a point that is no breakpoint."""
+        return None
 
     def piece_at(self, point: Scalar) -> Piece:
         """The one of `pieces` that holds a point of the support; at a breakpoint the upper one."""

@@ -112,6 +112,9 @@ class Curve(Density):
         last = len(self.breakpoints) - 1
         return self._formulas._lines[-bisect_right(self.breakpoints, value, 1, last)]
 
+    def _hyperbola(self, point: Fraction) -> tuple[Fraction, Fraction] | None:
+        return self._segment_at(point) if self.low < point < self.high else None
+
     def survival(self, price: Given) -> Scalar:
         if isinstance(p := scalar(price), Fraction):
             return self._formulas.survival(p)

@@ -7,13 +7,15 @@ import numpy as np
 from flint import arb, arb_series, fmpz
 
 from exact_bupp.arithmetic.balls import ball, precisely, series, span
-from exact_bupp.arithmetic.ordering import larger, monotone
+from exact_bupp.arithmetic.ordering import monotone
 from exact_bupp.arithmetic.precision import cached_property
 from exact_bupp.arithmetic.real import Given, Scalar, ends, scalar
 from exact_bupp.continuous.items.capabilities import Floats
+from exact_bupp.continuous.items.curve import Curve
 from exact_bupp.continuous.items.density import ENDLESS, ZERO, IronedInterval, as_probability
 from exact_bupp.continuous.items.smooth import Parametric, Smooth
 from exact_bupp.errors import InputError
+from exact_bupp.model.distribution import Distribution
 
 _MOST_EXACT_BITS = 4000
 
@@ -249,59 +251,70 @@ def _incomplete_beta(x: arb, a: arb, b: arb) -> arb:
     return x**a * (1 - x) ** b / a * x.hypgeom_2f1(a + b, 1, a + 1)
 
 
-class EqualRevenue(Parametric):
-    """The virtual value is 0 below the top. With no top, all of the revenue escapes to infinity."""
+class EqualRevenue(Parametric, Curve):
+    """The curve that is flat from its top value's corner on, under a name of its own."""
+
+    _name = "equal-revenue"
+
+    def __new__(cls, low: Fraction, high: Fraction) -> Any:
+        """Stored pickles name this class for the item with no upper end too."""
+        return EndlessEqualRevenue(low, high) if high == ENDLESS else super().__new__(cls)
+
+    def __init__(self, low: Fraction, high: Fraction) -> None:
+        Curve.__init__(self, Distribution([(low, 1 - low / high), (high, low / high)]))
+        Parametric.__init__(self, low, high)
+        self._core = low, min(high, 10 * low)
+
+
+class EndlessEqualRevenue(Parametric):
+    """It has no corner: every virtual value is 0, and all of the revenue escapes to infinity."""
 
     _name = "equal-revenue"
     regular, mhr = True, False
 
     def __init__(self, low: Fraction, high: Fraction) -> None:
         super().__init__(low, high)
-        self.top_mass, self._escaping = (low / high, ZERO) if self.bounded else (ZERO, low)
-        self._core, self._bulk = (
-            (low, min(high, 10 * low)),
-            (low, high if self.bounded else 100 * low),
-        )
+        self._escaping, self._core, self._bulk = low, (low, 10 * low), (low, 100 * low)
 
     def survival(self, price: Given) -> Scalar:
         p = scalar(price)
-        if self.low <= ends(p)[0] and ends(p)[1] <= self.high:
+        if self.low <= ends(p)[0]:
             return self.low / p
-        return monotone(lambda x: ZERO if x > self.high else self.low / max(x, self.low), p)
+        return monotone(lambda x: self.low / max(x, self.low), p)
+
+    def _hyperbola(self, point: Fraction) -> tuple[Fraction, Fraction] | None:
+        return (ZERO, self.low) if point > self.low else None
 
     def density(self, value: Given, /) -> Scalar:
         v = scalar(value)
-        return self.low / (v * v) if self.low <= v <= self.high else ZERO
+        return self.low / (v * v) if self.low <= v else ZERO
 
     def _density_series(self, inside: Fraction, at: arb) -> arb_series:
         return series(ball(self.low)) / series(at, 1) ** 2
 
     def inverse(self, virtual_price: Given, *, round_up: bool = False) -> Scalar | None:
         nu = scalar(virtual_price)
-        passed = sum(nu > level or (round_up and nu == level) for level in (ZERO, self.high))
-        return (self.low, self.high if self.bounded else None, None)[passed]
+        return None if nu > 0 or (round_up and nu == 0) else self.low
 
     def price(self, probability: Given) -> Scalar:
         self._refuse_no_sale(q := as_probability(probability))
-        return self.low / larger(q, self.top_mass)
+        return self.low / q
 
     @property
     def ironed_intervals(self) -> tuple[IronedInterval, ...]:
         return (IronedInterval(self.low, self.high, ZERO),)
 
     def _virtual_breakpoints(self) -> list[Scalar]:
-        return [ZERO, *self.breakpoints[1:]]
+        return [ZERO]
 
     def _rank(self, bid: Scalar) -> Scalar:
-        if not self.bounded:
-            raise InputError(
-                "Myerson's auction cannot be run on an equal-revenue item with no upper end: its"
-                " revenue is a limit, as the price of that item grows; give the item an upper end"
-            )
-        return super()._rank(bid)
+        raise InputError(
+            "Myerson's auction cannot be run on an equal-revenue item with no upper end: its"
+            " revenue is a limit, as the price of that item grows; give the item an upper end"
+        )
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return np.minimum(float(self.low) / (1 - rng.random(size)), float(self.high))
+        return float(self.low) / (1 - rng.random(size))
 
     def _float_survival(self, price: float) -> float:
         return min(float(self.low) / price, 1.0)

@@ -10,7 +10,7 @@ from exact_bupp.arithmetic.balls import ball, precisely, series, span, split_poi
 from exact_bupp.arithmetic.numbers import brief
 from exact_bupp.arithmetic.real import Scalar, enclosed, ends
 from exact_bupp.continuous.integrals.integrands import tail_series
-from exact_bupp.continuous.items.density import ZERO, Densities, IronedInterval
+from exact_bupp.continuous.items.density import Densities
 from exact_bupp.errors import InputError
 
 _NARROW = Fraction(1, 2**64)
@@ -26,16 +26,16 @@ def common_price_candidates(instance: Densities) -> list[Scalar]:
     """
     kinds = instance._distinct
 
-    # Where all that sell have the virtual value 0 up to their top, the revenue never falls.
-    regular = (d for d in kinds if d.regular)
-    flat = [d for d in regular if d.ironed_intervals == (IronedInterval(d.low, d.high, ZERO),)]
-    rising_from = max((d.high for d in kinds if d not in flat), default=ZERO)
+    def never_falls(v: Fraction) -> bool:
+        """Whether all that sell near v are on straight stretches with no virtual value above 0."""
+        segments = (d._hyperbola(v) for d in kinds if v < d.high)
+        return any(v < d.low for d in kinds) or all(s and s[0] <= 0 for s in segments)
 
     def sold(p: Fraction) -> arb:
         return 1 - prod(((1 - d._tail(p)) ** n for d, n in kinds.items()), start=arb(1))
 
     def may_peak(a: Fraction, b: Fraction) -> bool:
-        if a >= rising_from or ball(b) * sold(a) < best:
+        if never_falls((a + b) / 2) or ball(b) * sold(a) < best:
             return False
         try:
             cdfs = ((1 - tail_series(d, a, b)) ** n for d, n in kinds.items())

@@ -7,13 +7,14 @@ from math import prod
 
 from flint import fmpq_mpoly_ctx
 
-from exact_bupp.arithmetic.algebraic import Poly, as_fmpq, poly, substituted, univariate
+from exact_bupp.arithmetic.algebraic import as_fmpq, poly, substituted, univariate
 from exact_bupp.arithmetic.balls import ball, sign_change
 from exact_bupp.arithmetic.numbers import exact
 from exact_bupp.arithmetic.ordering import larger
 from exact_bupp.arithmetic.polynomials import between, roots, solutions
 from exact_bupp.arithmetic.real import Scalar, ascending, enclosed, ends, estimated, settled
-from exact_bupp.continuous.items.density import ZERO, Densities, Density, Prices, no_sale
+from exact_bupp.continuous.integrals.closed_forms import cdf_near
+from exact_bupp.continuous.items.density import ZERO, Densities, Prices, no_sale
 from exact_bupp.continuous.items.oracle import bisect
 from exact_bupp.mechanisms.rules import HALF
 from exact_bupp.model.interface import require
@@ -116,13 +117,6 @@ def half_floor(instance: Densities) -> list[Prices]:
         candidates = solutions(poly(-HALF), rising, fixed, low, high)
     floor = _half_point(lambda v: no_sale(instance, floored(v)), low, high, candidates, instance)
     return [floored(floor)]
-
-
-def cdf_near(item: Density, point: Fraction) -> Poly:
-    """The polynomial that an item's cdf equals around a point that is no breakpoint."""
-    if item.pieces and item.low < point < item.high:
-        return 1 - item.piece_at(point).survival
-    return poly(exact(item.cdf(point)))
 
 
 def _half_point(

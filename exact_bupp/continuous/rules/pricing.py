@@ -7,15 +7,16 @@ from math import prod
 
 import numpy as np
 
-from exact_bupp.arithmetic.algebraic import X, poly
+from exact_bupp.arithmetic.algebraic import X
 from exact_bupp.arithmetic.ordering import larger, near_best
-from exact_bupp.arithmetic.polynomials import roots
+from exact_bupp.arithmetic.ratios import Ratio, product, roots_inside
 from exact_bupp.arithmetic.real import Real, Scalar, estimated, settled
-from exact_bupp.continuous.integrals.sales import revenue_of
+from exact_bupp.continuous.integrals.closed_forms import cdf_ratio, has_ratios
+from exact_bupp.continuous.integrals.sales import earned_at
 from exact_bupp.continuous.items.density import ZERO, Densities, Prices, no_sale, settled_prices
 from exact_bupp.continuous.items.oracle import bisect
 from exact_bupp.continuous.rules.common_price import common_price_candidates
-from exact_bupp.continuous.rules.half_sale import cdf_near, crossing, half_floor
+from exact_bupp.continuous.rules.half_sale import crossing, half_floor
 from exact_bupp.continuous.rules.sampled import sampled_pricing
 from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.myerson import myerson_revenue
@@ -53,10 +54,11 @@ def _single_rule(instance: Densities) -> Proposal:
     candidates: list[Scalar] = list(cuts)
     if len(instance) == 1 and instance._integration != "estimated":
         candidates = [instance.items[0].monopoly_price]
-    elif instance._integration == "exact":
+    elif has_ratios(instance):
         for a, b in pairwise(cuts):
-            unsold = prod((cdf_near(item, (a + b) / 2) for item in instance), start=poly(1))
-            candidates += roots((X * (1 - unsold)).derivative(), a, b)
+            unsold = product(cdf_ratio(item, (a + b) / 2) for item in instance if item.high > a)
+            revenue = Ratio(X * (unsold.bottom - unsold.top), unsold.poles)
+            candidates += roots_inside(revenue.derivative(), a, b)
     elif instance._integration == "enclosed" and (proved := common_price_candidates(instance)):
         candidates = proved
     else:
@@ -106,7 +108,7 @@ def pricing_of(instance: Densities, rule: str) -> Pricing[Scalar]:
     if rule not in CONTINUOUS_RULES:
         refuse(instance, f"the rule {rule}")
     proposals, guarantee = CONTINUOUS_RULES[rule](instance)
-    earned, prices = near_best([(revenue_of(instance, p), p) for p in proposals], lambda c: c[0])
+    earned, prices = near_best([(earned_at(instance, p), p) for p in proposals], lambda c: c[0])
     guarantee = None if instance._escaping else guarantee  # each proof assumes that none does
     unsold = settled(no_sale(instance, prices))
     return Pricing(rule, settled_prices(prices), settled(earned), unsold, guarantee)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from exact_bupp.errors import InputWarning
-from exact_bupp.mechanisms.ironing import Ironing, ironed_items
+from exact_bupp.mechanisms.ironing import Ironing, iron, ironed_items
 from exact_bupp.reports.plots.scales import FEW_VALUES, Scale, least_of_interest, scale
 from exact_bupp.reports.plots.style import BLUE, GREY, ORANGE, Picture, caption
 
@@ -68,6 +68,12 @@ def _continuous_curves(item: Any) -> _Curves:
     return _Curves(values, tails, hull, raw, ironed, intervals, float(item.monopoly_price))
 
 
+def _by_corners(item: Any) -> Any:
+    """A discrete item in a mixture, or a piecewise-linear curve, is drawn from its corners."""
+    corners = getattr(item, "_corner_item", None)
+    return item if corners is None else iron(corners)
+
+
 def _joined(corners: Any, across: Scale) -> Any:
     """Straight lines between the corners, in steps small enough for a logarithmic axis to bend."""
     if across.floor is None:
@@ -90,7 +96,7 @@ def _scale_virtual_values(axes: Any, item: _Curves) -> None:
 
 def draw(instance: Any, chosen: list[int] | None) -> Picture:
     """A row for each item; by default for each distinct one."""
-    ironed = [getattr(item, "ironing", item) for item in ironed_items(instance)]  # in a mixture
+    ironed = list(map(_by_corners, ironed_items(instance)))
     if not chosen:
         chosen = sorted({item: i for i, item in reversed(list(enumerate(instance)))}.values())
     if len(chosen) > _MOST_ROWS:
