@@ -58,6 +58,7 @@ nav:
       - Check float code: checking-floats.md
       - Check a learned mechanism: learned.md
       - Price continuous items: continuous.md
+      - Price revenue curves: curves.md
       - Price lotteries and correlated buyers: lotteries.md
       - Run a large job: large-runs.md
       - Typeset a result: typesetting.md

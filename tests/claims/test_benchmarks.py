@@ -138,7 +138,7 @@ def test_premises(seed):
 def test_too_large_is_refused_before_any_search(name, items, limit, monkeypatch):
     monkeypatch.setattr("exact_bupp.claims.quantities.Run", None)
     with pytest.raises(bupp.InputError, match=limit):
-        bupp.claim(bupp.Instance([[k, 2 * k + 1] for k in range(items)]), f"optimal <= {name}")
+        bupp.claim(bupp.Instance([[k + 2, k + 3] for k in range(items)]), f"optimal <= {name}")
 
 
 def test_copies_are_cheap():

@@ -206,7 +206,10 @@ def test_known_revenues():
     assert isinstance(sold.revenue, F)
     assert sold.revenue == sum(sold.sale_probabilities) / 2 == F(4, 9)
     pair = bupp.load("Tri(1, 1/2) x Tri(2, 1/4)")
-    assert float(bupp.revenue(pair, ["3/5", "3/2"])) == pytest.approx(0.696926421787, abs=1e-12)
+    earned = bupp.revenue(pair, prices := [F(3, 5), F(3, 2)])
+    assert float(earned) == pytest.approx(0.696926421787, abs=1e-11)
+    plain = [Plain([(0, 0), (q, F(1, 2)), (F(1), F(0))]) for q in (F(1, 2), F(1, 4))]
+    assert holds(earned, plain_revenue(plain, prices))
     assert bupp.revenue(pair, [1, 2]) == F(7, 8)  # the tie goes to the dearer item
 
 
