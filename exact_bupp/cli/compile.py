@@ -31,8 +31,20 @@ def _compile_search() -> None:
     search(maximize=len, items=1, support=1, evaluations=1, workers=1)
 
 
+def _compile_curves() -> None:
+    from exact_bupp.counterexamples.curves.engine import warm_up
+    from exact_bupp.runtime.deadline import Deadline
+
+    warm_up(Deadline())
+
+
 _CACHE_ENV = "NUMBA_CACHE_DIR"
-_PARTS = {"solver": _compile_solver, "buyers": _compile_by_buyer, "search": _compile_search}
+_PARTS = {
+    "solver": _compile_solver,
+    "buyers": _compile_by_buyer,
+    "search": _compile_search,
+    "curves": _compile_curves,
+}
 
 
 @click.command("compile")
@@ -52,6 +64,7 @@ def compile_command(parts: tuple[str, ...]) -> int:
 def finish_in_background(module: str) -> None:
     """Start a process that compiles the part to which this module belongs, and then ends."""
     part = "buyers" if ".by_buyer." in module else "solver" if ".optimum." in module else "search"
+    part = "curves" if ".counterexamples.curves." in module else part
     folder = {key: os.path.abspath(v) for key, v in os.environ.items() if key == _CACHE_ENV and v}
     with suppress(OSError):
         subprocess.Popen(

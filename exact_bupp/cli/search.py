@@ -27,7 +27,10 @@ from exact_bupp.reports.search import search_report
     "--maximize", metavar="EXPRESSION", help="Look for an instance that makes this large."
 )
 @click.option("--items", type=int, metavar="N", help="At most N items. Default: those named.")
-@click.option("--support", type=int, metavar="K", help="At most K values each.")
+@click.option("--support", type=int, metavar="K", help="At most K values, or corners, each.")
+@click.option(
+    "--curves", is_flag=True, help="Concave revenue curves: regular items, as theorems mean it."
+)
 @click.option("--identical", is_flag=True, help="Only identical items.")
 @click.option(
     "--regular",

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import pairwise
 from math import isfinite, log
 from numbers import Rational, Real
-from typing import NamedTuple, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 from exact_bupp.arithmetic.enclosures import narrowing
 from exact_bupp.arithmetic.expression import (
@@ -66,7 +66,7 @@ class Unscored(Enum):
 class Judged(NamedTuple):
     """An instance, exactly scored."""
 
-    instance: Instance
+    instance: Any
     score: Fraction
     refutes: bool = False
     left: Scalar | None = None
@@ -77,13 +77,16 @@ class Judged(NamedTuple):
     """Of the names in a goal given as text."""
     finding: Finding | None = None
     """Of a statement."""
+    verdict: ClaimResult | None = None
+    """Of a goal on curves."""
 
     @property
     def vacuous(self) -> bool:
         """Whether the claim holds only because its premise fails, or a statement does not apply."""
         if self.finding is not None:
             return self.finding.status == "not-applicable"
-        return self.outcome is not None and self.outcome.vacuous
+        outcome = self.outcome if self.verdict is None else self.verdict
+        return outcome is not None and outcome.vacuous
 
     @property
     def guide(self) -> float:
@@ -149,7 +152,7 @@ class Goal:
                 last = last.operands[1]
             if isinstance(last, Comparisons):
                 links = zip(pairwise(last.sides), last.relations, strict=True)
-                gaps = tuple(_excess(left, relation, right) for (left, right), relation in links)
+                gaps = tuple(excess(left, relation, right) for (left, right), relation in links)
                 self.formula = _plain(gaps[0] if len(gaps) == 1 else Apply("max", gaps))
         else:
             self._sides = [parse_quantity(objective)]
@@ -278,13 +281,13 @@ class Goal:
         )
 
 
-def _excess(left: Expression, relation: str, right: Expression) -> Expression:
+def excess(left: Expression, relation: str, right: Expression) -> Expression:
     """The relative violation of a comparison, as an expression."""
     size = Apply("+", (Apply("+", (Apply("abs", (left,)), Apply("abs", (right,)))), TINY))
-    excess = Apply("/", (Apply("-", (left, right)), size))
+    gap = Apply("/", (Apply("-", (left, right)), size))
     if relation in ("==", "!="):
-        excess = Apply("abs", (excess,))
-    return excess if relation in ("<", "<=", "==") else Apply("negate", (excess,))
+        gap = Apply("abs", (gap,))
+    return gap if relation in ("<", "<=", "==") else Apply("negate", (gap,))
 
 
 def with_chain(instance: Instance, trial: Comparison) -> Judged:

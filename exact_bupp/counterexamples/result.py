@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
 
 from exact_bupp.arithmetic.real import Scalar
 from exact_bupp.claims.result import ClaimResult
 from exact_bupp.errors import InputError
-from exact_bupp.model.instance import Instance
 from exact_bupp.model.record import Record
 from exact_bupp.paper.audit import Finding
 
@@ -21,13 +21,13 @@ class SearchResult(Record):
     ----------
     found : bool
         Whether there is an `instance`.
-    instance : Instance or None
+    instance : Instance, ContinuousInstance or None
         The counterexample, or the best instance for the quantity that was maximised.
     left, right : Fraction or None
         On a counterexample, the sides of the comparison that fails. A number that need not be
         rational is an enclosure, as in a `ClaimResult`.
     value : Fraction or None
-        On the best instance, the quantity that was maximised.
+        On the best instance, the quantity that was maximised. On curves it is a proved lower bound.
     complete : bool
         Whether the claim applies somewhere in the class, and was decided exactly wherever it does.
     evaluations : int
@@ -73,7 +73,7 @@ class SearchResult(Record):
     """
 
     found: bool
-    instance: Instance | None
+    instance: Any
     left: Scalar | None
     right: Scalar | None
     value: Scalar | None

@@ -2,11 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable
+from typing import Any
 
 from exact_bupp.counterexamples.goal import Goal, Judged, Unscored
+from exact_bupp.counterexamples.result import SearchResult
 from exact_bupp.errors import TooLarge
-from exact_bupp.model.instance import Instance
 from exact_bupp.runtime.deadline import Deadline
+
+_NEVER_MET = "No instance that was decided met the hypotheses, so this search says nothing."
 
 
 class Scoreboard:
@@ -46,7 +49,7 @@ class Scoreboard:
         """So much of the budget, or what remains of it."""
         return wanted if self.budget is None else max(min(wanted, self.budget - self.spent), 0)
 
-    def judge(self, instance: Instance) -> Judged | None:
+    def judge(self, instance: Any) -> Judged | None:
         """Score an instance, and keep it if it is the best."""
         try:
             judged = self.goal.judge(instance, self.deadline)
@@ -61,3 +64,30 @@ class Scoreboard:
         if best is None or (judged.refutes, judged.score) > (best.refutes, best.score):
             self.best = judged
         return judged
+
+    def result(
+        self, best: Judged | None, raw: Judged | None, engine: str, searched: str
+    ) -> SearchResult:
+        """The account of a search that is not complete. It simplified `raw` to `best`."""
+        goal = self.goal
+        met = self.exact_evaluations - self.vacuous if goal.conditional or goal.premises else None
+        shown = best or (self.best if met == 0 else None)
+        return SearchResult(
+            found=best is not None,
+            instance=best and best.instance,
+            left=best.left if best and goal.refuting else None,
+            right=best and best.right,
+            value=(best.left or best.score) if best and not goal.refuting else None,
+            complete=False,
+            evaluations=self.evaluations,
+            exact_evaluations=self.exact_evaluations,
+            engine=engine,
+            searched=searched,
+            skipped=self.skipped.total(),
+            skips={why.value: count for why, count in self.skipped.items()},
+            rounded=bool(best and raw and not goal.refuting and best.score < raw.score),
+            claim=best and goal.as_claim(best),
+            met_premise=met,
+            finding=shown and shown.finding,
+            note=_NEVER_MET if met == 0 else None,
+        )

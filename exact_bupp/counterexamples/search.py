@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Literal
+from dataclasses import replace
+from typing import Literal
 
 from exact_bupp.arithmetic.numbers import Number, whole
 from exact_bupp.claims.quantities import OVERTIME
 from exact_bupp.claims.statement import Statement
 from exact_bupp.counterexamples.exhaustive import cover
+from exact_bupp.counterexamples.generations import ResourceFailed, SearchStore
 from exact_bupp.counterexamples.goal import Objective, Unscored
 from exact_bupp.counterexamples.result import SearchFailed, SearchProgress, SearchResult
 from exact_bupp.counterexamples.scoreboard import Scoreboard
@@ -17,12 +19,10 @@ from exact_bupp.counterexamples.start import admitted, whole_start
 from exact_bupp.counterexamples.statements import goal_of
 from exact_bupp.errors import InputError
 from exact_bupp.mechanisms.premises import DISCRETE_SENSE
-from exact_bupp.model.instance import Instance
+from exact_bupp.model.interface import AnyInstance
+from exact_bupp.paper import STATEMENTS
 from exact_bupp.runtime.deadline import Deadline, Stopped, StopSignal
 from exact_bupp.runtime.workers import cores
-
-if TYPE_CHECKING:
-    from exact_bupp.counterexamples.stochastic import SearchStore
 
 ENGINES = ("stochastic", "exhaustive")
 DEFAULT_SECONDS = 10
@@ -30,7 +30,6 @@ DEFAULT_SECONDS = 10
 _BOUNDS = {"stochastic": (10**6, 10**6), "exhaustive": (4, 4)}
 _CLOSING_SHARE, _MOST_CLOSING_SECONDS = 0.1, 10
 _OPEN = {Unscored.UNDECIDED, Unscored.INSEPARABLE, Unscored.TOO_LARGE}
-_NEVER_MET = "No instance that was decided met the hypotheses, so this search says nothing."
 
 
 def search(
@@ -52,9 +51,10 @@ def search(
     progress: Callable[[SearchProgress], None] | None = None,
     stop: StopSignal | None = None,
     proof: bool = False,
-    start: Instance | None = None,
-    checkpoint: "SearchStore | None" = None,
+    start: AnyInstance | None = None,
+    checkpoint: SearchStore | None = None,
     scheduler: str | None = None,
+    curves: bool = False,
 ) -> SearchResult:
     """Look for an instance that violates a claim or a statement, or that makes a quantity large.
 
@@ -102,13 +102,17 @@ def search(
         Setting it ends the search with the best instance so far.
     proof : bool
         Keep the proof of `optimal`, so that `certificate` need not compute it again.
-    start : Instance, optional
+    start : Instance or ContinuousInstance, optional
         Climb from this instance, and return none that is worse. The bounds of the class that are
         not given are widened to hold it.
     checkpoint : Checkpoint, optional
         Keep the state in this file, and go on from it. `evaluations` covers all the runs together.
     scheduler : str, optional
         The address of a trusted Dask scheduler, on whose workers to anneal and climb.
+    curves : bool
+        Search concave revenue curves, which are regular in the literature's sense, in place of
+        discrete items. `support` then counts the corners other than (1, 0), so 1 means triangular
+        items. The objective must be text, and a `value` is a proved lower bound.
 
     Returns
     -------
@@ -133,20 +137,57 @@ def search(
         raise InputError("give exactly one of --refute and --maximize")
     if engine not in ENGINES:
         raise InputError(f"the engine must be one of {', '.join(ENGINES)}")
+    if checkpoint is not None and not hasattr(checkpoint, "_resume_search"):
+        raise InputError("checkpoint must be a Checkpoint(path)")
+    budget = None if evaluations is None else whole(evaluations, "evaluations", 1, 10**18)
+    threads = cores() if workers is None else whole(workers, "workers", 1, 1024)
+    seed = whole(seed, "the seed", 0, 2**64) if engine == "stochastic" else 0
+    if curves:
+        from exact_bupp.counterexamples.curves.goal import CurveGoal
+        from exact_bupp.counterexamples.curves.search import search_curves
+
+        for option, given, why in (
+            ("--regular", regular, "every concave curve is regular already"),
+            ("--mhr", mhr, "the hazard rate falls along each segment of a curve"),
+            ("--max-value", max_value is not None, "a corner may be any fraction"),
+            ("--max-denominator", max_denominator is not None, "a corner may be any fraction"),
+            ("--engine exhaustive", engine == "exhaustive", "the class is infinite"),
+        ):
+            if given:
+                raise InputError(f"{option} does not go with --curves: {why}")
+        if not isinstance(objective, str) or objective.strip() in STATEMENTS:
+            raise InputError(
+                "--curves steers by the names in a claim or an expression, so it takes no"
+                " statement and no function; write it as a claim"
+            )
+        return search_curves(
+            CurveGoal(objective, refuting=refute is not None, proof=proof),
+            deadline,
+            items=items,
+            support=support,
+            identical=identical,
+            start=start,
+            seed=seed,
+            budget=budget,
+            seconds=DEFAULT_SECONDS if time_limit is None and budget is None else None,
+            workers=threads,
+            scheduler=scheduler,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
     goal = goal_of(objective, refuting=refute is not None, proof=proof)
     if engine == "exhaustive" and any(x is not None for x in (start, checkpoint, scheduler)):
         raise InputError("a start, a checkpoint and a scheduler are for the stochastic engine")
-    if checkpoint is not None and not hasattr(checkpoint, "_resume_search"):
-        raise InputError("checkpoint must be a Checkpoint(path)")
     if scheduler is not None and callable(goal.objective):
         raise InputError(
             "a scheduler needs a claim or an expression, not a function, nor a statement that is"
             " checked by one"
         )
     top, bottom = _BOUNDS[engine]
+    first = None
     if start is not None:
-        start, around = whole_start(start, goal)
-        goal.admit(start)
+        first, around = whole_start(start, goal)
+        goal.admit(first)
         items = around.items if items is None else items
         support = around.support if support is None else support
         top, bottom = max(top, around.max_value), max(bottom, around.max_denominator)
@@ -164,10 +205,7 @@ def search(
         least,
         goal.premises,
     )
-    start = start and admitted(start, space)
-    budget = None if evaluations is None else whole(evaluations, "evaluations", 1, 10**18)
-    threads = cores() if workers is None else whole(workers, "workers", 1, 1024)
-    seed = whole(seed, "the seed", 0, 2**64) if engine == "stochastic" else 0
+    first = first and admitted(first, space)
     board, covered = Scoreboard(goal, deadline, budget), False
     floor, failure = None, None
     with suppress(Stopped):
@@ -187,12 +225,12 @@ def search(
                 SearchProgress(deadline.seconds, board.evaluations, board.best and board.best.score)
             )
         if engine == "stochastic":
-            floor = None if start is None else board.judge(start)
+            floor = None if first is None else board.judge(first)
             try:
-                stochastic.Generations(space, board, seed, start).run(
+                stochastic.Generations(space, board, seed, first).run(
                     threads, scheduler, checkpoint
                 )
-            except stochastic.ResourceFailed as error:
+            except ResourceFailed as error:
                 failure = str(error)
         else:
             covered = cover(space, board)
@@ -206,30 +244,11 @@ def search(
             simplifier.run(anneal=engine == "stochastic")
         best = simplifier.best
     alike = ["the order of items"] * goal.order_free + ["the scale of values"] * goal.scale_free
-    met_premise = met if goal.conditional or goal.premises else None
-    shown = best or (board.best if met_premise == 0 else None)
-    notes = [_NEVER_MET] * (met_premise == 0)
+    result = board.result(best, raw, engine, str(space))
+    notes = [result.note] if result.note else []
     notes += [DISCRETE_SENSE] * bool(space.regular or space.mhr or goal.note)
-    result = SearchResult(
-        found=best is not None,
-        instance=best and best.instance,
-        left=best.left if best and goal.refuting else None,
-        right=best and best.right,
-        value=(best.left or best.score) if best and not goal.refuting else None,
-        complete=complete,
-        evaluations=board.evaluations,
-        exact_evaluations=board.exact_evaluations,
-        engine=engine,
-        searched=str(space),
-        skipped=board.skipped.total(),
-        skips={why.value: count for why, count in board.skipped.items()},
-        symmetries=tuple(alike) if engine == "exhaustive" else (),
-        rounded=bool(best and raw and not goal.refuting and best.score < raw.score),
-        claim=best and goal.as_claim(best),
-        met_premise=met_premise,
-        finding=shown and shown.finding,
-        note=" ".join(notes) or None,
-    )
+    symmetries = tuple(alike) if engine == "exhaustive" else ()
+    result = replace(result, complete=complete, symmetries=symmetries, note=" ".join(notes) or None)
     if failure is not None:
         raise SearchFailed(failure, result)
     return result

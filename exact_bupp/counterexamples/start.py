@@ -9,14 +9,14 @@ from exact_bupp.counterexamples.space import Space
 from exact_bupp.errors import InputError
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
-from exact_bupp.model.interface import require
+from exact_bupp.model.interface import AnyInstance, require
 
 _GREATEST = 10**12
 
 
-def whole_start(start: Instance, goal: Goal) -> tuple[Instance, Space]:
+def whole_start(given: AnyInstance, goal: Goal) -> tuple[Instance, Space]:
     """The start with whole values, and the least class that holds it."""
-    start = require(start, Instance, "the start of a search")
+    start = require(given, Instance, "the start of a search")
     if len(start) < goal.named:
         raise InputError(f"item {goal.named} is named, and the start has only {len(start)}")
     scale = lcm(*(value.denominator for item in start for value in item.values))

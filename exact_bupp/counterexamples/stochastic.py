@@ -10,11 +10,11 @@ seed and budget give the same result, wherever and in whatever order the tasks r
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, ExitStack, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, Protocol, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -23,18 +23,21 @@ from exact_bupp.claims.terms import term
 from exact_bupp.counterexamples.annealing.chains import AnnealingRun, FloatInstance, settle
 from exact_bupp.counterexamples.climbing.climb import Candidate, Climb, can_climb
 from exact_bupp.counterexamples.exhaustive import cover
+from exact_bupp.counterexamples.generations import (
+    Engine,
+    Pool,
+    ResourceFailed,
+    State,
+    using_resource,
+)
 from exact_bupp.counterexamples.goal import Goal, Unscored
 from exact_bupp.counterexamples.scoreboard import Scoreboard
 from exact_bupp.counterexamples.space import Space
-from exact_bupp.errors import InputError
 from exact_bupp.model.distribution import Distribution
 from exact_bupp.model.instance import Instance
 from exact_bupp.runtime.deadline import Deadline, Stopped
-from exact_bupp.runtime.workers import cluster, threads
 
-State: TypeAlias = dict[str, Any]
 Task: TypeAlias = AnnealingRun | Climb
-Pool: TypeAlias = Callable[[Task], Callable[[], Task]]
 
 _FEW, _MANY = 4, 16  # tasks of each kind in a generation
 _FIRST_STEPS, _MOST_STEPS = 1500, 150_000
@@ -47,19 +50,6 @@ _GAIN = 1e-4
 _TINY, _TINY_INSTANCES = 4, 200  # the bound on items and numbers, and how many to try first
 
 
-class SearchStore(Protocol):
-    """Keeps a search's state where a crash cannot reach it. See `Checkpoint`."""
-
-    def _resume_search(
-        self, question: State, restore: Callable[[State], None]
-    ) -> AbstractContextManager[Callable[[State], None]]:
-        """`restore` any stored state, and give this search alone the means to store the next."""
-
-
-class ResourceFailed(InputError):
-    """A disk or a cluster failed in mid-search. The scoreboard has what was found."""
-
-
 def warm_up(space: Space, goal: Goal, deadline: Deadline) -> None:
     """Compile, or load from the cache."""
     AnnealingRun(space, Scoreboard(goal, deadline, None), "", None, 1).load(deadline)
@@ -68,14 +58,8 @@ def warm_up(space: Space, goal: Goal, deadline: Deadline) -> None:
         deadline.wait_for(lambda: idle.run(Deadline()))
 
 
-def run_task(task: Task, deadline: Deadline | None = None) -> Task:
-    """Do a task, here or on a worker."""
-    task.run(deadline or Deadline())
-    return task
-
-
-class Generations:
-    """Runs one generation after another, until the claim is refuted or the budget is spent."""
+class Generations(Engine):
+    """The generations of a search over discrete instances."""
 
     def __init__(
         self,
@@ -97,30 +81,9 @@ class Generations:
         self._idle = [0, 0]
         """For how many generations each has not gained."""
 
-    def run(
-        self, workers: int = 1, scheduler: str | None = None, store: SearchStore | None = None
-    ) -> None:
-        """On so many threads, or on a cluster."""
-        board = self._board
-        with ExitStack() as stack:
-            keep = (
-                None
-                if store is None
-                else stack.enter_context(store._resume_search(self._settings(), self._restore))
-            )
-            pool: Pool = stack.enter_context(
-                threads(run_task, workers, board.deadline, leave=True)
-                if scheduler is None
-                else cluster(run_task, scheduler, board.deadline)
-            )
-            if board.goal.opaque and not self._generation and self._annealed is None:
-                self._try_tiny_instances()
-            while not board.refuted and board.left(1):
-                try:
-                    self._next_generation(pool)
-                finally:
-                    if keep is not None:
-                        _using_resource(keep, self._checkpoint_state())
+    def _begin(self) -> None:
+        if self._board.goal.opaque and not self._generation and self._annealed is None:
+            self._try_tiny_instances()
 
     def _try_tiny_instances(self) -> None:
         """Round numbers meet a hypothesis such as chi = 1/2, which annealing would never hit."""
@@ -143,11 +106,11 @@ class Generations:
             try:
                 # A chain that is scored exactly holds the interpreter's lock, and stays here.
                 away = tasks if board.goal.has_scorer else climbs
-                results = [_using_resource(pool, task) for task in away]
+                results = [using_resource(pool, task) for task in away]
                 for task in tasks[len(away) :]:
                     task.run(board.deadline)
                 for task, result in zip(away, results, strict=True):
-                    done = _using_resource(result)
+                    done = using_resource(result)
                     task.result, task.tried = done.result, done.tried
             finally:
                 board.under_way = lambda: 0
@@ -270,13 +233,6 @@ class Generations:
 
 def _is_clear_gain(new: float, old: float, times: float = 1) -> bool:
     return new - old > times * _GAIN * max(abs(new), 1)
-
-
-def _using_resource(action: Callable[..., Any], *arguments: object) -> Any:
-    try:
-        return action(*arguments)
-    except InputError as error:
-        raise ResourceFailed(str(error)) from None
 
 
 def _to_json(instance: Instance) -> list[list[list[int]]]:

@@ -25,6 +25,17 @@ def instance_table(instance: Instance) -> Table:
     return Table(rows, ["item", "value: probability"])
 
 
+def curves_table(instance: Any) -> Table:
+    """Each item by its corners, as quantile: revenue, and by their prices."""
+    rows = []
+    for name, item in zip(instance.names, instance, strict=True):
+        corners = [(q, r) for q, r in zip(item.quantiles, item.revenues, strict=True) if r]
+        points = (phrase(figure(q), ": ", figure(r)) for q, r in corners)
+        prices = (figure(r / q) for q, r in corners)
+        rows.append([name, phrase(*points, between=",  "), phrase(*prices, between=",  ")])
+    return Table(rows, ["item", "quantile: revenue", "price"])
+
+
 def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Report:
     """The report of a `search` for this claim, expression or id of a statement."""
     statement = STATEMENTS.get(objective.strip())
@@ -62,20 +73,24 @@ def search_report(result: SearchResult, objective: str, *, refuting: bool) -> Re
         else:
             best = "Greatest in this class" if result.complete else "Greatest found"
             yield phrase(f"{'Counterexample to' if refuting else best + ' for'} ", goal, ":")
-            yield instance_table(result.instance)
+            discrete = result.instance.discrete
+            yield (instance_table if discrete else curves_table)(result.instance)
             if result.finding is not None:
                 yield from in_full(result.finding)
             elif refuting and result.claim is not None:
                 yield claim_table(result.claim)
                 yield from which_sides(result.claim)
             else:
-                yield Table([[key, amount(getattr(result, key))] for key in numbers])
+                bound = "" if discrete else ", at least"
+                yield Table([[key + bound, amount(getattr(result, key))] for key in numbers])
             if result.rounded:
                 yield "Its numbers were then rounded, which lost at most 1/100,000 of the value."
         yield from _coverage(result, "premise" if statement is None else "hypotheses")
         yield f"The class: {result.searched}."
         if DISCRETE_SENSE in (result.note or ""):
             yield DISCRETE_SENSE
+            if refuting and result.found:
+                yield "To search items that are regular in the literature's sense, use --curves."
 
     return Report(data, page)
 

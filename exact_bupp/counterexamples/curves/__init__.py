@@ -1,0 +1,1 @@
+"""The search over concave revenue curves."""
