@@ -75,6 +75,15 @@ def test_records_come_with_their_certificates(name):
     assert f"{EXPECTED[name]['certified']} holds" in bupp.verify(path, bupp.load(name)).statement
 
 
+@pytest.mark.parametrize("name", [name for name in EXPECTED if name.startswith("regular-")])
+def test_the_regular_records_are_regular_and_stand_in_their_rows(name):
+    page = (Path(__file__).parents[1] / "docs/records.md").read_text("utf-8")
+    ratio, bound = EXPECTED[name]["certified"].split(" >= ")
+    instance = bupp.load(name)
+    assert f"| {ratio} | {bound} | `{name}` | {len(instance)}" in page
+    assert all(item.regular for item in instance)
+
+
 def test_the_page_states_each_record_and_they_rise_with_the_size():
     page = (Path(__file__).parents[1] / "docs/records.md").read_text("utf-8")
     table = {}

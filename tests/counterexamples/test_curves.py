@@ -62,6 +62,12 @@ def test_the_value_is_a_proved_lower_bound():
     found = search(maximize="myerson / single", proof=True)
     assert isinstance(found.value, F) and 1.99 < found.value < 2
     assert bupp.claim(found.instance, f"myerson / single >= {found.value}").holds
+    assert found.claim.certified.holds and found.claim.right == found.value
+
+
+def test_a_rational_value_is_exact_and_certified():
+    found = search(maximize="ex_ante / myerson", proof=True)
+    assert found.value == bupp.claim(found.instance, "ex_ante / myerson > 1").left
     assert "holds" in bupp.verify(bupp.certificate(found), found.instance).statement
 
 
@@ -94,7 +100,7 @@ def test_a_checkpoint_goes_on_and_is_not_taken_for_another_class(tmp_path):
 
 def test_a_task_can_be_sent_to_another_machine():
     task = Evolution(CurveSpace(2, 1, identical=False), "myerson", "seed", None, 100)
-    sent = pickle.loads(pickle.dumps(task))  # noqa: S301
+    sent = pickle.loads(pickle.dumps(task))
     task.run(Deadline())
     sent.run(Deadline())
     assert sent.candidate == task.candidate

@@ -53,7 +53,10 @@ class Evolution:
             self._step = rng.uniform(0.2, 1)
         else:
             rows = list(np.log(as_floats(start, space.support)))
-            if vary:
+            if vary and space.support > 1 and rng.random() < 0.5:
+                i = rng.randrange(1 if space.identical else len(rows))
+                rows[i] = _bent(rows[i], rng)
+            elif vary:
                 _vary(rows, space, formula, rng)
             self._items, self._step = len(rows), 10 ** (rng.uniform(-2, -0.3) if vary else -2)
         self._mean = np.array(rows[:1] if space.identical else rows)
@@ -114,6 +117,16 @@ def _random_item(support: int, rng: random.Random) -> Floats:
     quantiles = np.array([first, *(max(first, -3) * rng.random() for _ in range(support - 1))])
     revenues = rng.uniform(0, 0.7) * np.maximum(quantiles, -2) + rng.gauss(0, 0.5)
     return np.stack([revenues + 0.02 * quantiles, quantiles], axis=1)
+
+
+def _bent(row: Floats, rng: random.Random) -> Floats:
+    """The item with a new corner a little above its curve, in place of the one that adds least."""
+    revenues, quantiles = np.exp(row[np.argsort(row[:, 1], kind="stable")]).T
+    xs, ys = np.array([0, *quantiles, 1 + 1e-9]), np.array([0, *revenues, 0])
+    areas = (ys[1:-1] - ys[:-2]) * (xs[2:] - xs[:-2]) - (ys[2:] - ys[:-2]) * (xs[1:-1] - xs[:-2])
+    k, q = areas.argmin(), rng.uniform(0.01, 0.99) ** rng.choice([1, 2])
+    revenues[k], quantiles[k] = np.interp(q, xs, ys) * rng.uniform(1.02, 1.2), q
+    return np.log(np.stack([revenues, quantiles], axis=1))
 
 
 def _vary(rows: list[Floats], space: CurveSpace, formula: Expression, rng: random.Random) -> None:

@@ -54,6 +54,7 @@ def search_curves(
     board, floor, failure = Scoreboard(goal, deadline, budget), None, None
     with suppress(Stopped):
         warm_up(deadline)
+        deadline.check()
         floor = None if first is None else board.judge(instance_of(first))
         share, longest = _BRACKET_CLOSING if goal.bracketed else _CLOSING
         left = deadline.remaining
