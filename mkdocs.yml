@@ -54,6 +54,7 @@ nav:
       - Check a certificate: certificates.md
       - Take a conjecture to a paper: conjectures.md
       - Find a counterexample: counterexamples.md
+      - Reproduce a published gap: regular.md
       - Prove a theorem: theorems.md
       - Check float code: checking-floats.md
       - Check a learned mechanism: learned.md
@@ -93,6 +94,7 @@ nav:
           - lemmas/corridors.md
           - lemmas/densities.md
           - lemmas/theorems.md
+          - lemmas/tails.md
       - records.md
   - The project:
       - performance.md

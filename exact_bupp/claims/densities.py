@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 from exact_bupp.arithmetic.algebraic import Poly, poly
 from exact_bupp.arithmetic.enclosures import Enclosure, Leaves, TooWide, compare, enclose, separate
-from exact_bupp.arithmetic.expression import Expression
+from exact_bupp.arithmetic.expression import Expression, names_in
 from exact_bupp.arithmetic.numbers import rounded
 from exact_bupp.arithmetic.polynomials import negative_points
 from exact_bupp.arithmetic.real import Scalar, enclosed, ends, is_estimate
@@ -33,7 +33,7 @@ from exact_bupp.claims.result import ClaimResult, may_be_undefined, with_verdict
 from exact_bupp.claims.terms import term
 from exact_bupp.continuous.items.density import ENDLESS, Densities, Density
 from exact_bupp.continuous.items.piecewise import Piecewise
-from exact_bupp.continuous.optimum.brackets.driver import BracketSearch
+from exact_bupp.continuous.optimum.brackets.driver import BY_CELLS_ONLY, BracketSearch
 from exact_bupp.continuous.optimum.brackets.proved import (
     checked_myerson,
     has_corners,
@@ -59,13 +59,13 @@ BY_CELLS_AT_CORNERS = ("virtual", "reserve", "prophet", "vickrey")
 EXACT_AT_CORNERS = ("myerson", "sequential", "ex_ante")
 
 _DIGITS_TRIED = (4, 6, 9, 12, 15)
-_DIGITS_BY_CELLS = (2, 3, 4, 5)
+_DIGITS_BY_CELLS = (2, 2.5, 3, 3.5, 4, 4.5, 5)
 """Each further digit takes ten times the cells."""
 _DEFAULT_SECONDS = 60
 _NARROW = Fraction(1, 10**10)
 """Beyond this share of itself, an enclosure's width says more than the overlap of two sides."""
 
-Source: TypeAlias = Callable[[int], tuple[Scalar, Any]]
+Source: TypeAlias = Callable[[float], tuple[Scalar, Any]]
 """A quantity as it is now known, written for so many digits, and any evidence for the checker."""
 
 
@@ -94,7 +94,7 @@ def decide_on_densities(text: str, evaluation: Evaluation, *, proof: bool) -> Cl
     if len(sources) < len(names):
         return replace(start, quantities={name: known(0)[0] for name, known in sources.items()})
     searches = quantities.unfinished()
-    levels = (*_DIGITS_BY_CELLS[:2] * any(s.by_cells for s in searches), *_DIGITS_TRIED)
+    levels = (*_DIGITS_BY_CELLS[:4] * any(s.by_cells for s in searches.values()), *_DIGITS_TRIED)
     result = _decide_by_narrowing(
         start, tree, sources, searches, quantities, _separate_sharply, levels
     )
@@ -117,7 +117,7 @@ def _with_proof(result: ClaimResult, tree: Claim, quantities: "_EnclosedQuantiti
         sources = {name: quantities.checkable(name) for name in result.quantities}
     except InputError as error:
         return replace(result, lost_proof=str(error))
-    searches = list(quantities.searches.values())
+    searches = quantities.searches
     coarse = quantities.by_cells or any(term(name).name in BY_CELLS[:2] for name in sources)
     levels = _DIGITS_BY_CELLS if coarse else _DIGITS_TRIED
     again = _decide_by_narrowing(result, tree, sources, searches, quantities, separate, levels)
@@ -131,18 +131,27 @@ def _decide_by_narrowing(
     start: ClaimResult,
     tree: Claim,
     sources: dict[str, Source],
-    searches: list[BracketSearch],
+    searches: dict[str, BracketSearch],
     quantities: "_EnclosedQuantities",
     decide: Separate,
-    digits: tuple[int, ...],
+    digits: tuple[float, ...],
 ) -> ClaimResult:
     """The searches take turns, and the claim is tried after each round."""
     stop = quantities.evaluation.deadline
     deadline = Deadline(_DEFAULT_SECONDS if stop.remaining == math.inf else None, stop)
     result, levels, turn = replace(start, holds=None), list(digits), 1.0
+    wanted = set(searches)
+
+    def noting(*comparison: Any) -> Any:
+        """Only the optima in a comparison that is open are worth narrowing."""
+        if (decided := decide(*comparison))[0] is None:
+            wanted.update(names_in(comparison[0], comparison[2]))
+        return decided
+
     while levels:
-        gap = Fraction(1, 10 ** levels[0])
-        reached = [search.narrow(gap, Deadline(turn, deadline)) for search in searches]
+        gap, due = _share(levels[0]), (s for name, s in searches.items() if name in wanted)
+        reached = [search.narrow(gap, Deadline(turn, deadline)) for search in due]
+        wanted.clear()
         known = {name: source(levels[0]) for name, source in sources.items()}
         values = {name: number for name, (number, _) in known.items()}
         evidence = {name: given for name, (_, given) in known.items() if given is not None}
@@ -150,7 +159,7 @@ def _decide_by_narrowing(
         try:
             with stop.interruptible(2 * OVERTIME):
                 found = truth_of(
-                    tree, partial(_known_value, values), start.premises.__getitem__, decide
+                    tree, partial(_known_value, values), start.premises.__getitem__, noting
                 )
         except Stopped:
             return result
@@ -235,9 +244,9 @@ class _EnclosedQuantities:
         if not why_wide(self.chosen(name)):
             self.searches[name] = BracketSearch.resuming(found, deadline, self.by_cells)
 
-    def unfinished(self) -> list[BracketSearch]:
+    def unfinished(self) -> dict[str, BracketSearch]:
         """The searches for the optima that are not known exactly."""
-        return [search for name, search in self.searches.items() if name not in self._exact]
+        return {name: search for name, search in self.searches.items() if name not in self._exact}
 
     def wide_bracket(self, name: str, known: Scalar) -> str | None:
         """A sentence on a quantity that is not known to many digits."""
@@ -246,7 +255,9 @@ class _EnclosedQuantities:
             return None
         words = f"The bracket on {name} is wide: it lies {_rounded_outward(low, high, 13)}"
         why = why_wide(self.chosen(name)) if term(name).name == "optimal" else None
-        if why is None and name not in self.searches:
+        if name in self.searches and self.searches[name].by_cells:
+            why = BY_CELLS_ONLY
+        elif why is None and name not in self.searches:
             why = "no narrower enclosure of it is available for these items"
         return f"{words}. That is because {why}." if why else f"{words}."
 
@@ -280,8 +291,8 @@ class _EnclosedQuantities:
             return self.best(text)
         search.cap_for_checker()
 
-        def bracketed(digits: int) -> tuple[Scalar, Any]:
-            bracket = search.proved(Fraction(1, 10**digits))
+        def bracketed(digits: float) -> tuple[Scalar, Any]:
+            bracket = search.proved(_share(digits))
             return _rounded_outward(bracket.revenue, bracket.upper_bound, digits + 3), bracket
 
         return bracketed
@@ -295,17 +306,22 @@ class _EnclosedQuantities:
         if not ((name in BY_CELLS and bounded) or (name in BY_CELLS_AT_CORNERS and corners)):
             raise InputError(f"the checker does not have {name} on these continuous items")
         return lambda digits: (
-            _rounded_outward(low - low / 10**digits, high + high / 10**digits, digits + 2),
+            _rounded_outward(low - low * _share(digits), high + high * _share(digits), digits + 2),
             None,
         )
 
 
-def _checkable_myerson(number: Scalar, items: int, digits: int) -> tuple[Scalar, Fraction]:
-    low, high, tolerance = checked_myerson(number, items, digits + 1)
+def _checkable_myerson(number: Scalar, items: int, digits: float) -> tuple[Scalar, Fraction]:
+    low, high, tolerance = checked_myerson(number, items, int(digits) + 1)
     return Enclosure(low, high), tolerance
 
 
-def _rounded_outward(low: Fraction, high: Fraction, digits: int) -> Scalar:
+def _share(digits: float) -> Fraction:
+    return Fraction(1, round(10**digits))
+
+
+def _rounded_outward(low: Fraction, high: Fraction, places: float) -> Scalar:
+    digits = math.ceil(places)
     if low == high:
         return low
     least, most = rounded(low, digits, down=True), rounded(high, digits, up=True)

@@ -135,12 +135,16 @@ def _why_gap_missed(solution: Solution[Any], deadline: Deadline) -> str:
     causes = ["the time ended, or the search was stopped"] if deadline.is_set() else []
     if instance.discrete:
         return causes[0] if causes else "the search ended early"
+    from exact_bupp.continuous.optimum.brackets.driver import BY_CELLS_ONLY
+    from exact_bupp.continuous.optimum.brackets.proved import polynomial_items
     from exact_bupp.continuous.optimum.solve import why_wide
 
     if wide := why_wide(instance):
         causes.append(wide)
     if instance._escaping:
         otherwise = "the optimum is a supremum, which these prices only approach"
+    elif not polynomial_items(instance):
+        otherwise = BY_CELLS_ONLY
     else:
         otherwise = "it is finer than the grid of prices that is searched"
     return ", and because ".join(causes) or otherwise

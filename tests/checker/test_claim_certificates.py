@@ -24,6 +24,10 @@ def test_the_checkers_quantities_agree_with_the_definitions(seed):
         "vickrey": bupp.VickreyAuction(instance).revenue,
         "welfare": sum(f * max(values) for values, f in brute.profiles(instance)),
     }
+    bids = [(sorted([0, *values])[-2:], f) for values, f in brute.profiles(instance)]
+    reserves = [0, *(v for d in instance for v in d.values)]
+    paid = [sum(f * max(r, second) for (second, top), f in bids if top >= r) for r in reserves]
+    expected |= {"second_price": paid[0], "anonymous_reserve": max(paid)}
     assert {name: compute() for name, compute in own.definitions().items()} == expected
 
 

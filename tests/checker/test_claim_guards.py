@@ -112,7 +112,11 @@ def test_rejected(altered, reason):
         saying("1 < 2 and sqrt(e - e) < 1"),
         saying("1 < 2 and log(e - e) < 1"),
         made("sqrt(2)^2 < 5") | {"left": {"lower": "2", "upper": "4"}},
-        rewritten("n[1]", "sequential", made("n[1] > 0", bupp.Instance([[k] for k in range(30)]))),
+        rewritten(
+            "n[1]",
+            "sequential",
+            made("n[1] > 0", bupp.Instance([[k + 2, k + 3] for k in range(30)])),
+        ),
     ],
     ids=range(7),
 )

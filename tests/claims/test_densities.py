@@ -8,6 +8,7 @@ import pytest
 import exact_bupp as bupp
 from exact_bupp.arithmetic.real import ends
 from exact_bupp.continuous import ContinuousInstance, Oracle, Piecewise, normal, uniform
+from exact_bupp.continuous.optimum.brackets import driver
 from tests import quadrature
 
 MENU = [["1/2", "1/2", "21/10"], [1, 0, "23/10"], [0, 1, "23/10"]]
@@ -108,7 +109,7 @@ def test_an_estimate_decides_nothing():
 @pytest.mark.parametrize(
     ("items", "claim", "cause"),
     [
-        ([uniform(0, 1)] * 2, "virtual < vickrey", "the checker has only"),
+        ([uniform(0, 1)] * 2, "virtual < vickrey", "the checker does not have"),
         ([uniform(0, 1)] * 2, "myerson == 5/12", "did not separate"),
         ([uniform(0, 1)] * 3, "menu == 1/4", "at most two"),
         ([normal(0, 1)], "n == 1", "polynomial pieces"),
@@ -122,19 +123,22 @@ def test_a_verdict_beyond_the_checker_says_so(items, claim, cause):
         bupp.certificate(result)
 
 
-@pytest.mark.parametrize(
-    ("text", "claim", "cause", "low", "high"),
-    [
-        ("Exp(1) x Exp(2)", "optimal <= 0.48", "item 1 is not", 0.45, 0.51),
-        ("U[0,1] x {1/3,1}", "optimal <= myerson", "item 2 is discrete", 0.5, 0.7),
-    ],
-)
-def test_a_wide_bracket_is_named_as_the_reason(text, claim, cause, low, high, cli):
-    ran = cli("claim", text, claim, "--json")
+def test_a_wide_bracket_is_named_as_the_reason(cli, monkeypatch):
+    """The optimum is 9/16, at the prices 3/4 and 1."""
+    monkeypatch.setattr(driver, "LEAST_GAP_BY_CELLS", F(1, 100))
+    ran = cli("claim", "U[0,1] x {1/3,1}", "optimal <= 9/16", "--json")
     reason, left = ran.json["reason"], ran.json["left"]
-    assert ran.code == 3 and "bracket on optimal is wide" in reason and cause in reason
+    assert ran.code == 3 and "bracket on optimal is wide" in reason and "polynomial" in reason
     assert "equal" not in reason
-    assert low < F(left["lower"]) < F(left["upper"]) < high
+    assert 0.56 < F(left["lower"]) < F(left["upper"]) < 0.57
+
+
+@pytest.mark.parametrize(
+    ("text", "claim"),
+    [("Exp(1) x Exp(2)", "0.47 < optimal <= 0.48"), ("U[0,1] x {1/3,1}", "optimal < myerson")],
+)
+def test_cells_decide_what_myersons_bound_does_not(text, claim):
+    assert bupp.claim(bupp.load(text), claim).holds
 
 
 def test_a_wide_bracket_decides_what_lies_outside_it():

@@ -6,8 +6,8 @@ import pytest
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["Exp(1) x Exp(2)", "--gap", "1e-4"], "item 1 is not"),
-        (["U[0,1] x {1/3,1}", "--gap", "1e-4"], "item 2 is discrete"),
+        (["ER(1, 2) x {3/2, 2}", "--gap", "1e-9"], "at most 1e-5"),
+        (["Exp(1) x Exp(2)", "--gap", "1e-4", "--time-limit", 0], "time ended"),
         (["ER(1) x U[0,1]", "--gap", "1e-30"], "supremum"),
         (["ER(1) x Exp(1)", "--gap", "1e-30"], "supremum"),
         (["U[0,1]^3", "--gap", "1e-9", "--time-limit", 0], "time ended"),
@@ -20,7 +20,10 @@ def test_a_gap_that_is_missed_is_explained(arguments, cause, cli):
 
 
 def test_the_text_says_so_too(cli):
-    assert "gap of 0.0001 was not reached" in cli("solve", "Exp(1) x Exp(2)", "--gap", "1e-4").out
+    assert (
+        "gap of 0.0001 was not reached"
+        in cli("solve", "Exp(1) x Exp(2)", "--gap", "1e-4", "--time-limit", 0).out
+    )
 
 
 @pytest.mark.parametrize("text", ["U[0,1]^3", "U[0,1]^2", "Exp(1) x Exp(2)", "{1,2,5} x {1,3,4}"])

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from fractions import Fraction
-from itertools import pairwise, product
+from itertools import accumulate, pairwise, product
 from math import prod
+from operator import mul
 from typing import Any
 
 from ..core.cost import afford
@@ -84,19 +85,28 @@ def ex_ante(market: Market) -> Fraction:
 
 
 def sequential(market: Market) -> Fraction:
-    """Lemma V11, for each number of copies left of each item. Revenues are times their mass."""
-    kinds = [(market.atoms[group[0]], market.masses[group[0]]) for group in market.identical]
-    ranges = [range(len(group) + 1) for group in market.identical]
+    """Lemma V11, for each number of items left in each queue. Revenues are times their mass."""
+    kinds, tops = [], []  # a queue's last item is the first to be offered
+    for group in market.identical:
+        atoms, whole = market.atoms[group[0]], market.masses[group[0]]
+        earned = list(map(mul, (v for v, _ in atoms), accumulate(w for _, w in atoms)))
+        if earned[0] == max(earned):
+            tops += [(atoms[:1], whole)] * len(group)
+        else:
+            kinds.append([(atoms, whole)] * len(group))
+    kinds += [sorted(tops)] * bool(tops)
+    ranges = [range(len(queue) + 1) for queue in kinds]
     count, bits = prod(map(len, ranges)), market.mass.bit_length() + market.bits
-    afford_work("sequential", count * sum(len(atoms) for atoms, _ in kinds), "steps")
+    afford_work("sequential", count * sum(len(queue[0][0]) for queue in kinds), "steps")
     afford(
         "the table of sequential", count, bits + market.mass.bit_length(), each=250 + 8 * len(kinds)
     )
     best: dict[tuple[int, ...], tuple[int, int]] = {}
     for left in product(*ranges):
         revenue, mass = 0, 1
-        for k, (atoms, whole) in enumerate(kinds):
+        for k, queue in enumerate(kinds):
             if left[k]:
+                atoms, whole = queue[left[k] - 1]
                 later, rest = best[(*left[:k], left[k] - 1, *left[k + 1 :])]
                 sold, mass = 0, rest * whole
                 for price, weight in atoms:

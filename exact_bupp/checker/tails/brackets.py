@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate, combinations, pairwise, repeat
-from math import ceil
 from operator import mul, sub
 from typing import Any, TypeAlias
 
@@ -28,15 +27,10 @@ Box: TypeAlias = list[tuple[int, int | None]]
 MAX_EXPONENT = 2000
 
 
-def roots(items: list[Tail], unit: Fraction) -> list[Box]:
-    """One for each item that may be the cheapest. No price need be above its item's values."""
-    afford("the open boxes", len(items) ** 2, each=8)
-    whole: Box = [
-        (0, 2 ** ceil(item.marks[-1] / unit).bit_length() if item.bounded else None)
-        for item in items
-    ]
+def roots(items: list[Tail]) -> list[Box]:
+    """One for each item that may be the cheapest, with the first on top."""
     firsts = sorted(map(items.index, set(items)), reverse=True)
-    return [[*whole[:i], (0, 0), *whole[i + 1 :]] for i in firsts]
+    return [[(0, 0 if j == i else None) for j in range(len(items))] for i in firsts]
 
 
 def levels_of(step: str) -> list[int]:
@@ -56,16 +50,18 @@ def ceiling(
 ) -> Fraction:
     """No prices with markups in the box earn more."""
     one = 2**bits
+
+    def alone(item: Tail, price: int) -> Fraction:
+        return item.alone(price * unit, bits)
+
     afford("a bound", len(levels) * (len(items) + 6), 2 * bits + levels[-1].bit_length())
     near = sorted(
         ((high, low, i) for i, (low, high) in enumerate(box) if high is not None), reverse=True
     )
     far = sum(
-        item.alone(low * unit, bits)
-        for item, (low, high) in zip(items, box, strict=True)
-        if high is None
+        alone(item, low) for item, (low, high) in zip(items, box, strict=True) if high is None
     )
-    beyond = sum(items[i].alone((levels[-1] + low) * unit, bits) for _, low, i in near)
+    beyond = sum(alone(items[i], levels[-1] + low) for _, low, i in near)
 
     def below(i: int, markup: int, end: int) -> Iterator[int]:
         return (one - tails[i](level + markup)[end] for level in levels)
@@ -92,7 +88,7 @@ def follow(
 ) -> None:
     """One pass over the steps, which computes the bounds of one in every `shares`."""
     bits = precision(items, target)
-    tails, stack = counters(items, unit, bits), roots(items, unit)
+    tails, stack = counters(items, unit, bits), roots(items)
     copies = [(i, j) for i, j in combinations(range(len(items)), 2) if items[i] == items[j]]
     for position, step in enumerate(steps[1:], 1):
         afford("the open boxes", len(stack) * (len(items) + 30), each=8)
@@ -133,7 +129,7 @@ def prove_upper(items: list[Tail], target: Fraction, proof: object, workers: int
     word, _, text = steps[0].partition(" ")
     require(word == "unit", "the proof must begin with its unit, or be the one step myerson")
     require((unit := number(text, "the unit")) > 0, "the unit must be positive")
-    afford("the pairs of items", len(items) ** 2, each=40)
+    afford("the pairs of items", len(items) ** 2, each=100)
     share_out(partial(follow, items, unit, steps, target), workers)
 
 

@@ -12,7 +12,7 @@ from ..core.cost import afford, length
 from ..core.reading import Item, Rejected, fields, filled, number, read_items, require
 from ..densities.items import Density, breakpoints, read_densities
 from ..densities.polynomials import value
-from ..intervals import ONE, ZERO, Interval, exp, log
+from ..intervals import ONE, ZERO, Interval, exp_at, log_at
 from ..table import cite
 
 Counter: TypeAlias = Callable[[int], tuple[int, int]]
@@ -37,6 +37,10 @@ class Tail(NamedTuple):
 
     def alone(self, price: Fraction, bits: int) -> Fraction:
         """No price from this one up earns more, if the item is sold alone."""
+        if self.corners:  # between two of them, price times tail is monotone
+            tails = accumulate(mass for _, mass in reversed(self.corners))
+            earned = (v * q for v, q in zip(reversed(self.marks), tails, strict=True) if v >= price)
+            return max([price * self.reach(price, bits)[1], *earned])
         if self.bounded:
             return self.marks[-1] * self.reach(price, bits)[1]
         # From here on, price times tail does not rise.
@@ -97,10 +101,15 @@ def truncated(item: Tail, uncut: Callable[[Fraction], Interval]) -> Callable[[Fr
     return tail
 
 
+def decayed(bits: int, x: Fraction) -> Interval:
+    """exp(-x), for x >= 0."""
+    return exp_at(bits + 8, -x) if x < bits else (ZERO, Fraction(1, 2**bits))
+
+
 def exponential(item: Tail, bits: int) -> Callable[[Fraction], Interval]:
     """exp(-rate (price - low))."""
     (rate,), low = item.parameters, item.marks[0]
-    return truncated(item, lambda price: exp(bits + 8, (rate * (low - price),) * 2))
+    return truncated(item, lambda price: decayed(bits, rate * (price - low)))
 
 
 def pareto(item: Tail, bits: int) -> Callable[[Fraction], Interval]:
@@ -110,8 +119,8 @@ def pareto(item: Tail, bits: int) -> Callable[[Fraction], Interval]:
     def uncut(price: Fraction) -> Interval:
         if shape.denominator == 1 and shape <= 8:
             return ((low / price) ** shape.numerator,) * 2
-        least, most = log(bits + 24, (price / low,) * 2)
-        return exp(bits + 8, (-shape * most, -shape * least))
+        least, most = log_at(bits + 24, price / low)
+        return decayed(bits, shape * most)[0], decayed(bits, max(shape * least, ZERO))[1]
 
     return truncated(item, uncut)
 
@@ -216,5 +225,5 @@ def remembering(counter: Counter, bits: int) -> Counter:
 def precision(items: list[Tail], size: Fraction, *prices: Fraction) -> int:
     """The bits with which a tail times any value or price is still small beside `size`."""
     greatest = max([*prices, *(item.marks[-1] for item in items)])
-    endless = not all(item.bounded for item in items)  # so that far greater prices count too
-    return 64 + 96 * endless + min(ceil(greatest / size if size else 0).bit_length(), 1000)
+    heavy = any(item.kind == "pareto" for item in items)  # so that far greater prices count too
+    return 64 + 96 * heavy + min(ceil(greatest / size if size else 0).bit_length(), 1000)

@@ -99,10 +99,6 @@ class Capabilities(ABC):
         """Where all but a negligible mass lies. Nothing that is proved relies on this."""
         return self._central(Fraction(1, 10**15))
 
-    def _max_density(self) -> Fraction | None:
-        """A proved upper bound on the density, if there is one."""
-        return None
-
     @cached_property
     def _atoms(self) -> dict[Fraction, Fraction]:
         """Each value that has a probability of its own."""

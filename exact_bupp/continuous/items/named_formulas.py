@@ -99,9 +99,6 @@ class Normal(Smooth):
         decay = series(span(low - mean, high - mean), 1) * ball(1 / sd**2)
         return self._series_from_rent(low, high, decay)
 
-    def _mode(self) -> Fraction:
-        return min(max(self._parameters[2], self.low), self.high)
-
 
 class Pareto(Smooth):
     """With the shape a, the virtual value is v (a - 1 + (v / high)^a) / a, which is convex."""
@@ -238,12 +235,6 @@ class Beta(Smooth):
         )
         decay = series(ball(beta - 1)) / below - series(ball(alpha - 1)) / above
         return self._series_from_rent(low, high, decay)
-
-    def _mode(self) -> Fraction | None:
-        alpha, beta = self._parameters[2:]
-        if min(alpha, beta) < 1:
-            return None
-        return self.low + self._spread * (alpha - 1) / (alpha + beta - 2)
 
 
 def _incomplete_beta(x: arb, a: arb, b: arb) -> arb:

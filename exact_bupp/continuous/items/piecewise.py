@@ -13,7 +13,6 @@ from exact_bupp.arithmetic.algebraic import Poly, X, as_fmpq, fraction, poly, sy
 from exact_bupp.arithmetic.balls import series
 from exact_bupp.arithmetic.numbers import Number, brief, exact, nonnegative, to_text
 from exact_bupp.arithmetic.polynomials import (
-    magnitude,
     negative_points,
     parse_polynomial,
     roots,
@@ -173,9 +172,6 @@ class Piecewise(BestPrices):
                 offset += step * (np.polyval(local, offset + step) > wanted)
             draws[owners == k] = float(piece.low) + offset
         return draws
-
-    def _max_density(self) -> Fraction:
-        return max(magnitude(f, low, high) for low, high, f, _ in self.pieces)
 
     def _virtual_breakpoints(self) -> list[Scalar]:
         sides = (

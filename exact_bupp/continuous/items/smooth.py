@@ -13,7 +13,6 @@ from exact_bupp.arithmetic.balls import (
     BITS,
     ORDER,
     ball,
-    bounds,
     nonnegative_real,
     precisely,
     real,
@@ -256,14 +255,3 @@ class Smooth(Parametric):
     def _central(self, outside: Fraction) -> Ends:
         least, most = self._quantile(1 - outside), self._quantile(outside)
         return self._rounded_outwards(ends(least)[0], ends(most)[1])
-
-    def _mode(self) -> Fraction | None:
-        """Where the density is greatest, if it is bounded."""
-        return self.low
-
-    @precisely()
-    def _max_density(self) -> Fraction | None:
-        if not self.bounded or (mode := self._mode()) is None:
-            return None
-        height = self._shape(ball(mode)) / self._area
-        return bounds(height)[1] if abs(height) < 2**1000 else None

@@ -65,14 +65,10 @@ class CellTree:
         self._scale = 2.0 ** floor(log2(max(x * tails[x * 0.999].real for tails, x in marks) or 1))
         self._unit = self._scale / 2**_UNIT_BITS
         self.unit = Fraction(self._unit)
-        tops = [
-            self._unit * 2 ** ceil(item.high / self.unit).bit_length() if item.bounded else inf
-            for item in items
-        ]
         doublings = max(log2(2 * max(x for _, x in marks) / self._scale or 1), 0)
         levels = np.append(0, self._scale * 2.0 ** np.arange(-3, ceil(doublings) + 1))
         self._roots = [
-            _Node(tuple((0.0, top if j != i else 0.0) for j, top in enumerate(tops)), levels)
+            _Node(tuple((0.0, 0.0 if j == i else inf) for j in range(len(items))), levels)
             for i in sorted(map(items.index, instance._distinct))
         ]
         self._serial = count()

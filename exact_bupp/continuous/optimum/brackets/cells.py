@@ -15,6 +15,7 @@ import numpy as np
 from exact_bupp.arithmetic.real import ends
 from exact_bupp.continuous.items.capabilities import Floats
 from exact_bupp.continuous.items.density import Density
+from exact_bupp.continuous.optimum.brackets.proved import has_corners
 
 Markups: TypeAlias = tuple[tuple[float, float], ...]
 """The range of each item's. It may end at infinity."""
@@ -29,6 +30,9 @@ class Tails(dict[float, complex]):
 
     def __init__(self, item: Density) -> None:
         self.item = item
+        corners = item.breakpoints if has_corners([item]) else ()
+        self._corners = [np.nextafter(float(corner), 0) for corner in corners]
+        """Just below each, so that its atom counts."""
         self._peak = None if item.bounded else float(ends(item.monopoly_price)[1]) * (1 + 1e-15)
 
     def __missing__(self, price: float) -> complex:
@@ -47,7 +51,11 @@ class Tails(dict[float, complex]):
 
     def alone(self, price: float) -> float:
         """No price from this one up earns more alone. Past its peak an endless item earns less."""
-        price *= 1 - 1e-15
+        price *= 1 - 1e-15  # and so below a corner that it is near
+        if self._corners:
+            return max(p * self[p].imag for p in [price, *self._corners] if p >= price) * (
+                1 + 1e-14
+            )
         if self._peak is None:
             return float(self.item.high) * self[price].imag
         best = max(price, self._peak)

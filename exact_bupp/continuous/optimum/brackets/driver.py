@@ -54,6 +54,11 @@ Priced: TypeAlias = tuple[Scalar, ...]
 _DEFAULT_SECONDS = 10
 _DEFAULT_GAP = Fraction(1, 10**9)
 _DEFAULT_GAP_BY_CELLS = Fraction(1, 10**3)
+LEAST_GAP_BY_CELLS = Fraction(1, 10**5)
+BY_CELLS_ONLY = (
+    "unless every item is polynomial pieces, each further digit costs far more, and a bracket"
+    " is narrowed to at most 1e-5"
+)
 OVERTIME = GRACE * 3 / 4
 """The seconds past a stop in which a step may still finish. The rest is for the report."""
 _CLOSING_IN = Fraction(1, 50)
@@ -167,7 +172,8 @@ class BracketSearch:
 
         if (progress := self.settings.progress) is not None:
             deadline.report = lambda: progress(now())
-        return boxes.narrow(gap, deadline)
+        least = LEAST_GAP_BY_CELLS * Fraction(9, 10) * self.by_cells
+        return boxes.narrow(max(gap, least), deadline)
 
     def proved(self, gap: Fraction = ZERO) -> Bracket:
         """What the boxes have proved so far. Myerson's revenue takes their place if it is less.
@@ -182,7 +188,9 @@ class BracketSearch:
         if (myerson := self._checkable_myerson()) is not None and myerson[0] < upper:
             upper, steps = myerson[0], iter([myerson[1]])
         if self.by_cells:  # the checker's work grows as this room shrinks
-            room = max(upper - earned, earned * min(self._gap, gap or 1)) / 40
+            room = (
+                max(upper - earned, earned * max(min(self._gap, gap or 1), LEAST_GAP_BY_CELLS)) / 40
+            )
             earned = -_short_above(room - earned, room / 2)
         return Bracket(
             tuple(steps),

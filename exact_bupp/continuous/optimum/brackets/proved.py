@@ -1,5 +1,6 @@
 """A bracket in fractions, with the steps that prove it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil, floor
@@ -45,9 +46,9 @@ def _kind(item: Density) -> str:
     return "pieces" if item.pieces else str(written.get("distribution", "discrete"))
 
 
-def has_corners(instance: Any) -> bool:
-    """Whether each item is discrete, or its revenue curve is finitely many straight lines."""
-    return all(_kind(item) in _WITH_CORNERS and item.bounded for item in instance.items)
+def has_corners(items: Iterable[Density]) -> bool:
+    """Whether each is discrete, or its revenue curve is finitely many straight lines."""
+    return all(_kind(item) in _WITH_CORNERS and item.bounded for item in items)
 
 
 def require_certifiable(instance: Any) -> None:
