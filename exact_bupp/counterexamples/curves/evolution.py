@@ -126,7 +126,7 @@ def _bent(row: Floats, rng: random.Random) -> Floats:
     areas = (ys[1:-1] - ys[:-2]) * (xs[2:] - xs[:-2]) - (ys[2:] - ys[:-2]) * (xs[1:-1] - xs[:-2])
     k, q = areas.argmin(), rng.uniform(0.01, 0.99) ** rng.choice([1, 2])
     revenues[k], quantiles[k] = np.interp(q, xs, ys) * rng.uniform(1.02, 1.2), q
-    return np.log(np.stack([revenues, quantiles], axis=1))
+    return np.stack([np.log(revenues), np.log(quantiles)], axis=1)
 
 
 def _vary(rows: list[Floats], space: CurveSpace, formula: Expression, rng: random.Random) -> None:
