@@ -205,3 +205,17 @@ def test_a_common_reserve_on_other_items_needs_version_3(text):
     certificate = bupp.certificate(claim)
     assert "V42" in check(certificate).lemmas
     assert "version 3" in reason(certificate | {"version": 2})
+
+
+@pytest.mark.parametrize("name", ["single", "anonymous_reserve", "welfare"])
+def test_an_item_worth_nothing_earns_nothing(name):
+    written = bupp.certificate(bupp.claim(bupp.load("{0} x Tri(1,1/2)"), f"{name}[1] <= myerson"))
+    assert check(written).valid
+    written["quantities"][f"{name}[1]"] = "1/4"
+    assert "not seen to be as stated" in reason(written)
+
+
+def test_a_menu_is_not_checked_on_curves():
+    written = bupp.certificate(bupp.claim(bupp.load("Tri(1,1/2)^2"), "single <= 2 * myerson"))
+    written |= {"claim": "menu >= 0", "quantities": {"menu": "0"}, "proof": {}}
+    assert "menu is not checked" in reason(written)

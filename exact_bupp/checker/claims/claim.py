@@ -169,7 +169,7 @@ def checked(certificate: Any, workers: int) -> str:
     require(later or (plain and sentence.plain), "this claim needs version 2, and the key part")
     fields(stated, "quantities", *names)
     fields(proof, "proof", *(text for text, name in names.items() if name in subject.proved))
-    menus = [proof[text] for text, name in names.items() if name == "menu"]
+    menus = [proof.get(text) for text, name in names.items() if name == "menu"]
     require(all(menu == menus[0] for menu in menus), "each use of menu must be the same menu")
     facts = []
     for text in sentence.premises:

@@ -125,6 +125,8 @@ def confirm_auction(name: str, items: list[Tail], reserves: list[Fraction], stat
     For `vickrey`, a bid counts only from its reserve up. For the others the reserves are 0.
     """
     require(all(item.bounded for item in items), f"{name} is checked only on bounded items")
+    if not any(mark for item in items for mark in item.marks):  # every value is 0
+        return require(stated[0] == 0, "a quantity is not seen to be as stated")
     scale = Scale(items, stated)
     one, bits, floors = scale.one, scale.bits, list(map(scale.whole, reserves))
 
