@@ -18,6 +18,7 @@ SECTIONS = {
     "everyday": reach.everyday,
     "independent": versus.independent,
     "correlated": versus.correlated,
+    "surveys": versus.dense,
     "records": reach.records,
     "growth": reach.growth,
     "workers": reach.workers,

@@ -1,10 +1,10 @@
 """This package and HiGHS on the same instances, as whole processes on one core."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks import families, markets
+from benchmarks import families, markets, surveys
 from benchmarks.measuring import Measured, Targets, header, python, row, written
 from benchmarks.proofs import COLUMNS, Certified, certify, warm_up
 
@@ -51,9 +51,26 @@ def correlated(
     }
     for path, text in made.items():
         path.write_text(text)
+    _side_by_side(files or made, folder, targets, seconds)
+
+
+def dense(folder: Path, targets: Targets, seconds: float = 60, seeds: int = 1) -> None:
+    """Surveys of our own making."""
+    (folder / "warm.txt").write_text(surveys.triples(surveys.tastes, 20, 14))
+    warm_up(folder / "warm.txt", "--triples")
+    paths = []
+    for family, buyers, items in surveys.SHAPES:
+        for seed in range(seeds):
+            paths.append(folder / f"{family.__name__} {buyers} {items} {seed}.txt")
+            paths[-1].write_text(surveys.triples(family, buyers, items, seed))
+    _side_by_side(paths, folder, targets, seconds)
+
+
+def _side_by_side(paths: Iterable[Path], folder: Path, targets: Targets, seconds: float) -> None:
+    """A row for each file of triples."""
     header(f"market, within {seconds:g} s", *COLUMNS, "HiGHS s", "HiGHS gap", "HiGHS s / solve s")
     ratios = []
-    for path in files or made:
+    for path in paths:
         if ours := certify(path.stem, [path, "--triples"], folder, seconds, targets):
             peer = _peer(path, seconds)
             cells = _compare(path.stem, ours, peer, targets)
