@@ -36,7 +36,12 @@ from .model.choice import Sales as Sales, choice as choice, revenue as revenue, 
 from .model.distribution import Distribution as Distribution
 from .model.instance import Instance as Instance
 from .model.joint import JointInstance as JointInstance
-from .model.menus.menu import Lottery as Lottery, MenuSales as MenuSales, menu_sales as menu_sales
+from .model.menus.menu import (
+    Lottery as Lottery,
+    LotteryOnCopies as LotteryOnCopies,
+    MenuSales as MenuSales,
+    menu_sales as menu_sales,
+)
 from .optimum.indifference import (
     Indifference as Indifference,
     indifference_tree as indifference_tree,

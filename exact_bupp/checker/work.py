@@ -11,6 +11,7 @@ MAX_WORK = {
     "points": 200_000,
     "profiles": 2_000_000,
     "steps": 4_000_000,
+    "values in classes": 20_000_000,
 }
 
 

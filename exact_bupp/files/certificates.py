@@ -26,6 +26,7 @@ from exact_bupp.files.json.joint_and_menus import menu_document
 from exact_bupp.files.streams import PathLike, label, reading
 from exact_bupp.files.verifying import proved
 from exact_bupp.model.interface import AnyInstance, checked, require
+from exact_bupp.model.menus.menu import copies_of
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.lotteries.menus import MenuSolution
 from exact_bupp.optimum.proof import MYERSON
@@ -187,6 +188,7 @@ def _claim_body(result: ClaimResult) -> dict[str, Any]:
         if isinstance(evidence, MenuSolution):
             return inner(_lottery_body(evidence))
         if not isinstance(evidence, FewPrices):
+            versions.append(3 if copies_of(evidence) else 1)
             return menu_document(evidence)
         groupings = [
             {
@@ -261,6 +263,7 @@ def _lottery_body(solution: MenuSolution) -> dict[str, Any]:
         "menu": menu_document(solution.menu),
         "revenue": to_text(solution.revenue),
         "proof": flows,
+        "version": 3 if copies_of(solution.menu) else 1,
     }
 
 

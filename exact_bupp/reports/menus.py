@@ -8,7 +8,7 @@ from exact_bupp.arithmetic.numbers import rounded
 from exact_bupp.arithmetic.tex import scientific
 from exact_bupp.errors import counted
 from exact_bupp.mechanisms.tabulated import Regret
-from exact_bupp.model.menus.menu import Lottery, MenuSales
+from exact_bupp.model.menus.menu import Lottery, MenuSales, copies_of
 from exact_bupp.optimum.lotteries.menus import MenuSolution
 from exact_bupp.reports.formatting import amount, compact, figure, formula, phrase
 from exact_bupp.reports.report import Block, Report, Table
@@ -19,6 +19,14 @@ _MOST_ENTRIES = 20
 
 def _menu_rows(menu: Sequence[Lottery]) -> list[list[str]]:
     return [[*map(figure, entry.allocation), amount(entry.price)] for entry in menu]
+
+
+def _note_on_copies(names: Sequence[str], menu: Sequence[Lottery]) -> Iterator[Block]:
+    for group in copies_of(menu):
+        among = ", ".join(names[i] for i in group)
+        if len(group) > 3 and group[-1] - group[0] == len(group) - 1:
+            among = f"{names[group[0]]} to {names[group[-1]]}"
+        yield f"The buyer may reorder an entry's probabilities among {among}."
 
 
 def _is_long_fraction(number: Any) -> bool:
@@ -77,6 +85,7 @@ def menu_sales_report(names: Sequence[str], sold: MenuSales[Any]) -> Report:
 
     def page(*, whole: bool = False) -> Iterator[Block]:
         yield from [everything()] if whole or len(chances) <= _MOST_ENTRIES else best_sellers()
+        yield from _note_on_copies(names, sold.menu)
         yield from _table_of_totals(totals)
 
     return Report(lambda: {"names": names, **vars(sold)}, page, lambda: page(whole=True))
@@ -92,6 +101,7 @@ def lottery_report(solution: MenuSolution) -> Report:
             "Optimal over all menus of lotteries, proved." if proved else "Stopped before a proof."
         )
         yield Table(_menu_rows(solution.menu), [*names, "price"])
+        yield from _note_on_copies(names, solution.menu)
         bound = [] if proved else [["proven upper bound", amount(solution.upper_bound)]]
         yield Table([["revenue", amount(solution.revenue)], *bound])
 

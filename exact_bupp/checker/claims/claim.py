@@ -11,7 +11,7 @@ from ..core.market import JointMarket, Market
 from ..core.pricing import prove_ceiling, prove_revenue, read_market
 from ..core.reading import HEADER, Rejected, Unchecked, fields, has_densities, number, require, show
 from ..intervals import Interval
-from ..lottery import menu_revenue, profiles, prove_menu
+from ..lottery import copies_words, menu_revenue, profiles, prove_menu
 from ..table import cite
 from . import benchmarks
 from .quantities import Quantities, afford_ironing
@@ -305,5 +305,5 @@ def menu_words(menu: list[dict[str, Any]]) -> str:
         entries[MAX_ENTRIES_SHOWN:] = [f"and {len(entries) - MAX_ENTRIES_SHOWN:,} more"]
     return (
         " Here menu is the revenue of the menu under proof.menu in the certificate, with ties going"
-        f" to the dearest entry. It offers {'; '.join(entries) or 'nothing'}."
+        f" to the dearest entry. It offers {'; '.join(entries) or 'nothing'}.{copies_words(menu)}"
     )

@@ -9,7 +9,7 @@ from ..table import CITED, DENSITY_STEPS, KINDS, LATEST, ONE_WORD_PROOFS, STEPS,
 from . import cost
 from .boxes import word_of
 from .reading import Rejected, Unchecked, has_densities, parse, require
-from .size import MAX_MEGABYTES, bytes_in, megabytes_for_numbers, texts
+from .size import MAX_MEGABYTES, bytes_in, contents, megabytes_for_numbers, texts
 
 FORMAT = "exact-bupp-certificate"
 
@@ -120,6 +120,10 @@ def require_version(certificate: dict[str, Any], version: int) -> None:
             listing = any(isinstance(entry, dict) and "items" in entry for entry in types)
             require(not listing, "a type with the key items needs version 2")
     require(KINDS[kind].version <= version, f"the kind {kind} needs version {KINDS[kind].version}")
+    if kind in ("optimal-lottery", "claim"):
+        parts = contents([certificate.get("menu"), certificate.get("proof")])
+        on_copies = any(isinstance(part, dict) and "copies" in part for part in parts)
+        require(version > 2 or not on_copies, "a menu with the key copies needs version 3")
     steps = DENSITY_STEPS if has_densities(instance) else STEPS | ONE_WORD_PROOFS
     for word in map(word_of, texts(certificate.get("proof"))):
         if word in steps and steps[word].version > version:

@@ -11,7 +11,7 @@ from exact_bupp.files.options import Reading
 from exact_bupp.model.adapters.matrix import Repairs
 from exact_bupp.model.instance import MAX_ITEMS
 from exact_bupp.model.joint import JointInstance
-from exact_bupp.model.menus.menu import Lottery
+from exact_bupp.model.menus.menu import Lottery, LotteryOnCopies
 from exact_bupp.model.profiles import Row
 
 
@@ -68,16 +68,21 @@ def read_menu(document: object) -> tuple[Lottery, ...]:
     top = fields(document, None)
     if "menu" not in top and isinstance(top.get("proof"), dict):
         top = fields(top["proof"], None)
-    menu, repairs = [], Repairs()
+    menu: list[Lottery] = []
+    repairs = Repairs()
     for position, entry in enumerate([] if top.get("menu") == [] else array(top, "menu")):
         with at(f"menu[{position}]"):
-            lottery = fields(entry, ("allocation", "price", "name", "comment"))
+            lottery = fields(entry, ("allocation", "price", "copies", "name", "comment"))
             given = array(lottery, "allocation")
             shares = list(map(scalar, given))
             if not all(type(share) is str for share in given):  # in quotes, a number is exact
                 with at("allocation"):
                     shares = list(repairs.allocation(list(map(exact, shares)), f"menu[{position}]"))
-            menu.append(Lottery(shares, required(lottery, "price")))
+            price = required(lottery, "price")
+            if "copies" in lottery:
+                menu.append(LotteryOnCopies(shares, price, array(lottery, "copies")))
+            else:
+                menu.append(Lottery(shares, price))
     repairs.warn()
     return tuple(menu)
 
@@ -85,5 +90,7 @@ def read_menu(document: object) -> tuple[Lottery, ...]:
 def menu_document(menu: Iterable[Lottery]) -> list[dict[str, Any]]:
     """The list under `menu`."""
     return [
-        {"allocation": list(map(to_text, e.allocation)), "price": to_text(e.price)} for e in menu
+        {"allocation": list(map(to_text, e.allocation)), "price": to_text(e.price)}
+        | ({"copies": list(map(list, e.copies))} if isinstance(e, LotteryOnCopies) else {})
+        for e in menu
     ]

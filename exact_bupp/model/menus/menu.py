@@ -4,23 +4,43 @@ Ties go to the dearest entry, then to the first.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, partial
+from math import prod
 from typing import Any, Generic, Protocol, TypeAlias, runtime_checkable
 
-from exact_bupp.arithmetic.numbers import ZERO, N, Number, brief, exact, nonnegative, weighted_sum
-from exact_bupp.errors import InputError, at
+from exact_bupp.arithmetic.numbers import (
+    ZERO,
+    N,
+    Number,
+    brief,
+    exact,
+    nonnegative,
+    weighted_sum,
+    whole,
+)
+from exact_bupp.errors import InputError, TooLarge, at
 from exact_bupp.model.adapters.arrays import is_frame, listed
 from exact_bupp.model.adapters.labels import Labelled, by_name, entries as entries_of
 from exact_bupp.model.adapters.matrix import Matrix, Repairs, as_matrix, columns_of
 from exact_bupp.model.interface import AnyInstance, BaseInstance, checked, require
+from exact_bupp.model.menus.copies import (
+    Copies,
+    arrangement_count,
+    arrangements,
+    ascending,
+    classes,
+    copies_in,
+)
 from exact_bupp.model.menus.offers import Offers, points
-from exact_bupp.model.profiles import profiles
 from exact_bupp.model.record import Record
 
 MAX_MENU_PROFILES = 2_000_000
 MAX_COMPARISONS = 2_000_000_000
+MAX_CLASS_VALUES = 20_000_000
+"""Classes of profiles, times items."""
+MAX_SPELLED_SHARES = 1_000_000
 
 _BATCH = 50_000
 
@@ -79,6 +99,82 @@ class Lottery(Record):
         with at("price"):
             object.__setattr__(self, "price", nonnegative(price, "price"))
         object.__setattr__(self, "allocation", chances)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class LotteryOnCopies(Lottery):
+    """A lottery whose probabilities the buyer may reorder within each group of items.
+
+    It stands for all those lotteries, at one price. On identical items they are never listed.
+
+    Parameters
+    ----------
+    allocation : list
+        The probabilities, as for `Lottery`.
+    price : number
+        What the buyer pays.
+    copies : list of lists of int
+        Disjoint groups of two or more items, counting from 0.
+
+    Attributes
+    ----------
+    copies : tuple of tuples of int
+        The groups, ascending.
+
+    Raises
+    ------
+    InputError
+        If it is no lottery, or the groups are not such groups.
+
+    Examples
+    --------
+    >>> from exact_bupp import load
+    >>> any_one = LotteryOnCopies([1] + [0] * 29, 2, [range(30)])
+    >>> menu_sales(load("{1, 2}^30"), [any_one]).no_sale
+    Fraction(1, 1073741824)
+    """
+
+    copies: Copies
+
+    def __init__(
+        self, allocation: Iterable[Number], price: Number, copies: Iterable[Iterable[int]]
+    ) -> None:
+        super().__init__(allocation, price)
+        with at("copies"):
+            last = len(self.allocation) - 1
+            groups = [
+                tuple(sorted(whole(i, "an item", 0, last) for i in listed(group, "items")))
+                for group in listed(copies, "groups of items")
+            ]
+            if min(map(len, groups), default=0) < 2:
+                raise InputError("expected groups of two or more items")
+            if len(set().union(*groups)) < sum(map(len, groups)):
+                raise InputError("an item is listed twice")
+        object.__setattr__(self, "copies", tuple(sorted(groups)))
+
+
+def copies_of(menu: Iterable[Lottery]) -> Copies:
+    """The groups within which every entry may be reordered, if all have the same."""
+    kinds = {entry.copies if isinstance(entry, LotteryOnCopies) else () for entry in menu}
+    return kinds.pop() if len(kinds) == 1 else ()
+
+
+def spelled_out(menu: Iterable[Lottery]) -> tuple[Lottery, ...]:
+    """The menu in plain lotteries, with each order of a lottery on copies."""
+    plain: list[Lottery] = []
+    for entry in menu:
+        if not isinstance(entry, LotteryOnCopies):
+            plain.append(entry)
+            continue
+        shares = entry.allocation
+        orders = prod(arrangement_count(shares[i] for i in group) for group in entry.copies)
+        if (len(plain) + orders) * len(shares) > MAX_SPELLED_SHARES:
+            raise TooLarge(
+                "this menu has too many orders to list; they need no listing if all entries have"
+                " the same copies, and those are identical discrete items"
+            )
+        plain += (Lottery(order, entry.price) for order in arrangements(shares, entry.copies))
+    return tuple(plain)
 
 
 Menu: TypeAlias = Iterable[Lottery] | Iterable[Iterable[Number]]
@@ -140,7 +236,10 @@ def lotteries(matrix: Matrix) -> tuple[Lottery, ...]:
 
 
 def as_menu(instance: AnyInstance, menu: Menu) -> tuple[Lottery, ...]:
-    """The lotteries, each with its allocation in the order of the items."""
+    """The lotteries, each with its allocation in the order of the items.
+
+    Lotteries on copies are spelled out, unless all have the same groups, of identical items.
+    """
     names = checked(instance).names
     given: Any = menu if hasattr(menu, "shape") else listed(menu, "lotteries")
     if is_frame(given) or (len(given) and not any(isinstance(e, Lottery) for e in given)):
@@ -153,15 +252,19 @@ def as_menu(instance: AnyInstance, menu: Menu) -> tuple[Lottery, ...]:
                 raise InputError(f"expected a lottery over {len(names)} items")
             shares = entry.allocation
             if isinstance(shares, _Headed) and len(shares) == len(names):
-                entry = Lottery([shares[k] for k in columns(shares.labels)], entry.price)
+                entry = replace(entry, allocation=tuple(shares[k] for k in columns(shares.labels)))
             elif isinstance(shares, Labelled):
-                entry = Lottery(by_name(shares, names, "share"), entry.price)
+                entry = replace(entry, allocation=tuple(by_name(shares, names, "share")))
             if len(entry.allocation) != len(names):
                 raise InputError(
                     f"expected a lottery over {len(names)} items, not {len(entry.allocation)}"
                 )
         ordered.append(entry)
-    return tuple(ordered)
+    if copies := copies_of(ordered):
+        identical = list(map(set, copies_in(instance)))
+        if all(any(same.issuperset(group) for same in identical) for group in copies):
+            return tuple(ordered)
+    return spelled_out(ordered)
 
 
 def offers_of(menu: Iterable[Lottery], items: int) -> Offers:
@@ -216,8 +319,12 @@ def menu_sales(instance: BaseInstance[N], menu: Menu) -> MenuSales[N]:
 
 def _by_profile(instance: AnyInstance, menu: tuple[Lottery, ...]) -> MenuSales[Any]:
     limit = min(MAX_MENU_PROFILES, MAX_COMPARISONS // max(len(menu), 1))
-    values, weights, unit = profiles(instance, limit, "the revenue of this menu")
-    offers, buyers = offers_of(menu, len(instance)), [0] * (len(menu) + 1)
+    if copies := copies_of(menu):
+        limit = min(limit, MAX_CLASS_VALUES // len(instance))
+    values, weights, unit = classes(instance, copies, limit, "the revenue of this menu")
+    # She does best by giving her greatest value the greatest share, and so on down.
+    matched = (Lottery(ascending(e.allocation, copies), e.price) for e in menu) if copies else menu
+    offers, buyers = offers_of(matched, len(instance)), [0] * (len(menu) + 1)
     for start in range(0, len(values), _BATCH):
         chosen = offers.best(points(values[start : start + _BATCH], unit))
         for k, weight in zip(chosen, weights[start : start + _BATCH], strict=True):

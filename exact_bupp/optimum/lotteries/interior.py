@@ -52,7 +52,7 @@ def nearly_optimal(model: MenuProgram, deadline: Deadline) -> Interior | None:
 
     The optimum is approached through the middle of its face, where few absent rows are violated.
     """
-    program, own = model.program, model.pairs.own
+    program, own = model.program, model.pairs.values
     (classes, n), costs = own.shape, program.float_costs()
     spread = float(np.ptp(own, axis=0).max())
     spacing = spread / classes ** (1 / n)

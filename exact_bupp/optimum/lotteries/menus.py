@@ -1,25 +1,24 @@
 """The optimal menu of lotteries."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import accumulate, compress
-from math import comb, prod
 from typing import TYPE_CHECKING, Literal
 
 from exact_bupp.arithmetic.numbers import Number
 from exact_bupp.errors import TooLarge
-from exact_bupp.model.instance import Instance
-from exact_bupp.model.interface import require
-from exact_bupp.model.menus.menu import Lottery, menu_sales
+from exact_bupp.model.menus.copies import Copies, classes, copies_in, with_singles
+from exact_bupp.model.menus.menu import Lottery, LotteryOnCopies, menu_sales
 from exact_bupp.model.profiles import DiscreteInstance, Profiles, profiles
 from exact_bupp.model.record import Record
+from exact_bupp.optimum.lotteries.ranks import Ranks
 from exact_bupp.runtime.deadline import Deadline, Stopped, StopSignal
 
 if TYPE_CHECKING:
     from exact_bupp.optimum.lotteries.program import MenuProgram
 
 MAX_PROFILES = 12_000
+"""The most classes that are solved, and the most profiles for which a result is spelled out."""
 MAX_SHARES = 48_000
 """Classes of profiles, times items."""
 
@@ -33,7 +32,8 @@ class MenuSolution(Record):
     status : str
         "optimal" if that is proved, and otherwise "stopped".
     menu : tuple of Lottery
-        The entries. After a stop, they are the best found so far.
+        The entries. After a stop, they are the best found so far. Past 12,000 profiles, each is
+        a `LotteryOnCopies`.
     revenue : Fraction
         What the menu earns.
     upper_bound : Fraction
@@ -41,7 +41,8 @@ class MenuSolution(Record):
     instance : Instance or JointInstance
         The instance that was solved.
     flows : tuple
-        The dual solution that proves optimality, as (profile, profile, amount).
+        The dual solution that proves optimality, as (profile, profile, amount). With lotteries on
+        copies, it is between classes of profiles.
 
     Examples
     --------
@@ -67,8 +68,9 @@ def optimal_menu(
 ) -> MenuSolution:
     """Find the menu that earns most among all menus of lotteries, and prove that it does.
 
-    This is a linear program over the profiles, solved exactly. A menu can earn more than any
-    pricing, and even more than Myerson's auction.
+    This is a linear program over the profiles, solved exactly. Those that differ only by exchanging
+    identical items count as one. A menu can earn more than any pricing, and even more than
+    Myerson's auction.
 
     Parameters
     ----------
@@ -87,10 +89,11 @@ def optimal_menu(
     Raises
     ------
     InputError
-        If the items are continuous, or there are too many profiles.
+        If the items are continuous, or there are too many classes of profiles.
 
     Examples
     --------
+    >>> from exact_bupp import Instance
     >>> optimal_menu(Instance([{4: "1/2", 6: "1/5", 7: "3/10"}] * 2)).revenue
     Fraction(114, 25)
     """
@@ -99,35 +102,33 @@ def optimal_menu(
 
 def solve_menu(instance: DiscreteInstance, deadline: Deadline) -> MenuSolution:
     """`optimal_menu`, under the caller's deadline."""
-    listed = profiles(instance, MAX_PROFILES, "the optimal lottery")
-    groups, classes = defaultdict(list), len(listed.values)
-    if instance.independent:
-        for i, item in enumerate(require(instance, Instance, "the optimal lottery")):
-            groups[item].append(i)
-        classes = prod(
-            comb(len(d.values) + len(group) - 1, len(group)) for d, group in groups.items()
-        )
-    if classes * len(instance) > MAX_SHARES:
+    copies, purpose = copies_in(instance), "the optimal lottery"
+    limit = min(MAX_PROFILES, MAX_SHARES // len(instance)) if copies else MAX_PROFILES
+    listed = classes(instance, copies, limit, purpose)
+    if (count := len(listed.values)) * len(instance) > MAX_SHARES:
         raise TooLarge(
-            f"the optimal lottery has {classes:,} classes of profiles over {len(instance):,} items;"
+            f"{purpose} has {count:,} classes of profiles over {len(instance):,} items;"
             f" the limit is {MAX_SHARES:,} for their product"
         )
+    few = instance._profile_count() <= MAX_PROFILES
+    every = profiles(instance, MAX_PROFILES, purpose) if copies and few else None
+    ranks = Ranks(listed, copies, every)
     model = None
     try:
         with deadline.interruptible():
             from exact_bupp.optimum.lotteries.program import MenuProgram
             from exact_bupp.optimum.lotteries.solving import optimum
 
-            model = MenuProgram(listed, list(groups.values()), deadline)
+            model = MenuProgram(ranks, deadline)
             point, duals = optimum(model, deadline)
-            revenue, menu = model.revenue(point), tuple(model.menu(point))
-            flows = tuple(model.flows(duals))
+            revenue, menu = model.revenue(point), tuple(ranks.menu(model.menu(point)))
+            flows = tuple(ranks.flows(model.flows(duals)))
             return MenuSolution("optimal", menu, revenue, revenue, instance, flows)
     except Stopped:
-        return _improved(_stopped(instance, listed), model)
+        return _improved(_stopped(instance, listed, () if few else copies), model, ranks)
 
 
-def _improved(plain: MenuSolution, model: "MenuProgram | None") -> MenuSolution:
+def _improved(plain: MenuSolution, model: "MenuProgram | None", ranks: Ranks) -> MenuSolution:
     """The stopped result, with the menu and bound of the float solution where they are better."""
     if model is None or model.guess is None:
         return plain
@@ -135,19 +136,21 @@ def _improved(plain: MenuSolution, model: "MenuProgram | None") -> MenuSolution:
 
     point, duals = model.guess
     best = replace(plain, upper_bound=min(plain.upper_bound, proven_bound(model, duals)))
-    sold = menu_sales(plain.instance, rounded_menu(model, point))
+    sold = menu_sales(plain.instance, ranks.menu(rounded_menu(model, point)))
     if sold.revenue <= plain.revenue:
         return best
     menu = tuple(compress(sold.menu, sold.sale_probabilities))
     return replace(best, menu=menu, revenue=sold.revenue)
 
 
-def _stopped(instance: DiscreteInstance, listed: Profiles) -> MenuSolution:
+def _stopped(instance: DiscreteInstance, listed: Profiles, copies: Copies) -> MenuSolution:
     """Every item at the best common price, and the welfare as the bound."""
     tops = sorted(zip(map(max, listed.values), listed.weights, strict=True), reverse=True)
     reached = accumulate(weight for _, weight in tops)
     earned, price = max((top * mass, top) for (top, _), mass in zip(tops, reached, strict=True))
     items, scale = range(len(instance)), listed.unit / sum(listed.weights)
-    menu = tuple(Lottery([int(i == j) for j in items], price * listed.unit) for i in items)
+    sure = ([int(i == group[-1]) for i in items] for group in with_singles(copies, len(items)))
+    asked = price * listed.unit
+    menu = tuple(LotteryOnCopies(x, asked, copies) if copies else Lottery(x, asked) for x in sure)
     welfare = scale * sum(top * weight for top, weight in tops)
     return MenuSolution("stopped", menu, scale * earned, welfare, instance)

@@ -1,6 +1,6 @@
 """Which incentive rows are worth having, judged in floats. The choice affects only the time.
 
-A pair (a, s) stands for the row that keeps profile a from the entry of class s.
+A pair (a, s) stands for the row that keeps type a from the entry of type s.
 """
 
 from collections.abc import Iterator
@@ -21,13 +21,12 @@ _TEMPTERS = 3
 
 
 class Pairs:
-    """The profiles as points: `values` has a row for each, and `own` those that lead a class."""
+    """Each array has a row for each type. The distance between two is that of their `places`."""
 
     def __init__(
-        self, values: Floats, classes: list[int], leaders: list[int], deadline: Deadline
+        self, values: Floats, offered: NDArray[np.bool_], places: Floats, deadline: Deadline
     ) -> None:
-        self.values, self.classes, self.own = values, np.array(classes), values[leaders]
-        self._leaders, self._deadline = np.array(leaders), deadline
+        self.values, self._offered, self._places, self._deadline = values, offered, places, deadline
 
     def _index_blocks(self, count: int) -> Iterator[Ints]:
         step = max(_BLOCK // len(self.values), 1)
@@ -36,18 +35,17 @@ class Pairs:
             yield np.arange(start, min(start + step, count))
 
     def neighbours(self) -> Iterator[Pair]:
-        """For each class, the profiles next to it in rank, and next above it along the diagonal.
+        """For each type, those next to it in rank, and next above it along the diagonal.
 
         Raising all values alike changes no preference between sure sales, so rows in that
         direction bind most often.
         """
         n = self.values.shape[1]
-        ranks = np.array([np.unique(v, return_inverse=True)[1] for v in self.values.T], np.float32)
-        level = self.values.mean(axis=1).astype(np.float32)
-        aside = np.ascontiguousarray(self.values.T - level, np.float32)
+        ranks = np.array([np.unique(v, return_inverse=True)[1] for v in self._places.T], np.float32)
+        level = self._places.mean(axis=1).astype(np.float32)
+        aside = np.ascontiguousarray(self._places.T - level, np.float32)
         count = min(2 * n + 1, len(level))
-        for block in self._index_blocks(len(self.own)):
-            own = self._leaders[block]
+        for own in self._index_blocks(len(level)):
             steps = [rank - rank[own, None] for rank in ranks]
             apart = sum(map(np.abs, steps), np.float32(0))
             found = [*np.argpartition(apart, count - 1, axis=1)[:, :count].T]
@@ -57,23 +55,24 @@ class Pairs:
             distances = [rise + narrowness * astray for narrowness in _NARROWNESS]
             distances.append(sum((np.abs(step - 1) for step in steps), np.float32(0)))
             found += [np.where(d.min(axis=1) < np.inf, d.argmin(axis=1), own) for d in distances]
-            yield from zip(np.ravel(found).tolist(), block.tolist() * len(found), strict=True)
+            yield from zip(np.ravel(found).tolist(), own.tolist() * len(found), strict=True)
 
     def entries(self, solution: Floats) -> tuple[Floats, Floats]:
-        """The allocation and the price of each class."""
-        table = solution.reshape(len(self.own), -1)
-        return table[:, :-1], (self.own * table[:, :-1]).sum(axis=1) - table[:, -1]
+        """The allocation and the price of each type."""
+        table = solution.reshape(len(self.values), -1)
+        x = table[:, :-1] * self._offered
+        return x, (self.values * x).sum(axis=1) - table[:, -1]
 
     def tempted(self, solution: Floats, tolerance: float) -> list[Pair]:
-        """For each profile and each entry, the rows that a solution violates most for their length.
+        """For each type and each entry, the rows that a solution violates most for their length.
 
         A short row cuts off more than a long one, and keeps the program sparse.
         """
         x, prices = self.entries(solution)
-        utilities = solution.reshape(len(x), -1)[self.classes, -1]
+        utilities = solution.reshape(len(x), -1)[:, -1]
         buyers = np.column_stack([self.values, np.ones(len(utilities)), utilities])
         offers = np.vstack([x.T, -prices - tolerance, -np.ones(len(x))])
-        lengths, own_lengths = (self.values**2).sum(axis=1), (self.own**2).sum(axis=1)
+        lengths = (self._places**2).sum(axis=1)
         worst, tempted = np.zeros(len(x)), np.zeros(len(x), np.intp)
         pairs: list[Pair] = []
         for block in self._index_blocks(len(buyers)):
@@ -82,7 +81,7 @@ class Pairs:
             if not envious.any():
                 continue
             block, gains = block[envious], gains[envious]
-            apart = lengths[block, None] + own_lengths - 2 * self.values[block] @ self.own.T
+            apart = lengths[block, None] + lengths - 2 * self._places[block] @ self._places.T
             gains /= np.maximum(apart, 1e-14)
             worse = np.flatnonzero(gains.max(axis=0) > worst)
             worst[worse] = gains[:, worse].max(axis=0)
@@ -95,5 +94,5 @@ class Pairs:
         return pairs + [(int(tempted[s]), s) for s in np.flatnonzero(worst).tolist()]
 
     def nearest(self, a: int, among: list[int]) -> int:
-        """Which of these classes is nearest to a profile."""
-        return among[int(np.abs(self.own[among] - self.values[a]).sum(axis=1).argmin())]
+        """Which of these types is nearest to type a."""
+        return among[int(np.abs(self._places[among] - self._places[a]).sum(axis=1).argmin())]

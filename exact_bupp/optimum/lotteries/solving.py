@@ -17,7 +17,7 @@ _REFINEMENTS = 30
 def optimum(model: MenuProgram, deadline: Deadline) -> tuple[list[fmpq], dict[int, fmpq]]:
     """The point, and the duals of its tight rows."""
     proposer, near = Proposer(model.program, deadline), None
-    if len(model.representatives) > LARGE:
+    if len(model.values) > LARGE:
         from exact_bupp.optimum.lotteries.interior import nearly_optimal
 
         if (near := nearly_optimal(model, deadline)) is not None:

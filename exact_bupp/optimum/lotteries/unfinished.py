@@ -25,7 +25,7 @@ def proven_bound(model: MenuProgram, duals: Floats) -> Fraction:
         for column, entry in program.rows[first + k].items():
             worth[column] -= amount * entry
     bound = zero = fmpq(0)
-    for s, own in enumerate(model.representatives):
+    for s, own in enumerate(model.values):
         *by_item, excess = worth[s * (n + 1) : (s + 1) * (n + 1)]
         bound += max(zero, *by_item) + max(zero, excess) * max(own) / model.top
     return fraction(bound) * model.scale
@@ -33,11 +33,9 @@ def proven_bound(model: MenuProgram, duals: Floats) -> Fraction:
 
 def rounded_menu(model: MenuProgram, solution: Floats) -> list[Lottery]:
     """The entries that earn most, in short numbers. A small discount breaks ties for the dearer."""
-    pairs, masses = model.pairs, -model.program.float_costs()[model.items :: model.items + 1]
+    pairs, weights = model.pairs, -model.program.float_costs()[model.items :: model.items + 1]
     x, prices = pairs.entries(np.nan_to_num(solution))
-    weights = (masses / np.bincount(pairs.classes))[pairs.classes]
-    x = np.array([model.arranged(a, x[s]) for a, s in enumerate(pairs.classes)]).clip(0, 1)
-    prices = prices[pairs.classes].clip(0, 1)
+    x, prices = x.clip(0, 1), prices.clip(0, 1)
     shares, kind = np.unique(np.rint(x * _SHARES), axis=0, return_inverse=True)
     earned, mass = (np.bincount(kind.ravel(), w) for w in (weights * prices, weights))
     kept = np.argsort(-earned)[: min(_ENTRIES, np.count_nonzero(earned))]

@@ -11,7 +11,7 @@ from exact_bupp.arithmetic.numbers import Number
 from exact_bupp.errors import InputError, InputWarning, quote
 from exact_bupp.files.streams import PathLike, label, writing
 from exact_bupp.model.interface import AnyInstance, checked
-from exact_bupp.model.menus.menu import Menu, as_menu
+from exact_bupp.model.menus.menu import Menu, as_menu, spelled_out
 from exact_bupp.optimum.solution import Solution
 from exact_bupp.optimum.solve import optimal_pricing
 from exact_bupp.runtime.deadline import GRACE, Deadline
@@ -92,7 +92,7 @@ def plot_within(
     checked(instance)
     if menu is not None and (kind != "regions" or prices is not None or len(instance) != 2):
         raise InputError("a menu is drawn by the kind regions, on two items, and without prices")
-    entries = None if menu is None else as_menu(instance, menu)
+    entries = None if menu is None else spelled_out(as_menu(instance, menu))
     try:
         import matplotlib  # noqa: F401
     except ImportError:
