@@ -28,7 +28,7 @@ def fraction(number: fmpq) -> Fraction:
 
 
 class MenuProgram:
-    """Column s (n + 1) + i is x_si, and the next after those is u_s. x_si is void unless offered."""
+    """Column s (n + 1) + i is x_si, which is void unless offered. After those comes u_s."""
 
     def __init__(self, ranks: Ranks, deadline: Deadline) -> None:
         self.values, weights, unit = ranks.buyers
