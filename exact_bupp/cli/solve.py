@@ -56,7 +56,7 @@ def solve_command(
     """
     if list_all and method == "auto":
         raise InputError("--all needs --method exhaustive")
-    beside = [checkpoint, f"{checkpoint}.proof"] if checkpoint else []
+    beside = [f"{checkpoint}{end}" for end in ("", ".proof", ".proof2")] if checkpoint else []
     with limited(time_limit, lambda: source.instance) as deadline:
         options.require_output(out, source.file, *beside)
         for path in beside:

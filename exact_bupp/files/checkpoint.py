@@ -59,6 +59,78 @@ def _parsed_point(text: str) -> Point:
     return tuple(int(exact(word)) for word in text.split())
 
 
+class _ProofFile:
+    """The steps of one frontier, beside the state, with a running checksum."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._hash, self._hashed = path, hashlib.sha256(), 0
+
+    def new(self) -> Proof:
+        if self.path.exists():
+            with self.path.open("rb") as old:
+                if old.read(7) not in _PROOF_STARTS:
+                    raise InputError(f"it needs the name {self.path.name}, which is taken")
+            self.path.unlink()  # an earlier result may still read its steps from that file
+        return Proof(self.path.open("w+b"))
+
+    def reopened(self, size: int, sha256: str, start: int = 0) -> Proof:
+        file = self.path.open("r+b")
+        if self._hash_up_to(file, size) != sha256:
+            file.close()
+            raise InputError(_DAMAGED)
+        file.truncate(size)  # steps taken after the state was stored
+        return Proof(file, start)
+
+    def synced(self, proof: Proof) -> _State:
+        """What `reopened` needs, once the steps are on the disk."""
+        proof.file.flush()
+        os.fsync(proof.file.fileno())
+        state: _State = {"size": proof.size, "sha256": self._hash_up_to(proof.file, proof.size)}
+        return state | ({"start": proof.start} if proof.start else {})
+
+    def _hash_up_to(self, file: IO[bytes], size: int) -> str:
+        file.seek(self._hashed)
+        while self._hashed < size and (chunk := file.read(min(size - self._hashed, 2**20))):
+            self._hash.update(chunk)
+            self._hashed += len(chunk)
+        return self._hash.hexdigest()
+
+
+def _frontier_state(frontier: Frontier, file: _ProofFile) -> _State:
+    return {
+        "version": 2 if frontier.proof and frontier.proof.start else frontier.version,
+        "gap": to_text(frontier.gap),
+        "nodes": frontier.nodes,
+        "parked": frontier.parked,
+        "charged": frontier.charged,
+        "shelf": {
+            str(number): [
+                [*map(_point_text, box), to_text(c.score), c.bound]
+                for box, c in zip(*bundle, strict=True)
+            ]
+            for number, bundle in frontier.shelf.items()
+        },
+        "proof": frontier.proof and file.synced(frontier.proof),
+    }
+
+
+def _restored_frontier(run: Resumable, state: _State, file: _ProofFile) -> Frontier:
+    shelf = {
+        int(number): Bundle(
+            tuple(Box(_parsed_point(low), _parsed_point(high)) for low, high, _, _ in rows),
+            tuple(Ceiling(int(exact(score)), bound) for _, _, score, bound in rows),
+        )
+        for number, rows in state["shelf"].items()
+    }
+    proof = None
+    if state["proof"] is not None and file.path.exists():
+        proof = file.reopened(**state["proof"])
+    elif run.settings.proof:
+        raise InputError(f"a certificate needs {file.path.name}, which is missing")
+    gap, charged = exact(state["gap"]), state.get("charged", 0)
+    return Frontier(shelf, state["parked"], state["nodes"], proof, gap, state["version"], charged)
+
+
 class Checkpoint(Shown):
     """A file that keeps the state of `optimal_pricing`, `search` or `prove`, so a run can go on.
 
@@ -70,7 +142,8 @@ class Checkpoint(Shown):
     Parameters
     ----------
     path : str or path
-        Where the state is kept. The steps of a proof go beside it, with `.proof` added.
+        Where the state is kept. The steps of a proof go beside it, with `.proof` added,
+        or `.proof2` for a second method.
 
     Examples
     --------
@@ -86,12 +159,12 @@ class Checkpoint(Shown):
     """
 
     def __init__(self, path: PathLike) -> None:
-        self._path, self._proof_path = Path(label(path)), Path(f"{label(path)}.proof")
+        self._path = Path(label(path))
 
     @contextmanager
-    def _resume(self, run: Resumable) -> Iterator[Frontier]:
+    def _resume(self, run: Resumable) -> Iterator[list[Frontier]]:
         with self._locked():
-            yield self._frontier(run)
+            yield self._frontiers(run)
 
     def _resume_search(self, question: _State, restore: _Keep) -> AbstractContextManager[_Keep]:
         return self._resume_work(SEARCH_FORMAT, ("search", "hunt"), question, restore)
@@ -139,13 +212,13 @@ class Checkpoint(Shown):
                 raise InputError(f"{self._path}: cannot lock it: {cause(error)}") from None
             yield
 
-    def _frontier(self, run: Resumable) -> Frontier:
+    def _frontiers(self, run: Resumable) -> list[Frontier]:
         self._instance, self._due = cache(partial(_fingerprint, run)), 0.0
-        self._hash, self._hashed = hashlib.sha256(), 0
+        self._files = [_ProofFile(Path(f"{self._path}{end}")) for end in (".proof", ".proof2")]
+        if not os.path.exists(self._path):
+            return [replace(run.frontiers[0], proof=self._new_proof(0))]
         with self._reporting_damage():
-            if not self._path.exists():
-                return replace(run.frontier, proof=self._new_proof())
-            return self._restored_frontier(run, self._stored_state(FORMAT))
+            return self._restored_frontiers(run, self._stored_state(FORMAT))
 
     @contextmanager
     def _reporting_damage(self) -> Iterator[None]:
@@ -157,15 +230,12 @@ class Checkpoint(Shown):
             except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
                 raise InputError(_DAMAGED) from None
             except OSError as error:
-                raise InputError(f"cannot use {self._proof_path.name}: {cause(error)}") from None
+                name = Path(error.filename or self._path).name
+                raise InputError(f"cannot use {name}: {cause(error)}") from None
 
-    def _new_proof(self) -> Proof:
-        if self._proof_path.exists():
-            with self._proof_path.open("rb") as old:
-                if old.read(7) not in _PROOF_STARTS:
-                    raise InputError(f"it needs the name {self._proof_path.name}, which is taken")
-            self._proof_path.unlink()  # an earlier result may still read its steps from that file
-        return Proof(self._proof_path.open("w+b"))
+    def _new_proof(self, place: int) -> Proof:
+        with self._reporting_damage():
+            return self._files[place].new()
 
     def _stored_state(self, form: str) -> dict[str, Any]:
         state = json.loads(read_bytes(self._path))
@@ -174,81 +244,36 @@ class Checkpoint(Shown):
         if state["format"] != form:
             command = _COMMANDS[state["format"]]
             raise InputError(f"this is a checkpoint of `{command}`, and is left as it is")
-        if state["version"] not in ((1, 2) if form == FORMAT else (1,)):
-            known = "versions 1 and 2" if form == FORMAT else "version 1"
+        if state["version"] not in ((1, 2, 3) if form == FORMAT else (1,)):
+            known = "versions 1 to 3" if form == FORMAT else "version 1"
             raise InputError(f"this release reads {known} of the checkpoint format")
         if state.pop("checksum") != _digest(state):
             raise InputError(_DAMAGED)
         return state
 
-    def _restored_frontier(self, run: Resumable, state: dict[str, Any]) -> Frontier:
+    def _restored_frontiers(self, run: Resumable, state: _State) -> list[Frontier]:
         if state["instance"] != self._instance(state["version"]):
             raise InputError("this is the checkpoint of another instance, and is left as it is")
-        if (gap := exact(state["gap"])) > run.best.gap:
+        searches = state["searches"] if state["version"] == 3 else [state]
+        if (gap := max(exact(search["gap"]) for search in searches)) > run.best.gap:
             raise InputError(
                 f"it was searched to a gap of {brief(gap)}, and cannot give a smaller one"
             )
         run.best.offer(_parsed_point(state["prices"]))
-        shelf = {
-            int(number): Bundle(
-                tuple(Box(_parsed_point(low), _parsed_point(high)) for low, high, _, _ in rows),
-                tuple(Ceiling(int(exact(score)), bound) for _, _, score, bound in rows),
-            )
-            for number, rows in state["shelf"].items()
-        }
-        proof = None
-        if state["proof"] is not None and self._proof_path.exists():
-            proof = self._reopened_proof(**state["proof"])
-        elif run.settings.proof:
-            raise InputError(f"a certificate needs {self._proof_path.name}, which is missing")
-        return Frontier(shelf, state["parked"], state["nodes"], proof, gap, state["version"])
-
-    def _reopened_proof(self, size: int, sha256: str, start: int = 0) -> Proof:
-        file = self._proof_path.open("r+b")
-        if self._hash_up_to(file, size) != sha256:
-            file.close()
-            raise InputError(_DAMAGED)
-        file.truncate(size)  # steps taken after the state was stored
-        return Proof(file, start)
-
-    def _hash_up_to(self, file: IO[bytes], size: int) -> str:
-        file.seek(self._hashed)
-        while self._hashed < size and (chunk := file.read(min(size - self._hashed, 2**20))):
-            self._hash.update(chunk)
-            self._hashed += len(chunk)
-        return self._hash.hexdigest()
+        return list(map(partial(_restored_frontier, run), searches, self._files))
 
     def _keep(self, run: Resumable, *, now: bool) -> None:
-        started, frontier = time.monotonic(), run.frontier
+        started = time.monotonic()
         if not now and started < self._due:
             return
-        version = 2 if frontier.proof and frontier.proof.start else frontier.version
-        state: dict[str, Any] = {
-            "format": FORMAT,
-            "version": version,
-            "instance": self._instance(version),
-            "gap": to_text(frontier.gap),
-            "prices": _point_text(run.best.point),
-            "nodes": frontier.nodes,
-            "parked": frontier.parked,
-            "shelf": {
-                str(number): [
-                    [*map(_point_text, box), to_text(c.score), c.bound]
-                    for box, c in zip(*bundle, strict=True)
-                ]
-                for number, bundle in frontier.shelf.items()
-            },
-            "proof": None,
-        }
         with writing(self._path) as stream:
-            if (proof := frontier.proof) is not None:
-                proof.file.flush()
-                os.fsync(proof.file.fileno())
-                state["proof"] = {
-                    "size": proof.size,
-                    "sha256": self._hash_up_to(proof.file, proof.size),
-                } | ({"start": proof.start} if proof.start else {})
-            stream.write(_with_checksum(state))
+            searches = list(map(_frontier_state, run.frontiers, self._files))
+            state = searches[0] if len(searches) == 1 else {"version": 3, "searches": searches}
+            shared = {
+                "instance": self._instance(state["version"]),
+                "prices": _point_text(run.best.point),
+            }
+            stream.write(_with_checksum({"format": FORMAT} | state | shared))
         # However large the state, storing it takes at most a twentieth of the time.
         self._due = time.monotonic() + max(_SAVE_SECONDS, 20 * (time.monotonic() - started))
 

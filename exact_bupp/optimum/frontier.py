@@ -1,4 +1,4 @@
-"""The open boxes of a whole search, and the order in which they are handed out.
+"""The open boxes of one method's search, and the order in which they are handed out.
 
 Results are merged in the order in which their tasks began, and the number under way depends only
 on how many were merged. So the prices, the proof and the count of nodes are the same for any pool.
@@ -31,6 +31,8 @@ class Frontier:
     """The widest under which any box was closed."""
     version: int = 1
     """Of the formats that can hold its steps."""
+    charged: int = 0
+    """The work that the scheduler has charged it."""
 
     @classmethod
     def at_root(cls, grid: Grid, ceiling: Ceiling, proof: Proof | None) -> "Frontier":
@@ -59,27 +61,8 @@ class Frontier:
             self.proof.extend([argument])
         self.shelf, self.nodes = {}, 1
 
-    def begin_again(self, grid: Grid, ceiling: Ceiling) -> None:
-        """Give up all that was shown, for a method of version 2."""
-        self.shelf, self.parked, self.version = {0: Bundle((grid.root,), (ceiling,))}, 1, 2
-        if self.proof is not None:
-            self.proof.start = self.proof.size
-
-    def adopt(self, other: "Frontier") -> None:
-        """Give up all that was shown, for what another search of the same grid has shown."""
-        if self.proof is not None and other.proof is not None:
-            start = self.proof.size
-            self.proof.extend(other.proof)
-            self.proof.start = start
-        self.shelf, self.parked, self.nodes = other.shelf, other.parked, self.nodes + other.nodes
-        self.gap, self.version = max(self.gap, other.gap), other.version
-
-    def began_with(self, word: str) -> bool:
-        """Whether some open box has a ceiling from the method of that step."""
-        return any(ceiling.bound.startswith(word) for ceiling in self.ceilings())
-
-    def work(self, grid: Grid, best: Incumbent, pool: Workers, method: Method) -> Iterator[None]:
-        """Empty the shelf, pausing after each merged result."""
+    def work(self, grid: Grid, best: Incumbent, pool: Workers, method: Method) -> Iterator[int]:
+        """Empty the shelf, yielding the work of each merged result."""
         waiting = set(self.shelf)
         running: deque[tuple[int, Callable[[], Result]]] = deque()
         merged = 0
@@ -96,7 +79,7 @@ class Frontier:
             waiting.update(self._merge(number, result))
             self.gap = max(self.gap, best.gap)
             merged += 1
-            yield
+            yield result.work
 
     def _next(self, waiting: set[int], items: int) -> int:
         """The highest ceiling, so that the upper bound falls; or the newest, to clear the shelf."""

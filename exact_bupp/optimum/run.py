@@ -1,8 +1,6 @@
-"""One solve of a discrete instance: chooses the method and the engine, and keeps the bounds."""
+"""One solve of a discrete instance: chooses the engine, and keeps the bounds."""
 
-from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
-from dataclasses import replace
 from fractions import Fraction
 from math import floor
 from typing import cast
@@ -16,12 +14,11 @@ from exact_bupp.mechanisms.rules import Pricing, virtual_pricing
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.boxes.local_search import chain_points
 from exact_bupp.optimum.boxes.method import BoxSearch, fits_kernel
-from exact_bupp.optimum.by_buyer.method import WELFARE_STEP, BuyerSearch, suits
-from exact_bupp.optimum.corridors.method import CorridorSearch, share_of_boxes, takes_over
 from exact_bupp.optimum.exhaustive.vertices import vertices
 from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Grid, Incumbent, Point, ProductGrid, grid_of
-from exact_bupp.optimum.proof import CELLS, CORRIDORS, MYERSON, TWO_VALUES, Proof, version_of
+from exact_bupp.optimum.proof import MYERSON, TWO_VALUES, Proof, version_of
+from exact_bupp.optimum.scheduler import entries, method_of, take_turns
 from exact_bupp.optimum.settings import Settings
 from exact_bupp.optimum.solution import Progress, ProofSteps, Solution, SolveFailed
 from exact_bupp.optimum.tasks import Ceiling, Method, Workers, dask_workers, local_workers
@@ -50,11 +47,11 @@ class Run:
             self._start()
         if self._virtual is not None and self._myerson is None:  # it may have stopped in between
             self.best.offer(self.grid.point(self._virtual.prices))
-        by_buyer = settings.kernel is not False and not self._is_tiny and suits(self.grid)
-        self._root = Ceiling(self._ceiling, WELFARE_STEP if by_buyer else "")
-        self.frontier = Frontier.at_root(self.grid, self._root, Proof() if settings.proof else None)
-        self._boxes: Frontier | None = None
-        """Of the box search, while it takes turns with the search by corridors."""
+        first = next(iter(self._entries(BoxSearch(compiled=False))))
+        self._root = Ceiling(self._ceiling, first.root_step)
+        proof = Proof() if settings.proof else None
+        self.frontiers = [Frontier.at_root(self.grid, self._root, proof)]
+        """One for each method that has begun."""
         self._compiled, self._scored, self._under_way = False, 0, False
 
     def _start(self) -> None:
@@ -71,6 +68,9 @@ class Run:
     def _is_tiny(self) -> bool:
         return self.settings.kernel is None and self.grid.atoms <= _TINY_ATOMS
 
+    def _entries(self, boxes: BoxSearch) -> dict[Method, int]:
+        return entries(self.grid, boxes, alone=self.settings.kernel is False, tiny=self._is_tiny)
+
     @property
     def _ceiling(self) -> int:
         """The bound that needs no search, as a score on the grid."""
@@ -78,17 +78,13 @@ class Run:
 
     @property
     def nodes(self) -> int:
-        """Of both methods."""
-        return self._scored + sum(frontier.nodes for frontier in self._frontiers)
-
-    @property
-    def _frontiers(self) -> list[Frontier]:
-        return [self.frontier, self._boxes] if self._boxes else [self.frontier]
+        """Of all methods."""
+        return self._scored + sum(frontier.nodes for frontier in self.frontiers)
 
     @property
     def upper_bound(self) -> Fraction:
         """As far as the search has got."""
-        return min(map(self._bound, self._frontiers))
+        return min(map(self._bound, self.frontiers))
 
     def _bound(self, frontier: Frontier) -> Fraction:
         """What a search has proved that no pricing exceeds."""
@@ -117,13 +113,13 @@ class Run:
         except InputError as error:
             if not self._under_way:
                 raise
-            self.frontier.proof = None
+            self.frontiers[0].proof = None
             raise SolveFailed(str(error), self._solution(optima)) from None
         return self._solution(optima)
 
     def _solution(self, optima: list[Point] | None) -> Solution:
         revenue = self.grid.revenue(self.best.score)
-        upper_bound = revenue if optima and self.frontier.proof is None else self.upper_bound
+        upper_bound = revenue if optima and not self.frontiers[0].proof else self.upper_bound
         return Solution(
             status="optimal" if upper_bound == revenue else "stopped",
             prices=self.grid.prices(optima[0] if optima else self._tidy(self.best.point)),
@@ -141,8 +137,8 @@ class Run:
 
     def _steps(self, upper_bound: Fraction) -> ProofSteps | None:
         """The steps that prove the upper bound."""
-        frontier = min(self._frontiers, key=self._bound)
-        if self.frontier.proof is None or frontier.proof is None:
+        frontier = min(self.frontiers, key=lambda f: (self._bound(f), bool(f.shelf)))
+        if self.frontiers[0].proof is None or frontier.proof is None:
             return None
         if upper_bound < self._limit or not (frontier.shelf or frontier.gap):
             return ProofSteps(frontier.proof, tuple(frontier.closing_steps()), frontier.version)
@@ -167,10 +163,10 @@ class Run:
         store = self.settings.checkpoint
         if store is None:
             return self._search(fresh=True)
-        with store._resume(self) as self.frontier:
+        with store._resume(self) as self.frontiers:
             store._keep(self, now=True)
             try:
-                self._search(fresh=not self.frontier.nodes)
+                self._search(fresh=not self.nodes)
             except Stopped:
                 pass
             except InputError:  # anything else may have come halfway through a merge
@@ -185,72 +181,34 @@ class Run:
         if fresh and self.instance.independent and self._settled_without_search():
             return
         if self._is_tiny and not settings.scheduler:
-            self._under_way = True
-            with local_workers(grid, 1, self.deadline) as pool:
-                next(self.frontier.work(grid, best, pool, BoxSearch(compiled=False)), None)
-        if not self.frontier.shelf:
+            self._under_way, exact = True, BoxSearch(compiled=False)
+            if method_of(self.frontiers[0], exact) is exact:
+                with local_workers(grid, 1, self.deadline) as pool:
+                    next(self.frontiers[0].work(grid, best, pool, exact), None)
+        if not all(frontier.shelf for frontier in self.frontiers):
             return
-        method = self._method()
-        self._compiled = method.compiled
+        boxes = BoxSearch(settings.kernel is not False and fits_kernel(grid, best.score))
+        begun = {method_of(frontier, boxes): frontier for frontier in self.frontiers}
+        self._compiled = any(method.compiled for method in begun)
         with self._workers() as pool:
             self._under_way = True
-            method.prepare(grid, best, self.deadline, fresh=fresh)
-            while self.frontier.shelf:
-                for _ in self._work(pool):
-                    if settings.checkpoint is not None:
-                        settings.checkpoint._keep(self, now=False)
+            for method in begun:
+                method.prepare(grid, best, self.deadline, fresh=fresh)
+            entry = self._entries(boxes)
+            for _ in take_turns(grid, best, pool, begun, entry, self._begin, self._ceiling):
+                if settings.checkpoint is not None:
+                    settings.checkpoint._keep(self, now=False)
 
-    def _work(self, pool: Workers) -> Iterator[None]:
-        """Search by the shelf's method until that changes, pausing after each merged result."""
-        method = self._method()
-        tasks = self.frontier.work(self.grid, self.best, pool, method)
-        if isinstance(method, CorridorSearch):
-            tasks = self._in_turns(tasks, pool, method.boxes)
-        for _ in tasks:
-            yield
-            if isinstance(method, BoxSearch) and self._turned_to_corridors():
-                return
-
-    def _in_turns(
-        self, corridors: Iterator[None], pool: Workers, method: BoxSearch
-    ) -> Iterator[None]:
-        """After each task by corridors the box search has its share, until either is done."""
-        grid, best, frontier = self.grid, self.best, self.frontier
-        if self._boxes is None:  # a checkpoint keeps only the corridors
-            self._boxes = Frontier.at_root(grid, self._root, frontier.proof and Proof())
-        boxes, due = self._boxes, self._boxes.nodes
-        tasks = boxes.work(grid, best, pool, method)
-        for _ in corridors:
-            yield
-            due += share_of_boxes(grid, boxes.ceiling, frontier.ceiling, best.target)
-            while frontier.shelf and boxes.shelf and boxes.nodes < due:
-                next(tasks)
-            if not boxes.shelf:
-                frontier.adopt(boxes)
-                self._boxes = None
-                return
-
-    def _method(self) -> Method:
-        """The method whose boxes are on the shelf."""
-        if self.frontier.began_with(CELLS):
-            return BuyerSearch()
-        compiled = self.settings.kernel is not False
-        boxes = BoxSearch(compiled and fits_kernel(self.grid, self.best.score))
-        return CorridorSearch(boxes) if self.frontier.began_with(CORRIDORS) else boxes
-
-    def _turned_to_corridors(self) -> bool:
-        """Begin by corridors too, if the box search is far from done."""
-        frontier = self.frontier
-        if self.settings.kernel is False or not frontier.shelf:
-            return False
-        scores = (ceiling.score for ceiling in frontier.ceilings())
-        if not takes_over(self.grid, frontier.nodes, scores, self.best.target):
-            return False
-        self._boxes = replace(frontier, nodes=0, proof=frontier.proof and Proof())
-        if self._boxes.proof and frontier.proof:
-            self._boxes.proof.extend(frontier.proof)
-        frontier.begin_again(self.grid, Ceiling(self._ceiling, CORRIDORS))
-        return True
+    def _begin(self, method: Method) -> Frontier:
+        """The root box, for a method that joins the search."""
+        method.prepare(self.grid, self.best, self.deadline, fresh=False)
+        store, proof = self.settings.checkpoint, None
+        if self.frontiers[0].proof:
+            proof = store._new_proof(len(self.frontiers)) if store else Proof()
+        root = Ceiling(self._ceiling, method.root_step)
+        self.frontiers.append(Frontier.at_root(self.grid, root, proof))
+        self._compiled |= method.compiled
+        return self.frontiers[-1]
 
     def _settled_without_search(self) -> bool:
         """Try the chain's pricings. Then, unless the instance is tiny, take any short cut."""
@@ -261,11 +219,11 @@ class Run:
         if self.settings.kernel is not None or grid.atoms <= _TINY_ATOMS:
             return False
         if best.score == self._ceiling:
-            self.frontier.close_by(MYERSON)
+            self.frontiers[0].close_by(MYERSON)
         elif max(map(len, grid.values)) <= 2:
             best.offer(two_value_optimum(grid, self.deadline))
-            self.frontier.close_by(TWO_VALUES)
-        return not self.frontier.shelf
+            self.frontiers[0].close_by(TWO_VALUES)
+        return not self.frontiers[0].shelf
 
     def _workers(self) -> AbstractContextManager[Workers]:
         if self.settings.scheduler is not None:

@@ -11,6 +11,7 @@ from exact_bupp.model.interface import AnyInstance, require
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.frontier import Frontier
 from exact_bupp.optimum.grid import Incumbent
+from exact_bupp.optimum.proof import Proof
 from exact_bupp.optimum.solution import Progress
 
 METHODS = ("auto", "exhaustive")
@@ -22,14 +23,17 @@ class Resumable(Protocol):
     instance: DiscreteInstance
     settings: "Settings"
     best: Incumbent
-    frontier: Frontier
+    frontiers: list[Frontier]
 
 
 class Store(Protocol):
     """Keeps a search's state where a crash cannot reach it. See `Checkpoint`."""
 
-    def _resume(self, run: Resumable) -> AbstractContextManager[Frontier]:
-        """The stored frontier or a new one, for this run alone. Offers the stored incumbent."""
+    def _resume(self, run: Resumable) -> AbstractContextManager[list[Frontier]]:
+        """The stored frontiers or new ones, for this run alone. Offers the stored incumbent."""
+
+    def _new_proof(self, place: int) -> Proof:
+        """An empty proof, for the frontier at this place in the list."""
 
     def _keep(self, run: Resumable, *, now: bool) -> None:
         """Store the state, `now` or if it is time."""

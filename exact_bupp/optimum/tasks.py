@@ -44,6 +44,8 @@ class Result(NamedTuple):
     nodes: int
     steps: list[str]
     rest: Bundle
+    work: int = 0
+    """Counted in a unit that all methods share, which takes about a microsecond."""
 
 
 class Method(Protocol):
@@ -52,6 +54,13 @@ class Method(Protocol):
     @property
     def compiled(self) -> bool:
         """Whether it runs machine code, so that threads can share its work."""
+
+    @property
+    def root_step(self) -> str:
+        """The step that names its ceiling on the root box."""
+
+    def entry(self, grid: Grid) -> int | None:
+        """The work that it needs to show anything on this grid, or None if it does not apply."""
 
     def prepare(self, grid: Grid, best: Incumbent, deadline: Deadline, *, fresh: bool) -> None:
         """Load that code, and improve the incumbent if the search is `fresh`."""

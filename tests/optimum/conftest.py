@@ -29,6 +29,6 @@ def stop_after_each_task(monkeypatch, tmp_path):
             if found.status == "optimal":
                 break
             stops += 1
-        assert stops > 2 and json.loads(state.read_text())["version"] == 2
+        assert stops > 2 and json.loads(state.read_text())["version"] > 1
 
     return solve

@@ -9,13 +9,18 @@ import pytest
 
 import exact_bupp as bupp
 from exact_bupp.optimum import run
+from exact_bupp.optimum.boxes.method import BoxSearch
 from exact_bupp.optimum.by_buyer import partition, regions, search
 from exact_bupp.optimum.by_buyer.method import BuyerSearch
 
 
+def only(monkeypatch, method):
+    monkeypatch.setattr(run, "entries", lambda *_, **__: {method: 0})
+
+
 @pytest.fixture
 def forced(monkeypatch):
-    monkeypatch.setattr(run, "suits", lambda _: True)
+    only(monkeypatch, BuyerSearch())
 
 
 @pytest.fixture
@@ -101,20 +106,20 @@ def test_splits_and_regions_agree_with_the_box_search(monkeypatch, small_regions
     words = set()
     for seed in range(6 if value(1) < 2 else 2):
         instance = street(seed, 9, 36, value, weight)
-        monkeypatch.setattr(run, "suits", lambda _: True)
+        only(monkeypatch, BuyerSearch())
         best = bupp.optimal_pricing(instance, proof=True)
         document = bupp.certificate(best)
         assert best.status == "optimal" and bupp.verify(document)
         words |= {step.split()[0] for step in document["proof"]}
         if value(1) < 2:  # the box search is slow on the others
-            monkeypatch.setattr(run, "suits", lambda _: False)
+            only(monkeypatch, BoxSearch(compiled=True))
             assert bupp.optimal_pricing(instance).revenue == best.revenue
     assert {"cells", "split", "regions"} <= words
 
 
 def test_a_region_that_cannot_be_narrowed_still_has_a_valid_proof(monkeypatch, small_regions):
     ranges = regions._Region.ranges
-    monkeypatch.setattr(run, "suits", lambda _: True)
+    only(monkeypatch, BuyerSearch())
     monkeypatch.setattr(regions, "_MOVES_FOR_A_REGION", 6)
     monkeypatch.setattr(regions, "_BORDER_LOSS", 0.5)
     monkeypatch.setattr(regions, "worth_a_step", lambda _, kept: not kept.all())

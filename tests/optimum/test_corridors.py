@@ -8,7 +8,7 @@ from fractions import Fraction as F
 import pytest
 
 import exact_bupp as bupp
-from exact_bupp.optimum import run
+from exact_bupp.optimum import run, scheduler
 from exact_bupp.optimum.boxes.method import BoxSearch
 from exact_bupp.optimum.corridors import search
 from exact_bupp.optimum.corridors.method import CorridorSearch
@@ -18,9 +18,8 @@ from tests import brute
 
 @pytest.fixture
 def forced(monkeypatch):
-    """After one node of the box search, which gets no more, and from a poor incumbent."""
-    monkeypatch.setattr(run, "takes_over", lambda *_: True)
-    monkeypatch.setattr(run, "share_of_boxes", lambda *_: 0)
+    """Corridors alone, from a poor incumbent."""
+    monkeypatch.setattr(run, "entries", lambda _, boxes, **__: {CorridorSearch(boxes): 0})
     monkeypatch.setattr(BoxSearch, "task_size", lambda *_: 1)
     monkeypatch.setattr("exact_bupp.optimum.boxes.method.climb", lambda *_, **__: None)
 
@@ -90,7 +89,7 @@ def test_splits_of_corridors_and_of_prices_agree_with_the_box_search(monkeypatch
 
 def test_a_box_search_that_is_nearly_done_is_not_given_up():
     best = bupp.optimal_pricing(brute.hard(12, 20), proof=True)
-    assert best.nodes * 12 * 20 > 6 * 10**6  # past the first look at the open boxes
+    assert best.nodes * 12 * 20 > 6 * 10**6  # about when corridors would begin
     assert (best.status, best.proof.version) == ("optimal", 1)
 
 
@@ -102,10 +101,10 @@ def test_the_box_search_goes_on_where_corridors_get_nowhere(monkeypatch, tmp_pat
     def in_vain(_, grid, task, deadline):
         if resumed:
             stop.set()
-        return Result(task.point, grid.score(task.point), 1, [], task.bundle)
+        return Result(task.point, grid.score(task.point), 1, [], task.bundle, 10)
 
-    monkeypatch.setattr(run, "takes_over", lambda *_: True)
-    monkeypatch.setattr(run, "share_of_boxes", lambda *_: 2)
+    monkeypatch.setattr(scheduler, "_HEAD_START", 1)
+    monkeypatch.setattr(CorridorSearch, "entry", lambda *_: 0)
     monkeypatch.setattr(BoxSearch, "task_size", lambda *_: 1)
     monkeypatch.setattr(CorridorSearch, "run", in_vain)
     options = {"proof": True, "kernel": True, "checkpoint": bupp.Checkpoint(tmp_path / "state")}

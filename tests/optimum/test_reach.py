@@ -111,7 +111,7 @@ class Killed(bupp.Checkpoint):
         if chance < 4:
             super()._keep(run, now=True)
         elif chance == 8:
-            run.frontier.proof.file.flush()
+            run.frontiers[0].proof.file.flush()
             os.kill(os.getpid(), signal.SIGKILL)
 
 BoxSearch.task_size = lambda *_: 10

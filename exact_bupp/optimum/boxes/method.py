@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from exact_bupp.optimum.boxes.coarse import CoarseGrid
 from exact_bupp.optimum.boxes.local_search import climb
 from exact_bupp.optimum.boxes.search import Engine, ExactEngine, Tree
-from exact_bupp.optimum.grid import Grid, Incumbent
+from exact_bupp.optimum.grid import Grid, Incumbent, ProductGrid
 from exact_bupp.optimum.tasks import Bundle, Result, Task
 from exact_bupp.runtime.deadline import Deadline
 
 _MOST_CLIMBS = 6
+_ITEMS_PACE, _TYPES_PACE = 7, 120
+"""The kernel's nodes times atoms in a unit of work, on independent items and on buyer types."""
 _FEWEST_CELLS = 2**20
 """A coarse grid on which the revenue is fewer cells than this decides too little."""
 
@@ -29,6 +31,14 @@ class BoxSearch:
     """See `Method`. A task's size is a number of nodes."""
 
     compiled: bool
+    root_step = ""
+
+    def entry(self, grid: Grid) -> int | None:
+        """With more buyer types' items, boxes must be smaller before their bounds are of use."""
+        if isinstance(grid, ProductGrid):
+            return 0
+        items = len(grid.values)
+        return min(1000 * items**2, 500_000) + 4 * items * grid.atoms // _TYPES_PACE
 
     def prepare(self, grid: Grid, best: Incumbent, deadline: Deadline, *, fresh: bool) -> None:
         engine = self._engine(grid, best, deadline)
@@ -62,12 +72,15 @@ class BoxSearch:
             for box in tree.open
         )
         fresh = sum(box not in known for box in tree.open)
+        pace = _ITEMS_PACE if isinstance(grid, ProductGrid) else _TYPES_PACE
+        effort = grid.atoms if self.compiled else grid.exact_effort * pace
         return Result(
             best.point,
             best.score,
             tree.nodes + fresh,
             tree.steps or [],
             Bundle(tuple(tree.open), ceilings),
+            (tree.nodes + fresh) * effort // pace,
         )
 
     def _engine(self, grid: Grid, best: Incumbent, deadline: Deadline) -> Engine:

@@ -1,5 +1,6 @@
 """The search by buyer as a method of the solver. Importing this does not import numba."""
 
+from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -14,30 +15,9 @@ from exact_bupp.runtime.deadline import Deadline
 WELFARE_STEP = f"{CELLS} 1 1 |"
 """Without multipliers, each buyer is charged at most her greatest value."""
 
-_FEWEST_ITEMS, _FEWEST_IF_DENSE = 7, 14
-_MOST_TYPES_AN_ITEM_IF_DENSE = 15
+_LEAST_ENTRY = 45_000
 _MOST_PAIRS_OF_ITEMS = 3 * 10**7
 _MOST_BITS = 800
-
-
-def suits(grid: Grid) -> bool:
-    """Whether this is the method for a grid. With few items, all valued, the box search is faster.
-
-    A sweep costs each buyer the square of her number of items, and floats must hold every score.
-    """
-    if not isinstance(grid, JointGrid):
-        return False
-    counts = [len(items) for items, _ in grid.rows]
-    items, types = sum(top > 0 for top in grid.root.high), len(counts)
-    if 2 * sum(counts) <= items * types:
-        wide = items >= _FEWEST_ITEMS
-    else:
-        wide = items >= _FEWEST_IF_DENSE and types <= _MOST_TYPES_AN_ITEM_IF_DENSE * items
-    return (
-        wide
-        and sum(count**2 for count in counts) <= _MOST_PAIRS_OF_ITEMS
-        and (grid.total * max(grid.root.high)).bit_length() <= _MOST_BITS
-    )
 
 
 @dataclass(frozen=True)
@@ -45,6 +25,21 @@ class BuyerSearch:
     """See `Method`. A task's size is in the steps that `Effort` counts."""
 
     compiled = True
+    root_step = WELFARE_STEP
+
+    def entry(self, grid: Grid) -> int | None:
+        """An item has about a cell for each of its buyers, and each of them looks at every cell.
+
+        A buyer's tables hold the square of her number of items, and floats must hold every score.
+        """
+        if not isinstance(grid, JointGrid):
+            return None
+        pairs = sum(len(items) ** 2 for items, _ in grid.rows)
+        bits = (grid.total * max(grid.root.high)).bit_length()
+        if not 0 < pairs <= _MOST_PAIRS_OF_ITEMS or bits > _MOST_BITS:
+            return None
+        buyers = Counter(i for items, _ in grid.rows for i in items)
+        return _LEAST_ENTRY + sum(b**2 for b in buyers.values()) * pairs // (3 * buyers.total())
 
     def prepare(self, grid: Grid, best: Incumbent, deadline: Deadline, *, fresh: bool) -> None:
         deadline.wait_for(load_code)

@@ -21,6 +21,7 @@ _ROUNDS_BEFORE_REGIONS = 4
 """Finer cells and better multipliers at the borders lose less there."""
 _FEWEST_MOVES = 2
 _SAMPLES = 3
+_STEPS_IN_A_UNIT = 50
 _GRAFTS, _GRAFT_STEPS = 500, 2 * 10**7
 
 
@@ -45,7 +46,8 @@ def run(grid: JointGrid, task: Task, deadline: Deadline) -> Result:
         untouched.append((box, Ceiling(node.bound, cells_step(node))))
     rest = Bundle(tuple(box for box, _ in untouched), tuple(ceiling for _, ceiling in untouched))
     best = search.best
-    return Result(best.point, best.score, search.effort.nodes, search.steps or [], rest)
+    nodes, work = search.effort.nodes, search.effort.spent // _STEPS_IN_A_UNIT
+    return Result(best.point, best.score, nodes, search.steps or [], rest, work)
 
 
 class BuyerTask:

@@ -32,7 +32,8 @@ def run(grid: ProductGrid, task: Task, boxes: BoxSearch, deadline: Deadline) -> 
     else:
         search.write([ceiling.bound])
     bundle = Bundle(tuple(box for box, _ in rest), tuple(ceiling for _, ceiling in rest))
-    return Result(search.best.point, search.best.score, search.nodes, search.steps or [], bundle)
+    best = search.best
+    return Result(best.point, best.score, search.nodes, search.steps or [], bundle, search.spent)
 
 
 class _CorridorTask:
@@ -40,7 +41,7 @@ class _CorridorTask:
         self._grid, self._task, self._boxes, self._deadline = grid, task, boxes, deadline
         self._laws, self.best = laws_of(grid), Incumbent(grid, task.point, task.gap)
         self.steps: list[str] | None = [] if task.record else None
-        self.nodes = 0
+        self.nodes = self.spent = 0
 
     def write(self, steps: list[str]) -> None:
         if self.steps is not None:
@@ -55,6 +56,7 @@ class _CorridorTask:
         else:
             program = NodeProgram(self._laws, Node.read(box, step), self._deadline)
             program.solve(best.target)
+            self.spent += program.work * 3 // 2
         work = 0
         while program.bound > best.target and work < self._task.size:
             errors, gap = program.corridor_errors(), self._gap(program)
@@ -83,6 +85,7 @@ class _CorridorTask:
         """The node's program, solved. Its likeliest prices are offered to the incumbent."""
         best, self.nodes = self.best, self.nodes + 1
         program = NodeProgram(self._laws, node, self._deadline).solve(best.target, hint)
+        self.spent += program.work * 3 // 2
         if program.bound > best.target:
             tops, before = program.tables.high, best.score
             best.offer(tuple(tops[np.arange(len(tops)), program.mix.argmax(1)].tolist()))
@@ -139,6 +142,7 @@ class _CorridorTask:
             )
             result = self._boxes.run(self._grid, task, self._deadline)
             best.offer(result.point, result.score)
+            self.spent += result.work
             bundle, steps, self.nodes = result.rest, steps + result.steps, self.nodes + result.nodes
             if not bundle.boxes:
                 self.write(steps)
