@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import le
 from typing import TypeAlias
 
 from .market import Box, Market
-from .reading import natural, require
+from .reading import Rejected, natural, require
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,9 @@ def word_of(step: str) -> str:
 
 def naturals(step: str, count: int | None = None) -> list[int]:
     """The numbers after the step's word."""
-    numbers = [natural(word, "a number") for word in step.split(" ")[1:]]
+    words = step.split(" ")[1:]
+    short = len(step) < 600 and step.isascii() and all(map(str.isdigit, words))
+    numbers = list(map(int, words)) if short else [natural(word, "a number") for word in words]
     require(count in (None, len(numbers)), "not a step of this format")
     return numbers
 
@@ -42,9 +45,8 @@ def narrowed(box: Box, triples: list[int]) -> Box:
     require(len(triples) % 3 == 0, "not a step of this format")
     low, high = list(box[0]), list(box[1])
     for i, first, last in zip(triples[0::3], triples[1::3], triples[2::3], strict=True):
-        require(
-            0 <= i < len(low) and low[i] <= first <= last <= high[i], "a range is not in its box"
-        )
+        if not (0 <= i < len(low) and low[i] <= first <= last <= high[i]):
+            raise Rejected("a range is not in its box")
         low[i], high[i] = first, last
     return low, high
 
@@ -71,4 +73,4 @@ def ordered(box: Box, identical: list[list[int]]) -> list[Box]:
             low[j] = max(low[j], low[i])
         for j, i in pairwise(reversed(group)):
             high[i] = min(high[i], high[j])
-    return [(low, high)] if all(a <= b for a, b in zip(low, high, strict=True)) else []
+    return [(low, high)] if all(map(le, low, high)) else []

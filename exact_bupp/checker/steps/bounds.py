@@ -1,14 +1,11 @@
 """The steps `B` and `C`. Each bound is a constant plus h_i(high_i - p_i) for each item i."""
 
-from bisect import bisect_right
-from collections import defaultdict
-from itertools import accumulate, repeat
-from operator import mul, neg, sub
+from operator import mul
 
 from ..core.boxes import Goal, Left, narrowed, naturals, word_of
 from ..core.cost import afford
-from ..core.market import Box, Market, Thief
-from ..core.reading import require
+from ..core.market import Box, Case, Market
+from ..core.reading import Rejected, require
 
 
 class Bound:
@@ -22,47 +19,40 @@ class Bound:
         bits = market.mass.bit_length() + market.bits
         afford("a bound", 3 * market.count + 4 * len(high), bits, each=60)
         self.constant = slack * market.mass
-        self.jumps: list[dict[int, int]] = [defaultdict(int) for _ in high]
-        self.bends: list[dict[int, int]] = [defaultdict(int) for _ in high]
+        self.jumps: list[dict[int, int]] = [{} for _ in high]
+        self.bends: list[dict[int, int]] = [{} for _ in high]
         sold = [0] * len(high)
-        for bought, utility, weight, thieves, mass in market.cases(box, slack):
+        for case in market.cases(box, slack):
+            bought, utility, weight, thieves, mass = case
             payment = floor = 0
             if bought is not None:
                 payment, floor = high[bought], low[bought]
                 sold[bought] += weight
+            if not thieves:
+                continue
             if rule == "B":
-                self.credit_all(thieves, utility, payment, weight, mass, floor)
+                self.credit_all(case, payment, floor)
             elif len(thieves) > 1:
-                self.credit_best(thieves, utility, payment, weight, mass)
-            elif thieves:  # alone, it leads by q - c
+                self.credit_best(case, payment)
+            else:  # alone, it leads by q - c
                 value, i, own = thieves[0]
-                q = value - utility
-                self.jumps[i][q] += weight // mass[i] * own * (q - payment)
-        self.constant += sum(weight * price for weight, price in zip(sold, high, strict=True))
-        self.outlines = [self.outline(i, weight) for i, weight in enumerate(sold)]
-        self.terms = [max(heights) for _, heights, _ in self.outlines]
+                q, jumps = value - utility, self.jumps[i]
+                jumps[q] = jumps.get(q, 0) + weight // mass[i] * own * (q - payment)
+        self.constant += sum(map(mul, sold, high))
+        self.outlines = [[(top, 0, slope)] for top, slope in zip(high, sold, strict=True)]
+        self.terms = [self.trace(i) if jumps else 0 for i, jumps in enumerate(self.jumps)]
         self.total = self.constant + sum(self.terms)
 
-    def credit_all(
-        self,
-        thieves: list[Thief],
-        utility: int,
-        payment: int,
-        weight: int,
-        mass: list[int],
-        floor: int,
-    ) -> None:
+    def credit_all(self, case: Case, payment: int, floor: int) -> None:
         """Lemma V4: each thief gains min(q - c, p_i - min(l_i, l_j)) once p_i <= q."""
-        jumps, bends, low = self.jumps, self.bends, self.low
+        (_, utility, weight, thieves, mass), jumps, bends = case, self.jumps, self.bends
         for value, i, own in thieves:
-            share, q, least = weight // mass[i] * own, value - utility, low[i]
-            jumps[i][q] += share * (q - payment)
+            share, q, least = weight // mass[i] * own, value - utility, self.low[i]
+            jumps[i][q] = jumps[i].get(q, 0) + share * (q - payment)
             if (bend := q - payment + (least if least < floor else floor)) > least:
-                bends[i][bend] += share
+                bends[i][bend] = bends[i].get(bend, 0) + share
 
-    def credit_best(
-        self, thieves: list[Thief], utility: int, payment: int, weight: int, mass: list[int]
-    ) -> None:
+    def credit_best(self, case: Case, payment: int) -> None:
         """Lemma V5: concede the second-best q, and credit the best thief with its lead over that.
 
         A thief's lead is the integral, from c to its q, of the weight of no other thief above t.
@@ -72,6 +62,7 @@ class Bound:
         An item's last value makes `staying` 0. From there down only that item can lead, so it is
         `sure`, and is left out of `staying`.
         """
+        _, utility, weight, thieves, mass = case
         under, staying, sure, levels = list(mass), weight, None, []
         for value, i, own in reversed(thieves):
             staying //= under[i]
@@ -92,26 +83,31 @@ class Bound:
             elif i == sure:
                 lead[i], area, sure = area, 0, None
             gain = own * lead[i]
-            jumps[i][q] += gain
+            jumps[i][q] = jumps[i].get(q, 0) + gain
             credited += gain
         self.constant += weight * (t - payment) - area - credited  # the best q, less c and its lead
 
-    def outline(self, i: int, sold: int) -> tuple[list[int], list[int], list[int]]:
-        """The prices at which h_i starts, jumps or bends, falling; its heights; its slopes."""
-        jumps, bends, top = self.jumps[i], self.bends[i], self.high[i]
-        if not jumps:
-            return [top], [0], [sold]
-        prices = sorted({top, *jumps, *bends}, reverse=True)
-        slopes = list(accumulate(map(bends.get, prices, repeat(0)), initial=sold))
-        falls = map(mul, slopes, map(sub, [top, *prices], prices))
-        heights = accumulate(map(sub, map(jumps.get, prices, repeat(0)), falls))
-        return prices, list(heights), slopes[1:]
+    def trace(self, i: int) -> int:
+        """Add to the outline (price, h_i, slope) at each jump or bend. Returns h_i's maximum."""
+        jumps, bends, outline, best = self.jumps[i], self.bends[i], self.outlines[i], 0
+        last, height, slope = outline[0]
+        for price in sorted(jumps | bends, reverse=True):
+            height += jumps.get(price, 0) - slope * (last - price)
+            last, slope = price, slope + bends[price] if price in bends else slope
+            outline.append((price, height, slope))
+            best = height if height > best else best
+        return best
 
     def peak(self, i: int, least: int, greatest: int) -> int:
         """The maximum of h_i over these prices of item i. It only rises at a jump."""
-        prices, heights, slopes = self.outlines[i]
-        k, end = bisect_right(prices, -greatest, key=neg) - 1, bisect_right(prices, -least, key=neg)
-        return max([heights[k] - slopes[k] * (prices[k] - greatest), *heights[k + 1 : end]])
+        for price, height, slope in self.outlines[i]:
+            if price >= greatest:  # as the first is
+                best = height - slope * (price - greatest)
+            elif price < least:
+                break
+            elif height > best:
+                best = height
+        return best
 
 
 def justify(bound: Bound, numbers: list[int], target: int) -> None:
@@ -120,9 +116,8 @@ def justify(bound: Bound, numbers: list[int], target: int) -> None:
     low, high = bound.low, bound.high
     for i, first, last in zip(numbers[0::3], numbers[1::3], numbers[2::3], strict=True):
         for a, b in ((low[i], first - 1), (last + 1, high[i])):
-            if a <= b:
-                best = bound.total - bound.terms[i] + bound.peak(i, a, b)
-                require(best <= target, f"item {i} loses prices that the bound does not rule out")
+            if a <= b and bound.total - bound.terms[i] + bound.peak(i, a, b) > target:
+                raise Rejected(f"item {i} loses prices that the bound does not rule out")
 
 
 def bound_step(market: Market, box: Box, goal: Goal, step: str, ours: bool) -> Left:
