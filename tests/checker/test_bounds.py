@@ -2,17 +2,19 @@
 
 import random
 from fractions import Fraction as F
-from itertools import product
+from itertools import combinations_with_replacement, product
 
 import pytest
 
 import exact_bupp as bupp
 from exact_bupp.checker.core.pricing import read_market
 from exact_bupp.checker.core.reading import Rejected
+from exact_bupp.checker.core.replay import follow
 from exact_bupp.checker.steps.bounds import Bound, justify
 from exact_bupp.files.json.instances import instance_document
 from exact_bupp.optimum.boxes.bounds import BoundB, BoundC
 from exact_bupp.optimum.boxes.compiled import CompiledEngine
+from exact_bupp.optimum.boxes.search import Tree
 from exact_bupp.optimum.grid import Box, Incumbent, grid_of
 from exact_bupp.runtime.deadline import Deadline
 from tests import brute
@@ -42,7 +44,7 @@ def scores(instance, market, box):
     }
 
 
-def by_definition(rule, instance, unit, low, high):
+def parts_of(rule, instance, unit, low, high):
     constant, nets = F(0), [[F(0)] * (b - a + 1) for a, b in zip(low, high, strict=True)]
     for values, f in brute.profiles(instance):
         values = [v / unit for v in values]
@@ -57,6 +59,11 @@ def by_definition(rule, instance, unit, low, high):
                 if i in thieves and high[i] - d <= thieves[i]:
                     all_of_it = min(thieves[i] - paid, high[i] - d - min(low[i], floor))
                     net[d] += f * (all_of_it if rule == "B" else max(thieves[i] - second, 0))
+    return constant, nets
+
+
+def by_definition(rule, instance, unit, low, high):
+    constant, nets = parts_of(rule, instance, unit, low, high)
     return constant + sum(map(max, nets))
 
 
@@ -98,3 +105,32 @@ def test_a_crowd_of_thieves_that_the_kernel_cuts_short():
     box = Box(grid.root.low, (2, *grid.root.high[1:]))
     ceiling = CompiledEngine(grid, Incumbent(grid, box.high), Deadline()).ceiling(box)
     assert ceiling.score >= Bound(ceiling.bound, market, tuple(map(list, box))).total
+
+
+@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("rule", "BC")
+def test_each_peak_is_as_defined(seed, rule):
+    instance, market, box = setting(seed, items=4)
+    bound, (_, nets) = Bound(rule, market, box), parts_of(rule, instance, market.unit, *box)
+    for i, (net, top) in enumerate(zip(nets, box[1], strict=True)):
+        for least, most in combinations_with_replacement(range(len(net)), 2):
+            assert (
+                bound.peak(i, top - most, top - least) == max(net[least : most + 1]) * market.mass
+            )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_splits_that_are_tried_among_copies_keep_the_optimum(seed):
+    rng = random.Random(seed)
+    copied, other = (dict.fromkeys(rng.sample(range(1, 9), 4), "1/4") for _ in "ab")
+    instance = bupp.Instance([copied] * 3 + [other])
+    grid, market = grid_of(instance), read_market(instance_document(instance))
+    best, tree = Incumbent(grid, grid.root.high), Tree(grid.root, record=True)
+    engine = CompiledEngine(grid, best, Deadline())
+    while tree.open:
+        engine.advance(tree, 10**6)
+    earned = brute.revenue(instance, [p * market.unit for p in best.point])
+    assert best.score == earned * market.mass / market.unit
+    follow(market, ["take 0", *tree.steps], best.score, 1, 0)
+    with pytest.raises(Rejected):
+        follow(market, ["take 0", *tree.steps], best.score - 1, 1, 0)

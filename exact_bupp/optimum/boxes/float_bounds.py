@@ -45,7 +45,7 @@ class Scratch(NamedTuple):
     """Space for one box's bounds. Nearby discounts share a bucket, to the bound's advantage."""
 
     by_item: Ints  # rows TOP to NUDGED
-    amounts: Floats  # rows SOLD to CONCEDED
+    amounts: Floats  # rows SOLD to UNTRIED
     discount: Ints  # [item, bucket]: its least jump; then [item, step]
     table: Floats  # [item, bucket, JUMP or BEND or LOSS]; then [item, step, HEIGHT or SLOPE]
     thieves: Ints  # [0 for the atom or 1 for its item, rank]
@@ -53,7 +53,7 @@ class Scratch(NamedTuple):
 
 
 TOP, CURSOR, RIVALS, SHIFT, STEPS, LEAST, MOST, NUDGED = range(8)
-SOLD, TERM, STAKE, LEAD, CONCEDED = range(5)
+SOLD, TERM, STAKE, LEAD, CONCEDED, UNTRIED = range(6)
 JUMP, BEND, LOSS = range(3)
 HEIGHT, SLOPE = JUMP, BEND
 
@@ -63,7 +63,7 @@ def new_scratch(items: int, atoms: int) -> Scratch:
     buckets = min(max(2 * atoms, 32), MAX_BUCKETS, max(2**22 // items, 4))
     return Scratch(
         by_item=np.zeros((8, items), np.int64),
-        amounts=np.zeros((5, items)),
+        amounts=np.zeros((6, items)),
         discount=np.zeros((items, buckets), np.int64),
         table=np.zeros((items, buckets, 3)),
         thieves=np.zeros((2, atoms), np.int64),

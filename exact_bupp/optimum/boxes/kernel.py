@@ -22,6 +22,7 @@ from exact_bupp.optimum.boxes.float_bounds import (
     SOLD,
     STAKE,
     TERM,
+    UNTRIED,
     Floats,
     Ints,
     Market,
@@ -36,6 +37,7 @@ __all__ = ["BOUND_B", "BOUND_C", "DEPTH", "HALT", "MAX_BUCKETS", "NODES"]
 __all__ += ["Floats", "Ints", "Market", "Scratch", "new_scratch"]
 
 NEGLIGIBLE = 2.0**-70
+_MOST_RIVALS = 7
 
 # Why `explore` returned.
 DONE, PAUSED, IMPROVED, NEAR_TIE, STACK_FULL = range(5)
@@ -115,27 +117,92 @@ def _shrink(
 
 
 @helper
-def _split(market: Market, walk: Walk, work: Scratch, low: Ints, high: Ints) -> bool:
-    """Split the item with most at stake, at its value nearest the middle. A point has no split."""
-    item, stake, depth = -1, -1.0, walk.counters[DEPTH]
-    for i in range(len(low)):
-        walk.stack[depth, 0, i], walk.stack[depth, 1, i] = low[i], high[i]
-        own = work.amounts[STAKE, i]
-        if low[i] < high[i] and own > stake:
-            item, stake = i, own
-    if item < 0:
-        return False
+def _cut(market: Market, low: Ints, high: Ints, item: int) -> int:
+    """The item's value nearest the middle of its range, or else the middle."""
     middle = (low[item] + high[item]) // 2
     cut, distance = middle, high[item] + 1
     for a in range(market.start[item], market.start[item + 1]):
         value = market.value[a]
         if low[item] <= value < high[item] and abs(value - middle) < distance:
             cut, distance = value, abs(value - middle)
+    return int(cut)
+
+
+@helper
+def _take_greatest(stakes: Floats, enough: float) -> int:
+    """The item with most at stake, which is then struck off. It is -1 if none has enough."""
+    item, stake = -1, -1.0
+    for i in range(len(stakes)):
+        if stakes[i] > stake and stakes[i] >= enough:
+            item, stake = i, stakes[i]
+    if item >= 0:
+        stakes[item] = -1.0
+    return item
+
+
+@helper
+def _mostly_copies(twin: Ints) -> bool:
+    """Whether at least half of the items repeat an earlier one."""
+    repeats = 0
+    for earlier in twin:
+        repeats += earlier >= 0
+    return bool(2 * repeats >= len(twin))
+
+
+@helper
+def _left_by_split(
+    market: Market, walk: Walk, work: Scratch, item: int, target: float, cutoff: float
+) -> float:
+    """How far bound B stays above the target on the halves of the top box, as a sum of squares."""
+    depth, left = walk.counters[DEPTH], 0.0
+    box, half = walk.stack[depth - 1], walk.stack[depth]
+    cut = _cut(market, box[0], box[1], item)
+    for end in range(2):
+        for i in range(len(market.twin)):
+            half[0, i], half[1, i] = box[0, i], box[1, i]
+        half[end, item] = cut + 1 - end
+        if not _order(market.twin, half[0], half[1])[1]:
+            _, bound = bound_box(market, work, half[0], half[1], BOUND_B, cutoff, walk.counters)
+            left += max(bound - target, 0.0) ** 2
+    walk.counters[NODES] += 1
+    return left
+
+
+@helper
+def _item_to_split(market: Market, walk: Walk, work: Scratch, target: float, cutoff: float) -> int:
+    """The item with most at stake, or -1 if the box is a point.
+
+    A split of an item narrows its copies too, which no stake shows. So among copies, rivals are
+    tried as well. A trial sees only one step ahead, so a rival has to win clearly.
+    """
+    box, stakes = walk.stack[walk.counters[DEPTH] - 1], work.amounts[UNTRIED]
+    for i in range(len(stakes)):
+        stakes[i] = work.amounts[STAKE, i] if box[0, i] < box[1, i] else -1.0
+    best = _take_greatest(stakes, 0.0)
+    if best < 0 or not _mostly_copies(market.twin):
+        return best
+    enough, least = 0.1 * work.amounts[STAKE, best], -1.0
+    for _ in range(_MOST_RIVALS):
+        rival = _take_greatest(stakes, enough)
+        if rival < 0:
+            break
+        if least < 0.0:
+            least = 0.9 * _left_by_split(market, walk, work, best, target, cutoff)
+        left = _left_by_split(market, walk, work, rival, target, cutoff)
+        if left < least:
+            best, least = rival, left
+    return best
+
+
+@helper
+def _split(market: Market, walk: Walk, low: Ints, high: Ints, item: int) -> None:
+    cut, depth = _cut(market, low, high, item), walk.counters[DEPTH]
+    for i in range(len(low)):
+        walk.stack[depth, 0, i], walk.stack[depth, 1, i] = low[i], high[i]
     _append_to_log(walk, np.int64(SPLIT), np.int64(2))
     _append_to_log(walk, item, cut)
     high[item], walk.stack[depth, 0, item] = cut, cut + 1
     walk.counters[DEPTH] += 1
-    return True
 
 
 @helper
@@ -206,8 +273,12 @@ def explore(
                 break
             if _shrink(walk, work, low, high, kind, bound - target, margin):
                 break
-            if kind == BOUND_C and not _split(market, walk, work, low, high):
-                if purpose == PROVE:
+            if kind == BOUND_C:
+                item = _item_to_split(market, walk, work, target, cutoff)
+                if item >= 0:
+                    _split(market, walk, low, high, item)
+                elif purpose == PROVE:
                     return NEAR_TIE  # one cell of a coarse grid
-                counters[DEPTH] -= 1
+                else:
+                    counters[DEPTH] -= 1
     return DONE
