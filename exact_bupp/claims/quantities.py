@@ -134,6 +134,7 @@ QUANTITIES = {
         compute=lambda e: _proved_revenue("lottery", e.best_menu, e),
         admit=lambda instance: solve_menu(instance, Deadline(0)),
         searched=True,
+        scorer="LOTTERY",
     ),
     "menu": QuantityEntry("the revenue of the menu given with --menu", compute=_menu_revenue),
     "myerson": _symmetric_entry(
@@ -149,10 +150,12 @@ QUANTITIES = {
     "second_price": _symmetric_entry(
         "the expected second highest value: the revenue of Vickrey's auction with no reserve",
         compute=_second_price,
+        scorer="SECOND_PRICE",
     ),
     "anonymous_reserve": _symmetric_entry(
         "the revenue of Vickrey's auction with the best reserve that is common to all",
         compute=_anonymous_reserve,
+        scorer="ANONYMOUS_RESERVE",
     ),
     "welfare": _symmetric_entry(
         "the expected greatest value", compute=lambda e: welfare(e.instance), scorer="WELFARE"
@@ -161,15 +164,18 @@ QUANTITIES = {
         "the bound on every menu of Cai, Devanur and Weinberg",
         compute=lambda e: benchmarks.duality(e.instance),
         admit=benchmarks.admit_duality,
+        scorer="DUALITY",
     ),
     "ex_ante": _symmetric_entry(
         "the most that the items earn apart, selling at most one in expectation",
         compute=lambda e: benchmarks.ex_ante(_by_corners(e.instance, "ex_ante")),
+        scorer="EX_ANTE",
     ),
     "sequential": _symmetric_entry(
         "the revenue of the best order and prices, offered one at a time",
         compute=_sequential,
         admit=lambda instance: benchmarks.admit_sequential(_by_corners(instance, "sequential")),
+        scorer="SEQUENTIAL",
     ),
     "few_prices": _symmetric_entry(
         "as few_prices(k), the revenue of the best pricing with at most k different prices",
@@ -177,6 +183,7 @@ QUANTITIES = {
         admit=groupings,
         parameter="the number of prices",
         searched=True,
+        scorer="FEW_PRICES",
     ),
     "n": _symmetric_entry(
         "the number of items", compute=lambda e: Fraction(len(e.instance)), degree=0, scorer="N"

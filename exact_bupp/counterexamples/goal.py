@@ -34,7 +34,7 @@ from exact_bupp.claims.language import (
     sides_in,
 )
 from exact_bupp.claims.logic import TINY, Truth, truth_of, violation
-from exact_bupp.claims.quantities import OVERTIME, Evaluation, NotEvaluated, entries, entry_of
+from exact_bupp.claims.quantities import OVERTIME, Evaluation, NotEvaluated, entry_of
 from exact_bupp.claims.result import ClaimResult, undecided, with_verdict
 from exact_bupp.claims.statement import Comparison
 from exact_bupp.claims.terms import Term, sense_note, term
@@ -123,10 +123,10 @@ class Goal:
         self.note: str | None = None
         """A caution that its premises call for."""
         self.tree: Expression | None = None
-        """The score to steer by, if it is plain arithmetic over names of the whole instance."""
+        """The score to steer by, if it is plain arithmetic over quantities."""
         self.formula: Expression | None = None
-        """The same over any quantities, for climbing. Of an implication, it is the conclusion's."""
-        self.scale_free = self.order_free = self.has_scorer = False
+        """The same for climbing, which also takes the conclusion of an implication."""
+        self.scale_free = self.order_free = False
         self.named = 0
         """The last item that it names."""
         self.only_named = False
@@ -158,12 +158,11 @@ class Goal:
             self._sides = [parse_quantity(objective)]
             self.formula, self.scale_free = _plain(self._sides[0]), _degree(self._sides[0]) == 0
         self._names = names_in(*self._sides)
-        if not self.conditional and all(name in entries() for name in self._names):
+        if not self.conditional:
             self.tree = self.formula
         self.named = items_named([*self._names, *self._assumed])
         self.only_named = self.named > 0 and all(term(name).items for name in self._names)
         self.order_free = not self.named and all(entry_of(n).order_free for n in self._names)
-        self.has_scorer = self.tree is not None and all(entry_of(n).scorer for n in self._names)
 
     def sizes(self, items: int | None) -> tuple[int, int]:
         """The fewest and the most items to try, given the most that the user allows."""

@@ -62,7 +62,7 @@ class StatementGoal(Goal):
         self.opaque = callable(conclusion) or bool(hypotheses - {REGULAR, IDENTICAL})
         if self.opaque:  # only an exact score can heed its hypotheses
             self.tree = self.formula = None
-            self.scale_free = self.order_free = self.has_scorer = self.only_named = False
+            self.scale_free = self.order_free = self.only_named = False
 
     def admit(self, start: Instance) -> None:
         """Refuse a start that misses a hypothesis which is built into the class."""

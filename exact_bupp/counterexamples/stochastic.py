@@ -13,14 +13,12 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from typing import TypeAlias
 
 import numpy as np
 
-from exact_bupp.arithmetic.expression import names_in
-from exact_bupp.claims.terms import term
 from exact_bupp.counterexamples.annealing.chains import AnnealingRun, FloatInstance, settle
+from exact_bupp.counterexamples.annealing.reach import can_score, is_quick, solves_menus
 from exact_bupp.counterexamples.climbing.climb import Candidate, Climb, can_climb
 from exact_bupp.counterexamples.exhaustive import cover
 from exact_bupp.counterexamples.generations import (
@@ -44,6 +42,7 @@ _FIRST_STEPS, _MOST_STEPS = 1500, 150_000
 _FIRST_CLIMB, _LONGEST_CLIMB = 30, 200
 _CLIMB_COST = 100  # of the budget, for each instance that a climb tries
 _SLOW_STEPS = 10  # a chain scored in Python is this many times shorter
+_MENU_STEPS = 3  # and one that solves a linear program in floats at each step
 _SEED_STEPS = 3  # of a chain that must solve a linear program exactly at each
 _PATIENCE = 2  # generations without a gain
 _GAIN = 1e-4
@@ -72,8 +71,8 @@ class Generations(Engine):
     ) -> None:
         self._space, self._board, self._seed = space, board, seed
         self._climbing = climbing and can_climb(board.goal, space)
-        names = names_in(board.goal.formula or Fraction(0))
-        self._menus = self._climbing and any(term(name).name == "lottery" for name in names)
+        self._scored = can_score(board.goal.tree, space)
+        self._menus = self._climbing and solves_menus(board.goal.formula)
         self._generation, self._steps, self._climb = 0, _FIRST_STEPS, _FIRST_CLIMB
         self._annealed = None if start is None else FloatInstance.of(start, space)
         self._lines: list[Candidate | None] = [None if start is None else Candidate(start), None]
@@ -105,7 +104,7 @@ class Generations(Engine):
         try:
             try:
                 # A chain that is scored exactly holds the interpreter's lock, and stays here.
-                away = tasks if board.goal.has_scorer else climbs
+                away = tasks if self._scored else climbs
                 results = [using_resource(pool, task) for task in away]
                 for task in tasks[len(away) :]:
                     task.run(board.deadline)
@@ -131,8 +130,9 @@ class Generations(Engine):
     def _new_tasks(self) -> tuple[list[AnnealingRun], list[Climb]]:
         space, board, goal = self._space, self._board, self._board.goal
         name, count = f"{self._seed} {self._generation}", _FEW
-        steps = self._steps if goal.has_scorer else self._steps // _SLOW_STEPS
-        if self._menus:
+        slower = 1 if is_quick(goal, space) else _MENU_STEPS if self._scored else _SLOW_STEPS
+        steps = self._steps // slower
+        if self._menus and not self._scored:
             steps = _SEED_STEPS
         elif self._steps == _MOST_STEPS:
             count = _MANY

@@ -151,6 +151,7 @@ def test_a_stop_keeps_the_best_so_far():
 
 @pytest.mark.parametrize("name", [name for name, entry in entries().items() if entry.scorer])
 def test_the_compiled_scores_are_the_exact_ones(name):
+    name += "(2)" * bool(entries()[name].parameter) + "[1, 1]" * (name == "lottery")
     space = Space(4, 3, False, False, False, 12, 24)
     board = Scoreboard(
         Goal(f"min({name}^2, 9999, abs(-{name}) * {name}) + 1/2 - 1", refuting=False),

@@ -17,8 +17,10 @@ from exact_bupp.counterexamples.annealing.annealer import (
     HEAT,
     MarkovChain,
 )
+from exact_bupp.counterexamples.annealing.formula import flattened
 from exact_bupp.counterexamples.annealing.moves import TAIL, TOTAL, VALUE, mutate, uniform
-from exact_bupp.counterexamples.annealing.scoring import flattened
+from exact_bupp.counterexamples.annealing.reach import can_score, is_quick
+from exact_bupp.counterexamples.annealing.scorer import new_workspace
 from exact_bupp.counterexamples.scoreboard import Scoreboard
 from exact_bupp.counterexamples.shaping import with_tails
 from exact_bupp.counterexamples.shrinking.steps import roundings
@@ -67,13 +69,14 @@ def settle(
     better = best is None or floats.score > best.score
     close = board.goal.refuting and floats.score > -1e-4
     # Where floats gave no score at all, an exact one finds a value or the reason for having none.
-    unscored = floats.score == -math.inf and (board.best is not None or not board.goal.has_scorer)
+    scored = can_score(board.goal.tree, space)
+    unscored = floats.score == -math.inf and (board.best is not None or not scored)
     if unscored or board.refuted or not (better or close):
         return best
     board.deadline.check()
     instance = space.conform(floats.instance())
     judged = board.judge(instance) if instance in space else None
-    if close and not board.refuted and board.goal.has_scorer:
+    if close and not board.refuted and is_quick(board.goal, space):
         # An equality may need round numbers.
         seen = set()
         for rounded in roundings(instance):
@@ -94,7 +97,8 @@ class AnnealingRun:
     ) -> None:
         rng = random.Random(seed)
         self._space, self._steps, self.tried = space, steps, 0
-        self._board = None if board.goal.has_scorer else board
+        tree = board.goal.tree if can_score(board.goal.tree, space) else None
+        self._board = board if tree is None else None
         """A compiled chain needs none, and so can be sent to another machine."""
         heat = _HOT if start is None else _WARM * 10 ** rng.uniform(-1, 1)
         rows, self._items, _ = start or _random_floats(space, rng)
@@ -107,14 +111,12 @@ class AnnealingRun:
             best=rows.copy(),
             scores=scores,
             rng=np.array([rng.getrandbits(63)], np.int64),
-            hint=np.zeros(self._items, np.int64),
             max_value=space.max_value,
             max_total=space.max_denominator,
-            shape=2 if space.mhr else int(space.regular),
         )
-        tree = board.goal.tree
-        self._formula = flattened(tree) if tree is not None and board.goal.has_scorer else None
-        self._workspace = annealer.new_workspace(space, self._items)
+        self._formula = None if tree is None else flattened(tree, self._items, space.identical)
+        if self._formula is not None:
+            self._workspace = new_workspace(space, self._formula)
         self.result = FloatInstance(rows, self._items)
         """The best instance after the last whole slice, which is safe to read at any time."""
 
@@ -137,7 +139,8 @@ class AnnealingRun:
 
     def halt(self) -> None:
         """End the kernel's search, since one step on a large instance can take minutes."""
-        self._workspace.walk.counters[HALT] = 1
+        if self._formula is not None:
+            self._workspace.walk.counters[HALT] = 1
 
     def _slices(self) -> Iterator[int]:
         """The steps, in portions that each take a moment."""

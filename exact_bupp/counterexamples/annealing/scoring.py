@@ -1,38 +1,26 @@
-"""The named quantities in compiled floats. They steer the annealer, and decide nothing."""
+"""The quantities that need no search, in compiled floats. They steer, and decide nothing."""
 
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from exact_bupp.arithmetic.expression import Apply, Expression, names_in
-from exact_bupp.arithmetic.numbers import rounded
-from exact_bupp.claims.quantities import entries
 from exact_bupp.optimum.boxes.kernel import Floats, Ints, Market
 from exact_bupp.runtime.jit import compiled, helper
 
-# The slots that an entry's `scorer` may name.
-N, MYERSON, OPTIMAL, WELFARE, VICKREY, SINGLE, RESERVE_FLOOR = range(7)
-RESERVE, PROPHET, VIRTUAL, AS_PRINTED, BEST_VIRTUAL, _SLOTS = range(7, 13)
+# What an entry's `scorer` may name. Those from OPTIMAL on need a search, which is in `scorer.py`.
+N, MYERSON, WELFARE, VICKREY, SINGLE, RESERVE_FLOOR, RESERVE, PROPHET, VIRTUAL = range(9)
+AS_PRINTED, BEST_VIRTUAL, SECOND_PRICE, ANONYMOUS_RESERVE, DUALITY, EX_ANTE = range(9, 15)
+SEQUENTIAL, OPTIMAL, FEW_PRICES, LOTTERY = range(15, 19)
 
-_OPERATIONS = ("+", "-", "*", "/", "^", "min", "max", "negate", "abs")
-_ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _POWER, _MIN, _MAX, _NEGATE, _ABS = range(9)
 _HALF_BELOW, _HALF_ABOVE = 0.5 - 1e-12, 0.5 + 1e-12
-
-
-class FlatFormula(NamedTuple):
-    """An expression as rows (operation, slot, slot), each of which fills the next slot."""
-
-    rows: Ints
-    slots: Floats  # the quantities, the constants, then one for each row
-    result: int
-    wanted: int  # a bit for each quantity
 
 
 class Columns(NamedTuple):
     """Space for one instance's numbers, by atom and then by item."""
 
     below: Floats  # Pr[v < this value]
+    mass: Floats
+    tail: Floats  # Pr[v >= this value]
     rise: Floats  # of the revenue curve over this atom, then the ironed virtual value
     run: Floats
     rank: Floats
@@ -41,64 +29,23 @@ class Columns(NamedTuple):
     reserve: Floats
     top: Ints
     link: Ints
+    subsets: Floats  # a revenue for each set of items
+    slots: Floats  # the quantities
 
 
-def new_columns(items: int, atoms: int) -> Columns:
-    """Space for so many items and atoms."""
-    below, rise, run, rank, prize = np.zeros((5, atoms))
+def new_columns(items: int, atoms: int, subsets: int) -> Columns:
+    """Space for so many items, atoms and sets of items."""
+    below, mass, tail, rise, run, rank, prize = np.zeros((7, atoms))
     price, reserve = np.zeros((2, items))
     top, link = np.zeros((2, items), np.int64)
-    return Columns(below, rise, run, rank, prize, price, reserve, top, link)
-
-
-def flattened(tree: Expression) -> FlatFormula:
-    """Flatten a tree, all of whose names have a scorer."""
-    named: dict[str, int] = {
-        name: globals()[str(entries()[name].scorer)] for name in names_in(tree)
-    }
-    constants: dict[Fraction, int] = {}
-    rows: list[tuple[int, int, int]] = []
-
-    def slot_of(node: Expression) -> int:
-        if isinstance(node, str):
-            return named[node]
-        if not isinstance(node, Apply):
-            return constants.setdefault(node, _SLOTS + len(constants))
-        first, *others = map(slot_of, node.operands)
-        for other in others or [first]:
-            rows.append((_OPERATIONS.index(node.operation), first, other))
-            first = -len(rows)  # the rows' slots count back from the end
-        return first
-
-    result = slot_of(tree)
-    slots = [0.0] * _SLOTS + [float(rounded(constant, 17)) for constant in constants]
-    wanted = sum(1 << slot for slot in set(named.values()))
-    table = np.array(rows, np.int64).reshape(-1, 3)
-    return FlatFormula(table, np.array(slots + [0.0] * len(rows)), result, wanted)
+    sets, slots = np.zeros(subsets), np.zeros(OPTIMAL)
+    return Columns(
+        below, mass, tail, rise, run, rank, prize, price, reserve, top, link, sets, slots
+    )
 
 
 @helper
-def evaluate(formula: FlatFormula) -> float:
-    """The expression's value, or minus infinity where it has none."""
-    rows, slots, result, _ = formula
-    for k in range(len(rows)):
-        operation, a, b = rows[k, 0], slots[rows[k, 1]], slots[rows[k, 2]]
-        if operation <= _SUBTRACT:
-            value = a + b if operation == _ADD else a - b
-        elif operation <= _DIVIDE:
-            value = a * b if operation == _MULTIPLY else a / b
-        elif operation == _POWER:
-            value = a**b
-        elif operation <= _MAX:
-            value = a if (a < b) == (operation == _MIN) else b
-        else:
-            value = -a if operation == _NEGATE else abs(a)
-        slots[-1 - k] = value
-    return float(slots[result]) if abs(slots[result]) < np.inf else -np.inf
-
-
-@helper
-def _expected_prize(market: Market, rank: Floats, prize: Floats, top: Ints) -> float:
+def expected_prize(market: Market, rank: Floats, prize: Floats, top: Ints) -> float:
     """The expected prize of the best atom of rank >= 0; ranks ascend within an item."""
     for i in range(len(top)):
         top[i] = market.start[i + 1] - 1
@@ -118,12 +65,12 @@ def _expected_prize(market: Market, rank: Floats, prize: Floats, top: Ints) -> f
 
 
 @helper
-def revenue(market: Market, columns: Columns) -> float:
+def _revenue(market: Market, columns: Columns) -> float:
     """What `columns.price` earns."""
     for i in range(len(columns.price)):
         for a in range(market.start[i], market.start[i + 1]):
             columns.rank[a], columns.prize[a] = market.value[a] - columns.price[i], columns.price[i]
-    return _expected_prize(market, columns.rank, columns.prize, columns.top)
+    return expected_prize(market, columns.rank, columns.prize, columns.top)
 
 
 @helper
@@ -178,10 +125,10 @@ def _set_virtual(market: Market, columns: Columns, nu: float) -> None:
 def _walk_chain(market: Market, columns: Columns, slots: Floats) -> None:
     """Fill the slots of the pricing rules that lie on the chain of virtual prices."""
     _set_virtual(market, columns, 0.0)
-    slots[RESERVE] = slots[AS_PRINTED] = slots[BEST_VIRTUAL] = revenue(market, columns)
+    slots[RESERVE] = slots[AS_PRINTED] = slots[BEST_VIRTUAL] = _revenue(market, columns)
     level, before, crossed = -1.0, 0.0, False
     while True:
-        earned, chi = revenue(market, columns), _no_sale(market, columns)
+        earned, chi = _revenue(market, columns), _no_sale(market, columns)
         slots[BEST_VIRTUAL] = max(slots[BEST_VIRTUAL], earned)
         if not crossed and chi >= _HALF_BELOW:
             slots[VIRTUAL], crossed = max(before, earned), True
@@ -230,20 +177,124 @@ def _sweep_values(market: Market, columns: Columns, slots: Floats) -> None:
         if not crossed:
             crossed = none >= _HALF_BELOW
             slots[RESERVE_FLOOR] = max(
-                revenue(market, columns), slots[RESERVE_FLOOR] if crossed else 0.0
+                _revenue(market, columns), slots[RESERVE_FLOOR] if crossed else 0.0
             )
 
 
 @helper
-def polynomial_quantities(market: Market, columns: Columns, formula: FlatFormula) -> None:
-    """Fill the slots of all but the optimum. `columns` holds `below`, `rise` and `run`."""
-    slots, wanted = formula.slots, formula.wanted
-    iron(market.start, columns.rise, columns.run)
-    slots[N] = len(columns.price)
-    slots[MYERSON] = _expected_prize(market, columns.rise, columns.rise, columns.top)
+def _second_prices(market: Market, columns: Columns, slots: Floats) -> None:
+    """The second-price auction, with no reserve and with the best common one."""
+    n, level, second, gain = len(columns.price), 0.0, 0.0, 0.0
+    while True:
+        previous, level = level, np.inf
+        for a in range(market.start[n]):
+            if previous < market.value[a] < level:
+                level = market.value[a]
+        if level == np.inf:
+            slots[SECOND_PRICE], slots[ANONYMOUS_RESERVE] = second, second + gain
+            return
+        none, one, more = 1.0, 0.0, 0.0
+        for i in range(n):
+            out = _chance_below(market, columns.below, i, level)
+            none, one, more = none * out, one * out + none * (1.0 - out), more + one * (1.0 - out)
+        second += (level - previous) * more
+        gain = max(gain, level * (one + more) - second)
+
+
+@helper
+def _duality(market: Market, columns: Columns) -> float:
+    """The integral, over the levels, of the probability that Lemma V10 gives."""
+    n, level, total = len(columns.price), 0.0, 0.0
+    while True:
+        previous, level = level, np.inf
+        for a in range(market.start[n]):
+            if previous < market.value[a] < level:
+                level = market.value[a]
+            if previous < columns.rise[a] < level:
+                level = columns.rise[a]
+        if level == np.inf:
+            return total
+        none, one, reached = 1.0, 0.0, 0.0
+        for i in range(n):
+            short = hidden = shown = 0.0
+            for a in range(market.start[i], market.start[i + 1]):
+                if market.value[a] < level:
+                    short += columns.mass[a]
+                elif columns.rise[a] < level:
+                    hidden += columns.mass[a]
+                else:
+                    shown += columns.mass[a]
+            reached += none * shown + one * (hidden + shown)
+            none, one = none * short, one * short + none * hidden
+        total += (level - previous) * reached
+
+
+@helper
+def _ex_ante(market: Market, columns: Columns) -> float:
+    """The steepest pieces of the hulls, up to a probability of 1."""
+    top, earned, left = columns.top, 0.0, 1.0
+    for i in range(len(top)):
+        top[i] = market.start[i + 1] - 1
+    while left > 0.0:
+        j, slope = -1, 0.0
+        for i in range(len(top)):
+            if top[i] >= market.start[i] and columns.rise[top[i]] > slope:
+                j, slope = i, columns.rise[top[i]]
+        if j < 0:
+            break
+        earned, left = earned + slope * min(columns.mass[top[j]], left), left - columns.mass[top[j]]
+        top[j] -= 1
+    return earned
+
+
+@helper
+def _offer_first(market: Market, columns: Columns, i: int, later: float) -> float:
+    """The most that is earned by offering item i before offers that earn `later`."""
+    best = later
+    for a in range(market.start[i], market.start[i + 1]):
+        best = max(best, later + columns.tail[a] * (market.value[a] - later))
+    return best
+
+
+@helper
+def _sequential(market: Market, columns: Columns, identical: bool) -> float:
+    """The recursion of Lemma V11, over the sets of items that are left."""
+    n, earned = len(columns.price), 0.0
+    if identical:
+        for i in range(n):
+            earned = _offer_first(market, columns, i, earned)
+        return earned
+    for chosen in range(1, 1 << n):
+        earned = 0.0
+        for i in range(n):
+            if chosen >> i & 1:
+                later = columns.subsets[chosen ^ 1 << i]
+                earned = max(earned, _offer_first(market, columns, i, later))
+        columns.subsets[chosen] = earned
+    return earned
+
+
+@helper
+def polynomial_quantities(market: Market, c: Columns, n: int, wanted: int, identical: bool) -> None:
+    """Fill the wanted slots for the first n items, whose atoms have been laid out."""
+    by_item, slots = (c.price[:n], c.reserve[:n], c.top[:n], c.link[:n]), c.slots
+    columns = Columns(
+        c.below, c.mass, c.tail, c.rise, c.run, c.rank, c.prize, *by_item, c.subsets, slots
+    )
+    iron(market.start[: n + 1], columns.rise, columns.run)
+    slots[N] = n
+    slots[MYERSON] = expected_prize(market, columns.rise, columns.rise, columns.top)
     if wanted & (1 << WELFARE | 1 << VICKREY | 1 << SINGLE | 1 << RESERVE_FLOOR):
         _sweep_values(market, columns, slots)
     if wanted & (1 << RESERVE | 1 << VIRTUAL | 1 << AS_PRINTED | 1 << BEST_VIRTUAL):
         _walk_chain(market, columns, slots)
+    if wanted & (1 << SECOND_PRICE | 1 << ANONYMOUS_RESERVE):
+        _second_prices(market, columns, slots)
+    if wanted & 1 << DUALITY:
+        slots[DUALITY] = _duality(market, columns)
+    if wanted & 1 << EX_ANTE:
+        slots[EX_ANTE] = _ex_ante(market, columns)
+    if wanted & 1 << SEQUENTIAL:
+        slots[SEQUENTIAL] = _sequential(market, columns, identical)
     _set_virtual(market, columns, slots[MYERSON] / 2)
-    slots[PROPHET] = revenue(market, columns)
+    slots[PROPHET] = _revenue(market, columns)

@@ -6,10 +6,15 @@ from typing import Protocol
 import numpy as np
 
 from exact_bupp.claims.quantities import Evaluation, NotEvaluated
+from exact_bupp.counterexamples.annealing.formula import flattened
+from exact_bupp.counterexamples.annealing.moves import TAIL, TOTAL, VALUE
+from exact_bupp.counterexamples.annealing.reach import can_score
+from exact_bupp.counterexamples.annealing.scorer import new_workspace, score
 from exact_bupp.counterexamples.annealing.scoring import iron
 from exact_bupp.counterexamples.climbing.coordinates import Coordinates, Useful
 from exact_bupp.counterexamples.climbing.lottery_revenue import LotteryRevenue
 from exact_bupp.counterexamples.climbing.optimal_revenue import OptimalRevenue
+from exact_bupp.counterexamples.space import Space
 from exact_bupp.errors import InputError
 from exact_bupp.optimum.boxes.kernel import Floats
 from exact_bupp.runtime.deadline import Deadline
@@ -76,12 +81,28 @@ class _Differences:
         self._firsts = np.unique(original)
         self._together = np.equal(self._firsts[:, None], original)
         self._gradient = np.zeros((2, len(original)))
+        sizes, identical = np.diff(atoms.start), sum(twin < 0 for twin in twins) == 1
+        space = Space(len(sizes), int(sizes.max()), identical, False, False, _FINE, _FINE)
+        self._formula = flattened(name, len(sizes), identical) if can_score(name, space) else None
+        if self._formula is not None:
+            self._workspace = new_workspace(space, self._formula)
+        # A short row begins with repeats of its lowest atom.
+        self._places = np.maximum(
+            atoms.start[1:, None] + np.arange(-space.support, 0), atoms.start[:-1, None]
+        )
+        self._rows = np.zeros((len(sizes), 3, space.support))
+        self._rows[:, TOTAL] = _FINE
 
     def measure(self, atoms: Coordinates, precision: float, useful: Useful) -> float:
-        return self._exact_value(atoms)
+        return self._value(atoms)
 
-    def _exact_value(self, atoms: Coordinates) -> float:
+    def _value(self, atoms: Coordinates) -> float:
         self._deadline.check()
+        if self._formula is not None:
+            rows = self._rows
+            rows[:, VALUE], rows[:, TAIL] = atoms.value[self._places], atoms.tail[self._places]
+            if (found := score(rows, self._workspace, self._formula, -np.inf)) > -np.inf:
+                return found
         try:
             return float(Evaluation(atoms.instance(_FINE), self._deadline).in_time(self._name))
         except (InputError, NotEvaluated):
@@ -92,8 +113,8 @@ class _Differences:
         falls = (atoms.above(atoms.tail) - atoms.tail) * _NUDGE
         for a, copies in zip(self._firsts, self._together, strict=True) if moved else ():
             higher = atoms._replace(value=atoms.value + copies * rises)
-            self._gradient[0, a] = (self._exact_value(higher) - value) / rises[a]
+            self._gradient[0, a] = (self._value(higher) - value) / rises[a]
             if atoms.tail[a] < 1 and falls[a] < 0:
                 rarer = atoms._replace(tail=atoms.tail + copies * falls)
-                self._gradient[1, a] = (self._exact_value(rarer) - value) / falls[a]
+                self._gradient[1, a] = (self._value(rarer) - value) / falls[a]
         return np.array([value]), self._gradient.reshape(1, -1)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
+from exact_bupp.counterexamples.annealing.reach import is_quick
 from exact_bupp.counterexamples.exhaustive import cover
 from exact_bupp.counterexamples.goal import Goal, Judged, Unscored
 from exact_bupp.counterexamples.scoreboard import Scoreboard
@@ -34,7 +35,7 @@ class Simplifier:
             any(map(self._adopts, roundings(self.best.instance)))
             return
         self._shrink(300)
-        if anneal and not self._goal.has_scorer and size(self.best.instance)[2] > 9:
+        if anneal and not is_quick(self._goal, self._space) and size(self.best.instance)[2] > 9:
             self._try_tiny_numbers()
         while anneal and any(map(self._refuted_in, self._smaller_spaces())):
             self._shrink(300)
@@ -89,7 +90,7 @@ class Simplifier:
     def _refuted_in(self, space: Space) -> bool:
         from exact_bupp.counterexamples.stochastic import Generations
 
-        budget = _SMALLER_SPACE_STEPS // (1 if self._goal.has_scorer else 100)
+        budget = _SMALLER_SPACE_STEPS // (1 if is_quick(self._goal, space) else 100)
         board = Scoreboard(self._goal, self._deadline, budget)
         Generations(space, board, "smaller", self.best.instance, climbing=False).run()
         return board.refuted and board.best is not None and self._adopts(board.best.instance)
