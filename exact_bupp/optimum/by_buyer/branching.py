@@ -6,7 +6,7 @@ import numpy as np
 
 from exact_bupp.optimum import proof
 from exact_bupp.optimum.by_buyer import descent
-from exact_bupp.optimum.by_buyer.arrays import Flags, Wholes
+from exact_bupp.optimum.by_buyer.arrays import Flags, Floats, Wholes
 from exact_bupp.optimum.by_buyer.descent import Lotteries
 from exact_bupp.optimum.by_buyer.problem import Problem
 from exact_bupp.optimum.by_buyer.relaxation import Relaxation
@@ -72,7 +72,11 @@ class Branching:
         self._gained, self._trials = np.zeros((2, len(problem.items)))
 
     def choose(self, node: Relaxation, floor: int, target: int) -> Split | None:
-        """Try the most promising splits for a few sweeps each. `None` if no price is left open."""
+        """Try the most promising splits for a few sweeps each. `None` if no price is left open.
+
+        At a loose node trials cost more than they gain. The item with most at stake is split at the
+        mean price of its sales, which parts the buyers who take it from those who see it dear.
+        """
         cells, market, state = node.cells, node.problem.market, node.lotteries()
         kept = node.surviving(floor)
         between = np.append((np.diff(cells.item) == 0) & kept[1:] & kept[:-1], False)
@@ -83,6 +87,10 @@ class Branching:
         sold = np.bincount(cells.item[node.slot_cell], sales, len(self._trials))
         stake = np.add.reduceat(doubt, cells.item_start[:-1]) * (sold + 0.3 * market.weight.mean())
         stake[np.bincount(market.item, node.free, len(stake)) == 0] = 0
+        if node.loose and stake.any():
+            i = int(np.argmax(stake))
+            weights = np.bincount(node.slot_cell, sales, len(between)).astype(float)
+            return Split(i, int(cells.high[_middle(node, i, between, weights)]), 0.0)
         tried = self._trials > 0
         rate = self._gained / np.maximum(self._trials, 1)
         hope = stake * np.where(tried, rate, 2 * rate[tried].mean() if tried.any() else 1e9)
@@ -98,20 +106,26 @@ class Branching:
         return best or _any_split(node, kept)
 
 
+def _middle(node: Relaxation, i: int, between: Flags, weights: Floats) -> int:
+    """The last cell below item i's weighted mean price, or the nearest that a split may follow."""
+    first, end = node.cells.item_start[i : i + 2]
+    tops, places = node.cells.high[first:end], np.flatnonzero(between[first:end])
+    rises, own = (tops - tops[0]).astype(float), weights[first:end]
+    mean = own @ rises / (own.sum() or 1)
+    return int(first + np.clip(np.searchsorted(rises, mean) - 1, *places[[0, -1]]))
+
+
 def _tried(node: Relaxation, state: Lotteries, i: int, between: Flags, gap: float) -> Split:
     """The split of item i at its mean price."""
-    own = slice(*node.cells.item_start[i : i + 2])
-    tops, places = node.cells.high[own], np.flatnonzero(between[own])
-    rises = (tops - tops[0]).astype(float)
-    last = int(np.clip(np.searchsorted(rises, node.chance[own] @ rises) - 1, *places[[0, -1]]))
-    gain, lower = 1.0, np.arange(len(tops)) <= last
+    last = _middle(node, i, between, node.chance)
+    gain, lower = 1.0, np.arange(*node.cells.item_start[i : i + 2]) <= last
     for side in (lower, ~lower):
         trial = Lotteries(*(array.copy() for array in state))
-        allowed, room = np.where(side, 1, 1e-100), np.empty(len(tops))
+        allowed, room = np.where(side, 1, 1e-100), np.empty(len(side))
         fall = descent.restrict(node.shape, trial, node.heat, i, allowed, room)
         fall += node.sweep(trial, _TRIAL_SWEEPS, _TRIAL_STILL)
         gain *= min(max(1e-4 * gap, fall), gap) ** 0.5
-    return Split(i, int(tops[last]), gain)
+    return Split(i, int(node.cells.high[last]), gain)
 
 
 def _any_split(node: Relaxation, kept: Flags) -> Split | None:

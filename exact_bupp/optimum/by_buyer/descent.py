@@ -16,8 +16,6 @@ from exact_bupp.runtime.jit import compiled, inlined
 
 _LEAST = 1e-140
 """No chance falls below this, so no product underflows."""
-_OVERSHOOT = 1.6
-"""Steps this much too long converge faster, in cells that are likely and nearly agreed on."""
 
 
 class Indices(NamedTuple):
@@ -133,9 +131,19 @@ def _tilt(shape: Indices, state: Lotteries, e: int, factor: Floats, at: int, nor
 
 @inlined
 def _step(
-    shape: Indices, state: Lotteries, heat: Floats, i: int, pairs: Ints, had: Floats, to: Floats
+    shape: Indices,
+    state: Lotteries,
+    heat: Floats,
+    stride: float,
+    i: int,
+    pairs: Ints,
+    had: Floats,
+    to: Floats,
 ) -> float:
-    """Make the buyers of these pairs agree on item i. Returns the fall of the smoothed bound."""
+    """Make the buyers of these pairs agree on item i. Returns the fall of the smoothed bound.
+
+    The step is `stride` times as long in cells that are likely and nearly agreed on.
+    """
     cell, agreed = shape.cell_start[i], state.agreed
     cells, warmth, fall = shape.cell_start[i + 1] - cell, 0.0, 0.0
     for n in range(len(pairs)):
@@ -157,7 +165,7 @@ def _step(
         first, warm = shape.pair_start[pairs[n]], heat[shape.buyer[pairs[n]]]
         for k in range(cells):
             aim = agreed[index(cell + k)]
-            change = (aim - to[index(n * cells + k)]) * (_OVERSHOOT if aim > likely else 1.0)
+            change = (aim - to[index(n * cells + k)]) * (stride if aim > likely else 1.0)
             state.multiplier[index(first + k)] += warm * change
             to[index(n * cells + k)] = change - top
     for k in range(index(len(pairs) * cells)):
@@ -173,7 +181,7 @@ def _step(
         b = shape.buyer[e]
         fall -= heat[b] * (fast_log(total) + top)
         state.moved[b] += distance
-        state.seen[e] = state.moved[b] - (_OVERSHOOT - 1) * distance
+        state.seen[e] = state.moved[b] - (stride - 1) * distance
     return fall
 
 
@@ -182,6 +190,7 @@ def sweep(
     shape: Indices,
     state: Lotteries,
     heat: Floats,
+    stride: float,
     sweeps: int,
     still: float,
     pairs: Ints,
@@ -207,7 +216,7 @@ def sweep(
                     pairs[count] = e
                     count += 1
             if count and moved > still:
-                fall += _step(shape, state, heat, i, pairs[:count], had, to)
+                fall += _step(shape, state, heat, stride, i, pairs[:count], had, to)
                 visited += count * cells
         if visited == before:
             break

@@ -18,6 +18,7 @@ from exact_bupp.optimum.grid import JointGrid
 from exact_bupp.runtime.deadline import Deadline
 
 _INTERPRETER_SLOWDOWN = 50
+_FEWEST_VALUES_IN_A_SURVEY = 6
 
 
 class Effort:
@@ -43,6 +44,8 @@ class Problem:
     items: Ints
     types: int
     effort: Effort
+    is_survey: bool = False
+    """Whether this is a whole market in which the average buyer values many items, and half."""
 
     @classmethod
     def of(cls, grid: JointGrid, effort: Effort) -> "Problem":
@@ -57,9 +60,9 @@ class Problem:
             len(grid.values),
         )
         weight = wholes(masses, max(masses))
-        return cls(
-            market, weight, np.array(buyers), np.arange(len(grid.values)), len(grid.rows), effort
-        )
+        many = max(len(np.unique(market.item)) / 2, _FEWEST_VALUES_IN_A_SURVEY)
+        items, is_survey = np.arange(len(grid.values)), len(market.item) >= many * len(rows)
+        return cls(market, weight, np.array(buyers), items, len(grid.rows), effort, is_survey)
 
     def part(self, pairs: Flags, scale: int) -> "Problem":
         """The buyers and items of these pairs, with weights `scale` times as great."""

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from math import floor, log2
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,14 +23,29 @@ from exact_bupp.optimum.by_buyer.descent import Indices, Lotteries
 from exact_bupp.optimum.by_buyer.options import evaluate, options_in
 from exact_bupp.optimum.by_buyer.problem import Problem
 
-_HEAT, _USUAL_ITEMS = 0.15, 7
-"""The buyers' temperatures add up to this part of the gap, or less if they have more items."""
-_SWEEPS = 20
+
+class Pace(NamedTuple):
+    """How a node descends."""
+
+    heat: float
+    """The buyers' temperatures add up to this part of the gap, or less if they have many items."""
+    stride: float
+    sweeps: int
+
+
+_USUAL_PACE = Pace(heat=0.15, stride=1.6, sweeps=20)
+_LOOSE_PACE = Pace(heat=0.02, stride=1.0, sweeps=8)
+"""Much of a loose node's gap is there to stay, so it runs colder. Long steps then diverge."""
+_LOOSE_GAP = 50
+"""A node of a survey is loose if its gap is over one part in so many of the target."""
+_USUAL_ITEMS = 7
 _STILL = 0.01
 _GRAIN = 0.25
 """Multipliers are rounded to about this part of a buyer's temperature."""
 _WORTH_A_CUT = 0.1
 """The excess, in temperatures, at which a cell is cut."""
+_WORTH_A_LOOSE_CUT = 1e-3
+"""The same for a loose node, as a part of its gap."""
 _STEPS_BETWEEN_CHECKS = 5 * 10**7
 
 
@@ -56,6 +72,8 @@ class Relaxation:
         self.bound = problem.welfare + int(abs(bonus).sum())
         self.stalled = False
         """Whether another round of cutting and descending would gain little."""
+        self.loose = False
+        """Whether it is far from closing, so that the aim is a lower bound, not a small tree."""
         self.gap = 1
 
     def inherit(self, multiplier: Floats) -> None:
@@ -80,14 +98,16 @@ class Relaxation:
     def descend(self, target: int) -> "Relaxation":
         """Improve the multipliers, at a temperature that suits the gap, and take their bound."""
         market, self.gap = self.problem.market, max(self.bound - target, 1)
+        self.loose = self.problem.is_survey and self.gap * _LOOSE_GAP > target
+        self._pace = pace = _LOOSE_PACE if self.loose else _USUAL_PACE
         choosing = np.logical_or.reduceat(self.free, market.buyer_start[:-1])
         share = self.problem.warmth * choosing
         share = np.maximum(share / (share.sum() or 1), 1e-3 / len(share))
         buyers = max(int(choosing.sum()), 1)
-        warmth = _HEAT * self.gap / max(self.free.sum() / buyers / _USUAL_ITEMS, 1) ** 2
+        warmth = pace.heat * self.gap / max(self.free.sum() / buyers / _USUAL_ITEMS, 1) ** 2
         self.heat, self._mean_heat = warmth * share, warmth / buyers
         # Unlikely cells move no chances, and so are reached only by the first, full sweeps.
-        for sweeps, still in ((2, -1.0), (_SWEEPS, _STILL)):
+        for sweeps, still in ((2, -1.0), (pace.sweeps, _STILL)):
             state = self.lotteries()
             state.moved[:] = 1
             self.sweep(state, sweeps, still)
@@ -101,7 +121,7 @@ class Relaxation:
         left = self.bound - target
         self.excess = float(self._excess.sum())
         coarse = self.excess > 0.1 * left
-        self.stalled = left > (0.99 if coarse else 0.8) * self.gap
+        self.stalled = left > (0.99 if coarse else 0.97 if self.loose else 0.8) * self.gap
         return self
 
     def lotteries(self) -> Lotteries:
@@ -127,7 +147,7 @@ class Relaxation:
         for done in range(0, sweeps, at_once):
             count = min(at_once, sweeps - done)
             more, visited = descent.sweep(
-                self.shape, state, self.heat, count, still, pairs, had, to
+                self.shape, state, self.heat, self._pace.stride, count, still, pairs, had, to
             )
             self.problem.effort.spend(int(visited * crowding))
             fall += more
@@ -215,7 +235,8 @@ class Relaxation:
         cells = self.cells
         at = point[cells.item]
         inside = (cells.low <= at) & (at < cells.high)
-        halved = inside | (self._excess > _WORTH_A_CUT * self._mean_heat)
+        enough = _WORTH_A_LOOSE_CUT * self.gap if self.loose else _WORTH_A_CUT * self._mean_heat
+        halved = inside | (self._excess > enough)
         parent = np.repeat(np.arange(len(at)), kept * (1 + halved))
         low, high = cells.low[parent], cells.high[parent]
         lower = np.flatnonzero(parent[1:] == parent[:-1])

@@ -26,14 +26,17 @@ _GRAFTS, _GRAFT_STEPS = 500, 2 * 10**7
 
 
 def run(grid: JointGrid, task: Task, deadline: Deadline) -> Result:
-    """Work on the task's boxes for `task.size` steps of effort. At 0, only bound the top one."""
+    """Work on the task's boxes for `task.size` steps of effort. At 0, only bound the top one.
+
+    The task ends early once it has split a loose node, so that the shelf picks the highest next.
+    """
     search = BuyerTask(grid, task, deadline)
     untouched, stack = list(zip(*task.bundle, strict=True)), search.stack
     moves = 0
     if not task.size:
         search.take(*untouched.pop())
         search.sample()
-    while task.size and (stack or untouched):
+    while task.size and (stack or untouched) and not search.split_loose:
         if moves >= _FEWEST_MOVES and search.effort.spent >= task.size:
             break
         if stack:
@@ -55,6 +58,7 @@ class BuyerTask:
         self.effort, self.best = Effort(deadline), Incumbent(grid, task.point, task.gap)
         self.steps: list[str] | None = [] if task.record else None
         self.stack: list[Relaxation] = []
+        self.split_loose = False
         self._problem = problem = Problem.of(grid, self.effort)
         top = np.array(grid.root.high, problem.market.value.dtype)
         seed = sum(ceiling.score for ceiling in task.bundle.ceilings) % 2**32
@@ -72,7 +76,7 @@ class BuyerTask:
         node.bound = ceiling.score
         self.effort.nodes += box == self._root
         self.stack.append(node.descend(self.best.target))
-        node.stalled = False  # its cells have not been cut again yet
+        node.stalled &= node.loose  # its cells have not been cut again yet
 
     def sample(self) -> None:
         """Read prices from the nodes on the stack."""
@@ -103,6 +107,7 @@ class BuyerTask:
         elif left is None:
             left = children(node, split, best.target, best.target, heuristic.prices, self.steps)
         self.stack += left
+        self.split_loose = node.loose and len(left) > 1
 
     def rehearse(self, ceiling: Ceiling) -> None:
         """Call every compiled loop once, on the root box."""
