@@ -34,6 +34,8 @@ class MenuProgram:
         self.values, weights, unit = ranks.buyers
         self._offered = ranks.offered
         self.items, count, total = len(self.values[0]), len(weights), sum(weights)
+        self.rarity = (total // min(weights)).bit_length()
+        """The rarest type has a probability of about a half to this power."""
         self.top = max(map(max, self.values)) or 1
         self.scale = unit * self.top
         size = count * (self.items + 1)

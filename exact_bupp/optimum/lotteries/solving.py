@@ -12,6 +12,8 @@ LARGE = 1024
 """Past so many classes, the interior-point method goes first."""
 
 _REFINEMENTS = 30
+_BITS_PER_REFINEMENT = 2
+"""Each round settles the types of one order of probability, and copies have many orders."""
 
 
 def optimum(model: MenuProgram, deadline: Deadline) -> tuple[list[fmpq], dict[int, fmpq]]:
@@ -38,7 +40,7 @@ def _settled(
     model: MenuProgram, proposer: Proposer, deadline: Deadline
 ) -> tuple[Vertex, list[fmpq]]:
     program = model.program
-    for _ in range(_REFINEMENTS):
+    for _ in range(_REFINEMENTS + model.rarity // _BITS_PER_REFINEMENT):
         vertex = Vertex(program, proposer.tight_rows(), deadline)
         slacks, duals = list(map(vertex.slack, range(len(program.rows)))), vertex.duals()
         if min(slacks) >= 0:
