@@ -106,7 +106,8 @@ def test_lotteries_are_climbed():
 
 
 @pytest.mark.parametrize("engine", ["stochastic", "exhaustive"])
-def test_too_large_an_instance_is_skipped_and_counted(cli, engine):
+def test_too_large_an_instance_is_skipped_and_counted(cli, engine, monkeypatch):
+    monkeypatch.setattr("exact_bupp.optimum.lotteries.menus.MAX_SHARES", 20)
     bounds = ["--support", 2, "--max-value", 5]
     options = ["--max-denominator", 2, "--evaluations", 200]
     claim = "lottery[" + ", ".join("1" * 14) + "] <= welfare[1] + 1"
