@@ -20,12 +20,16 @@ _HEAD_START = 500_000
 """The work of about half a second, so that an easy instance loads one method's code alone."""
 
 
+def _besides(boxes: BoxSearch) -> list[Method]:
+    return [BuyerSearch(), CorridorSearch(boxes)]
+
+
 def entries(grid: Grid, boxes: BoxSearch, *, alone: bool, tiny: bool) -> dict[Method, int]:
     """The methods that apply, with the work after which each begins. The first begins at once.
 
     On a `tiny` grid that is the box search, which needs no compiled code.
     """
-    methods = [boxes] if alone else [boxes, BuyerSearch(), CorridorSearch(boxes)]
+    methods: list[Method] = [boxes, *([] if alone else _besides(boxes))]
     costs = {method: cost for method in methods if (cost := method.entry(grid)) is not None}
     first, *others = sorted(costs, key=lambda method: (tiny and method != boxes, costs[method]))
     return {first: 0} | {method: _HEAD_START + costs[method] for method in others}
@@ -34,8 +38,7 @@ def entries(grid: Grid, boxes: BoxSearch, *, alone: bool, tiny: bool) -> dict[Me
 def method_of(frontier: Frontier, boxes: BoxSearch) -> Method:
     """The method whose boxes are on the shelf."""
     words = {ceiling.bound.partition(" ")[0] for ceiling in frontier.ceilings()}
-    others: list[Method] = [BuyerSearch(), CorridorSearch(boxes)]
-    return next((m for m in others if m.root_step.partition(" ")[0] in words), boxes)
+    return next((m for m in _besides(boxes) if m.root_step.partition(" ")[0] in words), boxes)
 
 
 def handicap(gap: int, least: int) -> int:

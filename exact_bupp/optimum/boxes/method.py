@@ -34,7 +34,7 @@ class BoxSearch:
     root_step = ""
 
     def entry(self, grid: Grid) -> int | None:
-        """With more buyer types' items, boxes must be smaller before their bounds are of use."""
+        """On buyer types, the more items there are, the smaller a box must be to be closed."""
         if isinstance(grid, ProductGrid):
             return 0
         items = len(grid.values)
