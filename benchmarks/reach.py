@@ -102,17 +102,24 @@ def others(folder: Path, targets: Targets) -> None:
         )
 
 
+_COPIES = (
+    "{1: 49/50, 3: 1/50}^50",
+    "{3: 1/2, 4: 9/20, 20: 1/20}^15",
+    "{1: 2/5, 2: 3/10, 5: 1/5, 12: 1/10}^8",
+)
+
+
 def lotteries(folder: Path, targets: Targets) -> None:
-    """Optimal menus on the usual grid of two items."""
-    header("two items of 100 values", "solve s", "MB", "proof MB", "check s")
-    for family in (families.bell, families.scattered):
-        name, proof = family.__name__, folder / "p"
-        run = command("lottery", written(folder, family(2, 100)), "--certificate", proof)
+    """Optimal menus on many copies, and on the usual grid of two items of 100 values."""
+    header("lottery", "solve s", "MB", "proof MB", "check s")
+    for name in (*_COPIES, "bell", "scattered"):
+        items = name if name in _COPIES else written(folder, getattr(families, name)(2, 100))
+        run = command("lottery", items, "--certificate", proof := folder / "p")
         check = command("verify", proof)
         proved = run.code == check.code == 0
         targets.expect(proved and run.seconds < 300 and run.megabytes < 4000, f"lottery, {name}")
         figures = run.seconds, run.megabytes, proof.stat().st_size / 1e6, check.seconds
-        row([f"`{name}`", *(f"{figure:.0f}" for figure in figures)])
+        row([f"`{name}`", *(f"{figure:.1f}" for figure in figures)])
 
 
 def search(_: Path, targets: Targets) -> None:

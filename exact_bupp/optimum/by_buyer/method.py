@@ -39,7 +39,7 @@ class BuyerSearch:
         if not 0 < pairs <= _MOST_PAIRS_OF_ITEMS or bits > _MOST_BITS:
             return None
         buyers = Counter(i for items, _ in grid.rows for i in items)
-        return _LEAST_ENTRY + sum(b**2 for b in buyers.values()) * pairs // (3 * buyers.total())
+        return _LEAST_ENTRY + 2 * sum(count**2 for count in buyers.values())
 
     def prepare(self, grid: Grid, best: Incumbent, deadline: Deadline, *, fresh: bool) -> None:
         deadline.wait_for(load_code)
@@ -49,7 +49,8 @@ class BuyerSearch:
         return min(10**6 << min(merged, 20), 10**8) if merged else 0
 
     def under_way(self, merged: int) -> int:
-        return 1 + (merged + 3) // 4
+        """Few, since a node is dear, and the one with the highest bound should come next."""
+        return min(1 + merged, 2 + merged // 32)
 
     def run(self, grid: Grid, task: Task, deadline: Deadline) -> Result:
         from exact_bupp.optimum.by_buyer.search import run
