@@ -112,7 +112,9 @@ HOGS = {
     "chosen columns": lambda k: about(f"n{list(range(1, 600 * k))}", sparse(600 * k)),
     "ironing": lambda k: about("duality", [uneven(2000)], 3 * k),
     "sequential": lambda k: about("sequential", [RARE], 200 * k),
-    "many kinds": lambda k: about("sequential", [item([j + 2, j + 3]) for j in range(15 + k // 10)]),
+    "many kinds": lambda k: about(
+        "sequential", [item([j + 2, j + 3]) for j in range(15 + k // 10)]
+    ),
     "few prices": lambda k: about(
         "few_prices(1)",
         [uneven(500)] * 10 * k,
