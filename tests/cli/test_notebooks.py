@@ -43,6 +43,7 @@ def results():
     yield bupp.load("two-humps").items[0].ironed_intervals[0]
     yield continuous.sampled_pricing(SMOOTH, max_samples=10)
     yield continuous.triangular(2, "1/2")
+    yield bupp.optimal_menu(bupp.load("{1: 2/3, 2: 1/3}^14")).menu[0]
     yield bupp.prove("single <= optimal", items=2, support=2)
     yield bupp.ProofProgress(1.0, 0.5, 30, 7, F(1), F(2))
     report = testing.check(lambda items: 0.0, "myerson_revenue", cases=0)
