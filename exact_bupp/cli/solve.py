@@ -10,7 +10,7 @@ from exact_bupp.cli import options
 from exact_bupp.cli.stopping import limited
 from exact_bupp.cli.terminal import DONE, STOPPED, save_and_show, show, status_line
 from exact_bupp.errors import InputError
-from exact_bupp.files.checkpoint import Checkpoint
+from exact_bupp.files.checkpoint import PROOF_SUFFIXES, Checkpoint
 from exact_bupp.model.interface import require
 from exact_bupp.model.profiles import DiscreteInstance
 from exact_bupp.optimum.settings import METHODS
@@ -56,7 +56,7 @@ def solve_command(
     """
     if list_all and method == "auto":
         raise InputError("--all needs --method exhaustive")
-    beside = [f"{checkpoint}{end}" for end in ("", ".proof", ".proof2")] if checkpoint else []
+    beside = [f"{checkpoint}{end}" for end in ("", *PROOF_SUFFIXES)] if checkpoint else []
     with limited(time_limit, lambda: source.instance) as deadline:
         options.require_output(out, source.file, *beside)
         for path in beside:

@@ -26,6 +26,8 @@ from exact_bupp.runtime.locks import file_lock
 FORMAT = "exact-bupp-checkpoint"
 SEARCH_FORMAT = "exact-bupp-search-checkpoint"
 PROOF_FORMAT = "exact-bupp-proof-checkpoint"
+PROOF_SUFFIXES = (".proof", ".proof2")
+"""Added to a solve's checkpoint, these name the steps of each method that has begun."""
 
 _State: TypeAlias = dict[str, Any]
 _Keep: TypeAlias = Callable[[_State], None]
@@ -214,7 +216,7 @@ class Checkpoint(Shown):
 
     def _frontiers(self, run: Resumable) -> list[Frontier]:
         self._instance, self._due = cache(partial(_fingerprint, run)), 0.0
-        self._files = [_ProofFile(Path(f"{self._path}{end}")) for end in (".proof", ".proof2")]
+        self._files = [_ProofFile(Path(f"{self._path}{end}")) for end in PROOF_SUFFIXES]
         if not os.path.exists(self._path):
             return [replace(run.frontiers[0], proof=self._new_proof(0))]
         with self._reporting_damage():

@@ -53,7 +53,7 @@ class Proof:
         self.file = file or tempfile.SpooledTemporaryFile(2**20)  # noqa: SIM115
         self.size = self.file.seek(0, 2)
         self.start = start
-        """What comes before this byte is of a search that was given up."""
+        """What comes before this byte is of a search given up, as in some older checkpoints."""
         self._place = getattr(file, "name", "the temporary folder (TMPDIR names another)")
         weakref.finalize(self, _close, self.file)
 
